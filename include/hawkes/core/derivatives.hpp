@@ -1,0 +1,48 @@
+// What a differentiable function of named parameters is asked for, and what it returns.
+#pragma once
+
+#include <Eigen/Core>
+#include <cstddef>
+#include <vector>
+
+namespace hawkes {
+
+enum class Order { value = 0, gradient = 1, hessian = 2 };
+
+struct DerivativeOptions {
+  Order order = Order::hessian;
+  /// Differentiate in the logarithm of each parameter that cannot be negative, as optimizers and samplers need.
+  bool unconstrained = false;
+  /// Parameters, by position, whose entries are not needed and are left unspecified. Empty means none.
+  std::vector<bool> skip = {};
+};
+
+/// The gradient and Hessian are empty unless they were asked for.
+struct Derivatives {
+  double value = 0;
+  Eigen::VectorXd gradient = {};
+  Eigen::MatrixXd hessian = {};
+};
+
+/// A normal distribution for an unconstrained parameter: for its logarithm, unless it may be negative.
+struct NormalPrior {
+  double mean = 0;
+  double sd = 1;
+};
+
+namespace detail {
+
+/// Changes the variable of entry k from u to v, given du/dv and d²u/dv².
+inline void change_variable(Derivatives& derivatives, std::size_t k, double slope, double curvature) {
+  const auto size = static_cast<std::size_t>(derivatives.hessian.rows());
+  double* const hessian = derivatives.hessian.data();
+  for (std::size_t l = 0; l < size; ++l) {
+    hessian[k * size + l] *= slope;
+    hessian[l * size + k] *= slope;
+  }
+  if (size > 0) hessian[k * size + k] += curvature * derivatives.gradient.data()[k];
+  derivatives.gradient.data()[k] *= slope;
+}
+
+}  // namespace detail
+}  // namespace hawkes

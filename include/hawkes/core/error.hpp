@@ -1,0 +1,79 @@
+// Errors, which are thrown, and warnings, which travel with results.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <ostream>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "hawkes/core/text.hpp"
+
+namespace hawkes {
+
+/// The base of everything that the library throws. The message is one line.
+struct Error : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// An argument, an option or the data is not acceptable.
+struct InvalidInput : Error {
+  using Error::Error;
+};
+
+/// The input is valid, but the answer cannot be computed in double precision or within a stated limit.
+struct NumericalError : Error {
+  using Error::Error;
+};
+
+/// A file cannot be read or written.
+struct FileError : Error {
+  using Error::Error;
+};
+
+struct Warning {
+  std::string code;  ///< Stable, for programs to test; docs/api.md lists the codes.
+  std::string message;
+};
+
+inline std::ostream& operator<<(std::ostream& out, const Warning& warning) {
+  return out << "warning: " << warning.message << '\n';
+}
+
+inline bool has_warning(const std::vector<Warning>& warnings, std::string_view code) {
+  return std::any_of(warnings.begin(), warnings.end(), [&](const Warning& warning) { return warning.code == code; });
+}
+
+namespace detail {
+
+template <std::derived_from<Error> Kind = InvalidInput>
+[[noreturn]] __attribute__((noinline, cold)) void fail(std::initializer_list<Piece> message) {
+  throw Kind(concat(message));
+}
+
+__attribute__((noinline, cold)) inline void warn(std::vector<Warning>& warnings, const char* code,
+                                                 std::initializer_list<Piece> message) {
+  warnings.push_back({code, concat(message)});
+}
+
+inline void append(std::vector<Warning>& warnings, const std::vector<Warning>& more) {
+  for (const Warning& warning : more) warnings.push_back(warning);
+}
+
+inline void require_finite(std::string_view name, double value) {
+  if (!std::isfinite(value)) fail({name, " must be finite, but is ", value});
+}
+
+inline void require_positive(std::string_view name, double value) {
+  if (!(value > 0 && std::isfinite(value))) fail({name, " must be positive and finite, but is ", value});
+}
+
+inline void require_between(std::string_view name, double value, double low, double high) {
+  if (!(value >= low && value <= high)) fail({name, " must be from ", low, " to ", high, ", but is ", value});
+}
+
+}  // namespace detail
+}  // namespace hawkes

@@ -1,0 +1,195 @@
+// The user's events, validated and kept in the user's order.
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+#include <iterator>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/error.hpp"
+
+namespace hawkes {
+
+/// A std::vector, std::span, array or Eigen vector of numbers.
+template <class R>
+concept NumberRange = requires(const R& range) {
+  { *std::begin(range) } -> std::convertible_to<double>;
+  std::end(range);
+};
+
+/// One number for each event. Copies share their storage, which never changes.
+class Column {
+ public:
+  Column() = default;
+  Column(std::vector<double> values) : values_(std::make_shared<const std::vector<double>>(std::move(values))) {}
+  Column(std::initializer_list<double> values) : Column(std::vector<double>(values)) {}
+  template <NumberRange R>
+  Column(const R& range) : Column(std::vector<double>(std::begin(range), std::end(range))) {}
+
+  [[nodiscard]] bool given() const { return values_ != nullptr; }
+  [[nodiscard]] std::span<const double> values() const { return values_ ? *values_ : std::span<const double>(); }
+
+ private:
+  std::shared_ptr<const std::vector<double>> values_;
+};
+
+/// One name for each event, such as its sequence or its type: `names[codes[i]]`.
+struct Labels {
+  std::vector<std::string> names = {};
+  std::vector<std::uint32_t> codes = {};
+
+  /// From strings or whole numbers. Names are numbered in order of first appearance.
+  template <class R>
+  requires requires(const R& range) { std::begin(range); }
+  static Labels of(const R& range) {
+    Labels labels;
+    std::unordered_map<std::string, std::uint32_t> known;
+    for (const auto& item : range) {
+      std::string name = detail::concat({item});
+      const auto [entry, added] = known.try_emplace(name, static_cast<std::uint32_t>(known.size()));
+      if (added) labels.names.push_back(std::move(name));
+      labels.codes.push_back(entry->second);
+    }
+    return labels;
+  }
+};
+
+/// Times and, optionally, places, marks, sequences and types. Any order and tied times are fine. Cheap to copy.
+class Events {
+ public:
+  Events() = default;
+  explicit Events(Column time) : time_(std::move(time)) {
+    detail::require_between("the number of events", static_cast<double>(size()), 0, 2e9);
+    check("time", time_);
+  }
+  Events(Column time, Column x, Column y) : Events(std::move(time)) {
+    x_ = std::move(x);
+    y_ = std::move(y);
+    check("x", x_);
+    check("y", y_);
+  }
+
+  [[nodiscard]] Events with_marks(Column marks) const {
+    check("mark", marks);
+    Events result = *this;
+    result.marks_ = std::move(marks);
+    return result;
+  }
+
+  /// Events of different sequences are independent of each other and share only the parameters.
+  [[nodiscard]] Events with_sequences(Labels sequences) const {
+    Events result = *this;
+    result.sequences_ = checked("sequence", std::move(sequences));
+    return result;
+  }
+
+  [[nodiscard]] Events with_types(Labels types) const {
+    Events result = *this;
+    result.types_ = checked("type", std::move(types));
+    return result;
+  }
+
+  /// The same events at other times or places.
+  [[nodiscard]] Events with_times(Column time) const {
+    check("time", time);
+    Events result = *this;
+    result.time_ = std::move(time);
+    return result;
+  }
+  [[nodiscard]] Events with_places(Column x, Column y) const {
+    check("x", x);
+    check("y", y);
+    Events result = *this;
+    result.x_ = std::move(x);
+    result.y_ = std::move(y);
+    return result;
+  }
+
+  /// The events at these positions, in this order.
+  [[nodiscard]] Events select(std::span<const std::size_t> positions) const {
+    for (const std::size_t i : positions) {
+      if (i >= size()) detail::fail({"there is no event at position ", i, " among ", size(), " events"});
+    }
+    const auto pick = [&](const Column& column) {
+      if (!column.given()) return Column();
+      std::vector<double> values(positions.size());
+      for (std::size_t k = 0; k < values.size(); ++k) values[k] = column.values()[positions[k]];
+      return Column(std::move(values));
+    };
+    const auto pick_labels = [&](const std::shared_ptr<const Labels>& labels) {
+      if (!labels) return labels;
+      Labels picked{labels->names, {}};
+      for (const std::size_t i : positions) picked.codes.push_back(labels->codes[i]);
+      return std::make_shared<const Labels>(std::move(picked));
+    };
+    Events result;
+    result.time_ = pick(time_);
+    result.x_ = pick(x_);
+    result.y_ = pick(y_);
+    result.marks_ = pick(marks_);
+    result.sequences_ = pick_labels(sequences_);
+    result.types_ = pick_labels(types_);
+    return result;
+  }
+
+  [[nodiscard]] std::size_t size() const { return time().size(); }
+  [[nodiscard]] bool empty() const { return size() == 0; }
+  [[nodiscard]] bool has_places() const { return x_.given(); }
+  [[nodiscard]] bool has_marks() const { return marks_.given(); }
+  [[nodiscard]] bool has_sequences() const { return sequences_ != nullptr; }
+  [[nodiscard]] bool has_types() const { return types_ != nullptr; }
+
+  /// What the events lack is empty.
+  [[nodiscard]] std::span<const double> time() const { return time_.values(); }
+  [[nodiscard]] std::span<const double> x() const { return x_.values(); }
+  [[nodiscard]] std::span<const double> y() const { return y_.values(); }
+  [[nodiscard]] std::span<const double> marks() const { return marks_.values(); }
+  [[nodiscard]] const Labels& sequences() const { return sequences_ ? *sequences_ : no_labels(); }
+  [[nodiscard]] const Labels& types() const { return types_ ? *types_ : no_labels(); }
+
+ private:
+  /// Differences are squared, so larger values would overflow.
+  static constexpr double largest = 1e100;
+
+  static const Labels& no_labels() {
+    static const Labels none;
+    return none;
+  }
+
+  void check_length(std::string_view name, std::size_t length) const {
+    if (length != size()) detail::fail({"there are ", size(), " times but ", length, " values of ", name});
+  }
+
+  void check(std::string_view name, const Column& column) const {
+    const auto values = column.values();
+    check_length(name, values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (!(std::abs(values[i]) <= largest)) {
+        detail::fail(
+            {name, " of the event at position ", i, " is ", values[i], "; it must be finite and within 1e100"});
+      }
+    }
+  }
+
+  [[nodiscard]] std::shared_ptr<const Labels> checked(std::string_view name, Labels labels) const {
+    check_length(name, labels.codes.size());
+    for (const std::uint32_t code : labels.codes) {
+      if (code >= labels.names.size()) detail::fail({name, " code ", code, " has no name among ", labels.names.size()});
+    }
+    return std::make_shared<const Labels>(std::move(labels));
+  }
+
+  Column time_, x_, y_, marks_;
+  std::shared_ptr<const Labels> sequences_, types_;
+};
+
+}  // namespace hawkes

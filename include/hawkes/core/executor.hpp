@@ -1,0 +1,52 @@
+// The one operation that the CPU algorithms need from a backend: run some independent tasks.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+
+#include "hawkes/numeric/dispatch.hpp"
+
+namespace hawkes::detail {
+
+/// A reference to a callable that takes a task number.
+class TaskRef {
+ public:
+  template <std::invocable<std::size_t> F>
+  explicit TaskRef(const F& task)
+      : task_(&task), call_([](const void* erased, std::size_t k) { (*static_cast<const F*>(erased))(k); }) {}
+
+  void operator()(std::size_t k) const { call_(task_, k); }
+
+ private:
+  const void* task_;
+  void (*call_)(const void*, std::size_t);
+};
+
+/// Algorithms cut their work into tasks without looking at `threads`, and combine results in task order, so that
+/// results do not depend on it.
+struct Executor {
+  int threads = 1;
+  void (*run_parallel)(int threads, std::size_t count, TaskRef task) = nullptr;
+  InstructionSet instructions = best_instruction_set();
+
+  /// Tasks start in order, so put long ones first. The first exception is thrown again here.
+  template <std::invocable<std::size_t> F>
+  void for_each(std::size_t count, const F& task) const {
+    run(count, TaskRef(task));
+  }
+
+  /// Calls `task(begin, end)` on consecutive ranges of `grain` items.
+  template <std::invocable<std::size_t, std::size_t> F>
+  void for_ranges(std::size_t count, std::size_t grain, const F& task) const {
+    for_each((count + grain - 1) / grain, [&](std::size_t k) { task(k * grain, std::min(count, (k + 1) * grain)); });
+  }
+
+ private:
+  __attribute__((noinline)) void run(std::size_t count, TaskRef task) const {
+    if (threads > 1 && count > 1) return run_parallel(threads, count, task);
+    for (std::size_t k = 0; k < count; ++k) task(k);
+  }
+};
+
+}  // namespace hawkes::detail

@@ -1,0 +1,188 @@
+// What a kernel or background policy must provide, and what it may. docs/kernels.md walks through writing one.
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <span>
+#include <string_view>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/parameters.hpp"
+#include "hawkes/numeric/jet.hpp"
+#include "hawkes/numeric/pack_math.hpp"
+#include "hawkes/numeric/random.hpp"
+
+namespace hawkes {
+
+/// One term, weight · exp(-rate · lag), of a density written as a sum of exponentials.
+template <Number T>
+struct ExponentialTerm {
+  T weight;
+  T rate;
+};
+
+/// The lags over which a sum of exponentials must match its density, and the relative error allowed.
+struct LagRange {
+  double shortest = 0;
+  double longest = 0;
+  double tolerance = 0;
+};
+
+/// In place of a spatial kernel: places are ignored.
+struct NoSpace {
+  static constexpr std::string_view name = "none";
+  static std::array<Parameter, 0> parameters() { return {}; }
+};
+
+namespace detail {
+
+template <class K>
+concept NamesParameters = requires(const K& policy) {
+  { policy.parameters() } -> std::same_as<std::array<Parameter, std::tuple_size<decltype(policy.parameters())>::value>>;
+};
+
+template <NamesParameters K>
+inline constexpr std::size_t arity = std::tuple_size_v<decltype(std::declval<const K&>().parameters())>;
+
+// Each of these calls one member of a policy with one argument for each parameter, if the policy has that member.
+#define HAWKES_MEMBER(Name, member)                                         \
+  struct Name {                                                             \
+    template <class K, class... Arguments>                                  \
+    auto operator()(const K& policy, Arguments&&... arguments) const        \
+        -> decltype(policy.member(std::forward<Arguments>(arguments)...)) { \
+      return policy.member(std::forward<Arguments>(arguments)...);          \
+    }                                                                       \
+  }
+HAWKES_MEMBER(LogDensity, log_density);
+HAWKES_MEMBER(Cdf, cdf);
+HAWKES_MEMBER(LogTailBound, log_tail_bound);
+HAWKES_MEMBER(Exponentials, exponentials);
+HAWKES_MEMBER(DirectSampler, sampler);
+HAWKES_MEMBER(Rate, rate);
+HAWKES_MEMBER(Cumulative, cumulative);
+#undef HAWKES_MEMBER
+
+template <class Member, class K, Number T, std::size_t... I, class... Leading>
+auto call_each(const K& policy, [[maybe_unused]] const T* values, std::index_sequence<I...> /*positions*/,
+               const Leading&... leading) -> decltype(Member{}(policy, leading..., values[I]...)) {
+  return Member{}(policy, leading..., values[I]...);
+}
+
+/// `policy.member(leading..., values[0], values[1], ...)`.
+template <class Member, NamesParameters K, Number T, class... Leading>
+auto call(const K& policy, const T* values, const Leading&... leading)
+    -> decltype(call_each<Member>(policy, values, std::make_index_sequence<arity<K>>{}, leading...)) {
+  return call_each<Member>(policy, values, std::make_index_sequence<arity<K>>{}, leading...);
+}
+
+template <class K, class Member, class T = double, class... Leading>
+concept Has = requires(const K& policy, const T* values, const Leading&... leading) {
+  call<Member>(policy, values, leading...);
+};
+
+template <class K, class Member>
+concept TakesDuals = Has<K, Member> && Has < K,
+        Member, Jet < double, arity<K>,
+1 >> ;
+
+template <class K, class Member>
+concept ReturnsFormula = Has<K, Member> && requires(const K& policy, const double* values, const Pack<2>& pack) {
+  { call<Member>(policy, values)(1.0) } -> std::convertible_to<double>;
+  { call<Member>(policy, values)(pack) } -> std::convertible_to<Pack<2>>;
+};
+
+template <class K, class Member>
+concept HasFormula = TakesDuals<K, Member> && ReturnsFormula<K, Member>;
+
+template <class K>
+concept Named = requires {
+  { K::name } -> std::convertible_to<std::string_view>;
+};
+
+template <class K>
+concept Decreasing = requires {
+  requires K::decreasing;
+};
+
+/// The parameters as dual numbers in their unconstrained form, or plain for order 0.
+template <int Order, NamesParameters K>
+auto seed_parameters(const K& policy, std::span<const double> values) {
+  constexpr std::size_t size = arity<K>;
+  if constexpr (Order == 0) {
+    std::array<double, size> plain{};
+    for (std::size_t k = 0; k < plain.size(); ++k) plain[k] = values[k];
+    return plain;
+  } else {
+    const auto parameters = policy.parameters();
+    std::array<Jet<double, size, Order>, size> duals{};
+    for (std::size_t k = 0; k < duals.size(); ++k) {
+      const bool logged = is_logged(parameters[k]);
+      duals[k].c[0] = values[k];
+      duals[k].c[JetLayout::first(k)] = logged ? values[k] : 1;
+      if constexpr (Order >= 2) duals[k].c[JetLayout{size, Order}.second(k, k)] = logged ? values[k] : 0;
+    }
+    return duals;
+  }
+}
+
+}  // namespace detail
+
+/// A probability density with named parameters.
+///
+/// Required:
+///   name                 for messages and saved models
+///   parameters()         a std::array of Parameter
+///   log_density(p...)    takes the parameters and returns a generic lambda of one argument
+///   cdf(p...)            the same, for the distribution function
+/// Optional:
+///   decreasing = true, or log_tail_bound(p...), a lambda that bounds the log-density from its argument onwards:
+///                        lets sums stop early
+///   exponentials(range, p...)   a vector of ExponentialTerm with positive weights: makes sums over time linear
+///   sampler(p...)        a lambda of Random& that draws the argument: replaces inversion of the cdf
+template <class K>
+concept Kernel = std::copy_constructible<K> && detail::Named<K> && detail::NamesParameters<K> &&
+    detail::HasFormula<K, detail::LogDensity> && detail::HasFormula<K, detail::Cdf>;
+
+namespace detail {
+template <class K>
+concept Planar = requires {
+  requires K::planar;
+};
+}  // namespace detail
+
+/// The argument is a positive lag.
+template <class K>
+concept TemporalKernel = Kernel<K> && !detail::Planar<K>;
+
+/// Declares `planar = true`. The density is over the plane, and the argument is the squared distance.
+template <class K>
+concept SpatialKernel = std::same_as<K, NoSpace> ||(Kernel<K>&& detail::Planar<K>);
+
+/// A background given by a formula in the time since the window's start, and even over the area.
+///
+/// Required: name, parameters(), rate(p...) and cumulative(p...), written like a kernel's log_density.
+/// Optional: `shared`, an array of the names of those parameters that belong to the temporal kernel.
+template <class B>
+concept FormulaBackground = std::copy_constructible<B> && detail::Named<B> && detail::NamesParameters<B> &&
+    detail::HasFormula<B, detail::Rate> && detail::HasFormula<B, detail::Cumulative>;
+
+/// A background that smooths the events themselves with the kernels `time` and `space`.
+template <class B>
+concept SmootherBackground = detail::Named<B> && TemporalKernel<decltype(B::time)> && SpatialKernel<decltype(B::space)>;
+
+/// A background that is constant in time and within each of some cells.
+template <class B>
+concept CellBackground = detail::Named<B> && requires(const B& background, std::size_t cell) {
+  { background.cells() } -> std::same_as<std::size_t>;
+  { background.cell_of(0.0, 0.0) } -> std::same_as<std::size_t>;
+  background.cell(cell).area();
+};
+
+template <class B>
+concept Background = FormulaBackground<B> || SmootherBackground<B> || CellBackground<B>;
+
+}  // namespace hawkes

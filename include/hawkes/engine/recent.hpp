@@ -1,0 +1,55 @@
+// A cache of the few most recently used results.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <memory>
+
+namespace hawkes::detail {
+
+template <class Entry, std::size_t Size>
+class Recent {
+ public:
+  /// Moves an entry that matches to the front and returns its slot. If none does, the oldest slot comes to the front
+  /// instead, for the caller to fill, and `hit` is false.
+  template <std::predicate<const Entry&> Match>
+  std::unique_ptr<Entry>& find(const Match& matches, bool& hit) {
+    std::size_t k = 0;
+    while (k + 1 < Size && !(slots_[k] && matches(*slots_[k]))) ++k;
+    hit = slots_[k] && matches(*slots_[k]);
+    for (; k > 0; --k) slots_[k].swap(slots_[k - 1]);
+    return slots_[0];
+  }
+
+ private:
+  std::array<std::unique_ptr<Entry>, Size> slots_;
+};
+
+/// Indexes over events, each built as `Built(points, shape)`. A sampler that hovers between two shapes rebuilds
+/// neither.
+template <class Built, std::equality_comparable Shape>
+class IndexCache {
+ public:
+  template <class Points>
+  requires std::constructible_from<Built, const Points&, const Shape&>
+  const Built& get(const Points& points, const Shape& shape) {
+    bool hit = false;
+    auto& slot = recent_.find([&](const Entry& entry) { return entry.shape == shape; }, hit);
+    if (!hit) {
+      slot.reset();
+      slot.reset(new Entry{shape, Built(points, shape)});  // NOLINT(modernize-make-unique): an aggregate
+    }
+    return slot->built;
+  }
+
+ private:
+  struct Entry {
+    Shape shape;
+    Built built;
+  };
+  Recent<Entry, 2> recent_;
+};
+
+}  // namespace hawkes::detail

@@ -1,0 +1,43 @@
+// The sum over every pair of events: O(N²), exact, and the reference for the other methods.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <numeric>
+
+#include "hawkes/core/executor.hpp"
+#include "hawkes/summation/block_sum.hpp"
+
+namespace hawkes::detail {
+
+/// The first segment that ends after `position`.
+inline const Segment* segment_at(const Points& points, std::size_t position) {
+  return std::partition_point(points.segments.data(), points.segments.data() + points.segments.size(),
+                              [&](const Segment& segment) { return segment.end <= position; });
+}
+
+inline void sum_all_pairs(const Points& points, Sides sides, const BlockSum& block, const Executor& executor,
+                          JetArrays& out) {
+  constexpr std::size_t grain = 64;
+  const Sources columns = sources_of(points);
+  const std::size_t tasks = (points.size + grain - 1) / grain;
+  executor.for_each(tasks, [&](std::size_t task) {
+    Buffer work = block.workspace();
+    Targets targets;
+    std::size_t i = (tasks - 1 - task) * grain;  // late events have the most sources
+    for (const std::size_t stop = std::min(points.size, i + grain); i < stop; i += targets.count) {
+      const Segment& segment = *segment_at(points, i);
+      std::array<std::size_t, lanes> rows{};
+      std::iota(rows.begin(), rows.end(), i);
+      load_targets(targets, columns, rows, std::min({lanes, stop - i, segment.end - i}));
+      const std::size_t end =
+          sides == Sides::earlier ? points.first_from(segment.begin, segment.end, targets.t.back()) : segment.end;
+      block.clear(work);
+      block.add(targets, columns.rows(segment.begin, end), work);
+      block.store(targets, work, out);
+    }
+  });
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,172 @@
+// From the end of a search to a Fit: what was determined, how well, and what was not.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "hawkes/optimize/newton.hpp"
+#include "hawkes/optimize/problem.hpp"
+
+namespace hawkes::detail {
+
+/// Above this many free parameters the Hessian is not formed.
+inline constexpr std::size_t most_standard_errors = 2000;
+
+/// The free parameters that the curvature determines, and the covariance of their unconstrained forms given the others.
+struct Determined {
+  std::vector<std::size_t> kept;
+  Square covariance = Square();
+};
+
+/// A parameter is not determined if its own standard error spans a factor of e^10, or if it is part of a direction with
+/// no curvature.
+inline Determined determine(const Problem& problem, const Square& curvature) {
+  Determined result;
+  for (std::size_t k = 0; k < curvature.size; ++k) {
+    if (curvature(k, k) > (is_logged(problem.parameter(k)) ? 1e-4 : 0)) result.kept.push_back(k);
+  }
+  while (!result.kept.empty()) {
+    const Square part = curvature.part(result.kept);
+    auto factor = Cholesky::of(part);
+    const bool definite = factor.has_value();
+    for (double shift = 1e-8; !factor; shift *= 4) factor = Cholesky::of(part, shift);  // NOLINT(cert-flp30-c)
+    result.covariance = factor->inverse();
+    double worst = 0;
+    for (std::size_t k = 0; k < part.size; ++k) worst = std::max(worst, result.covariance(k, k));
+    std::vector<std::size_t> better;
+    for (std::size_t k = 0; k < part.size; ++k) {
+      const double variance = result.covariance(k, k);
+      const double limit = is_logged(problem.parameter(result.kept[k])) ? 100 : 1e10 / part(k, k);
+      if (definite ? variance < limit : variance < 0.1 * worst) better.push_back(result.kept[k]);
+    }
+    if (better.size() == part.size) break;
+    result.kept = better;
+  }
+  return result;
+}
+
+/// Tells a boundary from a flat direction by moving one parameter each way, and back to where the search began.
+inline Condition classify(Problem& problem, const Expansion& best, const Vector& start, std::size_t k) {
+  if (problem.collapsed(k, best.at[k])) return Condition::collapsed;
+  const double travelled = best.at[k] - start[k];
+  const auto matters = [&](double move) {
+    Vector at = best.at;
+    at[k] += move;
+    return problem.value(at) < best.value - 1e-3;
+  };
+  // Many empty cells would otherwise cost three evaluations each.
+  const bool vanishing = problem.parameter(k).domain == Domain::non_negative && best.gradient[k] < 0 &&
+                         std::abs(best.curvature(k, k) + best.gradient[k]) < -0.1 * best.gradient[k];
+  if (vanishing) return Condition::lower_boundary;
+  const bool up = matters(5);
+  const bool down = matters(-5);
+  if (up != down) return up ? Condition::lower_boundary : Condition::upper_boundary;
+  if (std::abs(travelled) > 5 && (up || matters(-travelled)))
+    return travelled < 0 ? Condition::lower_boundary : Condition::upper_boundary;
+  return Condition::flat;
+}
+
+inline void warn_of_conditions(Fit& fit) {
+  const auto report = [&](Condition condition, FitStatus status, const char* code, const char* before,
+                          const char* after) {
+    std::vector<std::string> names;
+    for (const Estimate& estimate : fit.estimates) {
+      if (estimate.condition == condition) names.push_back(estimate.name);
+    }
+    if (names.empty()) return;
+    const std::size_t count = names.size();
+    if (count > 8) names = {names[0], names[1], concat({count - 2, " more"})};
+    warn(fit.warnings, code, {before, join(names), after});
+    if (fit.status == FitStatus::converged) fit.status = status;
+  };
+  report(
+      Condition::collapsed, FitStatus::collapsed, "collapse", "the search collapsed: ",
+      " shrank onto repeated values, where the likelihood grows without bound; fix it, start it higher, or resample the"
+      " data within its precision");
+  report(Condition::lower_boundary, FitStatus::boundary, "boundary", "the maximum is on the lower boundary of ", "");
+  report(Condition::upper_boundary, FitStatus::boundary, "boundary", "the likelihood keeps rising towards infinity in ",
+         "");
+  report(Condition::flat, FitStatus::flat, "flat", "the likelihood is flat in ", ", which the data does not determine");
+  if (fit.status > FitStatus::collapsed) {
+    warn(fit.warnings, "not-converged",
+         {"the search ended before a maximum: ", to_string(fit.status), " after ", fit.iterations, " iterations"});
+  }
+}
+
+/// The estimates at `at`. Parameters outside `determined` are flat until the caller says otherwise.
+inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& determined, double log_likelihood) {
+  constexpr double z = 1.959963984540054;
+  constexpr double unbounded = -impossible;
+  const AnyTarget& target = problem.target();
+  const Vector values = problem.values_at(at);
+  Fit fit;
+  fit.parameters = named_values(target.parameters(), values);
+  fit.derived = target.derived(values);
+  for (const auto& [name, value] : fit.parameters)
+    fit.estimates.push_back({name, value, 0, value, value, Condition::fixed});
+  for (std::size_t k = 0; k < problem.size(); ++k) {
+    Estimate& estimate = fit.estimates[problem.free()[k]];
+    estimate = {estimate.name, estimate.value, unbounded, is_logged(problem.parameter(k)) ? 0 : impossible,
+                unbounded,     Condition::flat};
+  }
+  const auto slope = [&](std::size_t k) { return is_logged(problem.parameter(k)) ? values[problem.free()[k]] : 1; };
+  const auto rows = static_cast<Eigen::Index>(problem.size() <= most_standard_errors ? values.size() : 0);
+  fit.covariance.setZero(rows, rows);
+  for (std::size_t i = 0; i < determined.kept.size(); ++i) {
+    const std::size_t k = determined.kept[i];
+    const double sd = std::sqrt(determined.covariance(i, i));
+    Estimate& estimate = fit.estimates[problem.free()[k]];
+    estimate = {estimate.name,
+                estimate.value,
+                slope(k) * sd,
+                constrain(problem.parameter(k), at[k] - z * sd),
+                constrain(problem.parameter(k), at[k] + z * sd),
+                Condition::estimated};
+    for (std::size_t j = 0; j < determined.kept.size(); ++j) {
+      const std::size_t l = determined.kept[j];
+      fit.covariance.data()[problem.free()[k] * values.size() + problem.free()[l]] =
+          slope(k) * slope(l) * determined.covariance(i, j);
+    }
+  }
+  const auto count = static_cast<double>(problem.size());
+  fit.log_likelihood = log_likelihood;
+  fit.aic = 2 * count - 2 * log_likelihood;
+  fit.bic = count * std::log(static_cast<double>(target.observations())) - 2 * log_likelihood;
+  fit.warnings = target.warnings(values);
+  return fit;
+}
+
+inline Fit conclude(Problem& problem, Search search, const Vector& start, std::string method) {
+  Expansion& best = search.best;
+  if (best.curvature.size != problem.size() && problem.size() <= most_standard_errors) {
+    if (Expansion full = problem.expand(best.at, 2); full.value > impossible) best = std::move(full);
+  }
+  const bool curved = best.curvature.size == problem.size();
+  const bool collapsed = search.status == FitStatus::collapsed;
+  Fit fit = make_fit(problem, best.at, determine(problem, best.curvature), best.value - problem.log_prior(best.at));
+  for (std::size_t k = 0; k < problem.size(); ++k) {
+    Estimate& estimate = fit.estimates[problem.free()[k]];
+    if (collapsed && problem.collapsed(k, best.at[k])) {
+      estimate = {estimate.name, estimate.value, -impossible, 0, -impossible, Condition::collapsed};
+    } else if (estimate.condition == Condition::flat) {
+      // Away from a maximum, or without a Hessian, only the standard error is unknown.
+      estimate.condition =
+          curved && search.status == FitStatus::converged ? classify(problem, best, start, k) : Condition::estimated;
+    }
+  }
+  if (!curved)
+    warn(fit.warnings, "no-standard-errors",
+         {"standard errors are not computed for ", problem.size(), " free parameters"});
+  fit.method = std::move(method);
+  fit.status = search.status;
+  fit.iterations = search.path.size() - 1;
+  fit.path = std::move(search.path);
+  fit.evaluations = problem.evaluations;
+  warn_of_conditions(fit);
+  return fit;
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,63 @@
+// Maximum likelihood and the posterior mode.
+#pragma once
+
+#include <string>
+#include <utility>
+
+#include "hawkes/optimize/conclude.hpp"
+#include "hawkes/optimize/lbfgs.hpp"
+
+namespace hawkes {
+namespace detail {
+
+inline Search maximise(Problem& problem, const Vector& start, const FitOptions& options) {
+  check_options(options);
+  const bool second_order =
+      options.optimizer == Optimizer::automatic ? problem.size() <= 100 : options.optimizer == Optimizer::newton;
+  Expansion first = problem.expand(start, second_order ? 2 : 1);
+  if (first.value == impossible) problem.refuse_start(start);
+  return second_order ? newton(problem, std::move(first), options) : lbfgs(problem, std::move(first), options);
+}
+
+/// What the user gave, completed from the target's pilot if it has one.
+template <Target T>
+Parameters pilot_start(const T& target, const Parameters& fixed, const Parameters& given) {
+  if constexpr (requires { target.pilot(); }) {
+    if (given.with(fixed).size() >= target.parameters().size()) return given;
+    if (const auto pilot = target.pilot()) {
+      const TargetRef part(*pilot);
+      Problem problem(part, fixed, nullptr);
+      const Vector start = problem.start(given);
+      const Search search = maximise(problem, start, {.max_iterations = 30, .least_gain = 1e-2});
+      const bool sound = search.status == FitStatus::converged &&
+                         determine(problem, search.best.curvature).kept.size() == problem.size();
+      return named_values(part.parameters(), problem.values_at(sound ? search.best.at : start)).with(given);
+    }
+  }
+  return given;
+}
+
+template <Target T>
+Fit maximise_target(const T& target, const Prior* prior, const FitOptions& options, std::string method) {
+  const TargetRef erased(target);
+  Problem problem(erased, options.fixed, prior);
+  const Vector start = problem.start(pilot_start(target, options.fixed, options.start));
+  return conclude(problem, maximise(problem, start, options), start, std::move(method));
+}
+
+}  // namespace detail
+
+/// The local maximum that is uphill from the starting point, with standard errors from the observed information.
+template <Target T>
+Fit maximum_likelihood(const T& target, const FitOptions& options = {}) {
+  return detail::maximise_target(target, nullptr, options, "maximum likelihood");
+}
+
+/// The mode of the posterior density of the unconstrained parameters, which does not depend on their units. Standard
+/// errors are those of the normal approximation there.
+template <Target T>
+Fit posterior_mode(const T& target, const Prior& prior = {}, const FitOptions& options = {}) {
+  return detail::maximise_target(target, &prior, options, "posterior mode");
+}
+
+}  // namespace hawkes

@@ -1,0 +1,161 @@
+// A target as a function of its free parameters in unconstrained form, with or without a prior.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "hawkes/optimize/objective.hpp"
+#include "hawkes/optimize/prior.hpp"
+
+namespace hawkes::detail {
+
+/// With a prior, the value is the log posterior density of the unconstrained parameters, Jacobian included.
+class Problem final : public Objective {
+ public:
+  Problem(const AnyTarget& target, const Parameters& fixed, const Prior* prior)
+      : target_(target), fixed_(fixed), values_(target.parameters().size()), skip_(values_.size(), true) {
+    check_subset(target.parameters(), fixed);
+    target.check_estimable(fixed);
+    const Parameters limits = target.collapse_limits();
+    for (std::size_t k = 0; k < values_.size(); ++k) {
+      const Parameter& parameter = target.parameters()[k];
+      skip_[k] = fixed.contains(parameter.name);
+      if (skip_[k]) {
+        values_[k] = fixed[parameter.name];
+        continue;
+      }
+      free_.push_back(k);
+      limits_.push_back(limits.contains(parameter.name) ? unconstrain(parameter, limits[parameter.name]) : impossible);
+    }
+    if (prior == nullptr) return;
+    normals_ = normals_of(*prior, target);
+    custom_ = prior->log_density();
+  }
+
+  [[nodiscard]] const AnyTarget& target() const { return target_; }
+  [[nodiscard]] const Parameters& fixed() const { return fixed_; }
+  [[nodiscard]] std::size_t size() const { return free_.size(); }
+  /// The target's position of each free parameter.
+  [[nodiscard]] const std::vector<std::size_t>& free() const { return free_; }
+  [[nodiscard]] const std::vector<bool>& skip() const { return skip_; }
+  [[nodiscard]] const Parameter& parameter(std::size_t k) const { return target_.parameters()[free_[k]]; }
+  [[nodiscard]] const std::vector<NormalPrior>& normals() const { return normals_; }
+  [[nodiscard]] bool has_prior() const { return !normals_.empty(); }
+  [[nodiscard]] bool collapsed(std::size_t k, double at) const { return at < limits_[k]; }
+  std::size_t evaluations = 0;  ///< Calls of the target, with or without derivatives.
+
+  /// All the target's values.
+  [[nodiscard]] Vector values_at(std::span<const double> at) const {
+    Vector values = values_;
+    for (std::size_t k = 0; k < size(); ++k) values[free_[k]] = constrain(parameter(k), at[k]);
+    return values;
+  }
+
+  /// From what is given, and the target's own search for the rest. The objective is finite there.
+  Vector start(const Parameters& given) {
+    check_subset(target_.parameters(), given);
+    Parameters known = fixed_;
+    for (const auto& [name, value] : given) {
+      // A weight of 0, as an earlier fit may have left it, has no logarithm to start from.
+      const bool usable = value != 0 || !is_logged(target_.parameters()[index_of(target_.parameters(), name)]);
+      if (usable && !known.contains(name)) known.set(name, value);
+    }
+    if (known.size() < values_.size()) known = target_.starting_point(known).with(known);
+    Vector at;
+    for (std::size_t k = 0; k < size(); ++k) {
+      at.push_back(unconstrain(parameter(k),
+                               known.contains(parameter(k).name) ? known[parameter(k).name] : parameter(k).typical));
+    }
+    return at;
+  }
+
+  /// Throws the reason that the objective is not finite at a starting point.
+  [[noreturn]] void refuse_start(const Vector& at) const {
+    const Vector values = values_at(at);
+    const double value = target_.value(values);
+    (void)target_.derivatives(values, {Order::hessian, true, skip_});
+    fail<NumericalError>({std::isfinite(value) ? "the prior density is 0" : "the likelihood is 0 or undefined",
+                          " at the starting point ", describe_values(target_.parameters(), values)});
+  }
+
+  Expansion expand(const Vector& at, int order) override {
+    Expansion result{at, 0, Vector(order >= 1 ? size() : 0), Square(order >= 2 ? size() : 0)};
+    const Vector values = values_at(at);
+    for (std::size_t k = 0; k < size(); ++k) {
+      if (is_logged(parameter(k)) ? !std::isnormal(values[free_[k]]) : !std::isfinite(at[k])) return {at};
+    }
+    add_prior(order, result);
+    try {
+      if (result.value > impossible) add_target(values, order, result);
+    } catch (const NumericalError&) {
+      return {at};
+    }
+    return std::isfinite(result.value) ? result : Expansion{at};
+  }
+
+  [[nodiscard]] bool escaped(const Vector& at) const override {
+    for (std::size_t k = 0; k < size(); ++k) {
+      if (collapsed(k, at[k])) return true;
+    }
+    return false;
+  }
+
+  /// Adds derivatives in all of the target's unconstrained parameters.
+  void add_free_part(const Derivatives& all, Expansion& sum) const {
+    sum.value += all.value;
+    for (std::size_t k = 0; k < size(); ++k) {
+      sum.gradient[k] += all.gradient.data()[free_[k]];
+      for (std::size_t l = 0; l < sum.curvature.size; ++l)
+        sum.curvature(k, l) -= all.hessian.data()[free_[k] * values_.size() + free_[l]];
+    }
+  }
+
+  [[nodiscard]] double log_prior(const Vector& at) const {
+    Expansion sum{at, 0};
+    add_prior(0, sum);
+    return sum.value;
+  }
+
+ private:
+  void add_target(const Vector& values, int order, Expansion& sum) {
+    if (order > 0) {
+      if (const auto exact = target_.derivatives(values, {static_cast<Order>(order), true, skip_})) {
+        ++evaluations;
+        return add_free_part(*exact, sum);
+      }
+    }
+    add_by_differences([this](const Vector& at) { return ++evaluations, target_.value(values_at(at)); }, order, sum);
+  }
+
+  void add_prior(int order, Expansion& sum) const {
+    if (!has_prior()) return;
+    if (custom_) {
+      add_by_differences(
+          [this](const Vector& at) { return custom_(named_values(target_.parameters(), values_at(at))); }, order, sum);
+    }
+    for (std::size_t k = 0; k < size(); ++k) {
+      const NormalPrior& normal = normals_[free_[k]];
+      const double precision = normal.sd > 0 ? 1 / (normal.sd * normal.sd) : 0;
+      // A normal is a density of the unconstrained parameter already. Any other needs the Jacobian.
+      const double jacobian = normal.sd == 0 && is_logged(parameter(k)) ? 1 : 0;
+      const double offset = sum.at[k] - normal.mean;
+      sum.value += jacobian * sum.at[k] - 0.5 * precision * offset * offset;
+      if (order >= 1) sum.gradient[k] += jacobian - precision * offset;
+      if (order >= 2) sum.curvature(k, k) += precision;
+    }
+  }
+
+  const AnyTarget& target_;
+  Parameters fixed_;
+  Vector values_;
+  std::vector<bool> skip_;
+  std::vector<std::size_t> free_;
+  Vector limits_;
+  std::vector<NormalPrior> normals_;
+  Prior::LogDensity custom_;
+};
+
+}  // namespace hawkes::detail

@@ -1,0 +1,112 @@
+// What the optimizers and samplers need from a log-density. They know nothing else about it.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "hawkes/core/derivatives.hpp"
+#include "hawkes/core/parameters.hpp"
+
+namespace hawkes {
+
+/// A log-likelihood or other log-density, which may be -infinity, of values in the order of `parameters()`.
+///
+/// Optional members, all const:
+///   derivatives(values, DerivativeOptions)  exact derivatives, in place of differences
+///   starting_point(given)    Parameters for everything not in `given`, in place of each one's typical value
+///   default_prior()          a NormalPrior for each parameter, in place of a flat prior
+///   observations()           the count that BIC uses
+///   check_estimable(fixed)   throws if the other parameters cannot be estimated
+///   collapse_limits()        Parameters below which the density only grows, without bound
+///   warnings(values)         about an estimate
+///   derived(values)          Parameters to report beside an estimate
+///   pilot()                  an optional cheaper Target whose maximum is a good starting point
+///   fingerprint()            a digest of the data and model, for checkpoints
+template <class T>
+concept Target = requires(const T& target, std::span<const double> values) {
+  std::vector<Parameter>(target.parameters().begin(), target.parameters().end());
+  { target(values) } -> std::convertible_to<double>;
+};
+
+namespace detail {
+
+/// A Target with its type erased, and a stand-in for each member that it lacks.
+class AnyTarget {
+ public:
+  using Values = std::span<const double>;
+
+  AnyTarget(const AnyTarget&) = delete;
+  AnyTarget& operator=(const AnyTarget&) = delete;
+
+  [[nodiscard]] const std::vector<Parameter>& parameters() const { return parameters_; }
+  [[nodiscard]] virtual double value(Values values) const = 0;
+  [[nodiscard]] virtual std::optional<Derivatives> derivatives(Values values,
+                                                               const DerivativeOptions& options) const = 0;
+  [[nodiscard]] virtual Parameters starting_point(const Parameters& given) const = 0;
+  [[nodiscard]] virtual std::vector<NormalPrior> default_prior() const = 0;
+  [[nodiscard]] virtual std::size_t observations() const = 0;
+  virtual void check_estimable(const Parameters& fixed) const = 0;
+  [[nodiscard]] virtual Parameters collapse_limits() const = 0;
+  [[nodiscard]] virtual std::vector<Warning> warnings(Values values) const = 0;
+  [[nodiscard]] virtual Parameters derived(Values values) const = 0;
+  [[nodiscard]] virtual std::uint64_t fingerprint() const = 0;
+
+ protected:
+  explicit AnyTarget(std::vector<Parameter> parameters) : parameters_(std::move(parameters)) {}
+  ~AnyTarget() = default;
+
+ private:
+  std::vector<Parameter> parameters_;
+};
+
+/// Refers to the target, which must outlive it.
+template <Target T>
+class TargetRef final : public AnyTarget {
+ public:
+  explicit TargetRef(const T& target) : AnyTarget(list(target.parameters())), target_(target) {}
+
+  [[nodiscard]] double value(Values values) const override { return target_(values); }
+
+// Returns `target_.call` if that compiles, and `otherwise` if not.
+#define HAWKES_OPTIONAL(call, otherwise)      \
+  if constexpr (requires { target_.call; }) { \
+    return target_.call;                      \
+  } else {                                    \
+    return otherwise;                         \
+  }
+
+  [[nodiscard]] std::optional<Derivatives> derivatives(
+      [[maybe_unused]] Values values, [[maybe_unused]] const DerivativeOptions& options) const override {
+    HAWKES_OPTIONAL(derivatives(values, options), std::nullopt)
+  }
+  [[nodiscard]] Parameters starting_point([[maybe_unused]] const Parameters& given) const override {
+    HAWKES_OPTIONAL(starting_point(given), {})
+  }
+  [[nodiscard]] std::vector<NormalPrior> default_prior() const override { HAWKES_OPTIONAL(default_prior(), {}) }
+  [[nodiscard]] std::size_t observations() const override { HAWKES_OPTIONAL(observations(), 1) }
+  void check_estimable([[maybe_unused]] const Parameters& fixed) const override {
+    HAWKES_OPTIONAL(check_estimable(fixed), void())
+  }
+  [[nodiscard]] Parameters collapse_limits() const override { HAWKES_OPTIONAL(collapse_limits(), {}) }
+  [[nodiscard]] std::vector<Warning> warnings([[maybe_unused]] Values values) const override {
+    HAWKES_OPTIONAL(warnings(values), {})
+  }
+  [[nodiscard]] Parameters derived([[maybe_unused]] Values values) const override {
+    HAWKES_OPTIONAL(derived(values), {})
+  }
+  [[nodiscard]] std::uint64_t fingerprint() const override { HAWKES_OPTIONAL(fingerprint(), 0) }
+
+#undef HAWKES_OPTIONAL
+
+ private:
+  static std::vector<Parameter> list(const auto& parameters) { return {parameters.begin(), parameters.end()}; }
+
+  const T& target_;
+};
+
+}  // namespace detail
+}  // namespace hawkes

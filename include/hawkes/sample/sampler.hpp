@@ -1,0 +1,233 @@
+// Runs several chains: from the mode to the draws, with progress, checkpoints and a target ESS.
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "hawkes/core/fingerprint.hpp"
+#include "hawkes/optimize/maximum_likelihood.hpp"
+#include "hawkes/sample/draws.hpp"
+#include "hawkes/sample/state.hpp"
+
+namespace hawkes::detail {
+
+/// The normal approximation at the posterior mode. Empty if the search was cancelled.
+inline std::optional<Ellipse> approximate(Problem& problem, const Parameters& given, const ProgressCallback& progress) {
+  const Vector start = problem.start(given);
+  FitOptions options{.max_iterations = 200, .least_gain = 1e-4};
+  if (progress) options.progress = [&](const Progress& step) { return progress({"finding the mode", step.done, 0}); };
+  Search search = maximise(problem, start, options);
+  if (search.status == FitStatus::cancelled) return std::nullopt;
+  // From a collapse there is no way back, so the chains start where the search did.
+  const Vector centre = search.status == FitStatus::collapsed ? start : search.best.at;
+  const bool known = centre == search.best.at && search.best.curvature.size == centre.size();
+  Square curvature = known ? search.best.curvature : problem.expand(centre, 2).curvature;
+  if (curvature.size != centre.size()) curvature = Square(centre.size(), 1);
+  for (double shift = 0;; shift = std::max(4 * shift, 0.25)) {
+    const auto precision = Cholesky::of(curvature, shift);
+    if (!precision) continue;
+    if (auto covariance = Cholesky::of(precision->inverse())) return Ellipse{centre, std::move(*covariance)};
+  }
+}
+
+inline void check_sampling(const Problem& problem, const SampleOptions& options) {
+  check_options(options);
+  if (problem.size() == 0) fail({"there is nothing to sample: every parameter is fixed"});
+  require_between("the number of sampled parameters", static_cast<double>(problem.size()), 1, most_standard_errors);
+}
+
+/// The draws that every chain has reached, on the parameters' own scale, with the target's warnings at their medians.
+inline Draws collect(const Problem& problem, std::span<const Chain> chains, bool cancelled) {
+  const AnyTarget& target = problem.target();
+  const std::size_t size = problem.size();
+  Draws draws;
+  draws.fixed = problem.fixed();
+  draws.chains = chains.size();
+  draws.iterations = chains.empty() ? 0 : std::numeric_limits<std::size_t>::max();
+  draws.evaluations = problem.evaluations;
+  draws.cancelled = cancelled;
+  for (const Chain& chain : chains) {
+    draws.iterations = std::min(draws.iterations, chain.kept());
+    draws.acceptance.push_back(chain.accepted / std::max(1.0, chain.proposals));
+  }
+  if (cancelled)
+    warn(draws.warnings, "cancelled", {"sampling was cancelled after ", draws.iterations, " draws a chain"});
+  for (std::size_t k = 0; k < size; ++k) draws.names.push_back(problem.parameter(k).name);
+  draws.columns.resize(size);
+  if (draws.size() == 0) return draws;
+
+  for (const auto& [name, value] : target.derived(problem.values_at(chains[0].at))) draws.names.push_back(name);
+  draws.derived = draws.names.size() - size;
+  draws.columns.resize(draws.names.size());
+  Vector medians;
+  for (std::size_t k = 0; k < size; ++k) {
+    Vector& column = draws.columns[k];
+    for (const Chain& chain : chains) {
+      for (std::size_t i = 0; i < draws.iterations; ++i) column.push_back(chain.draws[i * size + k]);
+    }
+    const Vector ordered = sorted(column);
+    medians.push_back(quantile(ordered, 0.5));
+    if (problem.collapsed(k, ordered.front())) {
+      warn(draws.warnings, "collapse",
+           {draws.names[k],
+            " collapsed onto repeated values, where the likelihood grows without bound;"
+            " fix it, or resample the data within its precision"});
+    }
+    for (double& value : column) value = constrain(problem.parameter(k), value);
+  }
+  for (std::size_t i = 0; i < draws.size() && draws.derived > 0; ++i) {
+    const double* const at = &chains[i / draws.iterations].draws[i % draws.iterations * size];
+    std::size_t k = size;
+    for (const auto& [name, value] : target.derived(problem.values_at({at, size}))) draws.columns[k++].push_back(value);
+  }
+  append(draws.warnings, target.warnings(problem.values_at(medians)));
+  return draws;
+}
+
+/// The number of draws a chain that the target ESS calls for, judged by the first `length`: `length` itself if it is
+/// met.
+inline std::size_t draws_needed(std::span<const Chain> chains, std::size_t length, double target_ess) {
+  double factor = 0;
+  const std::size_t size = chains[0].at.size();
+  for (std::size_t k = 0; k < size; ++k) {
+    Vector column;
+    for (const Chain& chain : chains) {
+      for (std::size_t i = 0; i < length; ++i) column.push_back(chain.draws[i * size + k]);
+    }
+    const Diagnostics found = diagnose(column, chains.size());
+    factor = std::max({factor, target_ess / std::min(found.ess_bulk, found.ess_tail), found.rhat < 1.01 ? 0 : 1.3});
+  }
+  return factor <= 1 ? length
+                     : static_cast<std::size_t>(std::min(4.0, 1.05 * factor) * static_cast<double>(length)) + 10;
+}
+
+/// Chains take turns of a few iterations, each on all the target's threads. They never look at each other.
+class Sampler {
+ public:
+  Sampler(Problem& problem, const SampleOptions& options) : problem_(problem), options_(options) {
+    check_sampling(problem, options);
+    run_.goal = options.draws;
+    if (!options.checkpoint.save && !options.checkpoint.resume) return;
+    take_fingerprints();
+    if (options.checkpoint.resume) resume(load_run(*options.checkpoint.resume));
+  }
+
+  [[nodiscard]] bool started() const { return !run_.chains.empty(); }
+  [[nodiscard]] std::vector<Chain>& chains() { return run_.chains; }
+
+  /// `objective` is the problem itself, or something that stands in for it.
+  void start(Objective& objective, const Ellipse& ellipse) {
+    run_.chains.resize(options_.chains);
+    for (std::size_t c = 0; c < options_.chains; ++c)
+      run_.chains[c].begin(objective, ellipse, options_, options_.first_chain + c);
+  }
+
+  /// Brings every chain to `goal` draws. Returns false if cancelled.
+  bool advance_to(Objective& objective, std::size_t goal) {
+    constexpr std::size_t turn = 20;
+    run_.goal = std::max<std::size_t>(run_.goal, goal);
+    for (bool moved = true; std::exchange(moved, false);) {
+      for (Chain& chain : run_.chains) {
+        for (std::size_t k = 0; k < turn && chain.kept() < run_.goal; ++k) {
+          if (!report()) {
+            save();
+            return false;
+          }
+          chain.advance(objective, options_);
+          moved = true;
+        }
+        if (options_.checkpoint.save &&
+            Clock::now() - saved_at_ > std::chrono::duration<double>(options_.checkpoint.seconds))
+          save();
+      }
+    }
+    save();
+    (void)report();
+    return true;
+  }
+
+  Draws finish(Objective& objective) {
+    bool going = advance_to(objective, options_.draws);
+    bool short_of_target = false;
+    while (going && options_.target_ess) {
+      const std::size_t needed = draws_needed(run_.chains, run_.goal, *options_.target_ess);
+      short_of_target = needed > run_.goal;
+      if (!short_of_target || run_.goal >= options_.max_draws) break;
+      going = advance_to(objective, std::min(needed, options_.max_draws));
+    }
+    Draws draws = collect(problem_, run_.chains, !going);
+    if (going && short_of_target) {
+      warn(draws.warnings, "target-ess-missed",
+           {"the target ESS of ", *options_.target_ess, " was not reached in ", run_.goal, " draws a chain"});
+    }
+    return draws;
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  [[nodiscard]] bool report() const {
+    if (!options_.progress) return true;
+    Progress progress{"sampling"};
+    for (const Chain& chain : run_.chains) {
+      progress.done += chain.iteration;
+      progress.total += chain.warmup + run_.goal;
+      if (chain.warming()) progress.stage = "warm-up";
+    }
+    return options_.progress(progress);
+  }
+
+  void save() {
+    if (!options_.checkpoint.save) return;
+    run_.evaluations = problem_.evaluations;
+    options_.checkpoint.save(save_run(run_));
+    saved_at_ = Clock::now();
+  }
+
+  /// The prior has no digest: resuming compares the posterior's value instead.
+  void take_fingerprints() {
+    Fingerprint target;
+    target.add(problem_.target().fingerprint());
+    for (const Parameter& parameter : problem_.target().parameters()) {
+      target.add(parameter.name);
+      if (problem_.fixed().contains(parameter.name)) target.add(problem_.fixed()[parameter.name]);
+    }
+    run_.target_print = target.value();
+    Fingerprint settings;
+    settings.add(options_.seed)
+        .add(options_.chains)
+        .add(options_.first_chain)
+        .add(options_.warmup ? *options_.warmup + 1 : 0);
+    run_.settings_print = settings.add(static_cast<int>(options_.proposal)).value();
+  }
+
+  void resume(Run saved) {
+    if (saved.target_print != run_.target_print || saved.chains[0].at.size() != problem_.size()) {
+      fail({"the checkpoint is for other data, another model, or other fixed parameters"});
+    }
+    if (saved.settings_print != run_.settings_print || saved.chains.size() != options_.chains) {
+      fail({"the checkpoint is for another seed, number of chains, warm-up or proposal"});
+    }
+    for (const Chain& chain : saved.chains) {
+      const double now = problem_.value(chain.at);
+      if (!(std::abs(now - chain.value) <= 1e-6 + 1e-9 * std::abs(chain.value))) {
+        fail({"the checkpoint is for another prior or target: its log-posterior was ", chain.value, " where it is now ",
+              now});
+      }
+    }
+    run_ = std::move(saved);
+    problem_.evaluations = run_.evaluations;
+  }
+
+  Problem& problem_;
+  const SampleOptions& options_;
+  Run run_;
+  Clock::time_point saved_at_ = Clock::now();
+};
+
+}  // namespace hawkes::detail

@@ -1,0 +1,156 @@
+// The options and the result of a forecast.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <ostream>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hawkes/core/grid.hpp"
+#include "hawkes/core/progress.hpp"
+#include "hawkes/forecast/counts.hpp"
+#include "hawkes/numeric/random.hpp"
+
+namespace hawkes {
+
+struct ForecastOptions {
+  std::optional<double> origin = {};  ///< The last event unless given. Later events are ignored.
+  double horizon = 0;
+  std::size_t periods = 1;  ///< Equal parts of the horizon, each with its own count.
+  std::size_t paths = 1000;
+  std::optional<Grid> grid = {};  ///< Cells to count in.
+  double level = 0.9;             ///< Of the intervals that are printed and written.
+  // As in SimulateOptions.
+  std::optional<Rectangle> region = {};
+  std::optional<double> observed_from = {};
+  std::function<double(Random&)> marks = {};
+  std::uint64_t seed = 1;
+  std::size_t max_events = 20000000;
+  /// From posterior draws, the paths are shared among at most this many, because each costs a pass over the history.
+  std::size_t max_draws = 200;
+  ProgressCallback progress = {};
+};
+
+/// Counts of events after the origin, up to and including the end of the horizon.
+struct Forecast {
+  double origin = 0;
+  double horizon = 0;
+  double level = 0;
+  CountDistribution total;
+  std::vector<CountDistribution> periods;
+  std::vector<CountDistribution> cumulative;  ///< From the origin to the end of each period.
+  std::optional<Grid> grid;
+  std::vector<CountDistribution> cells;  ///< Over the whole horizon.
+  /// For a model with many types, their names and their counts over the whole horizon.
+  std::vector<std::string> type_names;
+  std::vector<CountDistribution> types;
+  bool cancelled = false;  ///< If so, there are fewer paths than were asked for.
+  std::vector<Warning> warnings;
+
+  [[nodiscard]] double period_start(std::size_t period) const {
+    return origin + horizon * static_cast<double>(period) / static_cast<double>(periods.size());
+  }
+  /// The expected number of events in a cell, for each unit of time and area.
+  [[nodiscard]] double mean_intensity(std::size_t cell) const {
+    return cells.at(cell).mean() / (horizon * grid->cell(cell).area());
+  }
+};
+
+namespace detail {
+
+/// The counts of one path.
+struct PathCounts {
+  std::vector<std::size_t> periods;
+  std::vector<std::size_t> cells;  ///< With one more, for outside the grid.
+  std::vector<std::size_t> types;
+
+  PathCounts() = default;
+  explicit PathCounts(const Forecast& forecast)
+      : periods(forecast.periods.size()), cells(forecast.cells.size() + 1), types(forecast.types.size()) {}
+
+  void add_time(const Forecast& forecast, double t) {
+    const double position = (t - forecast.origin) / forecast.horizon * static_cast<double>(periods.size());
+    ++periods[std::min(periods.size() - 1, static_cast<std::size_t>(position))];
+  }
+
+  void add_to(Forecast& forecast) const {
+    std::size_t total = 0;
+    for (std::size_t k = 0; k < periods.size(); ++k) {
+      forecast.periods[k].add(periods[k]);
+      forecast.cumulative[k].add(total += periods[k]);
+    }
+    forecast.total.add(total);
+    for (std::size_t k = 0; k < forecast.cells.size(); ++k) forecast.cells[k].add(cells[k]);
+    for (std::size_t k = 0; k < types.size(); ++k) forecast.types[k].add(types[k]);
+  }
+};
+
+inline void check_options(const ForecastOptions& options) {
+  require_positive("horizon", options.horizon);
+  require_between("periods", static_cast<double>(options.periods), 1, 1e6);
+  require_between("paths", static_cast<double>(options.paths), 1, 1e9);
+  require_between("max_draws", static_cast<double>(options.max_draws), 1, 1e9);
+  require_between("level", options.level, 0.01, 0.9999);
+}
+
+inline Forecast empty_forecast(std::span<const double> history, const ForecastOptions& options) {
+  check_options(options);
+  if (history.empty() && !options.origin) fail({"a forecast with no events to start from needs an origin"});
+  Forecast forecast;
+  forecast.origin = options.origin ? *options.origin : *std::max_element(history.begin(), history.end());
+  forecast.horizon = options.horizon;
+  forecast.level = options.level;
+  forecast.periods.resize(options.periods);
+  forecast.cumulative.resize(options.periods);
+  forecast.grid = options.grid;
+  forecast.cells.resize(options.grid ? options.grid->cells() : 0);
+  return forecast;
+}
+
+inline void mark_cancelled(Forecast& forecast) {
+  forecast.cancelled = true;
+  warn(forecast.warnings, "cancelled", {"the forecast was cancelled after ", forecast.total.paths(), " paths"});
+}
+
+using TimeFormat = std::function<std::string(double)>;
+
+inline std::string plain_time(double time) { return format_number(time, 10); }
+
+inline std::vector<std::vector<std::string>> forecast_rows(const Forecast& forecast, const TimeFormat& time) {
+  std::vector<std::vector<std::string>> rows{{"events", "mean", "median",
+                                              format_number(50 - 50 * forecast.level, 4) + "%",
+                                              format_number(50 + 50 * forecast.level, 4) + "%"}};
+  const auto add = [&](std::string label, const CountDistribution& counts) {
+    const auto [lower, upper] = counts.interval(forecast.level);
+    rows.push_back({std::move(label), format_fixed(counts.mean(), 1), concat({counts.quantile(0.5)}), concat({lower}),
+                    concat({upper})});
+  };
+  for (std::size_t k = 0; k < forecast.periods.size(); ++k)
+    add(time(forecast.period_start(k)) + " to " + time(forecast.period_start(k + 1)), forecast.periods[k]);
+  for (std::size_t k = 0; k < forecast.types.size(); ++k)
+    add("type " + in_quotes(forecast.type_names[k]), forecast.types[k]);
+  if (rows.size() > 2) add("total", forecast.total);
+  return rows;
+}
+
+}  // namespace detail
+
+/// The table of counts, with times written by `time`.
+inline std::string to_table(const Forecast& forecast,
+                            const std::function<std::string(double)>& time = detail::plain_time) {
+  return detail::concat({"forecast from ", forecast.total.paths(), " paths\n",
+                         detail::format_table(detail::forecast_rows(forecast, time))});
+}
+
+inline std::ostream& operator<<(std::ostream& out, const Forecast& forecast) {
+  out << to_table(forecast);
+  for (const Warning& warning : forecast.warnings) out << warning;
+  return out;
+}
+
+}  // namespace hawkes

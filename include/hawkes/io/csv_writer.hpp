@@ -1,0 +1,57 @@
+// Writes a CSV file cell by cell.
+#pragma once
+
+#include <concepts>
+#include <initializer_list>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "hawkes/io/numbers.hpp"
+
+namespace hawkes::detail {
+
+/// Numbers are written so that they read back as the same doubles. Nothing appears at the path before `commit`.
+class CsvWriter {
+ public:
+  explicit CsvWriter(const std::string& path) : file_(path) {}
+
+  template <class T>
+  requires std::integral<T> || std::floating_point<T> CsvWriter& operator<<(T number) {
+    return raw(format_number(static_cast<double>(number)));
+  }
+
+  /// Text that a spreadsheet would run as a formula gets an apostrophe in front, which marks it as text there.
+  CsvWriter& operator<<(std::string_view text) {
+    const std::string_view visible = trim(text);
+    const bool formula =
+        !visible.empty() && std::string_view("=+-@\r").find(visible[0]) != std::string_view::npos && !parse_plain(text);
+    if (!formula && visible == text && text.find_first_of(",;\"\r\n\t#") == std::string_view::npos) return raw(text);
+    std::string cell = formula ? "\"'" : "\"";
+    for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+    return raw(cell + '"');
+  }
+
+  CsvWriter& cells(std::initializer_list<std::string_view> texts) {
+    for (const std::string_view text : texts) *this << text;
+    return *this;
+  }
+
+  void end_row() {
+    file_ << "\n";
+    separator_ = "";
+  }
+
+  void commit() { file_.commit(); }
+
+ private:
+  CsvWriter& raw(std::string_view cell) {
+    file_ << std::exchange(separator_, ",") << cell;
+    return *this;
+  }
+
+  OutputFile file_;
+  const char* separator_ = "";
+};
+
+}  // namespace hawkes::detail

@@ -1,0 +1,68 @@
+// Warnings about what a file holds: coarse times, and places that look like mistakes.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "hawkes/core/geometry.hpp"
+#include "hawkes/io/csv_options.hpp"
+
+namespace hawkes::detail {
+
+/// Looks at no more than the first 65,536 events, so that reading stays linear.
+inline void inspect_times(CsvResult& result) {
+  const Events& events = result.events;
+  const auto time = events.time().first(std::min<std::size_t>(events.size(), 65536));
+  const std::vector<Index> order = order_of(time);
+  std::size_t tied = 0;
+  double step = std::numeric_limits<double>::infinity();
+  for (std::size_t k = 1; k < order.size(); ++k) {
+    const double gap = time[order[k]] - time[order[k - 1]];
+    const bool together =
+        !events.has_sequences() || events.sequences().codes[order[k]] == events.sequences().codes[order[k - 1]];
+    gap > 0 ? void(step = std::min(step, gap)) : void(tied += together ? 1 : 0);
+  }
+  if (tied < 5 || 10 * tied < time.size() || !std::isfinite(step)) return;
+  warn(result.warnings, "coarse-times",
+       {"times are coarse: ", 100 * tied / time.size(), "% of events repeat another's time, and the least step is ",
+        format_number(step, 4), result.axis.unit ? " " : "", result.axis.unit ? to_string(*result.axis.unit) : "",
+        "; tied events do not excite each other unless times are resampled within their precision"});
+}
+
+/// Far means more than twice as far outside the bulk of the places as the bulk is wide.
+inline void inspect_places(std::span<const double> x, std::span<const double> y, CsvResult& result) {
+  if (x.size() < 20) return;
+  std::vector<Index> sample;
+  for (std::size_t i = 0; i < x.size(); i += x.size() / 8192 + 1) {
+    if (x[i] != 0 || y[i] != 0) sample.push_back(static_cast<Index>(i));
+  }
+  if (sample.size() < 10) return;
+  const std::vector<double> xs = sorted(gather(x, sample));
+  const std::vector<double> ys = sorted(gather(y, sample));
+  const std::size_t cut = 1 + sample.size() / 100;
+  const Rectangle bulk{xs[cut], xs[xs.size() - 1 - cut], ys[cut], ys[ys.size() - 1 - cut]};
+  const auto distance = [&](double a, double b) { return squared_distance(bulk, {a, a, b, b}); };
+  std::size_t count = 0;
+  std::size_t first = 0;
+  for (std::size_t i = x.size(); i-- > 0;) {
+    if (distance(x[i], y[i]) > 4 * squared_diagonal(bulk)) ++count, first = i;
+  }
+  if (count == 0) return;
+  const bool zero = x[first] == 0 && y[first] == 0;
+  const bool mirrored =
+      std::min(distance(-x[first], y[first]), distance(x[first], -y[first])) <= 0.01 * squared_diagonal(bulk);
+  warn(result.warnings, "far-places",
+       {count, count == 1 ? " place is" : " places are", " far from the rest, first (", x[first], ", ", y[first],
+        ") in row ", result.rows[first],
+        zero       ? ", which may stand for a missing place"
+        : mirrored ? ", which may have a wrong sign"
+                   : "",
+        "; such places enlarge the default area"});
+}
+
+}  // namespace hawkes::detail

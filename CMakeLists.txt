@@ -1,0 +1,55 @@
+cmake_minimum_required(VERSION 3.22)
+project(hawkes VERSION 0.1.0 DESCRIPTION "Fit, simulate and forecast Hawkes processes" LANGUAGES CXX)
+
+option(HAWKES_BUILD_EXAMPLES "Build the examples and the hawkes command" ${PROJECT_IS_TOP_LEVEL})
+option(HAWKES_BUILD_TESTS "Build the tests" OFF)
+option(HAWKES_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(HAWKES_INSTALL "Install the headers and the package files" ${PROJECT_IS_TOP_LEVEL})
+option(HAWKES_WARNINGS_AS_ERRORS "Fail on a warning in this project's own programs" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  # Plain -O2, as a user's program would be built: the speed does not depend on further flags.
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  set(CMAKE_CXX_FLAGS_RELEASE "-O2" CACHE STRING "Flags for a release build" FORCE)
+endif()
+
+include(GNUInstallDirs)
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "hawkes needs Eigen 3.4 or later, but found ${Eigen3_VERSION}")
+endif()
+
+add_library(hawkes INTERFACE)
+add_library(hawkes::hawkes ALIAS hawkes)
+target_compile_features(hawkes INTERFACE cxx_std_20)
+target_include_directories(hawkes INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(hawkes INTERFACE Eigen3::Eigen)
+
+# An installed copy looks for these again on the machine that uses it.
+find_package(OpenMP QUIET COMPONENTS CXX)
+if(OpenMP_CXX_FOUND)
+  target_link_libraries(hawkes INTERFACE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)
+else()
+  message(STATUS "hawkes: OpenMP was not found, so programs will run on one thread")
+endif()
+include(cmake/hawkes-components.cmake)
+hawkes_add_component(opencl)
+hawkes_add_component(mpi)
+message(STATUS "hawkes: optional components: opencl ${hawkes_opencl_FOUND}, mpi ${hawkes_mpi_FOUND}")
+
+if(HAWKES_INSTALL)
+  include(cmake/install.cmake)
+endif()
+
+include(cmake/program.cmake)
+if(HAWKES_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+if(HAWKES_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(HAWKES_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

@@ -1,0 +1,20 @@
+include(CMakeFindDependencyMacro)
+find_dependency(Eigen3 NO_MODULE)
+
+if(NOT TARGET hawkes::hawkes)
+  include("${CMAKE_CURRENT_LIST_DIR}/hawkes-targets.cmake")
+  find_package(OpenMP QUIET COMPONENTS CXX)
+  if(OpenMP_CXX_FOUND)
+    target_link_libraries(hawkes::hawkes INTERFACE OpenMP::OpenMP_CXX)
+  endif()
+endif()
+
+include("${CMAKE_CURRENT_LIST_DIR}/hawkes-components.cmake")
+foreach(_hawkes_component IN LISTS hawkes_FIND_COMPONENTS)
+  hawkes_add_component(${_hawkes_component})
+  if(hawkes_FIND_REQUIRED_${_hawkes_component} AND NOT hawkes_${_hawkes_component}_FOUND)
+    set(hawkes_FOUND FALSE)
+    set(hawkes_NOT_FOUND_MESSAGE
+      "Component '${_hawkes_component}' is not available: 'opencl' needs the OpenCL headers and loader, and 'mpi' an MPI library.")
+  endif()
+endforeach()

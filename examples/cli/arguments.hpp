@@ -1,0 +1,61 @@
+// The command line, parsed. What is empty was not given, and takes the library's default.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace cli {
+
+struct Arguments {
+  std::string command;
+  std::string file;
+
+  // Reading
+  std::string time, clock, x, y, mark, sequence, type;
+  std::string time_unit, epoch, date_order, delimiter, decimal;
+  bool no_header = false;
+  bool project = false;
+  std::string start, end;
+
+  // The model
+  std::string model_file, background, spatial, mark_effect, grid, region;
+  std::vector<std::string> temporal;
+  std::optional<double> mark_reference, area;
+  std::vector<std::string> set, fix, initial;
+
+  // Computing
+  std::optional<double> tolerance;
+  std::string summation, backend, precision;
+  std::vector<std::size_t> devices;
+  int threads = 0;
+  std::uint64_t seed = 1;
+
+  // Estimating
+  std::string method, sampler, prior, checkpoint, save, per_event;
+  std::optional<std::size_t> chains, draws, warmup, max_iterations, resample_every;
+  std::optional<double> target_ess, checkpoint_seconds, time_precision, place_precision, bin_width, burn_in, l1;
+  std::size_t repeat = 1;
+
+  // Simulating and forecasting
+  std::string origin, first_origin, posterior, cells, cells_out;
+  std::optional<double> horizon, step, level, mark_rate;
+  std::optional<std::size_t> periods, paths, max_events;
+  bool replicate = false;
+  bool with_backtest = false;
+
+  // Networks and neural models
+  std::string graph, report, validation, test;
+  std::optional<double> max_lag, learning_rate;
+  std::optional<std::size_t> blocks, hidden, epochs, batch;
+
+  std::string out;
+  bool json = false;
+};
+
+/// Returns an exit status if there is nothing more to do: after --help, or a usage error.
+std::optional<int> parse(int argc, char** argv, Arguments& arguments);
+
+}  // namespace cli

@@ -1,0 +1,28 @@
+// The commands. Each returns the exit status, and throws on an error.
+#pragma once
+
+#include <hawkes/backends/any_backend.hpp>
+
+#include "arguments.hpp"
+
+namespace cli {
+
+class Input;
+
+int run_loglik(const Input& input);
+int run_fit(const Input& input);
+int run_sample(const Input& input);
+int run_simulate(const Input& input);
+int run_forecast(const Input& input);
+int run_backtest(const Input& input);
+int run_report(const Input& input);
+/// Any of the above, for events with types.
+int run_multivariate(const Input& input);
+
+int run_network(const Arguments& arguments);
+int run_neural(const Arguments& arguments);
+int run_devices(const Arguments& arguments);
+
+hawkes::AnyBackend opencl_backend(const Arguments& arguments);
+
+}  // namespace cli

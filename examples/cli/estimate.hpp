@@ -1,0 +1,26 @@
+// Fitting and sampling as the flags ask, for every command that does either.
+#pragma once
+
+#include <hawkes/forecast/backtest_result.hpp>
+#include <hawkes/forecast/forecast_result.hpp>
+#include <hawkes/optimize/fit.hpp>
+#include <hawkes/sample/draws.hpp>
+
+#include "input.hpp"
+
+namespace cli {
+
+hawkes::FitOptions fit_options(const Input& input);
+/// By maximum likelihood. Throws unless it converges, since something is about to be built on it.
+hawkes::Fit converged_fit(const Input& input, const hawkes::Likelihood& likelihood);
+hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& likelihood);
+/// From --posterior, completed by the values of --fix, --set and --model.
+hawkes::Draws load_posterior(const Input& input);
+
+hawkes::ForecastOptions forecast_options(const Arguments& arguments, double start, double end);
+hawkes::Backtest compare_kernels(const Input& input, double horizon);
+
+void add_json(Json& json, const hawkes::Fit& fit);
+void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::TimeAxis& axis);
+
+}  // namespace cli

@@ -1,0 +1,73 @@
+// hawkes fit
+#include <algorithm>
+#include <hawkes/io/write_csv.hpp>
+#include <hawkes/optimize/expectation_maximization.hpp>
+#include <hawkes/optimize/method_of_moments.hpp>
+
+#include "commands.hpp"
+#include "estimate.hpp"
+
+namespace cli {
+namespace {
+
+hawkes::Fit fit_by_method(const Input& input, const hawkes::Likelihood& likelihood, Json& json) {
+  const Arguments& a = input.arguments;
+  if (!a.prior.empty() && a.method != "mode") throw hawkes::InvalidInput("--prior needs --method mode");
+  if ((a.bin_width || a.burn_in) && a.method != "moments")
+    throw hawkes::InvalidInput("--bin-width and --burn-in need --method moments");
+  if (a.l1) throw hawkes::InvalidInput("--l1 needs --type");
+  if (a.method == "em") return hawkes::expectation_maximization(likelihood, fit_options(input));
+  if (a.method == "mode")
+    return hawkes::posterior_mode(likelihood, a.prior == "paper" ? hawkes::Prior::paper() : hawkes::Prior{},
+                                  fit_options(input));
+  if (a.method != "moments") return hawkes::maximum_likelihood(likelihood, fit_options(input));
+  const hawkes::MomentFit fit = hawkes::method_of_moments(likelihood, {input.fixed, a.bin_width, a.burn_in});
+  json["bin_width"] = fit.bin_width;
+  json["burn_in"] = fit.burn_in;
+  note("bins of width " + show(fit.bin_width) + " after a burn-in of " + show(fit.burn_in));
+  return static_cast<const hawkes::Fit&>(fit);
+}
+
+hawkes::SavedModel to_save(const Input& input, const hawkes::Likelihood& likelihood, const hawkes::Fit& fit) {
+  hawkes::SavedModel model{likelihood.model_name(), fit.parameters, likelihood.area(), {},
+                           input.choice.grid,       input.region,   input.data.axis,   input.data.projection};
+  if (input.choice.marks.used()) model.mark_reference = likelihood.mark_reference();
+  return model;
+}
+
+}  // namespace
+
+void add_json(Json& json, const hawkes::Fit& fit) {
+  json["method"] = fit.method;
+  json["status"] = to_string(fit.status);
+  json["converged"] = fit.converged();
+  json["log_likelihood"] = fit.log_likelihood;
+  json["aic"] = fit.aic;
+  json["bic"] = fit.bic;
+  json["parameters"] = to_json(fit.parameters);
+  for (const hawkes::Estimate& estimate : fit.estimates) {
+    json["standard_errors"][estimate.name] = estimate.standard_error;
+    json["intervals"][estimate.name] = {estimate.lower, estimate.upper};
+    json["conditions"][estimate.name] = to_string(estimate.condition);
+  }
+  json["derived"] = to_json(fit.derived);
+  json["iterations"] = fit.iterations;
+  json["evaluations"] = fit.evaluations;
+}
+
+int run_fit(const Input& input) {
+  const Arguments& a = input.arguments;
+  const Stopwatch watch;
+  const hawkes::Likelihood likelihood = input.likelihood();
+  Json json = input.describe(likelihood);
+  const hawkes::Fit fit = fit_by_method(input, likelihood, json);
+  add_json(json, fit);
+  json["seconds"] = watch.seconds();
+  warn(fit.warnings);
+  if (!a.save.empty() && !interrupted()) hawkes::save_model(a.save, to_save(input, likelihood, fit));
+  if (!a.per_event.empty() && !interrupted())
+    hawkes::write_csv(a.per_event, likelihood.parentage(fit.parameters, a.seed), input.data.rows);
+  return print(a, json, input.heading(likelihood) + to_table(fit));
+}
+
+}  // namespace cli

@@ -1,0 +1,299 @@
+// The commands and their flags.
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <iostream>
+#include <string>
+#include <vector>
+
+#include "arguments.hpp"
+
+namespace cli {
+namespace {
+
+/// Adds flags to one command, under the heading that was last set.
+class Flags {
+ public:
+  Flags(CLI::App& app, const std::string& name, const std::string& description)
+      : command_(app.add_subcommand(name, description)) {}
+
+  Flags& heading(const std::string& text) {
+    command_->option_defaults()->group(text);
+    return *this;
+  }
+
+  template <class T>
+  Flags& value(const std::string& name, const std::string& type, T& target, const std::string& help) {
+    last_ = command_->add_option(name, target, help)->type_name(type);
+    return *this;
+  }
+
+  /// CLI11 would wrap a negative number around into a huge one.
+  template <class T>
+  Flags& count(const std::string& name, T& target, const std::string& help) {
+    value(name, "N", target, help);
+    last_->check([](const std::string& text) {
+      const bool digits =
+          !text.empty() && text.size() < 20 && text.find_first_not_of("0123456789") == std::string::npos;
+      return digits ? "" : "'" + text + "' is not a whole number from 0 up";
+    });
+    return *this;
+  }
+
+  Flags& choice(const std::string& name, std::string& target, const std::vector<std::string>& choices,
+                const std::string& help) {
+    value(name, "", target, help);
+    last_->check(CLI::IsMember(choices));
+    return *this;
+  }
+
+  /// May be repeated, and takes commas between its values.
+  Flags& list() {
+    last_->delimiter(',')->allow_extra_args(false);
+    return *this;
+  }
+
+  Flags& required() {
+    last_->required();
+    return *this;
+  }
+
+  Flags& flag(const std::string& name, bool& target, const std::string& help) {
+    command_->add_flag(name, target, help);
+    return *this;
+  }
+
+ private:
+  CLI::App* command_;
+  CLI::Option* last_ = nullptr;
+};
+
+void add_reading(Flags& flags, Arguments& a, bool places = true) {
+  const std::vector<std::string> units{"nanoseconds", "microseconds", "milliseconds", "seconds", "minutes",
+                                       "hours",       "days",         "weeks",        "months",  "years"};
+  flags.heading("Reading (columns by name or number; usual names are found)")
+      .value("--time", "COL", a.time, "Times: numbers or dates")
+      .value("--clock", "COL", a.clock, "Times of day, if --time has only dates")
+      .value("--sequence", "COL", a.sequence, "Independent sequences")
+      .value("--type", "COL", a.type, "Event types, for a model with many");
+  if (places) {
+    flags.value("--x", "COL", a.x, "First coordinate")
+        .value("--y", "COL", a.y, "Second coordinate")
+        .flag("--project", a.project, "Project longitude and latitude to km, keeping area")
+        .value("--mark", "COL", a.mark, "Marks, such as magnitudes");
+  }
+  flags.choice("--time-unit", a.time_unit, units, "What dates become, counted from the earliest [days]")
+      .choice("--epoch", a.epoch, {"seconds", "milliseconds", "microseconds", "nanoseconds", "none"},
+              "Times count this unit since 1970")
+      .choice("--date-order", a.date_order, {"month-first", "day-first"}, "For dates such as 03/04/2014")
+      .value("--delimiter", "CHAR", a.delimiter, "A character, tab or space")
+      .choice("--decimal", a.decimal, {"point", "comma", ".", ","}, "The decimal mark")
+      .flag("--no-header", a.no_header, "The first row is data")
+      .value("--start", "TIME", a.start, "Earlier events are history [first event]")
+      .value("--end", "TIME", a.end, "Later events are left out [last event]");
+}
+
+void add_model(Flags& flags, Arguments& a) {
+  flags.heading("Model")
+      .choice("--background", a.background, {"constant", "decaying", "smooth-time", "smooth-space-time", "grid"},
+              "[constant]")
+      .value("--temporal", "KERNEL", a.temporal, "exponential, power-law or weibull [exponential]")
+      .list()
+      .choice("--spatial", a.spatial, {"gaussian", "power-law", "none"}, "[gaussian if there are places]")
+      .value("--area", "A", a.area, "In the coordinates' units [convex hull]")
+      .value("--region", "X0,X1,Y0,Y1", a.region, "Of a grid, and of simulated background events")
+      .value("--grid", "NX,NY", a.grid, "Cells of the grid background [8,8]")
+      .choice("--mark-effect", a.mark_effect, {"productivity", "spread", "both"}, "[productivity]")
+      .value("--mark-reference", "M", a.mark_reference, "[least mark]")
+      .value("--model", "FILE", a.model_file, "A model saved by 'fit --save'");
+}
+
+void add_computing(Flags& flags, Arguments& a, bool sums = true) {
+  flags.heading("Computing");
+  if (sums) {
+    flags.value("--tolerance", "EPS", a.tolerance, "Bound on each intensity's relative error; 0 sums all pairs [1e-9]")
+        .choice("--summation", a.summation, {"automatic", "neighbours"}, "[automatic]")
+        .choice("--backend", a.backend, {"serial", "openmp", "opencl"}, "[openmp]")
+        .count("--devices", a.devices, "OpenCL devices, as 'hawkes devices' numbers them")
+        .list()
+        .choice("--precision", a.precision, {"double", "mixed"}, "On OpenCL devices [double]");
+  }
+  flags.count("--threads", a.threads, "[all]")
+      .count("--seed", a.seed, "[1]")
+      .flag("--json", a.json, "Print the result as JSON");
+}
+
+void add_values(Flags& flags, Arguments& a) { flags.value("--set", "NAME=VALUE", a.set, "A parameter's value").list(); }
+
+void add_estimating(Flags& flags, Arguments& a) {
+  flags.value("--fix", "NAME=VALUE", a.fix, "Hold a parameter fixed")
+      .list()
+      .value("--initial", "NAME=VALUE", a.initial, "Start the search here [found from the data]")
+      .list()
+      .value("--time-precision", "DT", a.time_precision, "First move each time up to this much later, at random")
+      .value("--place-precision", "DX", a.place_precision,
+             "First move each coordinate by up to half of this, at random");
+}
+
+void add_sampling(Flags& flags, Arguments& a) {
+  flags.count("--chains", a.chains, "[4]")
+      .count("--draws", a.draws, "For each chain [1000]")
+      .count("--warmup", a.warmup, "For each chain [100 to 1000, as needed]")
+      .choice("--prior", a.prior, {"default", "paper"}, "Scaled to the data, or standard normal on each logarithm")
+      .choice("--sampler", a.sampler, {"mixed", "covariance", "coordinate", "surrogate"},
+              "surrogate is approximate, and checked [mixed]")
+      .value("--target-ess", "N", a.target_ess, "Go on until every ESS is this large");
+}
+
+void add_forecasting(Flags& flags, Arguments& a) {
+  flags.count("--paths", a.paths, "[1000]")
+      .value("--level", "P", a.level, "Of the intervals [0.9]")
+      .count("--max-events", a.max_events, "In one path [20000000]");
+}
+
+void add_origins(Flags& flags, Arguments& a) {
+  flags.value("--first-origin", "TIME", a.first_origin, "[half way]")
+      .value("--step", "DT", a.step, "Between origins [the horizon]");
+}
+
+Flags command_on_file(CLI::App& app, Arguments& a, const std::string& name, const std::string& description) {
+  Flags flags(app, name, description);
+  flags.value("FILE", "", a.file, "Events, or - for standard input");
+  if (name != "simulate") flags.required();
+  return flags;
+}
+
+void add_linear_commands(CLI::App& app, Arguments& a) {
+  std::vector<Flags> all;
+  const auto add = [&](const std::string& name, const std::string& description) -> Flags& {
+    return all.emplace_back(command_on_file(app, a, name, description));
+  };
+  add_values(add("loglik", "The log-likelihood at given parameters"), a);
+  all.back()
+      .count("--repeat", a.repeat, "Evaluations to time [1]")
+      .value("--per-event", "OUT.csv", a.per_event, "Each event's intensity");
+
+  add("fit", "Estimates with standard errors")
+      .choice("--method", a.method, {"ml", "em", "moments", "mode"}, "mode is the posterior mode [ml]")
+      .choice("--prior", a.prior, {"default", "paper"}, "For the posterior mode")
+      .value("--save", "MODEL", a.save, "Save the model for --model")
+      .value("--per-event", "OUT.csv", a.per_event, "Each event's background probability and parent")
+      .count("--max-iterations", a.max_iterations, "[1000]")
+      .value("--bin-width", "DT", a.bin_width, "For moments [chosen from the data]")
+      .value("--burn-in", "DT", a.burn_in, "For moments [chosen from the data]")
+      .value("--l1", "PENALTY", a.l1, "On the weights between types [0]");
+  add_estimating(all.back(), a);
+
+  add_sampling(add("sample", "Draws from the posterior"), a);
+  add_estimating(all.back(), a);
+  all.back()
+      .count("--resample-every", a.resample_every, "Resample within the precisions again after this many draws")
+      .value("--out", "DRAWS.csv", a.out, "Write the draws")
+      .value("--checkpoint", "FILE", a.checkpoint, "Keep the run in this file, and resume from it")
+      .value("--checkpoint-seconds", "S", a.checkpoint_seconds, "[60]");
+
+  add_values(add("simulate", "A sample path up to --end, continuing FILE if it is given"), a);
+  all.back()
+      .value("--out", "EVENTS.csv", a.out, "Write the events")
+      .choice("--method", a.method, {"branching", "thinning"}, "[branching]")
+      .flag("--replicate", a.replicate, "Simulate FILE's own window afresh, with a background smoothed from it")
+      .value("--mark-rate", "B", a.mark_rate,
+             "Marks are the reference plus an exponential of this rate [drawn from FILE]")
+      .count("--max-events", a.max_events, "[20000000]");
+
+  add("forecast", "Counts to come, from --set, --model, --posterior, or a fit made here")
+      .value("--horizon", "DT", a.horizon, "How far ahead")
+      .required()
+      .value("--origin", "TIME", a.origin, "Forecast from here [the end]")
+      .count("--periods", a.periods, "Equal parts of the horizon [1]")
+      .value("--cells", "NX,NY", a.cells, "Count in these cells too")
+      .value("--posterior", "DRAWS.csv", a.posterior, "Draws from 'sample --out'")
+      .value("--out", "OUT.csv", a.out, "Write the counts by period")
+      .value("--cells-out", "OUT.csv", a.cells_out, "Write the counts and intensity by cell");
+  add_forecasting(all.back(), a);
+  add_values(all.back(), a);
+  add_estimating(all.back(), a);
+
+  add("backtest", "Compare the kernels in --temporal A,B,C by rolling forecasts")
+      .value("--horizon", "DT", a.horizon, "How far ahead each forecast looks")
+      .required()
+      .value("--out", "OUT.csv", a.out, "Write each origin's scores");
+  add_origins(all.back(), a);
+  add_forecasting(all.back(), a);
+  add_estimating(all.back(), a);
+
+  add("report", "Fit, check and forecast, in one HTML file")
+      .value("--out", "REPORT.html", a.out, "Where to write it")
+      .required()
+      .choice("--method", a.method, {"sample", "ml"}, "Whether to sample the posterior as well as fit [sample]")
+      .value("--posterior", "DRAWS.csv", a.posterior, "Use these draws")
+      .value("--horizon", "DT", a.horizon, "Of the forecast [a tenth of the window]")
+      .flag("--backtest", a.with_backtest, "Add a backtest of the kernels in --temporal");
+  add_sampling(all.back(), a);
+  add_origins(all.back(), a);
+  add_forecasting(all.back(), a);
+  add_estimating(all.back(), a);
+
+  for (Flags& flags : all) {
+    add_reading(flags, a);
+    add_model(flags, a);
+    add_computing(flags, a);
+  }
+}
+
+void add_other_commands(CLI::App& app, Arguments& a) {
+  Flags network = command_on_file(app, a, "network", "Who excites whom, by Gibbs sampling");
+  network.value("--max-lag", "DT", a.max_lag, "The longest delay between a parent and its child")
+      .required()
+      .choice("--graph", a.graph, {"empty", "complete", "erdos-renyi", "blocks", "latent-distance"},
+              "The prior on edges [erdos-renyi]")
+      .count("--blocks", a.blocks, "For the block prior [3]")
+      .choice("--background", a.background, {"constant", "gaussian-process"}, "[constant]")
+      .count("--chains", a.chains, "[2]")
+      .count("--draws", a.draws, "For each chain [500]")
+      .count("--warmup", a.warmup, "For each chain [half the draws]")
+      .value("--origin", "TIME", a.origin, "Fit up to here, and score the later events")
+      .value("--out", "EDGES.csv", a.out, "Write the edge list")
+      .value("--report", "REPORT.html", a.report, "Write a report with a heat map");
+  add_reading(network, a, false);
+  add_computing(network, a, false);
+
+  Flags neural = command_on_file(app, a, "neural", "Train and score a neural Hawkes process");
+  neural.value("--validation", "FILE", a.validation, "For early stopping [a tenth of FILE]")
+      .value("--test", "FILE", a.test, "Events to score")
+      .count("--hidden", a.hidden, "Hidden units [32]")
+      .count("--epochs", a.epochs, "At most [200]; 0 only scores --model")
+      .count("--batch", a.batch, "Sequences in a mini-batch [32]")
+      .value("--learning-rate", "R", a.learning_rate, "[0.01]")
+      .value("--save", "MODEL", a.save, "Save the trained model")
+      .value("--model", "MODEL", a.model_file, "Start from a saved model");
+  add_reading(neural, a, false);
+  add_computing(neural, a, false);
+
+  Flags(app, "devices", "List the OpenCL devices").flag("--json", a.json, "Print the result as JSON");
+}
+
+}  // namespace
+
+std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
+  CLI::App app("Fit, simulate and forecast Hawkes processes. 'hawkes COMMAND --help' lists a command's flags.",
+               "hawkes");
+  app.set_version_flag("--version", HAWKES_VERSION);
+  app.require_subcommand(0, 1);
+  app.get_formatter()->column_width(34);
+  add_linear_commands(app, arguments);
+  add_other_commands(app, arguments);
+  try {
+    app.parse(argc, argv);
+    if (app.get_subcommands().empty()) throw CLI::ParseError("a command is needed", 2);
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() == 0) return app.exit(error);
+    std::string message = error.what();
+    std::replace(message.begin(), message.end(), '\n', ' ');
+    std::cerr << "hawkes: error: " << message << "; see --help\n";
+    return 2;
+  }
+  arguments.command = app.get_subcommands().front()->get_name();
+  return std::nullopt;
+}
+
+}  // namespace cli

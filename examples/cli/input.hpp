@@ -1,0 +1,58 @@
+// From the command line to events, a model and a likelihood.
+#pragma once
+
+#include <hawkes/core/resample.hpp>
+#include <hawkes/engine/likelihood.hpp>
+#include <hawkes/io/csv_options.hpp>
+#include <hawkes/io/saved_model.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "arguments.hpp"
+#include "models.hpp"
+#include "terminal.hpp"
+
+namespace cli {
+
+hawkes::Parameters parse_assignments(const std::vector<std::string>& assignments);
+hawkes::CsvOptions reading_options(const Arguments& arguments);
+/// Reads the file, and shows what was read and any warnings.
+hawkes::CsvResult read_events(const std::string& path, const hawkes::CsvOptions& options);
+hawkes::AnyBackend make_backend(const Arguments& arguments);
+hawkes::Window make_window(const Arguments& arguments, const hawkes::TimeAxis& axis);
+
+/// What the commands on linear models start from.
+class Input {
+ public:
+  explicit Input(const Arguments& given);
+
+  const Arguments& arguments;
+  std::optional<hawkes::SavedModel> saved;
+  hawkes::CsvResult data;  ///< No events if no file was given.
+  ModelChoice choice;
+  std::optional<hawkes::Rectangle> region;
+  hawkes::Precision precision;
+  hawkes::Parameters values;  ///< From --model, then --fix and --set.
+  hawkes::Parameters fixed;
+  hawkes::Parameters initial;  ///< From --model, then --initial.
+  hawkes::LikelihoodOptions options;
+  hawkes::AnyBackend backend;
+
+  [[nodiscard]] hawkes::AnyModel model() const { return make_model(choice); }
+  [[nodiscard]] hawkes::Likelihood likelihood() const;
+  [[nodiscard]] std::optional<double> parse_time(const std::string& text) const;
+  /// Cells given as "NX,NY", over --region or else all the places.
+  [[nodiscard]] hawkes::Grid make_grid(const std::string& cells) const;
+
+  /// What every result begins with.
+  [[nodiscard]] Json describe(const hawkes::Likelihood& likelihood) const;
+  [[nodiscard]] std::string heading(const hawkes::Likelihood& likelihood) const;
+
+ private:
+  void choose_policies();
+  void read();
+  void choose_marks();
+};
+
+}  // namespace cli

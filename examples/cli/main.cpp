@@ -1,0 +1,51 @@
+// The hawkes command: a thin shell over the library.
+#include <algorithm>
+#include <csignal>
+#include <exception>
+#include <filesystem>
+#include <hawkes/io/output_file.hpp>
+#include <new>
+#include <string>
+
+#include "commands.hpp"
+#include "input.hpp"
+
+namespace cli {
+namespace {
+
+int run(const Arguments& a) {
+  for (const std::string* path : {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report}) {
+    if (path->empty()) continue;
+    std::error_code absent;
+    if (std::filesystem::equivalent(*path, a.file, absent))
+      throw hawkes::FileError("'" + *path + "' is the input, and would be overwritten");
+    hawkes::check_writable(*path);
+  }
+  const Input input(a);
+  if (a.command == "loglik") return run_loglik(input);
+  if (a.command == "fit") return run_fit(input);
+  if (a.command == "sample") return run_sample(input);
+  if (a.command == "simulate") return run_simulate(input);
+  if (a.command == "forecast") return run_forecast(input);
+  return run_backtest(input);
+}
+
+}  // namespace
+hawkes::AnyBackend opencl_backend(const Arguments&) { throw hawkes::InvalidInput("no OpenCL"); }
+}  // namespace cli
+
+int main(int argc, char** argv) {
+  (void)std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then shows as an error on the write
+  try {
+    cli::Arguments arguments;
+    if (const auto status = cli::parse(argc, argv, arguments)) return *status;
+    return cli::run(arguments);
+  } catch (const std::bad_alloc&) {
+    cli::note("hawkes: error: there is not enough memory");
+  } catch (const std::exception& error) {
+    std::string message = error.what();
+    std::replace(message.begin(), message.end(), '\n', ' ');
+    cli::note("hawkes: error: " + message);
+  }
+  return 1;
+}

@@ -1,0 +1,21 @@
+// The built-in policies, by name.
+#pragma once
+
+#include <hawkes/core/grid.hpp>
+#include <hawkes/simulate/any_model.hpp>
+#include <optional>
+#include <string>
+
+namespace cli {
+
+struct ModelChoice {
+  std::string background;
+  std::string temporal;
+  std::string spatial;
+  hawkes::Marks marks;
+  std::optional<hawkes::Grid> grid;
+};
+
+hawkes::AnyModel make_model(const ModelChoice& choice);
+
+}  // namespace cli

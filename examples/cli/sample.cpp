@@ -1,0 +1,46 @@
+// hawkes sample
+#include <hawkes/io/write_csv.hpp>
+
+#include "commands.hpp"
+#include "estimate.hpp"
+
+namespace cli {
+
+int run_sample(const Input& input) {
+  const Arguments& a = input.arguments;
+  const Stopwatch watch;
+  const hawkes::Likelihood likelihood = input.likelihood();
+  const hawkes::Draws draws = sample_posterior(input, likelihood);
+  if (draws.size() == 0) {
+    note("interrupted before every chain had a draw");
+    return interrupted_status;
+  }
+  const hawkes::Summary summary = hawkes::summarize(draws);
+  const double seconds = watch.seconds();
+  warn(summary.warnings);
+  if (!a.out.empty()) hawkes::write_csv(a.out, draws);
+
+  Json json = input.describe(likelihood);
+  json["chains"] = draws.chains;
+  json["draws"] = draws.iterations;
+  for (const hawkes::ParameterSummary& row : summary.rows) {
+    json["summary"][row.name] = {
+        {"mean", row.mean},   {"sd", row.sd},     {"median", row.median},     {"lower", row.lower},
+        {"upper", row.upper}, {"rhat", row.rhat}, {"ess_bulk", row.ess_bulk}, {"ess_tail", row.ess_tail}};
+  }
+  json["fixed"] = to_json(draws.fixed);
+  json["converged"] = summary.converged();
+  json["acceptance"] = draws.acceptance;
+  json["evaluations"] = draws.evaluations;
+  json["seconds"] = seconds;
+  if (draws.surrogate) json["surrogate"] = {{"used", draws.surrogate->used}, {"error", draws.surrogate->error}};
+  if (draws.surrogate && draws.surrogate->used) {
+    note("the draws are from a surrogate, which was off by at most " + show(draws.surrogate->error, 2) +
+         " nats where it was checked");
+  }
+  return print(a, json,
+               input.heading(likelihood) + to_table(summary) + std::to_string(draws.evaluations) + " evaluations in " +
+                   show(seconds, 3) + " s\n");
+}
+
+}  // namespace cli

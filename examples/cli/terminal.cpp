@@ -1,0 +1,112 @@
+#include "terminal.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <csignal>
+#include <cstdio>
+#include <iostream>
+
+namespace cli {
+namespace {
+
+std::atomic<bool> interrupt_seen = false;
+bool bar_shown = false;
+
+std::vector<hawkes::Warning>& shown_warnings() {
+  static std::vector<hawkes::Warning> warnings;
+  return warnings;
+}
+
+void on_interrupt(int signal) {
+  interrupt_seen = true;
+  (void)std::signal(signal, SIG_DFL);
+}
+
+void clear_bar() {
+  if (std::exchange(bar_shown, false)) std::cerr << "\r\033[K";
+}
+
+void draw_bar(const hawkes::Progress& progress, double seconds_left) {
+  constexpr std::size_t width = 30;
+  std::string line = "\r" + std::string(progress.stage);
+  if (progress.total == 0) {
+    line += ": step " + std::to_string(progress.done);
+  } else {
+    const std::size_t filled = std::min(width, width * progress.done / progress.total);
+    line += " [" + std::string(filled, '#') + std::string(width - filled, '.') + "] " +
+            std::to_string(100 * progress.done / progress.total) + "%";
+    if (seconds_left > 1) line += ", " + std::to_string(static_cast<long>(seconds_left)) + " s left";
+  }
+  std::cerr << line << "\033[K";
+  bar_shown = true;
+}
+
+}  // namespace
+
+void note(const std::string& text) {
+  clear_bar();
+  std::cerr << text << '\n';
+}
+
+void warn(const std::vector<hawkes::Warning>& warnings) {
+  for (const hawkes::Warning& warning : warnings) {
+    const auto same = [&](const hawkes::Warning& shown) { return shown.message == warning.message; };
+    if (std::any_of(shown_warnings().begin(), shown_warnings().end(), same)) continue;
+    shown_warnings().push_back(warning);
+    note("warning: " + warning.message);
+  }
+}
+
+const std::vector<hawkes::Warning>& warnings_so_far() { return shown_warnings(); }
+
+hawkes::ProgressCallback progress_bar() {
+  if (!interrupt_seen) {
+    (void)std::signal(SIGINT, on_interrupt);
+    (void)std::signal(SIGTERM, on_interrupt);
+  }
+  struct State {
+    Stopwatch since_drawn;
+    Stopwatch since_stage;
+    std::string stage;
+    std::size_t done_before = 0;
+  };
+  return [state = State{}, visible = isatty(STDERR_FILENO) != 0](const hawkes::Progress& progress) mutable {
+    if (state.stage != progress.stage) state = {state.since_drawn, {}, std::string(progress.stage), progress.done};
+    if (visible && state.since_drawn.seconds() > 0.1) {
+      const double steps = static_cast<double>(progress.done) - static_cast<double>(state.done_before);
+      const double left = static_cast<double>(progress.total) - static_cast<double>(progress.done);
+      draw_bar(progress, steps > 0 ? state.since_stage.seconds() * left / steps : 0);
+      state.since_drawn = {};
+    }
+    return !interrupt_seen;
+  };
+}
+
+bool interrupted() { return interrupt_seen; }
+
+Json to_json(const hawkes::Parameters& parameters) {
+  Json json = Json::object();
+  for (const auto& [name, value] : parameters) json[name] = value;
+  return json;
+}
+
+int print(const Arguments& arguments, Json json, const std::string& text) {
+  clear_bar();
+  json["warnings"] = Json::array();
+  for (const hawkes::Warning& warning : shown_warnings())
+    json["warnings"].push_back({{"code", warning.code}, {"message", warning.message}});
+  std::cout << (arguments.json ? json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n" : text) << std::flush;
+  if (!std::cout) throw hawkes::FileError("cannot write to standard output");
+  return interrupt_seen ? interrupted_status : 0;
+}
+
+std::string show(double value, int digits) {
+  std::array<char, 40> text{};
+  (void)std::snprintf(text.data(), text.size(), "%.*g", digits, value);
+  return text.data();
+}
+
+}  // namespace cli

@@ -1,0 +1,49 @@
+// What the command shows: results on standard output; notes, warnings and progress on standard error.
+#pragma once
+
+#include <chrono>
+#include <hawkes/core/error.hpp>
+#include <hawkes/core/parameters.hpp>
+#include <hawkes/core/progress.hpp>
+#include <nlohmann/json.hpp>
+#include <string>
+#include <vector>
+
+#include "arguments.hpp"
+
+namespace cli {
+
+using Json = nlohmann::ordered_json;
+
+/// The exit status after Ctrl-C, when what was finished has been kept.
+inline constexpr int interrupted_status = 130;
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+void note(const std::string& text);
+/// Shows each warning once, and keeps it for the JSON result.
+void warn(const std::vector<hawkes::Warning>& warnings);
+const std::vector<hawkes::Warning>& warnings_so_far();
+
+/// Draws a bar if standard error is a terminal. From now on, a first Ctrl-C cancels the work and a second ends the
+/// program.
+hawkes::ProgressCallback progress_bar();
+bool interrupted();
+
+Json to_json(const hawkes::Parameters& parameters);
+
+/// Prints `json` under --json, and otherwise `text`. Returns the exit status.
+int print(const Arguments& arguments, Json json, const std::string& text);
+
+/// For readable results: six significant digits unless more are asked for.
+std::string show(double value, int digits = 6);
+
+}  // namespace cli

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "hawkes/engine/data_scales.hpp"
@@ -59,34 +60,51 @@ class StartSearch {
     check_subset(map_.all, given);
     for (std::size_t k = 0; k < map_.all.size(); ++k) {
       free_[k] = !given.contains(map_.all[k].name);
-      best_.push_back(free_[k] ? first_guess(map_.all[k]) : given[map_.all[k].name]);
+      guess_.push_back(free_[k] ? first_guess(map_.all[k]) : given[map_.all[k].name]);
     }
     guess_cells();
   }
 
-  std::vector<double> run() {
-    if (sample_.empty() || std::none_of(free_.begin(), free_.end(), [](bool free) { return free; })) return best_;
-    const std::vector<double> base = best_;
+  /// The best trial, then the best of each other basin along the time scale, in order of their scores.
+  std::vector<std::vector<double>> run() {
+    if (sample_.empty() || std::none_of(free_.begin(), free_.end(), [](bool free) { return free; })) return {guess_};
+    std::vector<Trial> by_lag;
     for (const double lag : lags_to_try()) {
-      std::vector<double> trial = base;
+      Trial& best = by_lag.emplace_back(Trial{guess_});
+      std::vector<double> trial = guess_;
       set_trigger(trial, Unit::time, lag);
       for (const double distance : distances_to_try(lag)) {
         set_trigger(trial, Unit::length, distance);
-        consider(trial);
+        consider(trial, best);
       }
     }
-    if (engine_.recipe()->marks.productivity) {
-      const std::size_t k = index_of(map_.all, "mark_productivity");
-      for (const double step : {0.5, 1.0, 1.5, -0.5}) {
-        std::vector<double> trial = best_;
-        trial[k] = step / data_.mark_sd;
-        if (free_[k]) consider(trial);
-      }
+    std::vector<double> losses;
+    for (const Trial& trial : by_lag) losses.push_back(-trial.score);
+    std::vector<std::vector<double>> starts;
+    for (const Index k : order_of(losses)) {
+      const bool peak = (k == 0 || losses[k] < losses[k - 1]) && (k + 1 == losses.size() || losses[k] < losses[k + 1]);
+      if (peak || starts.empty()) starts.push_back(with_productivity(by_lag[k]));
     }
-    return best_;
+    return starts;
   }
 
  private:
+  struct Trial {
+    std::vector<double> values;
+    double score = -infinity;
+  };
+
+  std::vector<double> with_productivity(Trial best) {
+    if (!engine_.recipe()->marks.productivity) return best.values;
+    const std::size_t k = index_of(map_.all, "mark_productivity");
+    for (const double step : {0.5, 1.0, 1.5, -0.5}) {
+      std::vector<double> trial = best.values;
+      trial[k] = step / data_.mark_sd;
+      if (free_[k]) consider(trial, best);
+    }
+    return best.values;
+  }
+
   [[nodiscard]] double first_guess(const Parameter& parameter) const {
     if (!is_logged(parameter)) return parameter.unit == Unit::none ? parameter.typical : 0;
     if (parameter.unit == Unit::rate) return 0.5 * data_.rate;
@@ -108,7 +126,7 @@ class StartSearch {
     std::vector<double> counts(term.weights.size(), 0.01);
     for (std::size_t i = 0; i < catalogue_.size; ++i) ++counts[term.cell[i]];
     for (std::size_t cell = 0; cell < counts.size(); ++cell) {
-      if (free_[term.weights[cell]]) best_[term.weights[cell]] = 0.5 * counts[cell] / catalogue_.duration;
+      if (free_[term.weights[cell]]) guess_[term.weights[cell]] = 0.5 * counts[cell] / catalogue_.duration;
     }
   }
 
@@ -126,7 +144,7 @@ class StartSearch {
   [[nodiscard]] std::vector<double> lags_to_try() const {
     if (!searches(Unit::time)) {
       for (const std::size_t k : map_.trigger_shape) {
-        if (map_.all[k].unit == Unit::time) return {best_[k]};
+        if (map_.all[k].unit == Unit::time) return {guess_[k]};
       }
       return {data_.duration};
     }
@@ -166,12 +184,11 @@ class StartSearch {
     return {quantile(nearest, 0.2), quantile(nearest, 0.6)};
   }
 
-  void consider(std::vector<double> trial) {
+  void consider(std::vector<double> trial, Trial& best) {
     try {
       const Engine::States states = engine_.states(trial);
       const Split split = best_split(states, sample_);
-      if (!(split.score > score_)) return;
-      score_ = split.score;
+      if (!(split.score > best.score)) return;
       const double factor = (1 - split.triggered) * data_.count / states.background.mass();
       const double trigger_mass = states.trigger.sums.mass[0];
       if (free_[map_.ratio] && trigger_mass > 0) trial[map_.ratio] = split.triggered * data_.count / trigger_mass;
@@ -179,7 +196,7 @@ class StartSearch {
         const bool level = k < map_.background_weights.size() || map_.all[k].unit == Unit::rate;
         if (free_[k] && level && std::isfinite(factor)) trial[k] *= factor;
       }
-      best_ = trial;
+      best = {trial, split.score};
     } catch (const NumericalError&) {
       // Another trial may be in range; if none is, the first guess stands and fails with its own message.
     }
@@ -191,8 +208,7 @@ class StartSearch {
   DataScales data_;
   std::vector<Index> sample_;
   std::vector<bool> free_;
-  std::vector<double> best_;
-  double score_ = -infinity;
+  std::vector<double> guess_;
 };
 
 }  // namespace hawkes::detail

@@ -157,11 +157,13 @@ template <LatentTarget T>
 Fit expectation_maximization(const T& target, const FitOptions& options = {}) {
   const detail::TargetRef erased(target);
   detail::Problem problem(erased, options.fixed, nullptr);
-  const detail::Vector start = problem.start(options.start);
+
   detail::Em em(
       problem, [&](std::span<const double> values) { return target.expectation(values, problem.skip()); },
       [&](std::span<const double> values) { return target.exposures(values); });
-  return detail::conclude(problem, em.run(start, options), start, "EM");
+  detail::Ascent ascent =
+      detail::ascend(problem, options.start, [&](const detail::Vector& start) { return em.run(start, options); });
+  return detail::conclude(problem, std::move(ascent.search), ascent.start, "EM");
 }
 
 }  // namespace hawkes

@@ -1,6 +1,7 @@
 // Maximum likelihood and the posterior mode.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <utility>
 
@@ -17,6 +18,26 @@ inline Search maximise(Problem& problem, const Vector& start, const FitOptions& 
   Expansion first = problem.expand(start, second_order ? 2 : 1);
   if (first.value == impossible) problem.refuse_start(start);
   return second_order ? newton(problem, std::move(first), options) : lbfgs(problem, std::move(first), options);
+}
+
+struct Ascent {
+  Vector start;
+  Search search;
+};
+
+/// Searches from the target's starting point and, while that collapses, from its others. If all do, the first stands.
+inline Ascent ascend(const Problem& problem, const Parameters& given,
+                     const std::function<Search(const Vector&)>& search_from) {
+  Ascent first{problem.start(given), {}};
+  first.search = search_from(first.start);
+  if (first.search.status != FitStatus::collapsed) return first;
+  const Parameters known = problem.known_of(given);
+  for (const Parameters& other : problem.target().other_starting_points(known)) {
+    Ascent next{problem.start(other.with(known)), {}};
+    next.search = search_from(next.start);
+    if (next.search.status != FitStatus::collapsed) return next;
+  }
+  return first;
 }
 
 /// What the user gave, completed from the target's pilot if it has one.
@@ -41,8 +62,9 @@ template <Target T>
 Fit maximise_target(const T& target, const Prior* prior, const FitOptions& options, std::string method) {
   const TargetRef erased(target);
   Problem problem(erased, options.fixed, prior);
-  const Vector start = problem.start(pilot_start(target, options.fixed, options.start));
-  return conclude(problem, maximise(problem, start, options), start, std::move(method));
+  Ascent ascent = ascend(problem, pilot_start(target, options.fixed, options.start),
+                         [&](const Vector& start) { return maximise(problem, start, options); });
+  return conclude(problem, std::move(ascent.search), ascent.start, std::move(method));
 }
 
 }  // namespace detail

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "hawkes/optimize/objective.hpp"
@@ -54,8 +55,8 @@ class Problem final : public Objective {
     return values;
   }
 
-  /// From what is given, and the target's own search for the rest. The objective is finite there.
-  Vector start(const Parameters& given) {
+  /// The fixed values, and those of `given` that a search can start from.
+  [[nodiscard]] Parameters known_of(const Parameters& given) const {
     check_subset(target_.parameters(), given);
     Parameters known = fixed_;
     for (const auto& [name, value] : given) {
@@ -63,6 +64,12 @@ class Problem final : public Objective {
       const bool usable = value != 0 || !is_logged(target_.parameters()[index_of(target_.parameters(), name)]);
       if (usable && !known.contains(name)) known.set(name, value);
     }
+    return known;
+  }
+
+  /// From what is given, and the target's own search for the rest.
+  [[nodiscard]] Vector start(const Parameters& given) const {
+    Parameters known = known_of(given);
     if (known.size() < values_.size()) known = target_.starting_point(known).with(known);
     Vector at;
     for (std::size_t k = 0; k < size(); ++k) {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/derivatives.hpp"
@@ -18,6 +19,7 @@ namespace hawkes {
 /// Optional members, all const:
 ///   derivatives(values, DerivativeOptions)  exact derivatives, in place of differences
 ///   starting_point(given)    Parameters for everything not in `given`, in place of each one's typical value
+///   other_starting_points(given)  a vector of such, to try in turn if a search collapses
 ///   default_prior()          a NormalPrior for each parameter, in place of a flat prior
 ///   observations()           the count that BIC uses
 ///   check_estimable(fixed)   throws if the other parameters cannot be estimated
@@ -47,6 +49,7 @@ class AnyTarget {
   [[nodiscard]] virtual std::optional<Derivatives> derivatives(Values values,
                                                                const DerivativeOptions& options) const = 0;
   [[nodiscard]] virtual Parameters starting_point(const Parameters& given) const = 0;
+  [[nodiscard]] virtual std::vector<Parameters> other_starting_points(const Parameters& given) const = 0;
   [[nodiscard]] virtual std::vector<NormalPrior> default_prior() const = 0;
   [[nodiscard]] virtual std::size_t observations() const = 0;
   virtual void check_estimable(const Parameters& fixed) const = 0;
@@ -83,21 +86,30 @@ class TargetRef final : public AnyTarget {
       [[maybe_unused]] Values values, [[maybe_unused]] const DerivativeOptions& options) const override {
     HAWKES_OPTIONAL(derivatives(values, options), std::nullopt)
   }
+
   [[nodiscard]] Parameters starting_point([[maybe_unused]] const Parameters& given) const override {
     HAWKES_OPTIONAL(starting_point(given), {})
   }
+
+  [[nodiscard]] std::vector<Parameters> other_starting_points([[maybe_unused]] const Parameters& given) const override {
+    HAWKES_OPTIONAL(other_starting_points(given), {})
+  }
+
   [[nodiscard]] std::vector<NormalPrior> default_prior() const override { HAWKES_OPTIONAL(default_prior(), {}) }
   [[nodiscard]] std::size_t observations() const override { HAWKES_OPTIONAL(observations(), 1) }
   void check_estimable([[maybe_unused]] const Parameters& fixed) const override {
     HAWKES_OPTIONAL(check_estimable(fixed), void())
   }
+
   [[nodiscard]] Parameters collapse_limits() const override { HAWKES_OPTIONAL(collapse_limits(), {}) }
   [[nodiscard]] std::vector<Warning> warnings([[maybe_unused]] Values values) const override {
     HAWKES_OPTIONAL(warnings(values), {})
   }
+
   [[nodiscard]] Parameters derived([[maybe_unused]] Values values) const override {
     HAWKES_OPTIONAL(derived(values), {})
   }
+
   [[nodiscard]] std::uint64_t fingerprint() const override { HAWKES_OPTIONAL(fingerprint(), 0) }
 
 #undef HAWKES_OPTIONAL

@@ -3,9 +3,12 @@
 
 #include <concepts>
 #include <optional>
+#include <string>
+#include <string_view>
 
 #include "hawkes/core/error.hpp"
 #include "hawkes/core/executor.hpp"
+#include "hawkes/summation/devices.hpp"
 
 namespace hawkes {
 namespace detail {
@@ -17,6 +20,21 @@ inline InstructionSet choose_instructions(std::optional<InstructionSet> wanted) 
           to_string(best)});
   }
   return wanted.value_or(best);
+}
+
+inline std::string describe(const Executor& executor) {
+  const std::string each = executor.devices
+                               ? executor.devices->description()
+                               : concat({executor.threads, executor.threads == 1 ? " thread, " : " threads, ",
+                                         to_string(executor.instructions)});
+  return executor.team.size > 1 ? concat({executor.team.size, " ranks, this one with ", each}) : each;
+}
+
+/// For work that has no form for devices or teams, and must not seem to use them.
+inline Executor on_threads(Executor executor, std::string_view work) {
+  if (executor.devices || executor.team.size > 1)
+    fail({work, " runs on the serial and OpenMP backends only, not on ", describe(executor)});
+  return executor;
 }
 
 }  // namespace detail

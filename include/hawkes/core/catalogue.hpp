@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <limits>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -41,6 +42,7 @@ struct Points {
   [[nodiscard]] std::size_t first_from(std::size_t begin, std::size_t end, double time) const {
     return static_cast<std::size_t>(std::lower_bound(t.data() + begin, t.data() + end, time) - t.data());
   }
+
   [[nodiscard]] std::size_t first_after(std::size_t begin, std::size_t end, double time) const {
     return static_cast<std::size_t>(std::upper_bound(t.data() + begin, t.data() + end, time) - t.data());
   }
@@ -106,6 +108,18 @@ struct Catalogue : Points {
     if (!events.has_marks() && !events.empty()) fail({"the model uses marks, but the events have none"});
     mark = gather_padded(events.marks(), origin);
     for (std::size_t i = 0; i < size; ++i) mark[i] -= reference;
+  }
+
+  /// Makes the first event of each sequence history, with any that are tied with it, and starts the window no earlier.
+  void condition_on_first() {
+    scored = 0;
+    duration = 0;
+    for (Segment& segment : segments) {
+      segment.start_time = segment.size() > 0 ? std::max(segment.start_time, t[segment.begin]) : segment.end_time;
+      segment.scored = std::max(segment.scored, first_after(segment.begin, segment.end, t[segment.begin]));
+      scored += segment.end - segment.scored;
+      duration += segment.end_time - segment.start_time;
+    }
   }
 
   /// Sorted positions, in the user's order.

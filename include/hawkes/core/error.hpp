@@ -34,6 +34,11 @@ struct FileError : Error {
   using Error::Error;
 };
 
+/// An OpenCL device or the MPI library is missing, or refuses the work.
+struct DeviceError : Error {
+  using Error::Error;
+};
+
 struct Warning {
   std::string code;  ///< Stable, for programs to test; docs/api.md lists the codes.
   std::string message;

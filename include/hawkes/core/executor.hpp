@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <functional>
+#include <memory>
 
 #include "hawkes/numeric/dispatch.hpp"
 
@@ -23,12 +25,26 @@ class TaskRef {
   void (*call_)(const void*, std::size_t);
 };
 
+class Devices;
+
+/// Processes that share one sum, all making the same calls. Each does the tasks that it owns.
+struct Team {
+  std::size_t rank = 0;
+  std::size_t size = 1;
+  /// Leaves every process with the bitwise or of all their bytes: their results, if each has zeros for the others'.
+  std::function<void(void* data, std::size_t bytes)> merge = {};
+
+  [[nodiscard]] bool owns(std::size_t task) const { return task % size == rank; }
+};
+
 /// Algorithms cut their work into tasks without looking at `threads`, and combine results in task order, so that
 /// results do not depend on it.
 struct Executor {
   int threads = 1;
   void (*run_parallel)(int threads, std::size_t count, TaskRef task) = nullptr;
   InstructionSet instructions = best_instruction_set();
+  std::shared_ptr<Devices> devices = {};  ///< If given, sums over pairs of events run there.
+  Team team = {};
 
   /// Tasks start in order, so put long ones first. The first exception is thrown again here.
   template <std::invocable<std::size_t> F>

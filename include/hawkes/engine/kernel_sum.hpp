@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -16,6 +17,7 @@
 #include "hawkes/kernels/gaussian.hpp"
 #include "hawkes/kernels/half_normal.hpp"
 #include "hawkes/summation/all_pairs.hpp"
+#include "hawkes/summation/devices.hpp"
 #include "hawkes/summation/gauss_transform.hpp"
 #include "hawkes/summation/lattice.hpp"
 #include "hawkes/summation/neighbours.hpp"
@@ -90,29 +92,57 @@ class KernelSum {
     const Executor& executor = settings_.executor;
     const BlockSum block(kernel_, values, request, executor.instructions);
     out.reset(block.layout(), points.size);
-
     const bool exact = settings_.tolerance == 0 || longest_sequence_ <= 32 || points.longest_lag == 0;
+    const bool all_pairs = exact || !TailBounds::available(kernel_);
     Call call{values, request.order, {settings_.tolerance, floor}, out};
-    SumReport report{{}, true};
+    if (executor.devices && request.kind != Request::parents) return sum_on_devices(call, request, all_pairs);
+    if (executor.team.size > 1) out.clear();
+    SumReport report{{}, !all_pairs};
+    std::size_t served = 0;
     if (!exact && linear_ != nullptr && request.kind == Request::derivatives) {
       const char* const name = (this->*linear_)(call);
       if (call.all_done) return {{{name, points.size}}, false};
-      const auto served = static_cast<std::size_t>(std::count(call.done.begin(), call.done.end(), 1));
+      if (executor.team.size > 1) keep_own_share(call);
+      served = static_cast<std::size_t>(std::count(call.done.begin(), call.done.end(), 1));
       if (served > 0) report.methods.push_back({name, served});
-      if (served == points.size) return report;
     }
-    if (exact || !TailBounds::available(kernel_)) {
+    if (all_pairs) {
       sum_all_pairs(points, kernel_.sides, block, executor, out);
-      return {{{"all-pairs", points.size}}, false};
+    } else if (served < points.size) {
+      measure_reach(call);
+      const PlaceTree& tree = trees_.get(points, tree_shape(call.reach));
+      sum_neighbours(tree, kernel_.sides, *call.bounds, block, call.accuracy, call.done, executor, out);
     }
-    measure_reach(call);
-    const PlaceTree& tree = trees_.get(points, tree_shape(call.reach));
-    sum_neighbours(tree, kernel_.sides, *call.bounds, block, call.accuracy, call.done, executor, out);
-    report.methods.push_back({"neighbours", points.size - (report.methods.empty() ? 0 : report.methods[0].events)});
+    if (served < points.size) report.methods.push_back({all_pairs ? "all-pairs" : "neighbours", points.size - served});
+    if (executor.team.size > 1) executor.team.merge(out[0], out.bytes());
     return report;
   }
 
  private:
+  /// After a linear method in a team: agrees on the events that were served, and leaves each result on one process.
+  void keep_own_share(Call& call) const {
+    const Team& team = settings_.executor.team;
+    team.merge(call.done.data(), call.done.size());
+    const bool repeated = !kernel_.space && team.rank > 0;  // only the lattice shares out its work
+    for (std::size_t c = 0; c < call.out.layout().components(); ++c) {
+      for (std::size_t i = 0; i < call.done.size(); ++i) {
+        if (repeated || call.done[i] == 0) call.out[c][i] = 0;
+      }
+    }
+  }
+
+  SumReport sum_on_devices(Call& call, const Request& request, bool all_pairs) {
+    if (!on_devices_) on_devices_ = settings_.executor.devices->open(kernel_);
+    TreeShape shape{points_->size, 0};
+    if (TailBounds::available(kernel_) && points_->size > 0) measure_reach(call);
+    if (!all_pairs) shape = tree_shape(call.reach);
+    if (all_pairs) call.accuracy.tolerance = 0;
+    on_devices_->sum(
+        {trees_.get(*points_, shape), call.values, request, call.bounds ? &*call.bounds : nullptr, call.accuracy},
+        settings_.executor, call.out);
+    return {{{all_pairs ? "device all-pairs" : "device neighbours", points_->size}}, !all_pairs};
+  }
+
   void measure_reach(Call& call) const {
     if (call.bounds) return;
     call.bounds.emplace(kernel_, call.values, *points_, extent_);
@@ -194,6 +224,7 @@ class KernelSum {
   Extent extent_;
   std::size_t longest_sequence_ = 0;
   std::unique_ptr<Recursion> recursion_;
+  std::unique_ptr<DeviceSum> on_devices_;
   IndexCache<PlaceTree, TreeShape> trees_;
   IndexCache<Tiles, TileShape> tiles_;
 };

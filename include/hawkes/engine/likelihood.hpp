@@ -1,6 +1,8 @@
 // The log-likelihood of a model on some events.
 #pragma once
 
+#include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -63,6 +65,7 @@ class Likelihood {
   [[nodiscard]] std::optional<double> area() const {
     return engine_->uses_area() ? std::optional(engine_->area()) : std::nullopt;
   }
+
   [[nodiscard]] double mark_reference() const { return engine_->mark_reference(); }
 
   /// -infinity if a scored event has an intensity of 0. Throws NumericalError if an intensity overflows.
@@ -72,6 +75,7 @@ class Likelihood {
   [[nodiscard]] Derivatives derivatives(std::span<const double> values, const DerivativeOptions& options = {}) const {
     return engine_->evaluate(values, options);
   }
+
   [[nodiscard]] Derivatives derivatives(const Parameters& values, const DerivativeOptions& options = {}) const {
     return derivatives(ordered(values), options);
   }
@@ -89,10 +93,7 @@ class Likelihood {
   [[nodiscard]] Plan plan(const Parameters& values) const {
     const std::vector<double> numbers = ordered(values);
     const auto [background, trigger] = engine_->states(numbers);
-    const detail::Executor& executor = engine_->recipe()->executor;
-    return {background.sums.report.methods, trigger.sums.report.methods,
-            detail::concat({executor.threads, executor.threads == 1 ? " thread, " : " threads, ",
-                            to_string(executor.instructions)})};
+    return {background.sums.report.methods, trigger.sums.report.methods, describe(engine_->recipe()->executor)};
   }
 
   /// Warnings about the data alone.
@@ -124,7 +125,14 @@ class Likelihood {
   }
 
   [[nodiscard]] Parameters starting_point(const Parameters& given = {}) const {
-    return detail::named_values(parameters(), detail::StartSearch(*engine_, given).run());
+    return detail::named_values(parameters(), detail::StartSearch(*engine_, given).run()[0]);
+  }
+
+  [[nodiscard]] std::vector<Parameters> other_starting_points(const Parameters& given) const {
+    const auto starts = detail::StartSearch(*engine_, given).run();
+    std::vector<Parameters> others;
+    for (std::size_t k = 1; k < starts.size(); ++k) others.push_back(detail::named_values(parameters(), starts[k]));
+    return others;
   }
 
   [[nodiscard]] std::vector<NormalPrior> default_prior() const { return detail::default_prior(*engine_); }

@@ -16,7 +16,8 @@ enum class Summation {
 };
 
 struct MethodUse {
-  /// "formula", "all-pairs", "neighbours", "recursion", "lattice" or "gauss-transform".
+  /// "formula", "all-pairs", "neighbours", "recursion", "lattice", "gauss-transform", "device all-pairs" or "device
+  /// neighbours".
   std::string method;
   std::size_t events = 0;  ///< A smoother in time counts each distinct time once.
 };

@@ -9,15 +9,11 @@
 #include <vector>
 
 #include "hawkes/core/grid.hpp"
+#include "hawkes/core/score.hpp"
 #include "hawkes/engine/likelihood.hpp"
 #include "hawkes/simulate/simulate.hpp"
 
 namespace hawkes {
-
-struct HeldOutScore {
-  double log_likelihood = 0;
-  std::size_t events = 0;
-};
 
 namespace detail {
 

@@ -5,6 +5,19 @@
 
 namespace hawkes {
 
+namespace detail {
+
+/// Unless the sampler has resumed. Returns false if the search for the mode was cancelled.
+template <Target T>
+bool start_at_mode(Sampler& sampler, const T& target, Problem& problem, const SampleOptions& options) {
+  if (sampler.started()) return true;
+  const auto ellipse = approximate(problem, pilot_start(target, options.fixed, options.start), options.progress);
+  if (ellipse) sampler.start(problem, *ellipse);
+  return ellipse.has_value();
+}
+
+}  // namespace detail
+
 /// Draws from the posterior of the target's free parameters. Chains start around the mode and take their first
 /// proposals from the Hessian there. The same seed gives the same draws on any number of threads.
 template <Target T>
@@ -12,13 +25,8 @@ Draws adaptive_metropolis(const T& target, const SampleOptions& options = {}) {
   const detail::TargetRef erased(target);
   detail::Problem problem(erased, options.fixed, &options.prior);
   detail::Sampler sampler(problem, options);
-  if (!sampler.started()) {
-    const auto ellipse =
-        detail::approximate(problem, detail::pilot_start(target, options.fixed, options.start), options.progress);
-    if (!ellipse) return detail::collect(problem, {}, true);
-    sampler.start(problem, *ellipse);
-  }
-  return sampler.finish(problem);
+  return detail::start_at_mode(sampler, target, problem, options) ? sampler.finish(problem)
+                                                                  : detail::collect(problem, {}, true);
 }
 
 }  // namespace hawkes

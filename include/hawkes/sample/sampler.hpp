@@ -5,8 +5,11 @@
 #include <chrono>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <limits>
 #include <optional>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/fingerprint.hpp"
@@ -18,14 +21,20 @@ namespace hawkes::detail {
 
 /// The normal approximation at the posterior mode. Empty if the search was cancelled.
 inline std::optional<Ellipse> approximate(Problem& problem, const Parameters& given, const ProgressCallback& progress) {
-  const Vector start = problem.start(given);
   FitOptions options{.max_iterations = 200, .least_gain = 1e-4};
   if (progress) options.progress = [&](const Progress& step) { return progress({"finding the mode", step.done, 0}); };
-  Search search = maximise(problem, start, options);
+  const Search search =
+      ascend(problem, given, [&](const Vector& start) { return maximise(problem, start, options); }).search;
   if (search.status == FitStatus::cancelled) return std::nullopt;
-  // From a collapse there is no way back, so the chains start where the search did.
-  const Vector centre = search.status == FitStatus::collapsed ? start : search.best.at;
-  const bool known = centre == search.best.at && search.best.curvature.size == centre.size();
+  const Vector& centre = search.best.at;
+  for (std::size_t k = 0; k < centre.size(); ++k) {
+    if (!problem.collapsed(k, centre[k])) continue;
+    fail<NumericalError>(
+        {"the search for the posterior mode collapsed: ", problem.parameter(k).name, " shrank to ",
+         format_number(constrain(problem.parameter(k), centre[k]), 3),
+         " on repeated values; fix it, give it a firmer prior, or resample the data within its precision"});
+  }
+  const bool known = search.best.curvature.size == centre.size();
   Square curvature = known ? search.best.curvature : problem.expand(centre, 2).curvature;
   if (curvature.size != centre.size()) curvature = Square(centre.size(), 1);
   for (double shift = 0;; shift = std::max(4 * shift, 0.25)) {
@@ -106,19 +115,39 @@ inline std::size_t draws_needed(std::span<const Chain> chains, std::size_t lengt
                      : static_cast<std::size_t>(std::min(4.0, 1.05 * factor) * static_cast<double>(length)) + 10;
 }
 
+/// `advance(goal)` brings `chains` to at least that many draws each, and returns false if it is cancelled.
+inline Draws run_to_target(const Problem& problem, const SampleOptions& options, const std::vector<Chain>& chains,
+                           const std::function<bool(std::size_t)>& advance) {
+  // The goals are the same whether or not the run was resumed on the way.
+  std::size_t goal = options.draws;
+  bool going = advance(goal);
+  bool short_of_target = false;
+  while (going && options.target_ess) {
+    const std::size_t needed = draws_needed(chains, goal, *options.target_ess);
+    short_of_target = needed > goal;
+    if (!short_of_target || goal >= options.max_draws) break;
+    going = advance(goal = std::min(needed, options.max_draws));
+  }
+  Draws draws = collect(problem, chains, !going);
+  if (going && short_of_target)
+    warn(draws.warnings, "target-ess-missed",
+         {"the target ESS of ", *options.target_ess, " was not reached in ", goal, " draws a chain"});
+  return draws;
+}
+
 /// Chains take turns of a few iterations, each on all the target's threads. They never look at each other.
 class Sampler {
  public:
   Sampler(Problem& problem, const SampleOptions& options) : problem_(problem), options_(options) {
     check_sampling(problem, options);
     run_.goal = options.draws;
-    if (!options.checkpoint.save && !options.checkpoint.resume) return;
+
     take_fingerprints();
     if (options.checkpoint.resume) resume(load_run(*options.checkpoint.resume));
   }
 
   [[nodiscard]] bool started() const { return !run_.chains.empty(); }
-  [[nodiscard]] std::vector<Chain>& chains() { return run_.chains; }
+  [[nodiscard]] Run& run() { return run_; }
 
   /// `objective` is the problem itself, or something that stands in for it.
   void start(Objective& objective, const Ellipse& ellipse) {
@@ -152,20 +181,8 @@ class Sampler {
   }
 
   Draws finish(Objective& objective) {
-    bool going = advance_to(objective, options_.draws);
-    bool short_of_target = false;
-    while (going && options_.target_ess) {
-      const std::size_t needed = draws_needed(run_.chains, run_.goal, *options_.target_ess);
-      short_of_target = needed > run_.goal;
-      if (!short_of_target || run_.goal >= options_.max_draws) break;
-      going = advance_to(objective, std::min(needed, options_.max_draws));
-    }
-    Draws draws = collect(problem_, run_.chains, !going);
-    if (going && short_of_target) {
-      warn(draws.warnings, "target-ess-missed",
-           {"the target ESS of ", *options_.target_ess, " was not reached in ", run_.goal, " draws a chain"});
-    }
-    return draws;
+    return run_to_target(problem_, options_, run_.chains,
+                         [&](std::size_t goal) { return advance_to(objective, goal); });
   }
 
  private:

@@ -4,7 +4,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "hawkes/sample/quartic.hpp"
@@ -34,7 +37,7 @@ class SurrogateRun {
     sampler.start(quartic_, ellipse_);
     Draws draws = sampler.finish(quartic_);
     cancelled = draws.cancelled;
-    if (cancelled || !check(sampler.chains())) return std::nullopt;
+    if (cancelled || !check(sampler.run().chains)) return std::nullopt;
     draws.evaluations = problem_.evaluations;
     return draws;
   }

@@ -23,6 +23,7 @@ inline void sum_all_pairs(const Points& points, Sides sides, const BlockSum& blo
   const Sources columns = sources_of(points);
   const std::size_t tasks = (points.size + grain - 1) / grain;
   executor.for_each(tasks, [&](std::size_t task) {
+    if (!executor.team.owns(task)) return;
     Buffer work = block.workspace();
     Targets targets;
     std::size_t i = (tasks - 1 - task) * grain;  // late events have the most sources

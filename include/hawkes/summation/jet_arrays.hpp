@@ -1,6 +1,7 @@
 // One value for each event, with its derivatives.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include "hawkes/numeric/buffer.hpp"
@@ -19,6 +20,8 @@ class JetArrays {
     for (std::size_t c = 0; c < layout.components(); ++c) std::fill((*this)[c] + count, (*this)[c] + stride_, 0.0);
   }
 
+  void clear() { std::fill_n(values_.data(), values_.size(), 0.0); }
+  [[nodiscard]] std::size_t bytes() const { return values_.size() * sizeof(double); }
   [[nodiscard]] JetLayout layout() const { return layout_; }
   [[nodiscard]] std::size_t stride() const { return stride_; }
   double* operator[](std::size_t component) { return values_.data() + component * stride_; }

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <numbers>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/executor.hpp"
@@ -96,6 +97,7 @@ class Lattice {
     std::vector<Buffer> partial(shares_.size());
     executor.for_each(shares_.size(), [&](std::size_t task) {
       const TileShare& share = shares_[task];
+      if (!executor.team.owns(task - share.part)) return;
       Buffer sums(share.tile->targets * width, 0.0);
       LatticePass pass(share, nodes_, mixture_.powers, mixture_.layout.order, executor.instructions);
       for (std::size_t k = 0; k < taps.size(); ++k) {
@@ -104,6 +106,7 @@ class Lattice {
       share.parts == 1 ? finish(*share.tile, sums.data()) : void(partial[task] = std::move(sums));
     });
     for (std::size_t task = 0; task < shares_.size() && shares_[task].parts > 1; task += shares_[task].parts) {
+      if (!executor.team.owns(task)) continue;
       Buffer& sums = partial[task];
       for (std::size_t part = 1; part < shares_[task].parts; ++part) {
         for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += partial[task + part][i];

@@ -175,8 +175,10 @@ class NeighbourSearch {
 inline void sum_neighbours(const PlaceTree& tree, Sides sides, const TailBounds& bounds, const BlockSum& block,
                            const Accuracy& accuracy, std::span<const std::uint8_t> done, const Executor& executor,
                            JetArrays& out) {
-  executor.for_ranges(tree.points.size, tree.points.size < 32768 ? 256 : 1024, [&](std::size_t begin, std::size_t end) {
-    NeighbourSearch(tree, sides, bounds, block, accuracy).run(begin, end, done, out);
+  const std::size_t grain = tree.points.size < 32768 ? 256 : 1024;
+  executor.for_ranges(tree.points.size, grain, [&](std::size_t begin, std::size_t end) {
+    if (executor.team.owns(begin / grain))
+      NeighbourSearch(tree, sides, bounds, block, accuracy).run(begin, end, done, out);
   });
 }
 

@@ -33,8 +33,10 @@ struct PlaceTree {
   std::vector<Node> nodes;      ///< Node k is the root of sequence k.
   std::vector<Index> leaves;    ///< In the order of their events.
 
+  TreeShape shape;
+
   /// O(N log N).
-  PlaceTree(const Points& source, const TreeShape& shape) : position(identity_order(source.size)) {
+  PlaceTree(const Points& source, const TreeShape& wanted) : position(identity_order(source.size)), shape(wanted) {
     for (const Segment& segment : source.segments) {
       nodes.push_back({{0, 0, 0, 0},
                        static_cast<Index>(segment.begin),
@@ -51,7 +53,7 @@ struct PlaceTree {
     while (!pending.empty()) {
       const Index node = pending.back();
       pending.pop_back();
-      if (!members.empty() && split(node, shape, members, spare)) {
+      if (!members.empty() && split(node, members, spare)) {
         pending.push_back(nodes[node].children + 1);
         pending.push_back(nodes[node].children);
       } else {
@@ -74,7 +76,7 @@ struct PlaceTree {
   };
 
   /// Cuts the longer side at the mean, which tends to fall between crowds and not through them.
-  bool split(Index index, const TreeShape& shape, std::vector<Member>& members, std::vector<Member>& spare) {
+  bool split(Index index, std::vector<Member>& members, std::vector<Member>& spare) {
     const Index begin = nodes[index].begin;
     const Index end = nodes[index].end;
     Rectangle box = empty_box;

@@ -110,6 +110,10 @@ struct Catalogue : Points {
     for (std::size_t i = 0; i < size; ++i) mark[i] -= reference;
   }
 
+  /// Over the sequences that span some time.
+  [[nodiscard]] double earliest_start() const { return -furthest(&Segment::start_time, -1); }
+  [[nodiscard]] double latest_end() const { return furthest(&Segment::end_time, 1); }
+
   /// Makes the first event of each sequence history, with any that are tied with it, and starts the window no earlier.
   void condition_on_first() {
     scored = 0;
@@ -132,6 +136,14 @@ struct Catalogue : Points {
   }
 
  private:
+  [[nodiscard]] double furthest(double Segment::*edge, double sign) const {
+    double most = -std::numeric_limits<double>::infinity();
+    for (const Segment& segment : segments) {
+      if (segment.end_time > segment.start_time) most = std::max(most, sign * segment.*edge);
+    }
+    return most;
+  }
+
   /// Arranges `origin` by sequence, and returns where each one ends.
   std::vector<std::size_t> group_by_sequence(const Events& events) {
     const Labels& labels = events.sequences();

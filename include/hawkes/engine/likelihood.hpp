@@ -59,8 +59,8 @@ class Likelihood {
   [[nodiscard]] std::size_t history() const { return engine_->catalogue().size - observations(); }
   [[nodiscard]] std::size_t left_out() const { return engine_->catalogue().left_out; }
   /// With several sequences, the earliest start and the latest end.
-  [[nodiscard]] double start() const { return window_edge(&detail::Segment::start_time, -1); }
-  [[nodiscard]] double end() const { return window_edge(&detail::Segment::end_time, 1); }
+  [[nodiscard]] double start() const { return engine_->catalogue().earliest_start(); }
+  [[nodiscard]] double end() const { return engine_->catalogue().latest_end(); }
   /// Empty for a model that needs none.
   [[nodiscard]] std::optional<double> area() const {
     return engine_->uses_area() ? std::optional(engine_->area()) : std::nullopt;
@@ -204,14 +204,6 @@ class Likelihood {
 
   [[nodiscard]] std::vector<double> ordered(const Parameters& values) const {
     return detail::ordered_values(parameters(), values);
-  }
-
-  [[nodiscard]] double window_edge(double detail::Segment::*edge, double sign) const {
-    double furthest = -detail::infinity;
-    for (const detail::Segment& segment : engine_->catalogue().segments) {
-      if (segment.end_time > segment.start_time) furthest = std::max(furthest, sign * segment.*edge);
-    }
-    return sign * furthest;
   }
 
   std::unique_ptr<detail::Engine> engine_;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <concepts>
 #include <cstddef>
 #include <functional>
 #include <vector>
@@ -19,6 +20,29 @@ inline SimulateOptions continuation(const Events& history, double origin, const 
           options.seed, options.max_events};
 }
 
+/// Adds paths `first` to `last` to the forecast's counts. Where it has types, a birth's mark is its type.
+template <Grower G>
+void count_paths(const G& branching, std::size_t first, std::size_t last, const ForecastOptions& options,
+                 const Executor& executor, Forecast& forecast) {
+  const auto count_path = [&](std::size_t path) {
+    std::vector<Birth> births;
+    std::atomic<std::size_t> total = 0;
+    branching.grow(0, 1, Random(options.seed, path), total, births);
+    PathCounts counts(forecast);
+    for (const Birth& birth : births) {
+      counts.add_time(forecast, birth.t);
+      if (options.grid) ++counts.cells[options.grid->cell_of(birth.place.x, birth.place.y)];
+      if (!counts.types.empty()) ++counts.types[static_cast<std::size_t>(birth.mark)];
+    }
+    return counts;
+  };
+  const auto take = [&](std::size_t path, const PathCounts& counts) {
+    counts.add_to(forecast);
+    return carry_on(options.progress, {"simulating", path + 1, options.paths});
+  };
+  if (!stream_paths(first, last, executor, count_path, take)) mark_cancelled(forecast);
+}
+
 /// The paths are shared evenly among `count` processes.
 inline Forecast run_forecast(const std::function<Process(std::size_t)>& process_at, std::size_t count,
                              const Events& history, const ForecastOptions& options, const Executor& executor) {
@@ -27,24 +51,8 @@ inline Forecast run_forecast(const std::function<Process(std::size_t)>& process_
   if (options.grid && !scenario.spatial) fail({"a forecast by cell needs a spatial model"});
   for (std::size_t k = 0; k < count && !forecast.cancelled; ++k) {
     const Process process = process_at(k);
-    const Branching branching(process, scenario);
-    const auto count_path = [&](std::size_t path) {
-      std::vector<Birth> births;
-      std::atomic<std::size_t> total = 0;
-      branching.grow(0, 1, Random(options.seed, path), total, births);
-      PathCounts counts(forecast);
-      for (const Birth& birth : births) {
-        counts.add_time(forecast, birth.t);
-        if (options.grid) ++counts.cells[options.grid->cell_of(birth.place.x, birth.place.y)];
-      }
-      return counts;
-    };
-    const auto take = [&](std::size_t path, const PathCounts& counts) {
-      counts.add_to(forecast);
-      return carry_on(options.progress, {"simulating", path + 1, options.paths});
-    };
-    if (!stream_paths(k * options.paths / count, (k + 1) * options.paths / count, executor, count_path, take))
-      mark_cancelled(forecast);
+    count_paths(Branching(process, scenario), k * options.paths / count, (k + 1) * options.paths / count, options,
+                executor, forecast);
   }
   return forecast;
 }

@@ -1,15 +1,20 @@
 // The branching construction: immigrants and children of the history, then one generation after another.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "hawkes/simulate/immigrants.hpp"
 
 namespace hawkes::detail {
+
+/// History is strict, so a lag too short to show in the time still moves it by one place.
+inline double time_after(double t, double lag) { return t + lag > t ? t + lag : std::nextafter(t, infinity); }
 
 /// Setting up is O(history). After that the cost is in proportion to the events drawn.
 class Branching {
@@ -74,9 +79,6 @@ class Branching {
     double to;
   };
 
-  /// History is strict, so a lag too short to show in the time still moves it by one place.
-  static double after(double t, double lag) { return t + lag > t ? t + lag : std::nextafter(t, infinity); }
-
   Place near(const Place& parent, double relative_mark, Random& random) const {
     if (!scenario_.spatial) return {};
     const double stretch = process_.spread != 0 ? std::exp(process_.spread * relative_mark) : 1;
@@ -91,15 +93,15 @@ class Branching {
     const Place place = scenario_.spatial
                             ? near({history.x[j], history.y[j]}, scenario_.marked ? history.mark[j] : 0, random)
                             : Place{};
-    return {std::min(scenario_.end, std::max(t + lag, after(scenario_.start, 0))), place, scenario_.draw_mark(random),
-            -2 - static_cast<std::int32_t>(history.origin[j]), 1};
+    return {std::min(scenario_.end, std::max(t + lag, time_after(scenario_.start, 0))), place,
+            scenario_.draw_mark(random), -2 - static_cast<std::int32_t>(history.origin[j]), 1};
   }
 
   void add_child(std::size_t i, std::size_t room, Random& random, std::vector<Birth>& births) const {
     const Birth& parent = births[i];
     const double lag = within_ == 1 ? process_.lag.draw(random)
                                     : process_.lag.draw_between(random, 0, scenario_.end - scenario_.start, 0, within_);
-    const double t = after(parent.t, lag);
+    const double t = time_after(parent.t, lag);
     if (!(t <= scenario_.end)) return;
     if (births.size() >= room) too_many_events(scenario_);
     const Place place = near(parent.place, parent.mark - scenario_.reference, random);

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <concepts>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "hawkes/backends/openmp.hpp"
@@ -14,9 +15,16 @@
 namespace hawkes {
 namespace detail {
 
+/// Grows the shares of a path, as Branching does.
+template <class G>
+concept Grower = requires(const G& grower, std::atomic<std::size_t>& total, std::vector<Birth>& births) {
+  { grower.roots() } -> std::same_as<double>;
+  grower.grow(0, 1, Random(0), total, births);
+};
+
 /// Path number `path`. The work is cut up by the expected number of events alone, each share with its own stream.
-inline Simulation simulate_path(const Branching& branching, const Scenario& scenario, std::size_t path,
-                                const Executor& executor) {
+template <Grower G>
+Simulation simulate_path(const G& branching, const Scenario& scenario, std::size_t path, const Executor& executor) {
   std::vector<std::vector<Birth>> parts(
       std::min<std::size_t>(1 + static_cast<std::size_t>(branching.roots() / 4096), 2048));
   std::atomic<std::size_t> total = 0;

@@ -1,0 +1,130 @@
+// The likelihood of the nonlinear Hawkes process.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "hawkes/multivariate/likelihood.hpp"
+#include "hawkes/neural/nonlinear_sum.hpp"
+
+namespace hawkes {
+
+/// A Target for maximum_likelihood and the samplers. Its parameters are background_rate_TARGET, weight_SOURCE_TARGET
+/// and time_scale, with types numbered from 0. The options' tolerance is that of the quadrature on each stretch between
+/// events, relative to its integral. An evaluation is O(N · K²), and the Hessian O(N · K³).
+class NonlinearLikelihood {
+ public:
+  template <Backend Where = OpenMp>
+  NonlinearLikelihood(NonlinearModel model, const Events& events, const Where& backend = {},
+                      const MultivariateOptions& options = {})
+      : model_(std::move(model)),
+        events_(events, options.window, options.types, options.condition_on_first),
+        tolerance_(options.tolerance),
+        executor_(detail::on_threads(executor_of(backend), "the nonlinear model")) {
+    detail::require_between("the tolerance of the quadrature", tolerance_, 1e-13, 0.1);
+    detail::require_between("the number of types in a nonlinear model", static_cast<double>(types().size()), 1, 99);
+    parameters_ = detail::list_parameters(types().size(), Exponential::parameters(), Domain::real);
+  }
+
+  NonlinearLikelihood(NonlinearModel model, const Events& events, const MultivariateOptions& options)
+      : NonlinearLikelihood(std::move(model), events, OpenMp{}, options) {}
+
+  [[nodiscard]] const std::vector<std::string>& types() const { return events_.names; }
+  [[nodiscard]] const std::vector<Parameter>& parameters() const { return parameters_; }
+  [[nodiscard]] std::size_t observations() const { return events_.scored; }
+
+  /// Named values, such as those of a Fit, as vectors and matrices.
+  [[nodiscard]] MultivariateParameters arrange(const Parameters& named) const {
+    return detail::unflatten(types(), Exponential::parameters(), detail::ordered_values(parameters_, named));
+  }
+
+  /// -infinity if a scored event has an intensity of 0.
+  double operator()(std::span<const double> values) const { return derivatives(values, {Order::value}).value; }
+  double operator()(const MultivariateParameters& given) const {
+    detail::require_same_types(given, types());
+    return (*this)(detail::flatten_signed(given));
+  }
+
+  [[nodiscard]] Derivatives derivatives(std::span<const double> values, const DerivativeOptions& options = {}) const {
+    detail::check_values(parameters_, values);
+    const std::size_t column = types().size() + 1;
+    std::vector<detail::TargetShare> shares(types().size());
+    executor_.for_each(shares.size(), [&](std::size_t k) {
+      shares[k] = detail::NonlinearSum(model_, events_, k, values.subspan(k * column, column), values.back(),
+                                       tolerance_, static_cast<int>(options.order))
+                      .run();
+    });
+    Derivatives result = detail::join_shares(shares, values.size(), options.order);
+    if (!(result.value < detail::infinity))
+      detail::fail<NumericalError>(
+          {"the intensity is negative, undefined or too large for double precision at time_scale=", values.back()});
+    if (options.order != Order::value && !options.unconstrained)
+      detail::change_variable(result, values.size() - 1, 1 / values.back(), -1 / (values.back() * values.back()));
+    return result;
+  }
+
+  void check_estimable(const Parameters& /*fixed*/) const {
+    if (observations() == 0) detail::fail({"there is nothing to estimate from: no event lies in the window"});
+  }
+
+  /// The Poisson fit, with the time scale at which the gradient in the weights is largest for its noise.
+  [[nodiscard]] Parameters starting_point(const Parameters& given = {}) const {
+    std::vector<double> values;
+    for (const auto& own : events_.members) {
+      values.push_back(level_for(std::max(0.5, static_cast<double>(own.size())) / events_.duration));
+      values.resize(values.size() + types().size());
+    }
+    const double gap = events_.duration / static_cast<double>(std::max<std::size_t>(1, observations()));
+    values.push_back(gap);
+    double best_scale = gap;
+    double best_score = 0;
+    for (int power = -4; power <= 3 && !given.contains("time_scale"); ++power) {
+      values.back() = gap * std::pow(4, power);
+      const Derivatives at = derivatives(values);
+      double score = 0;
+      for (Eigen::Index k = 0; k + 1 < at.gradient.size(); ++k) {
+        // The curvature is that left after the target's background has adjusted.
+        const Eigen::Index level = k - k % detail::signed_size(types().size() + 1);
+        const double curvature =
+            at.hessian(k, level) * at.hessian(k, level) / at.hessian(level, level) - at.hessian(k, k);
+        if (k != level && curvature > 0) score += at.gradient[k] * at.gradient[k] / curvature;
+      }
+      if (score > best_score) best_scale = values.back();
+      best_score = std::max(best_score, score);
+    }
+    values.back() = best_scale;
+    return detail::named_values(parameters_, values).with(given);
+  }
+
+ private:
+  /// The inverse of the transfer function.
+  [[nodiscard]] double level_for(double rate) const {
+    double bound = rate;
+    while (bound < 1e100 && !(model_.transfer(-bound) < rate && model_.transfer(bound) > rate)) bound *= 2;
+    double low = -bound;
+    for (int step = 0; step < 60; ++step) (model_.transfer((low + bound) / 2) < rate ? low : bound) = (low + bound) / 2;
+    return bound;
+  }
+
+  NonlinearModel model_;
+  detail::TypedCatalogue events_;
+  double tolerance_;
+  detail::Executor executor_;
+  std::vector<Parameter> parameters_;
+};
+
+/// As for a MultivariateModel.
+template <Backend Where = OpenMp>
+HeldOutScore held_out_score(const NonlinearModel& model, const MultivariateParameters& parameters, const Events& events,
+                            const Window& window = {}, const Where& backend = {}) {
+  const NonlinearLikelihood likelihood(model, events, backend,
+                                       {.window = window, .types = parameters.types, .condition_on_first = true});
+  return {likelihood(parameters), likelihood.observations()};
+}
+
+}  // namespace hawkes

@@ -1,0 +1,47 @@
+// The nonlinear Hawkes process, in which an event can also suppress others.
+#pragma once
+
+#include <concepts>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "hawkes/kernels/exponential.hpp"
+#include "hawkes/multivariate/model.hpp"
+#include "hawkes/neural/transfer.hpp"
+
+namespace hawkes {
+
+/// λ_k(t) = transfer(background[k] + Σ weights(type_j, k) · exp(-(t - t_j) / s) / s), over t_j < t, with s =
+/// time_scale. Its parameters are MultivariateParameters of either sign.
+class NonlinearModel {
+ public:
+  using Slopes = detail::Jet<double, 1, 2>;
+
+  template <class F>
+  requires(!std::same_as<F, NonlinearModel> && Transfer<F>) explicit NonlinearModel(const F& transfer)
+      : value_([transfer](double x) -> double { return transfer(x); }), slopes_([transfer](double x) -> Slopes {
+          return transfer(Slopes{{x, 1, 0}});
+        }) {
+    if constexpr (requires { F::kink; }) kink_ = F::kink;
+  }
+
+  [[nodiscard]] double transfer(double x) const { return value_(x); }
+  [[nodiscard]] std::optional<double> kink() const { return kink_; }
+  /// The transfer function with its first two derivatives.
+  friend Slopes slopes_of(const NonlinearModel& model, double x) { return model.slopes_(x); }
+
+ private:
+  std::function<double(double)> value_;
+  std::function<Slopes(double)> slopes_;
+  std::optional<double> kink_;
+};
+
+namespace detail {
+
+inline std::vector<double> flatten_signed(const MultivariateParameters& parameters) {
+  return flatten(parameters, Exponential::parameters(), Domain::real);
+}
+
+}  // namespace detail
+}  // namespace hawkes

@@ -1,7 +1,10 @@
 // The commands. Each returns the exit status, and throws on an error.
 #pragma once
 
+#include <string>
+
 #include <hawkes/backends/any_backend.hpp>
+#include <hawkes/simulate/simulation.hpp>
 
 #include "arguments.hpp"
 
@@ -22,6 +25,9 @@ int run_multivariate(const Input& input);
 int run_network(const Arguments& arguments);
 int run_neural(const Arguments& arguments);
 int run_devices(const Arguments& arguments);
+
+/// Writes and describes a simulated path.
+int finish_simulation(const Input& input, const std::string& model, hawkes::Simulation simulation, double seconds);
 
 hawkes::AnyBackend opencl_backend(const Arguments& arguments);
 

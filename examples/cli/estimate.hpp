@@ -1,8 +1,12 @@
 // Fitting and sampling as the flags ask, for every command that does either.
 #pragma once
 
+#include <functional>
+#include <string>
+
 #include <hawkes/forecast/backtest_result.hpp>
 #include <hawkes/forecast/forecast_result.hpp>
+#include <hawkes/io/report.hpp>
 #include <hawkes/optimize/fit.hpp>
 #include <hawkes/sample/draws.hpp>
 
@@ -20,7 +24,13 @@ hawkes::Draws load_posterior(const Input& input);
 hawkes::ForecastOptions forecast_options(const Arguments& arguments, double start, double end);
 hawkes::Backtest compare_kernels(const Input& input, double horizon);
 
+hawkes::Report begin_report(const Arguments& arguments, const hawkes::CsvResult& data, const std::string& description);
+/// A part that cannot be made becomes a warning, so that the rest of the report is not lost.
+void add_part(const std::string& name, const std::function<void()>& make);
+int finish_report(const Arguments& arguments, hawkes::Report& report, Json json, const Stopwatch& watch);
+
 void add_json(Json& json, const hawkes::Fit& fit);
+void add_json(Json& json, const hawkes::Summary& summary);
 void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::TimeAxis& axis);
 
 }  // namespace cli

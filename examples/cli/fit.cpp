@@ -15,7 +15,7 @@ hawkes::Fit fit_by_method(const Input& input, const hawkes::Likelihood& likeliho
   if (!a.prior.empty() && a.method != "mode") throw hawkes::InvalidInput("--prior needs --method mode");
   if ((a.bin_width || a.burn_in) && a.method != "moments")
     throw hawkes::InvalidInput("--bin-width and --burn-in need --method moments");
-  if (a.l1) throw hawkes::InvalidInput("--l1 needs --type");
+  if (a.l1 || !a.out.empty()) throw hawkes::InvalidInput("--l1 and --out need --type");
   if (a.method == "em") return hawkes::expectation_maximization(likelihood, fit_options(input));
   if (a.method == "mode")
     return hawkes::posterior_mode(likelihood, a.prior == "paper" ? hawkes::Prior::paper() : hawkes::Prior{},

@@ -2,6 +2,7 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <iostream>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -180,7 +181,8 @@ void add_linear_commands(CLI::App& app, Arguments& a) {
       .count("--max-iterations", a.max_iterations, "[1000]")
       .value("--bin-width", "DT", a.bin_width, "For moments [chosen from the data]")
       .value("--burn-in", "DT", a.burn_in, "For moments [chosen from the data]")
-      .value("--l1", "PENALTY", a.l1, "On the weights between types [0]");
+      .value("--l1", "PENALTY", a.l1, "On the weights between types [0]")
+      .value("--out", "EDGES.csv", a.out, "Write the weights between types");
   add_estimating(all.back(), a);
 
   add_sampling(add("sample", "Draws from the posterior"), a);
@@ -260,7 +262,7 @@ void add_other_commands(CLI::App& app, Arguments& a) {
   Flags neural = command_on_file(app, a, "neural", "Train and score a neural Hawkes process");
   neural.value("--validation", "FILE", a.validation, "For early stopping [a tenth of FILE]")
       .value("--test", "FILE", a.test, "Events to score")
-      .count("--hidden", a.hidden, "Hidden units [32]")
+      .count("--hidden", a.hidden, "Hidden units [64]")
       .count("--epochs", a.epochs, "At most [200]; 0 only scores --model")
       .count("--batch", a.batch, "Sequences in a mini-batch [32]")
       .value("--learning-rate", "R", a.learning_rate, "[0.01]")

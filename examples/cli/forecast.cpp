@@ -1,5 +1,6 @@
 // hawkes forecast
 #include <cmath>
+#include <cstddef>
 #include <hawkes/forecast/forecast.hpp>
 #include <hawkes/forecast/held_out.hpp>
 #include <hawkes/io/write_forecast.hpp>
@@ -27,7 +28,7 @@ hawkes::ForecastOptions forecast_options(const Arguments& a, double start, doubl
                                   .observed_from = start,
                                   .seed = a.seed,
                                   .progress = progress_bar()};
-  options.periods = a.periods.value_or(options.periods);
+  options.periods = a.periods.value_or(a.command == "report" ? 12 : options.periods);
   options.paths = a.paths.value_or(options.paths);
   options.level = a.level.value_or(options.level);
   options.max_events = a.max_events.value_or(options.max_events);

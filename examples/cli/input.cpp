@@ -1,9 +1,14 @@
 #include "input.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <cstdlib>
 #include <hawkes/io/read_csv.hpp>
+#include <optional>
 #include <sstream>
+#include <string>
+#include <vector>
 
 #include "commands.hpp"
 
@@ -69,6 +74,14 @@ hawkes::CsvOptions reading_options(const Arguments& a) {
   if (a.no_header) options.header = false;
   options.project = a.project;
   return options;
+}
+
+void use_saved_unit(const hawkes::TimeAxis& saved, hawkes::CsvOptions& reading) {
+  if (!saved.unit) return;
+  if (reading.time_unit && reading.time_unit != saved.unit)
+    throw hawkes::InvalidInput("the saved model counts time in " + std::string(to_string(*saved.unit)) + ", not " +
+                               std::string(to_string(*reading.time_unit)));
+  reading.time_unit = saved.unit;
 }
 
 hawkes::CsvResult read_events(const std::string& path, const hawkes::CsvOptions& options) {
@@ -177,11 +190,7 @@ void Input::read() {
   }
   if (choice.marks.used()) reading.marks = hawkes::Want::always;
   if (saved) {
-    if (saved->axis.unit && reading.time_unit && reading.time_unit != saved->axis.unit) {
-      throw hawkes::InvalidInput("the saved model counts time in " + std::string(to_string(*saved->axis.unit)) +
-                                 ", not " + arguments.time_unit);
-    }
-    if (saved->axis.unit) reading.time_unit = saved->axis.unit;
+    use_saved_unit(saved->axis, reading);
     if (arguments.project && !saved->projection)
       throw hawkes::InvalidInput("the saved model was fitted without --project");
     reading.projection = saved->projection;

@@ -17,6 +17,8 @@ namespace cli {
 
 hawkes::Parameters parse_assignments(const std::vector<std::string>& assignments);
 hawkes::CsvOptions reading_options(const Arguments& arguments);
+/// Makes dates count in the unit that a saved model was fitted in.
+void use_saved_unit(const hawkes::TimeAxis& saved, hawkes::CsvOptions& reading);
 /// Reads the file, and shows what was read and any warnings.
 hawkes::CsvResult read_events(const std::string& path, const hawkes::CsvOptions& options);
 hawkes::AnyBackend make_backend(const Arguments& arguments);

@@ -17,11 +17,19 @@ int run(const Arguments& a) {
   for (const std::string* path : {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report}) {
     if (path->empty()) continue;
     std::error_code absent;
-    if (std::filesystem::equivalent(*path, a.file, absent))
-      throw hawkes::FileError("'" + *path + "' is the input, and would be overwritten");
+    for (const std::string* input : {&a.file, &a.validation, &a.test, &a.posterior}) {
+      if (std::filesystem::equivalent(*path, *input, absent))
+        throw hawkes::FileError("'" + *path + "' is an input, and would be overwritten");
+    }
     hawkes::check_writable(*path);
   }
+  if (a.command == "devices") return run_devices(a);
+  if (a.command == "network") return run_network(a);
+  if (a.command == "neural") return run_neural(a);
   const Input input(a);
+  if (input.data.events.has_types() || !a.type.empty() || (input.saved && !input.saved->types.empty()))
+    return run_multivariate(input);
+  if (a.command == "report") return run_report(input);
   if (a.command == "loglik") return run_loglik(input);
   if (a.command == "fit") return run_fit(input);
   if (a.command == "sample") return run_sample(input);
@@ -31,7 +39,7 @@ int run(const Arguments& a) {
 }
 
 }  // namespace
-hawkes::AnyBackend opencl_backend(const Arguments&) { throw hawkes::InvalidInput("no OpenCL"); }
+
 }  // namespace cli
 
 int main(int argc, char** argv) {

@@ -1,3 +1,6 @@
+#include <concepts>
+#include <string>
+
 #include "models.hpp"
 
 #include <hawkes/kernels/decaying_background.hpp>
@@ -36,14 +39,22 @@ AnyModel with_spatial(const ModelChoice& choice, T temporal) {
   throw InvalidInput("unknown spatial kernel '" + choice.spatial + "'; the choices are gaussian, power-law and none");
 }
 
+template <std::invocable<Exponential> Make>
+auto with_temporal(const std::string& name, const Make& make) {
+  if (name == Exponential::name) return make(Exponential{});
+  if (name == PowerLaw::name) return make(PowerLaw{});
+  if (name == Weibull::name) return make(Weibull{});
+  throw InvalidInput("unknown temporal kernel '" + name + "'; the choices are exponential, power-law and weibull");
+}
+
 }  // namespace
 
 AnyModel make_model(const ModelChoice& choice) {
-  if (choice.temporal == Exponential::name) return with_spatial(choice, Exponential{});
-  if (choice.temporal == PowerLaw::name) return with_spatial(choice, PowerLaw{});
-  if (choice.temporal == Weibull::name) return with_spatial(choice, Weibull{});
-  throw InvalidInput("unknown temporal kernel '" + choice.temporal +
-                     "'; the choices are exponential, power-law and weibull");
+  return with_temporal(choice.temporal, [&](const auto& temporal) { return with_spatial(choice, temporal); });
+}
+
+MultivariateModel make_multivariate_model(const std::string& temporal) {
+  return with_temporal(temporal, [](const auto& kernel) { return MultivariateModel(kernel); });
 }
 
 }  // namespace cli

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <hawkes/core/grid.hpp>
+#include <hawkes/multivariate/model.hpp>
 #include <hawkes/simulate/any_model.hpp>
 #include <optional>
 #include <string>
@@ -17,5 +18,6 @@ struct ModelChoice {
 };
 
 hawkes::AnyModel make_model(const ModelChoice& choice);
+hawkes::MultivariateModel make_multivariate_model(const std::string& temporal);
 
 }  // namespace cli

@@ -1,10 +1,23 @@
 // hawkes sample
+#include <string>
+
 #include <hawkes/io/write_csv.hpp>
 
 #include "commands.hpp"
 #include "estimate.hpp"
 
 namespace cli {
+
+void add_json(Json& json, const hawkes::Summary& summary) {
+  json["chains"] = summary.chains;
+  json["draws"] = summary.iterations;
+  for (const hawkes::ParameterSummary& row : summary.rows) {
+    json["summary"][row.name] = {
+        {"mean", row.mean},   {"sd", row.sd},     {"median", row.median},     {"lower", row.lower},
+        {"upper", row.upper}, {"rhat", row.rhat}, {"ess_bulk", row.ess_bulk}, {"ess_tail", row.ess_tail}};
+  }
+  json["converged"] = summary.converged();
+}
 
 int run_sample(const Input& input) {
   const Arguments& a = input.arguments;
@@ -21,15 +34,9 @@ int run_sample(const Input& input) {
   if (!a.out.empty()) hawkes::write_csv(a.out, draws);
 
   Json json = input.describe(likelihood);
-  json["chains"] = draws.chains;
-  json["draws"] = draws.iterations;
-  for (const hawkes::ParameterSummary& row : summary.rows) {
-    json["summary"][row.name] = {
-        {"mean", row.mean},   {"sd", row.sd},     {"median", row.median},     {"lower", row.lower},
-        {"upper", row.upper}, {"rhat", row.rhat}, {"ess_bulk", row.ess_bulk}, {"ess_tail", row.ess_tail}};
-  }
+  add_json(json, summary);
   json["fixed"] = to_json(draws.fixed);
-  json["converged"] = summary.converged();
+
   json["acceptance"] = draws.acceptance;
   json["evaluations"] = draws.evaluations;
   json["seconds"] = seconds;

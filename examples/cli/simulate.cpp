@@ -1,8 +1,13 @@
 // hawkes simulate
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <hawkes/io/write_csv.hpp>
 #include <hawkes/simulate/thinning.hpp>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "commands.hpp"
 #include "input.hpp"
@@ -45,7 +50,11 @@ int run_simulate(const Input& input) {
   hawkes::Simulation simulation = a.method == "thinning"
                                       ? hawkes::simulate_by_thinning(model, input.values, options)
                                       : hawkes::simulate(model, input.values, options, input.backend);
-  const double seconds = watch.seconds();
+  return finish_simulation(input, model.name(), std::move(simulation), watch.seconds());
+}
+
+int finish_simulation(const Input& input, const std::string& model, hawkes::Simulation simulation, double seconds) {
+  const Arguments& a = input.arguments;
 
   if (!a.out.empty()) {
     if (!input.data.axis.unit && input.data.axis.origin != 0) {
@@ -57,8 +66,8 @@ int run_simulate(const Input& input) {
   }
   const std::size_t count = simulation.events.size();
   const auto background = std::count(simulation.generation.begin(), simulation.generation.end(), 0U);
-  return print(a, {{"model", model.name()}, {"events", count}, {"background_events", background}, {"seconds", seconds}},
-               model.name() + ": " + std::to_string(count) + " events, " + std::to_string(background) +
+  return print(a, {{"model", model}, {"events", count}, {"background_events", background}, {"seconds", seconds}},
+               model + ": " + std::to_string(count) + " events, " + std::to_string(background) +
                    " of them from the background, in " + show(seconds, 3) + " s\n");
 }
 

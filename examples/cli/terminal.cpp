@@ -6,8 +6,12 @@
 #include <array>
 #include <atomic>
 #include <csignal>
+#include <cstddef>
 #include <cstdio>
 #include <iostream>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace cli {
 namespace {
@@ -92,6 +96,17 @@ Json to_json(const hawkes::Parameters& parameters) {
   for (const auto& [name, value] : parameters) json[name] = value;
   return json;
 }
+
+Json to_json(const Eigen::MatrixXd& matrix) {
+  Json rows = Json::array();
+  for (Eigen::Index j = 0; j < matrix.rows(); ++j) {
+    Json& row = rows.emplace_back(Json::array());
+    for (Eigen::Index k = 0; k < matrix.cols(); ++k) row.push_back(matrix(j, k));
+  }
+  return rows;
+}
+
+Json to_json(const Eigen::VectorXd& vector) { return std::vector(vector.data(), vector.data() + vector.size()); }
 
 int print(const Arguments& arguments, Json json, const std::string& text) {
   clear_bar();

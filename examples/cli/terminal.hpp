@@ -1,6 +1,7 @@
 // What the command shows: results on standard output; notes, warnings and progress on standard error.
 #pragma once
 
+#include <Eigen/Core>
 #include <chrono>
 #include <hawkes/core/error.hpp>
 #include <hawkes/core/parameters.hpp>
@@ -39,6 +40,9 @@ hawkes::ProgressCallback progress_bar();
 bool interrupted();
 
 Json to_json(const hawkes::Parameters& parameters);
+/// As a list of rows.
+Json to_json(const Eigen::MatrixXd& matrix);
+Json to_json(const Eigen::VectorXd& vector);
 
 /// Prints `json` under --json, and otherwise `text`. Returns the exit status.
 int print(const Arguments& arguments, Json json, const std::string& text);

@@ -6,6 +6,7 @@
 #include <charconv>
 #include <cmath>
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <initializer_list>
 #include <string>
@@ -55,11 +56,16 @@ __attribute__((noinline, cold)) inline std::string concat(std::initializer_list<
   return out;
 }
 
+/// At most that many bytes of a text, never ending inside a character, and "..." if there was more.
+inline std::string shortened(std::string_view text, std::size_t most) {
+  std::size_t length = std::min(text.size(), most);
+  while (length < text.size() && length > 0 && (text[length] & 0xC0) == 0x80) --length;
+  return concat({text.substr(0, length), length < text.size() ? "..." : ""});
+}
+
 /// A user's text for a one-line message: in quotes, cut short if long, with control characters blanked.
 inline std::string in_quotes(std::string_view text) {
-  std::size_t length = std::min<std::size_t>(text.size(), 120);
-  while (length < text.size() && length > 0 && (text[length] & 0xC0) == 0x80) --length;  // not inside a character
-  std::string out = concat({"'", text.substr(0, length), length < text.size() ? "...'" : "'"});
+  std::string out = concat({"'", shortened(text, 120), "'"});
   std::replace_if(
       out.begin(), out.end(), [](unsigned char c) { return c < ' ' || c == 127; }, ' ');
   return out;

@@ -7,6 +7,8 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "hawkes/forecast/backtest_result.hpp"
@@ -81,10 +83,13 @@ class Backtester {
     result.models.resize(candidates_.size() + 1);
     for (std::size_t m = 0; m < result.models.size(); ++m)
       result.models[m].name = m < candidates_.size() ? candidates_[m].name : "poisson";
-    for (std::size_t o = 0; o < origins && !result.cancelled; ++o) {
-      result.cancelled = !carry_on(options_.progress, {"backtest", o, origins});
-      if (!result.cancelled) add_origin(first + static_cast<double>(o) * step, result);
-    }
+    // Fits and forecasts report the backtest's own progress, so that it can be cancelled in the middle of either.
+    carry_on_ = [&](const Progress& /*inner*/) {
+      result.cancelled = result.cancelled || !carry_on(options_.progress, {"backtest", result.origins.size(), origins});
+      return !result.cancelled;
+    };
+    for (std::size_t o = 0; o < origins && carry_on_({}); ++o)
+      add_origin(first + static_cast<double>(o) * step, result);
     score_models(result, static_cast<std::size_t>(std::min(steps, std::ceil(options_.horizon / step) - 1)));
     for (const BacktestModel& model : result.models) {
       const auto failed = std::find_if(model.steps.begin(), model.steps.end(),
@@ -104,11 +109,10 @@ class Backtester {
     const std::size_t known = whole_.first_after(0, whole_.size, origin);
     const std::size_t observed = whole_.first_after(0, whole_.size, origin + options_.horizon) - known;
     const std::uint64_t seed = mix_bits(options_.seed, result.origins.size());
-    result.origins.push_back(origin);
-    result.observed.push_back(observed);
     const Events training = events_until(events_, origin);
-    for (std::size_t m = 0; m < result.models.size(); ++m) {
-      BacktestStep& step = result.models[m].steps.emplace_back();
+    std::vector<BacktestStep> steps(result.models.size());
+    for (std::size_t m = 0; m < steps.size() && !result.cancelled; ++m) {
+      BacktestStep& step = steps[m];
       try {
         const CountDistribution counts = m < candidates_.size() ? try_candidate(m, training, origin, seed, step)
                                                                 : try_baseline(origin, known, observed, seed, step);
@@ -119,8 +123,14 @@ class Backtester {
       } catch (const Error& error) {
         step = {};
         step.failure = error.what();
-        ++result.models[m].failures;
       }
+    }
+    if (result.cancelled) return;
+    result.origins.push_back(origin);
+    result.observed.push_back(observed);
+    for (std::size_t m = 0; m < steps.size(); ++m) {
+      result.models[m].failures += steps[m].failure.empty() ? 0U : 1U;
+      result.models[m].steps.push_back(std::move(steps[m]));
     }
   }
 
@@ -132,7 +142,8 @@ class Backtester {
     const Likelihood likelihood(candidate.model, training, backend_, window);
     // A ten-thousandth of a nat is far inside the estimate's own uncertainty.
     const Fit fit = maximum_likelihood(
-        likelihood, {.fixed = candidate.fixed, .start = std::exchange(starts_[m], {}), .least_gain = 1e-4});
+        likelihood,
+        {.fixed = candidate.fixed, .start = std::exchange(starts_[m], {}), .least_gain = 1e-4, .progress = carry_on_});
     if (!fit.converged()) fail<NumericalError>({"the fit ended as ", to_string(fit.status)});
     // Only what was determined is a safe start for the next fit.
     for (const Estimate& estimate : fit.estimates) {
@@ -146,7 +157,8 @@ class Backtester {
                           .paths = options_.paths,
                           .observed_from = likelihood.start(),
                           .seed = seed,
-                          .max_events = options_.max_events};
+                          .max_events = options_.max_events,
+                          .progress = carry_on_};
     ahead.region = Rectangle{};  // counts do not depend on it
     return forecast(candidate.model, fit.parameters, training, ahead, backend_).total;
   }
@@ -176,6 +188,7 @@ class Backtester {
   AnyBackend backend_;
   Catalogue whole_;
   std::vector<Parameters> starts_;
+  ProgressCallback carry_on_;
 };
 
 }  // namespace detail

@@ -16,7 +16,7 @@
 namespace hawkes {
 
 struct NeuralOptions {
-  std::size_t hidden = 32;
+  std::size_t hidden = 64;
   /// For early stopping. Unless given, it is every tenth sequence or, with fewer than ten, the last tenth of the time.
   std::optional<Events> validation = {};
   Window window = {};                     ///< Of the training events.

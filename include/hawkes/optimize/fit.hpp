@@ -92,9 +92,9 @@ struct Fit {
   }
 };
 
-/// Everything but the warnings.
-inline std::string to_table(const Fit& fit) {
-  using namespace detail;
+namespace detail {
+
+inline std::vector<std::vector<std::string>> fit_rows(const Fit& fit) {
   std::vector<std::vector<std::string>> rows{{"parameter", "estimate", "std. error", "2.5%", "97.5%"}};
   for (const Estimate& e : fit.estimates) {
     const bool known = e.condition == Condition::estimated;
@@ -103,8 +103,16 @@ inline std::string to_table(const Fit& fit) {
     for (const double end : {e.lower, e.upper}) rows.back().push_back(known ? format_number(end, 6) : "");
   }
   for (const auto& [name, value] : fit.derived) rows.push_back({name, format_number(value, 6), "derived"});
+  return rows;
+}
+
+}  // namespace detail
+
+/// Everything but the warnings.
+inline std::string to_table(const Fit& fit) {
+  using namespace detail;
   return concat({fit.method, ": ", to_string(fit.status), " after ", fit.iterations, " iterations\n",
-                 format_table(rows), "log-likelihood ", format_fixed(fit.log_likelihood, 3), ", AIC ",
+                 format_table(fit_rows(fit)), "log-likelihood ", format_fixed(fit.log_likelihood, 3), ", AIC ",
                  format_fixed(fit.aic, 3), ", BIC ", format_fixed(fit.bic, 3), "\n"});
 }
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <optional>
 #include <ostream>
 #include <span>
@@ -116,9 +117,9 @@ inline Summary summarize(const Draws& draws) {
   return summary;
 }
 
-/// Everything but the warnings.
-inline std::string to_table(const Summary& summary) {
-  using namespace detail;
+namespace detail {
+
+inline std::vector<std::vector<std::string>> summary_rows(const Summary& summary) {
   std::vector<std::vector<std::string>> rows{
       {"parameter", "mean", "sd", "median", "2.5%", "97.5%", "R-hat", "bulk ESS", "tail ESS"}};
   for (const ParameterSummary& row : summary.rows) {
@@ -127,8 +128,15 @@ inline std::string to_table(const Summary& summary) {
     rows.back().push_back(format_fixed(row.rhat, 3));
     for (const double size : {row.ess_bulk, row.ess_tail}) rows.back().push_back(format_fixed(size, 0));
   }
-  return concat({"posterior: ", summary.chains, summary.chains == 1 ? " chain of " : " chains of ", summary.iterations,
-                 " draws\n", format_table(rows)});
+  return rows;
+}
+
+}  // namespace detail
+
+/// Everything but the warnings.
+inline std::string to_table(const Summary& summary) {
+  return detail::concat({"posterior: ", summary.chains, summary.chains == 1 ? " chain of " : " chains of ",
+                         summary.iterations, " draws\n", detail::format_table(detail::summary_rows(summary))});
 }
 
 inline std::ostream& operator<<(std::ostream& out, const Summary& summary) {

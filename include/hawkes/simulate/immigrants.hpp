@@ -1,6 +1,7 @@
 // The events that the background gives.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -88,7 +89,8 @@ class Immigrants {
 
  private:
   /// A smoother sees only the past at the end of its data, and less of it near the start. Dividing by the mass of the
-  /// window that it does see gives the level that it would show if the events carried on.
+  /// window that it does see gives the level that it would show if the events carried on. A smoother that is wider than
+  /// the data was fitted without ever seeing its whole window, so it is corrected only to what it saw in the middle.
   double recent_level() {
     const Catalogue& history = scenario_.history;
     const double weight = process_.weights[0];
@@ -97,7 +99,8 @@ class Immigrants {
       const double lag = std::max(scenario_.start - history.t[j], 1e-9 * (scenario_.start - scenario_.observed_from));
       choice_.add(history.t[j] >= scenario_.observed_from ? std::exp(process_.smoother_lag.log_density(lag)) : 0);
     }
-    return weight * choice_.total() / process_.smoother_lag.cdf(scenario_.start - scenario_.observed_from);
+    const double observed = scenario_.start - scenario_.observed_from;
+    return weight * choice_.total() * process_.smoother_lag.cdf(observed / 2) / process_.smoother_lag.cdf(observed);
   }
 
   [[nodiscard]] double time_at(double fraction) const {

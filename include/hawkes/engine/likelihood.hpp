@@ -148,6 +148,21 @@ class Likelihood {
     return limits;
   }
 
+  /// A kernel about as long as the window fits a chance trend with any branching ratio at all. That is dropped unless
+  /// it earns its parameters.
+  [[nodiscard]] Parameters negligible(const Parameters& estimate, const Parameters& fixed) const {
+    const double window = engine_->catalogue().duration / static_cast<double>(engine_->catalogue().segments.size());
+    const auto too_long = [&](std::size_t k) {
+      const Parameter& parameter = parameters()[k];
+      return parameter.unit == Unit::time && !fixed.contains(parameter.name) && estimate[parameter.name] > window / 20;
+    };
+    const std::vector<std::size_t>& shape = engine_->map().trigger_shape;
+    if (fixed.contains("branching_ratio") || std::none_of(shape.begin(), shape.end(), too_long)) return {};
+    return has_warning(detail::review_estimate(*engine_, ordered(estimate)), "no-excitation")
+               ? Parameters{{"branching_ratio", 0}}
+               : Parameters{};
+  }
+
   /// For a long catalogue in time alone, the likelihood of its first part.
   [[nodiscard]] std::optional<Likelihood> pilot() const {
     constexpr std::size_t size = 32768;

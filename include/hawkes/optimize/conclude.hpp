@@ -32,7 +32,7 @@ inline Determined determine(const Problem& problem, const Square& curvature) {
     const Square part = curvature.part(result.kept);
     auto factor = Cholesky::of(part);
     const bool definite = factor.has_value();
-    for (double shift = 1e-8; !factor; shift *= 4) factor = Cholesky::of(part, shift);  // NOLINT(cert-flp30-c)
+    for (double shift = 1e-8; !factor; shift *= 4) factor = Cholesky::of(part, shift);
     result.covariance = factor->inverse();
     double worst = 0;
     for (std::size_t k = 0; k < part.size; ++k) worst = std::max(worst, result.covariance(k, k));

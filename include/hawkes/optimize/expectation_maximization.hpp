@@ -155,15 +155,16 @@ class Em {
 /// the observed information. `Likelihood::parentage` at the result gives the final E step for each event.
 template <LatentTarget T>
 Fit expectation_maximization(const T& target, const FitOptions& options = {}) {
-  const detail::TargetRef erased(target);
-  detail::Problem problem(erased, options.fixed, nullptr);
-
-  detail::Em em(
-      problem, [&](std::span<const double> values) { return target.expectation(values, problem.skip()); },
-      [&](std::span<const double> values) { return target.exposures(values); });
-  detail::Ascent ascent =
-      detail::ascend(problem, options.start, [&](const detail::Vector& start) { return em.run(start, options); });
-  return detail::conclude(problem, std::move(ascent.search), ascent.start, "EM");
+  using namespace detail;
+  const TargetRef erased(target);
+  return without_negligible(target, options, [&](const FitOptions& chosen) {
+    Problem problem(erased, chosen.fixed, nullptr);
+    Em em(
+        problem, [&](std::span<const double> values) { return target.expectation(values, problem.skip()); },
+        [&](std::span<const double> values) { return target.exposures(values); });
+    Ascent ascent = ascend(problem, chosen.start, [&](const Vector& start) { return em.run(start, chosen); });
+    return conclude(problem, std::move(ascent.search), ascent.start, "EM");
+  });
 }
 
 }  // namespace hawkes

@@ -64,6 +64,15 @@ class InverseCurvature {
   std::vector<Pair> pairs_;
 };
 
+/// A weight on its way to 0, such as the rate of an empty cell, asks for ever longer moves in its logarithm. Those are
+/// cut, or they would set the length of every step, and they end once nothing is left to gain.
+inline Vector tamed(const Vector& direction, const Vector& gradient, double least_gain) {
+  Vector cut = direction;
+  for (std::size_t k = 0; k < cut.size(); ++k)
+    cut[k] = std::abs(gradient[k]) < 1e-5 * least_gain ? 0 : std::clamp(cut[k], -2.0, 2.0);
+  return dot(cut, gradient) > 0 ? cut : direction;
+}
+
 /// `start` has its gradient. Steps are halved until they gain enough.
 inline Search lbfgs(Objective& objective, Expansion start, const FitOptions& options) {
   Search search{std::move(start)};
@@ -72,7 +81,7 @@ inline Search lbfgs(Objective& objective, Expansion start, const FitOptions& opt
   InverseCurvature inverse(best.at.size());
   int calm = 0;  // the expected gain is only an estimate, so it has to stay small
   while (search.may_continue(objective, options, "L-BFGS")) {
-    const Vector direction = inverse.times(best.gradient);
+    const Vector direction = tamed(inverse.times(best.gradient), best.gradient, options.least_gain);
     const double slope = dot(direction, best.gradient);
     calm = slope < 0.1 * options.least_gain ? calm + 1 : 0;
     if (calm == 3 || !(slope > 0)) {

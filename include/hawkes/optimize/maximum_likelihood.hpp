@@ -1,6 +1,8 @@
 // Maximum likelihood and the posterior mode.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <functional>
 #include <string>
 #include <utility>
@@ -58,6 +60,30 @@ Parameters pilot_start(const T& target, const Parameters& fixed, const Parameter
   return given;
 }
 
+/// `estimate(options)`, made again with any weights that the target finds negligible on their boundary.
+template <Target T>
+Fit without_negligible(const T& target, FitOptions options, const std::function<Fit(const FitOptions&)>& estimate) {
+  Fit fit = estimate(options);
+  if constexpr (requires { target.negligible(fit.parameters, options.fixed); }) {
+    const Parameters zeros = fit.converged() ? target.negligible(fit.parameters, options.fixed) : Parameters{};
+    if (zeros.empty()) return fit;
+    const double gain = fit.log_likelihood;
+    options.fixed = options.fixed.with(zeros);
+    fit = estimate(options);
+    for (Estimate& each : fit.estimates) {
+      if (!zeros.contains(each.name)) continue;
+      each = {each.name, 0, -impossible, 0, -impossible, Condition::lower_boundary};
+      fit.aic += 2;
+      fit.bic += std::log(static_cast<double>(TargetRef(target).observations()));
+      warn(fit.warnings, "boundary",
+           {each.name, " is put at 0: above it the search found only a trend over the window, worth ",
+            format_fixed(std::max(0.0, gain - fit.log_likelihood), 1), " in log-likelihood"});
+    }
+    if (fit.converged()) fit.status = FitStatus::boundary;
+  }
+  return fit;
+}
+
 template <Target T>
 Fit maximise_target(const T& target, const Prior* prior, const FitOptions& options, std::string method) {
   const TargetRef erased(target);
@@ -72,7 +98,9 @@ Fit maximise_target(const T& target, const Prior* prior, const FitOptions& optio
 /// The local maximum that is uphill from the starting point, with standard errors from the observed information.
 template <Target T>
 Fit maximum_likelihood(const T& target, const FitOptions& options = {}) {
-  return detail::maximise_target(target, nullptr, options, "maximum likelihood");
+  return detail::without_negligible(target, options, [&](const FitOptions& chosen) {
+    return detail::maximise_target(target, nullptr, chosen, "maximum likelihood");
+  });
 }
 
 /// The mode of the posterior density of the unconstrained parameters, which does not depend on their units. Standard

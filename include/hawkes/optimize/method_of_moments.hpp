@@ -186,7 +186,7 @@ template <EventTarget T, std::floating_point Real = double>
 MomentFit method_of_moments(const T& target, const MomentOptions& options = {}) {
   using namespace detail;
   const TargetRef erased(target);
-  const std::string model = target.model_name();
+  const std::string& model = target.model_name();
   const bool decaying = model == "decaying/exponential/none";
   if ((model != "constant/exponential/none" && !decaying) || erased.parameters().size() != (decaying ? 4U : 3U)) {
     fail(

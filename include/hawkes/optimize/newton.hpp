@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <string_view>
 #include <utility>
 
 #include "hawkes/optimize/fit.hpp"
@@ -39,7 +40,7 @@ struct Step {
 /// The Newton step, damped as in Levenberg's method until it goes uphill and moves no variable by more than `radius`.
 inline Step trusted_step(const Square& curvature, const Vector& gradient, double radius) {
   const double least_shift = std::max(1e-3 * max_norm(gradient) / radius, 1e-100);
-  for (double shift = 0; std::isfinite(shift); shift = std::max(3 * shift, least_shift)) {  // NOLINT(cert-flp30-c)
+  for (double shift = 0; std::isfinite(shift); shift = std::max(3 * shift, least_shift)) {
     const auto factor = Cholesky::of(curvature, shift);
     if (!factor) continue;
     Vector move = factor->solve(gradient);
@@ -70,7 +71,11 @@ inline Search newton(Objective& objective, Expansion start, const FitOptions& op
     }
     last_gain = step.gain;
     Expansion trial = objective.expand(plus(best.at, 1, step.move), 2);
-    const double gain = trial.value - best.value + noise_in(best.value);
+    double gain = trial.value - best.value + noise_in(best.value);
+    // Near the top, a loose tolerance or mixed precision can hide the gain in the value, but not in the gradient.
+    const bool near = !step.damped && step.gain < 0.5 && gain > -0.5;
+    if (near && gain < 0.25 * step.gain && trusted_step(trial.curvature, trial.gradient, radius).gain < step.gain / 10)
+      gain = step.gain;
     if (gain < 0.25 * step.gain) radius = max_norm(step.move) / 3;
     if (gain > 0.75 * step.gain && step.damped) radius = std::min(2 * radius, 2.5);
     if (gain > 0) best = std::move(trial);

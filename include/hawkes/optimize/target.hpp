@@ -26,6 +26,7 @@ namespace hawkes {
 ///   collapse_limits()        Parameters below which the density only grows, without bound
 ///   warnings(values)         about an estimate
 ///   derived(values)          Parameters to report beside an estimate
+///   negligible(estimate, fixed)  weights that a point estimate should put at 0, because what they fit is an artefact
 ///   pilot()                  an optional cheaper Target whose maximum is a good starting point
 ///   fingerprint()            a digest of the data and model, for checkpoints
 template <class T>

@@ -21,23 +21,23 @@ struct OpenMp {
 
   friend detail::Executor executor_of(const OpenMp& backend) {
     detail::require_between("threads", backend.threads, 0, 4096);
-    const InstructionSet instructions = detail::choose_instructions(backend.instructions);
+    const InstructionSet set = detail::choose_instructions(backend.instructions);
 #ifdef _OPENMP
-    return {backend.threads > 0 ? backend.threads : omp_get_max_threads(), run, instructions};
+    return {backend.threads > 0 ? backend.threads : omp_get_max_threads(), run, set};
 #else
     if (backend.threads > 1)
       detail::fail({backend.threads, " threads need OpenMP, and this program was built without it"});
-    return {1, nullptr, instructions};
+    return {1, nullptr, set};
 #endif
   }
 
 #ifdef _OPENMP
  private:
-  static void run(int threads, std::size_t count, detail::TaskRef task) {
+  static void run(int team_size, std::size_t count, detail::TaskRef task) {
     // An exception may not leave a parallel region. Keeping that of the lowest task matches a serial run.
     std::exception_ptr error;
     std::size_t failed = count;
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
+#pragma omp parallel for schedule(dynamic) num_threads(team_size)
     for (std::size_t k = 0; k < count; ++k) {
       std::size_t first_failed = 0;
 #pragma omp atomic read

@@ -39,7 +39,7 @@ class IndexCache {
     auto& slot = recent_.find([&](const Entry& entry) { return entry.shape == shape; }, hit);
     if (!hit) {
       slot.reset();
-      slot.reset(new Entry{shape, Built(points, shape)});  // NOLINT(modernize-make-unique): an aggregate
+      slot.reset(new Entry{shape, Built(points, shape)});  // an aggregate
     }
     return slot->built;
   }

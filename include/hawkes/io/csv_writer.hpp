@@ -23,10 +23,8 @@ class CsvWriter {
 
   /// Text that a spreadsheet would run as a formula gets an apostrophe in front, which marks it as text there.
   CsvWriter& operator<<(std::string_view text) {
-    const std::string_view visible = trim(text);
-    const bool formula =
-        !visible.empty() && std::string_view("=+-@\r").find(visible[0]) != std::string_view::npos && !parse_plain(text);
-    if (!formula && visible == text && text.find_first_of(",;\"\r\n\t#") == std::string_view::npos) return raw(text);
+    const bool formula = looks_like_formula(text);
+    if (!formula && trim(text) == text && text.find_first_of(",;\"\r\n\t#") == std::string_view::npos) return raw(text);
     std::string cell = formula ? "\"'" : "\"";
     for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
     return raw(cell + '"');

@@ -187,7 +187,7 @@ class DateParser {
       int minutes = 0;
       if (digits(hours, 2) == 0 || hours > 18) return false;
       if ((take(':') || !text_.empty()) && (digits(minutes, 2) != 2 || minutes > 59)) return false;
-      date_.seconds.whole -= sign * (3600 * hours + 60 * minutes);
+      date_.seconds.whole -= std::int64_t{60} * sign * (60 * hours + minutes);
       date_.zoned = true;
     }
     return text_.empty();

@@ -48,6 +48,13 @@ inline std::optional<double> parse_plain(std::string_view text) {
   return value;
 }
 
+/// Whether a spreadsheet would run this text.
+inline bool looks_like_formula(std::string_view text) {
+  const std::string_view visible = trim(text);
+  return !visible.empty() && std::string_view("=+-@\r").find(visible[0]) != std::string_view::npos &&
+         !parse_plain(text);
+}
+
 /// Numbers below 1e8 are all rest, so that they are the same doubles as other programs would read.
 inline std::optional<Exact> parse_exact(std::string_view text) {
   const std::optional<double> value = parse_plain(text);

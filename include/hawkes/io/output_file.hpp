@@ -34,7 +34,7 @@ class OutputFile {
     if (exists && !S_ISREG(existing.st_mode)) return;
     if (char* const resolved = ::realpath(path_.c_str(), nullptr)) {  // a link keeps pointing at the file
       destination_ = resolved;
-      std::free(resolved);  // NOLINT(cppcoreguidelines-no-malloc)
+      std::free(resolved);
     }
     for (int attempt = 0; descriptor_ < 0; ++attempt) {
       temporary_ = concat({destination_, ".", ::getpid(), "-", attempt, ".part"});

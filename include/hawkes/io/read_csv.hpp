@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <istream>
 #include <string>
 #include <string_view>
@@ -25,7 +27,7 @@ class LabelColumn {
   void add(const Field& field) {
     if (labels.codes.empty() || field.raw != last_) {
       last_ = field.raw;
-      const auto [entry, added] = known_.try_emplace(field.text(), static_cast<std::uint32_t>(known_.size()));
+      const auto [entry, added] = known_.try_emplace(name_of(field), static_cast<std::uint32_t>(known_.size()));
       if (added) labels.names.push_back(entry->first);
       code_ = entry->second;
     }
@@ -33,6 +35,12 @@ class LabelColumn {
   }
 
  private:
+  /// Without the apostrophe that keeps a name such as =A1 from being run as a formula.
+  static std::string name_of(const Field& field) {
+    const std::string text = field.text();
+    return text.starts_with('\'') && looks_like_formula(text.substr(1)) ? text.substr(1) : text;
+  }
+
   std::unordered_map<std::string, std::uint32_t> known_;
   std::string last_;
   std::uint32_t code_ = 0;

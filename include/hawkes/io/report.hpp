@@ -84,17 +84,17 @@ class ReportPage {
     add_checks();
     std::string notes;
     for (const Warning& warning : warnings_) notes += concat({"<li>", escape_markup(warning.message), "</li>\n"});
-    return concat(
-        {"<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" "
-         "content=\"width=device-width\">"
-         "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src "
-         "'unsafe-inline'\"><title>",
-         escape_markup(report_.title), "</title>\n<style>", style, "</style></head><body>\n<h1>",
-         escape_markup(report_.title), "</h1>\n<p>", escape_markup(report_.description), "</p>\n",
-         notes.empty() ? "" : "<h2>Warnings</h2>\n<ul>" + notes + "</ul>\n", body_, "</body></html>\n"});
+    return concat({head, "<title>", escape_markup(report_.title), "</title>\n<style>", style,
+                   "</style></head><body>\n<h1>", escape_markup(report_.title), "</h1>\n<p>",
+                   escape_markup(report_.description), "</p>\n",
+                   notes.empty() ? "" : "<h2>Warnings</h2>\n<ul>" + notes + "</ul>\n", body_, "</body></html>\n"});
   }
 
  private:
+  static constexpr std::string_view head =
+      "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">"
+      "<meta name=\"viewport\" content=\"width=device-width\">"
+      "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">";
   static constexpr std::string_view style =
       "body{font:15px/1.45 sans-serif;color:#222;background:#fff;max-width:950px;margin:2em auto;padding:0 "
       "1em;overflow-wrap:anywhere}"

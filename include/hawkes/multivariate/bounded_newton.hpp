@@ -62,7 +62,7 @@ class BoundedQuadratic {
       if (move[a] > least_[a]) free.push_back(a);
     }
     Square part = curvature_.part(free);
-    for (double raise = 1e-11; raise < 1e10; raise *= 100) {  // NOLINT(cert-flp30-c)
+    for (double raise = 1e-11; raise < 1e10; raise *= 100) {
       for (std::size_t i = 0; i < part.size; ++i) part(i, i) *= 1 + raise;
       if (auto factor = Cholesky::of(part)) return void(factor_ = std::move(*factor));
     }

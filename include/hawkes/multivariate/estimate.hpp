@@ -40,7 +40,7 @@ inline Vector pilot_kernel(const MultivariateLikelihood& likelihood, const Multi
   const double shortest = std::max(gap / 3000, std::min(gap, pilot.events().least_gap));
   Vector best = search.guess(gap);
   double best_value = impossible;
-  for (double scale = shortest; scale == shortest || scale < longest; scale *= 6) {  // NOLINT(cert-flp30-c)
+  for (double scale = shortest; scale == shortest || scale < longest; scale *= 6) {
     if (search.free_kernel().empty()) break;
     search.begin(search.guess(scale), 3);
     if (search.path[0] > best_value) best = search.best.values;

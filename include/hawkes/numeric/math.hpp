@@ -15,7 +15,8 @@ concept Number = std::copy_constructible<T> && requires(const T& a, double b) {
   a + a;
   a - b;
   b* a;
-  a / a;
+  a / b;
+  b / a;
 };
 
 namespace math {

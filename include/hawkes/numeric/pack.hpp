@@ -56,7 +56,7 @@ struct alignas(8 * Width) Pack {
 
   Real part[Count];  // NOLINT(modernize-avoid-c-arrays): std::array would drop the vector attribute
 
-  HAWKES_INLINE Pack() {}  // NOLINT(modernize-use-equals-default): left uninitialised even as Pack{}
+  HAWKES_INLINE Pack() {}  // left uninitialised even as Pack{}
   HAWKES_INLINE Pack(double value) {
     HAWKES_UNROLL
     for (std::size_t k = 0; k < Count; ++k) Register<Width>::broadcast(value, part[k]);

@@ -45,7 +45,7 @@ template <std::invocable<const KronrodRule&> Evaluate, std::invocable<const Kron
 double integrate_decay(double from, double to, double scale, double tolerance, double least, const Evaluate& evaluate,
                        const Accept& accept) {
   double total = 0;
-  std::array<double, 40> ends;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  std::array<double, 40> ends;
   while (from < to) {
     ends[0] = std::min(to, std::max({4 * scale, 6 * from, 1e-12 * to}));
     for (std::size_t depth = 1; depth > 0;) {

@@ -57,7 +57,9 @@ class TimeSorter {
              : result.history_parent.resize(scenario_.history.size > 0 ? size_ : 0, Simulation::none);
     };
     executor_.for_each(7, make_room);
-    std::unique_ptr<Index[]> rank(new Index[size_]);  // NOLINT(modernize-avoid-c-arrays): not initialised
+    // NOLINTNEXTLINE(modernize-avoid-c-arrays): not initialised
+    const std::unique_ptr<Index[]> storage(new Index[size_]);
+    Index* const rank = storage.get();
     executor_.for_each(buckets_, [&](std::size_t bucket) {
       std::size_t row = starts_[bucket];
       for (const Key& key : sorted_bucket(bucket)) {
@@ -108,7 +110,7 @@ class TimeSorter {
       for (std::size_t p = 0; p < parts_.size(); ++p) total += std::exchange(next[p * buckets_ + bucket], total);
     }
     starts_.push_back(total);
-    handles_.reset(new Handle[size_]);  // NOLINT(modernize-make-unique): not initialised
+    handles_.reset(new Handle[size_]);  // not initialised
     executor_.for_each(parts_.size(), [&](std::size_t p) {
       Index index = 0;
       for (const Birth& birth : parts_[p])

@@ -51,7 +51,7 @@ class CdfSums {
   }
   static double width(Span times) { return times.back() - times.front(); }
 
-  void add(Span targets, Span sources, double* sums) const {  // NOLINT(misc-no-recursion): the depth is log N
+  void add(Span targets, Span sources, double* sums) const {  // the depth is log N
     if (sources.empty() || (!mirrored_ && sources.front() >= targets.back())) return;
     if (targets.size() * sources.size() <= 2 * degree * degree) {
       for (std::size_t i = 0; i < targets.size(); ++i) {

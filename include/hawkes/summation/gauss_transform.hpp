@@ -158,7 +158,7 @@ class GaussTransform {
           first += term * first_derivative_weight(squared);
           if (components > 2) second += term * second_derivative_weight(squared);
         }
-        std::array<std::array<double, P::size>, 4> rows;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+        std::array<std::array<double, P::size>, 4> rows;
         (peak * (value - own)).store(rows[0].data());
         (peak * (first + own)).store(rows[1].data());
         (peak * (second - own)).store(rows[2].data());

@@ -120,7 +120,7 @@ class LatticePass {
       using P = WidePack<W>;
       const std::size_t window = nodes_.window;
       double* const y_weights = y_weights_.data();
-      alignas(64) std::array<double, most_nodes * lanes> by_node;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+      alignas(64) std::array<double, most_nodes * lanes> by_node;
       for (std::size_t lane = 0; lane < lanes; lane += P::size) {
         const P dx = P::load(&x_offset_[base + lane]);
         const P dy = P::load(&y_offset_[base + lane]);

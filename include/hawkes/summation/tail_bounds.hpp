@@ -21,7 +21,7 @@ class TailTable {
 
   /// `peak` must hold for every argument that will be asked about; above `largest` the bound stops falling.
   TailTable(const ScalarFunction& log_bound, double peak, double largest) : peak_(peak), top_(step_of(largest)) {
-    for (std::uint64_t step = top_; step > 16 && steps_.size() < 16 * 200; --step) {
+    for (std::uint64_t step = top_; step > 16 && steps_.size() / 16 < 200; --step) {
       const double bound = std::exp(log_bound(start_of(step)));
       if (!(bound < 0.75 * peak)) break;
       steps_.push_back(bound);

@@ -64,7 +64,7 @@ using Memory = Handle<cl_mem, clReleaseMemObject>;
 template <std::invocable<std::size_t, void*, std::size_t*> Query>
 std::string text_of(const Query& query) {
   std::size_t size = 0;
-  check(query(0, nullptr, &size), "describe itself");
+  check(query(std::size_t{0}, nullptr, &size), "describe itself");
   std::string text(size + 1, '\0');
   check(query(size, text.data(), nullptr), "describe itself");
   return text.substr(0, text.find('\0'));

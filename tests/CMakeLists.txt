@@ -1,0 +1,86 @@
+find_package(Catch2 REQUIRED)
+include(Catch)
+
+hawkes_program(hawkes_tests)
+hawkes_group(hawkes_tests linear
+  numeric/numeric_test.cpp core/core_test.cpp kernels/kernels_test.cpp summation/tolerance_test.cpp
+  backends/threads_test.cpp engine/likelihood_test.cpp optimize/estimators_test.cpp sample/samplers_test.cpp
+  simulate/simulate_test.cpp forecast/forecast_test.cpp examples/examples_test.cpp)
+hawkes_group(hawkes_tests others
+  multivariate/multivariate_test.cpp multivariate/network_test.cpp neural/nonlinear_test.cpp neural/neural_test.cpp
+  io/read_csv_test.cpp io/formats_test.cpp io/report_test.cpp)
+target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
+                                                HAWKES_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
+target_link_libraries(hawkes_tests PRIVATE hawkes_models)
+if(Catch2_VERSION VERSION_LESS 3)
+  target_sources(hawkes_tests PRIVATE support/main.cpp)
+  set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+  target_link_libraries(hawkes_tests PRIVATE Catch2::Catch2)
+else()
+  target_link_libraries(hawkes_tests PRIVATE Catch2::Catch2WithMain)
+endif()
+
+# `cmake --build build --target all_tests` builds what ctest needs, and not each example by itself.
+add_custom_target(all_tests)
+add_dependencies(all_tests hawkes_tests)
+
+if(TARGET hawkes_command)
+  find_package(nlohmann_json 3 REQUIRED)
+  hawkes_group(hawkes_tests others examples/command_test.cpp)
+  target_link_libraries(hawkes_tests PRIVATE nlohmann_json::nlohmann_json)
+  add_dependencies(all_tests hawkes_command)
+endif()
+
+if(TARGET hawkes::opencl)
+  hawkes_group(hawkes_tests linear backends/opencl_test.cpp)
+  target_link_libraries(hawkes_tests PRIVATE hawkes::opencl)
+  find_program(OCLGRIND oclgrind)
+  if(OCLGRIND)
+    add_test(NAME "Oclgrind finds no race or bad access"
+             COMMAND ${OCLGRIND} --data-races --check-api $<TARGET_FILE:hawkes_tests> [oclgrind])
+    set_tests_properties("Oclgrind finds no race or bad access" PROPERTIES
+                         FAIL_REGULAR_EXPRESSION "data race|Invalid|divergence|OCLGRIND|Oclgrind")
+  endif()
+endif()
+catch_discover_tests(hawkes_tests PROPERTIES ENVIRONMENT "POCL_DEVICES=pthread pthread" TIMEOUT 600)
+
+if(TARGET hawkes::mpi)
+  hawkes_program(hawkes_mpi_test backends/mpi_test.cpp)
+  target_link_libraries(hawkes_mpi_test PRIVATE hawkes_models hawkes::mpi)
+  add_dependencies(all_tests hawkes_mpi_test)
+  foreach(ranks 2 3)
+    add_test(NAME "MPI: ${ranks} ranks give the results of one process"
+             COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:hawkes_mpi_test>)
+    list(APPEND mpi_tests "MPI: ${ranks} ranks give the results of one process")
+  endforeach()
+  set(failing "MPI: a failing rank ends the job with a message")
+  add_test(NAME ${failing} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:hawkes_mpi_test> fail)
+  set_tests_properties(${failing} PROPERTIES PASS_REGULAR_EXPRESSION "error on rank 1: the disk is full")
+  # Open MPI otherwise refuses to run as root, as in a container, or with more ranks than cores.
+  set(open_mpi OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+               PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMP_NUM_THREADS=1)
+  set_tests_properties(${mpi_tests} ${failing} PROPERTIES ENVIRONMENT "${open_mpi}" TIMEOUT 200 PROCESSORS 2)
+endif()
+
+set(number 0)
+foreach(complaint "a kernel needs .cdf" "must be templates over hawkes::Number" "a spatial kernel was given as the temporal"
+                  "a policy needs .parameters")
+  math(EXPR number "${number} + 1")
+  add_test(NAME "broken policy ${number} gets a readable compile error"
+           COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -DBROKEN=${number} -I${PROJECT_SOURCE_DIR}/include
+                   ${CMAKE_CURRENT_SOURCE_DIR}/kernels/broken_policy.cpp)
+  set_tests_properties("broken policy ${number} gets a readable compile error"
+                       PROPERTIES PASS_REGULAR_EXPRESSION "hawkes: [^\n]*${complaint}")
+endforeach()
+
+foreach(route installed fetched)
+  add_test(NAME "package: a project builds against the ${route} library"
+           COMMAND ${CMAKE_COMMAND} -DROUTE=${route} -DSOURCE=${PROJECT_SOURCE_DIR} -DCXX=${CMAKE_CXX_COMPILER}
+                   -DOPENCL=${hawkes_opencl_FOUND} -DMPI=${hawkes_mpi_FOUND}
+                   -P ${CMAKE_CURRENT_SOURCE_DIR}/package/consume.cmake)
+endforeach()
+add_test(NAME "a folder includes only those above it"
+         COMMAND ${CMAKE_COMMAND} -DHEADERS=${PROJECT_SOURCE_DIR}/include/hawkes -P ${CMAKE_CURRENT_SOURCE_DIR}/package/layers.cmake)
+
+include(docs/snippets.cmake)

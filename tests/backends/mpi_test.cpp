@@ -1,0 +1,52 @@
+// Run on two or more ranks. With the argument "fail", the last rank throws while the others wait for it.
+#include <string>
+
+#include <hawkes/mpi.hpp>
+
+#include "cli/models.hpp"
+
+namespace {
+
+using namespace hawkes;
+
+void require(bool holds, const char* claim) {
+  if (!holds) throw std::runtime_error(std::string("not so: ") + claim);
+}
+
+void compare_with_one_process(bool fail) {
+  const AnyModel simple = cli::make_model({"constant", "exponential", "gaussian", {}, {}});
+  const Parameters truth{{"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", 0.4}, {"space_scale", 0.2}};
+  const Likelihood small(simple, simulate(simple, truth, {.end = 200, .region = Rectangle{0, 10, 0, 10}}).events,
+                         Serial{});
+  SampleOptions options{.chains = 5, .draws = 100, .target_ess = 800};
+  if (fail && mpi::rank() + 1 == mpi::size())
+    options.progress = [](const Progress& /*progress*/) -> bool { throw FileError("the disk is full"); };
+  const Draws shared = mpi::adaptive_metropolis(small, options);
+  require(shared.chains == 5 && shared.iterations > 100, "the chains run on to the target ESS");
+  require(shared.columns == adaptive_metropolis(small, options).columns, "the ranks give the draws of one process");
+
+  const Events crowd = simulate(simple, truth, {.end = 3000, .region = Rectangle{0, 30, 0, 1}}).events;
+  const AnyModel model = cli::make_model({"smooth-time", "exponential", "gaussian", {}, {}});
+  const Parameters values{{"background_weight", 0.5},
+                          {"background_time_scale", 40},
+                          {"branching_ratio", 0.5},
+                          {"time_scale", 900},
+                          {"space_scale", 0.3}};
+  for (const LikelihoodOptions& sums : {LikelihoodOptions{}, {.tolerance = 0}, {.summation = Summation::neighbours}}) {
+    const Likelihood split(model, crowd, mpi::Split{Serial{}}, sums);
+    const Likelihood whole(model, crowd, Serial{}, sums);
+    require(split.rates(values).intensity == whole.rates(values).intensity, "a split likelihood has the same rates");
+    require(split.derivatives(values).hessian == whole.derivatives(values).hessian,
+            "a split likelihood has the same Hessian");
+    require(split.parentage(values).drawn_parent == whole.parentage(values).drawn_parent,
+            "a split likelihood draws the same parents");
+  }
+  require(Likelihood(model, crowd, mpi::Split{Serial{}}).plan(values).trigger[0].method == "lattice",
+          "the lattice was among the methods");
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  return mpi::run(argc, argv, [&] { compare_with_one_process(argc > 1); });
+}

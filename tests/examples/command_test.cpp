@@ -1,0 +1,146 @@
+// The hawkes command, run as a user runs it.
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <sys/wait.h>
+
+#include <nlohmann/json.hpp>
+
+#include "support/files.hpp"
+#include "support/test.hpp"
+
+namespace {
+
+struct Outcome {
+  int status = 0;
+  std::string out;
+  std::string errors;
+};
+
+/// A folder with events.csv: about 1,000 simulated events.
+class Shell : public Folder {
+ public:
+  static constexpr const char* truth = " --set background_rate=1,branching_ratio=0.5,time_scale=0.4,space_scale=0.2";
+
+  Shell() {
+    REQUIRE(run(std::string("hawkes simulate --end 500 --region 0,10,0,10 --out events.csv") + truth).status == 0);
+  }
+
+  [[nodiscard]] Outcome run(const std::string& line) const {
+    const std::string script =
+        "cd '" + *this / "" + "' && PATH='" HAWKES_BIN_DIR "':$PATH && { " + line + "; } >.out 2>.errors";
+    const int status = std::system(script.c_str());
+    return {WEXITSTATUS(status), contents_of(*this / ".out"), contents_of(*this / ".errors")};
+  }
+
+  [[nodiscard]] nlohmann::json json(const std::string& line) const {
+    const Outcome outcome = run(line + " --json");
+    INFO(line << "\n" << outcome.errors);
+    REQUIRE(outcome.status == 0);
+    return nlohmann::json::parse(outcome.out);
+  }
+};
+
+}  // namespace
+
+TEST_CASE("the command fits, saves, loads and forecasts", "[command]") {
+  const Shell shell;
+  auto fit = shell.json("hawkes fit events.csv --save model.txt --per-event parents.csv");
+  CHECK(fit["converged"].get<bool>());
+  CHECK_THAT(fit["parameters"]["space_scale"].get<double>(),
+             WithinAbs(0.2, 4 * fit["standard_errors"]["space_scale"].get<double>()));
+  auto again = shell.json("hawkes loglik - --model model.txt --per-event rates.csv < events.csv");
+  CHECK_THAT(again["log_likelihood"].get<double>(), WithinRel(fit["log_likelihood"].get<double>(), 1e-10));
+  CHECK(contents_of(shell / "rates.csv").starts_with("row,intensity,triggered_probability\n1,"));
+  CHECK(shell.json("hawkes sample events.csv --draws 100 --out draws.csv")["summary"]["time_scale"]["ess_bulk"]
+            .get<double>() > 50);
+  for (const std::string source : {"--model model.txt", "--posterior draws.csv"}) {
+    CHECK_THAT(shell.json("hawkes forecast events.csv --horizon 50 --cells-out cells.csv " + source)["total"]["mean"]
+                   .get<double>(),
+               WithinRel(100.0, 0.25));
+  }
+  auto compared = shell.json("hawkes backtest events.csv --horizon 60 --paths 50 --temporal exponential,weibull");
+  CHECK(compared["models"][0]["log_score"].get<double>() > compared["models"][2]["log_score"].get<double>());
+  CHECK(shell.run("hawkes report events.csv --draws 50 --backtest --paths 50 --out report.html").status == 0);
+  CHECK(contents_of(shell / "report.html").find("<h2>Backtest</h2>") != std::string::npos);
+}
+
+TEST_CASE("the command takes types", "[command]") {
+  const Shell shell;
+  const std::string events = " '" + fixture("events.csv") + "' --type type";
+  auto fit = shell.json("hawkes fit" + events + " --save model.txt --out weights.csv");
+  CHECK_THAT(shell.json("hawkes loglik" + events + " --model model.txt")["log_likelihood"].get<double>(),
+             WithinRel(fit["log_likelihood"].get<double>(), 1e-9));
+  CHECK(shell.json("hawkes simulate --model model.txt --end 100")["events"].get<int>() > 50);
+  CHECK(shell.json("hawkes forecast" + events + " --horizon 5")["by_type"].size() == 2);
+  CHECK(shell.run("hawkes report" + events + " --out report.html").status == 0);
+  auto network =
+      shell.json("hawkes network" + events + " --max-lag 2 --draws 50 --out edges.csv --report network.html");
+  CHECK(network["types"] == fit["types"]);
+  CHECK(network["edge_probability"][1].size() == 2);
+  auto trained = shell.json("hawkes neural" + events + " --hidden 4 --epochs 3 --save neural.txt --test '" +
+                            fixture("events.csv") + "'");
+  CHECK(shell.json("hawkes neural" + events + " --model neural.txt --epochs 0")["test_log_likelihood_per_event"] ==
+        trained["test_log_likelihood_per_event"]);
+}
+
+TEST_CASE("dates go in and come out, in any time zone and locale", "[command]") {
+  const Shell shell;
+  (void)shell.write("dates.csv",
+                    "Date\n03/07/2020 11:00 PM\n03/08/2020 03:30 AM\n03/13/2020 01:00 PM\n03/15/2020 12:00 AM\n");
+  const std::string line =
+      " hawkes forecast dates.csv --start 2020-03-08 --end 2020-03-14 --horizon 2 --set "
+      "background_rate=1,branching_ratio=0.5,time_scale=1";
+  const Outcome plain = shell.run("TZ=UTC LC_ALL=C" + line);
+  CHECK_THAT(plain.out, has("2020-03-14 to 2020-03-16") && has("on 2 events"));
+  CHECK(shell.run("TZ=EST5EDT LC_ALL=de_DE.UTF-8" + line).out == plain.out);
+}
+
+TEST_CASE("a run that is killed and resumed gives the draws of an unbroken one", "[command]") {
+  const Shell shell;
+  const std::string sample = "hawkes sample events.csv --threads 1 --chains 2 --draws 4000";
+  REQUIRE(shell.run(sample + " --out whole.csv").status == 0);
+  const std::string start =
+      sample + " --checkpoint run --checkpoint-seconds 0 --out part.csv & until [ -f run ] && [ $(wc -c < run) -gt ";
+  CHECK(shell.run(start + "20000 ]; do sleep 0.01; done; kill -KILL $!; wait $!").status == 137);
+  CHECK(!std::filesystem::exists(shell / "part.csv"));
+  CHECK(shell.run(start + "80000 ]; do sleep 0.01; done; kill -TERM $!; wait $!").status == 130);
+  CHECK(read_draws(shell / "part.csv").iterations > 1000);
+  CHECK_THAT(shell.run(sample + " --checkpoint run --out part.csv").errors, has("resuming"));
+  CHECK((contents_of(shell / "part.csv") == contents_of(shell / "whole.csv")));
+}
+
+TEST_CASE("an error is one line that names its cause", "[command]") {
+  const Shell shell;
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"hawkes", "a command is needed"},
+      {"hawkes fit absent.csv", "absent.csv"},
+      {"hawkes fit events.csv --bogus", "--bogus"},
+      {"hawkes fit events.csv --temporal gamma", "'gamma'"},
+      {"hawkes fit events.csv --fix time_scale=-1", "time_scale must be positive"},
+      {"hawkes fit events.csv --start 9 --end 3", "the window is empty"},
+      {"hawkes loglik events.csv --set time_scale=nan", "nan"},
+      {"hawkes sample events.csv --draws -5", "'-5'"},
+      {"hawkes sample events.csv --out absent/draws.csv", "cannot write"},
+      {"hawkes sample events.csv --out events.csv", "would be overwritten"},
+      {"hawkes sample events.csv --type generation", "hawkes network"},
+      {"hawkes network events.csv --max-lag 1", "--type"},
+      {"hawkes fit events.csv --devices 0", "--backend opencl"},
+      {"OCL_ICD_VENDORS=$PWD/absent hawkes fit events.csv --backend opencl", "OpenCL"},
+      {"hawkes simulate --end 1e9 --set background_rate=1,branching_ratio=2,time_scale=1", "limit of 20000000 events"}};
+  for (const auto& [line, cause] : cases) {
+    const Outcome outcome = shell.run(line);
+    INFO(line);
+    CHECK((outcome.status == 1 || outcome.status == 2));
+    CHECK(outcome.out.empty());
+    const std::string last =
+        outcome.errors.substr(std::min(outcome.errors.find("hawkes: error: "), outcome.errors.size()));
+    CHECK_THAT(last, has(cause));
+    CHECK(std::count(last.begin(), last.end(), '\n') == 1);
+  }
+  CHECK_THAT(shell.run("hawkes sample --help").out, has("--checkpoint"));
+}

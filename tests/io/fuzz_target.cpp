@@ -1,0 +1,66 @@
+// For libFuzzer; tests/fuzz runs it. The first byte picks the loader and its options. Anything but a result or one of
+// the library's errors is a fault.
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include <hawkes/io/checkpoint_file.hpp>
+#include <hawkes/io/read_csv.hpp>
+#include <hawkes/io/read_draws.hpp>
+#include <hawkes/io/saved_neural.hpp>
+#include <hawkes/sample/state.hpp>
+
+namespace {
+
+using namespace hawkes;
+
+void read_events(const std::string& text, unsigned flags) {
+  const auto want = [&](unsigned bit) { return (flags & bit) != 0 ? Want::if_found : Want::never; };
+  CsvOptions options{.marks = want(1),
+                     .sequences = want(2),
+                     .types = want(2),
+                     .rebase = (flags & 4) != 0,
+                     .project = (flags & 24) == 24};
+  if ((flags & 8) != 0) options.time_unit = TimeUnit::seconds;
+  if ((flags & 20) == 16) options.epoch = TimeUnit::microseconds;
+  std::istringstream stream(text);
+  const CsvResult result = read_csv(stream, options);
+  for (const double time : result.events.time()) (void)result.axis.format(time);
+}
+
+void load(const std::string& text, unsigned selector) {
+  std::istringstream stream(text);
+  switch (selector % 8) {
+    case 0:
+      return void(detail::decode_model(text).axis.format(1));
+    case 1:
+      return void(detail::decode_neural(text));
+    case 2:
+      return void(detail::decode_draws([&](char* to, std::size_t size) {
+        return static_cast<std::size_t>(stream.read(to, static_cast<std::streamsize>(size)).gcount());
+      }));
+    case 3: {
+      // The digest would stop nearly every input, so the words are also given a sound one.
+      SamplerState state{.words = std::vector<std::uint64_t>(text.size() / 8)};
+      std::copy_n(text.data(), 8 * state.words.size(), reinterpret_cast<char*>(state.words.data()));
+      return void(detail::load_run(
+          detail::decode_checkpoint(text.starts_with("hawkes") ? text : detail::encode_checkpoint(state))));
+    }
+    default:
+      return read_events(text, selector / 8);
+  }
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  try {
+    if (size > 0) load({data + 1, data + size}, data[0]);
+  } catch (const Error&) {
+    return 0;
+  }
+  return 0;
+}

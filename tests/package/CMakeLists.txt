@@ -1,0 +1,23 @@
+# A user's project. It sets no build type, so it also shows that the library works without optimisation.
+cmake_minimum_required(VERSION 3.22)
+project(consumer CXX)
+add_executable(consumer consumer.cpp)
+
+if(REPOSITORY)
+  include(FetchContent)
+  FetchContent_Declare(hawkes GIT_REPOSITORY ${REPOSITORY} GIT_TAG release)
+  FetchContent_MakeAvailable(hawkes)
+  if(TARGET hawkes_tests OR TARGET hawkes_models OR CMAKE_BUILD_TYPE)
+    message(FATAL_ERROR "as a subproject, hawkes added its own programs or set the build type")
+  endif()
+else()
+  find_package(hawkes 0.1 REQUIRED)
+endif()
+target_link_libraries(consumer PRIVATE hawkes::hawkes)
+
+foreach(component opencl mpi)
+  if(WITH_${component})
+    find_package(hawkes REQUIRED COMPONENTS ${component})
+    target_link_libraries(consumer PRIVATE hawkes::${component})
+  endif()
+endforeach()

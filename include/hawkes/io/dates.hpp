@@ -41,7 +41,7 @@ class DateParser {
     DateParser parser(text);
     if (!parser.read_date() || !(parser.date_.month_first || parser.date_.day_first)) return std::nullopt;
     const bool separated = parser.skip(" ,Tt_");
-    if (parser.word("at")) parser.skip(" ");
+    if (!parser.at_digit() && parser.word("at")) parser.skip(" ");
     if (!parser.text_.empty() && !(separated ? parser.read_clock() : parser.read_zone())) return std::nullopt;
     return parser.date_;
   }
@@ -58,13 +58,15 @@ class DateParser {
 
   bool skip(std::string_view characters) {
     const std::size_t size = text_.size();
-    for (;;) {
+    while (!text_.empty() && !at_digit()) {
       const bool narrow_space = characters[0] == ' ' && text_.starts_with("\xE2\x80\xAF");
-      if (!narrow_space && (text_.empty() || characters.find(text_[0]) == std::string_view::npos))
-        return text_.size() < size;
+      if (!narrow_space && characters.find(text_[0]) == std::string_view::npos) break;
       text_.remove_prefix(narrow_space ? 3 : 1);
     }
+    return text_.size() < size;
   }
+
+  [[nodiscard]] bool at_digit() const { return !text_.empty() && is_digit(text_[0]); }
 
   bool take(char c) {
     const bool found = !text_.empty() && text_[0] == c;
@@ -100,8 +102,10 @@ class DateParser {
   }
 
   int month_name() {
-    return name(std::array<std::string_view, 12>{"january", "february", "march", "april", "may", "june", "july",
-                                                 "august", "september", "october", "november", "december"});
+    return at_digit()
+               ? 0
+               : name(std::array<std::string_view, 12>{"january", "february", "march", "april", "may", "june", "july",
+                                                       "august", "september", "october", "november", "december"});
   }
 
   bool read_year(int& year) {
@@ -114,11 +118,14 @@ class DateParser {
   bool set_day(int year, int month, int day) {
     return (date_.month_first = date_.day_first = day_start(year, month, day)).has_value();
   }
-  void skip_ordinal() { (void)(word("st") || word("nd") || word("rd") || word("th")); }
+
+  void skip_ordinal() {
+    (void)(text_.starts_with('-') || text_.starts_with('/') || word("st") || word("nd") || word("rd") || word("th"));
+  }
 
   bool read_date() {
-    if (name(std::array<std::string_view, 7>{"monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
-                                             "sunday"}) != 0)
+    if (!at_digit() && name(std::array<std::string_view, 7>{"monday", "tuesday", "wednesday", "thursday", "friday",
+                                                            "saturday", "sunday"}) != 0)
       skip(" ,.");
     int first = 0;
     int second = 0;
@@ -155,22 +162,22 @@ class DateParser {
     int minute = 0;
     int second = 0;
     if (digits(hour, 2) == 0) return false;
-    const auto more = [&] { return take(':') || (!text_.empty() && is_digit(text_[0])); };
+    const auto more = [&] { return take(':') || at_digit(); };
     const bool has_minutes = more();
     if (has_minutes && digits(minute, 2) != 2) return false;
     if (has_minutes && more()) {
       if (digits(second, 2) != 2) return false;
       if (take('.') || take(',')) {
         double unit = 1;
-        for (; !text_.empty() && is_digit(text_[0]); text_.remove_prefix(1)) {
+        for (; at_digit(); text_.remove_prefix(1)) {
           if (unit < 1e15) date_.seconds.rest = 10 * date_.seconds.rest + (text_[0] - '0'), unit *= 10;
         }
         date_.seconds.rest /= unit;
       }
     }
     skip(" ");
-    const bool afternoon = word("pm") || word("p.m.");
-    date_.twelve_hours = afternoon || word("am") || word("a.m.");
+    const bool afternoon = text_.size() > 1 && (word("pm") || word("p.m."));
+    date_.twelve_hours = afternoon || (text_.size() > 1 && (word("am") || word("a.m.")));
     if (date_.twelve_hours && (hour < 1 || hour > 12)) return false;
     if (date_.twelve_hours) hour = hour % 12 + (afternoon ? 12 : 0);
     date_.seconds.whole = 3600 * hour + 60 * minute + second;
@@ -180,6 +187,7 @@ class DateParser {
   /// Z, UTC or an offset in hours and minutes, and then nothing more. Other names of zones are not unique.
   bool read_zone() {
     skip(" ");
+    if (text_.empty()) return true;
     date_.zoned = word("utc") || word("gmt") || word("z");
     const int sign = take('+') ? 1 : take('-') ? -1 : 0;
     if (sign != 0) {

@@ -88,7 +88,7 @@ class ColumnRates {
   }
 
  protected:
-  static constexpr std::size_t chunk = 512;
+  static constexpr std::size_t chunk = 128;
 
   /// Calls `take(pair, weight · g(lag))` for each pair from a source, whether or not its edge is present.
   template <std::invocable<std::size_t, double> Take>
@@ -102,6 +102,8 @@ class ColumnRates {
                                  impulse = edge.impulse]<std::size_t W>() HAWKES_LOOP {
         using P = WidePack<W>;
         for (std::size_t p = 0; p < count; p += P::size) {
+          __builtin_prefetch(z + p + PairColumn::read_ahead);
+          __builtin_prefetch(log_slope + p + PairColumn::read_ahead);
           const P offset = P::load(z + p) - impulse.mean;
           exp_bounded((peak + P::load(log_slope + p)) - 0.5 * impulse.precision * offset * offset).store(terms + p);
         }
@@ -178,13 +180,24 @@ class ColumnUpdate : ColumnRates {
       for_pairs(source, [sums = sums_.data(), child = column_.child.data()](std::size_t pair, double term) {
         sums[child[pair]] += term;
       });
-      for (std::size_t i = 0; i < size_ && edge.present; ++i)
-        rates_[i] = std::max(background_[i], rates_[i] - sums_[i]);
+      if (edge.present) add_sums(-1);
       log_odds += sum_logs(
           [&]<class P>(std::size_t i) HAWKES_LOOP { return 1.0 + P::load(&sums_[i]) / P::load(&rates_[i]); }, 8);
     }
     edge.present = random_.uniform() * (1 + std::exp(-log_odds)) < 1;
-    for (std::size_t i = 0; i < size_ && has_pairs && edge.present; ++i) rates_[i] += sums_[i];
+    if (has_pairs && edge.present) add_sums(1);
+  }
+
+  /// Rounding must not take a rate below its background.
+  void add_sums(double sign) {
+    vectorised(instructions_, [=, rates = rates_.data(), sums = sums_.data(), least = background_.data(),
+                               size = size_]<std::size_t W>() HAWKES_LOOP {
+      using P = Pack<W>;
+      for (std::size_t i = 0; i < size; i += W) {
+        const P rate = P::load(rates + i) + sign * P::load(sums + i);
+        if_less(rate, P::load(least + i), P::load(least + i), rate).store(rates + i);
+      }
+    });
   }
 
   void update_background() {
@@ -211,7 +224,8 @@ class ColumnUpdate : ColumnRates {
     Children children;
     for_pairs(source, [&](std::size_t pair, double term) {
       double& point = rates_[column_.child[pair]];
-      if (point >= 0 && point < term)
+      // One test that is seldom true, and not two of which the first is a coin toss.
+      if (std::abs(2 * point - term) < term)
         children = {children.count + 1, children.sum + column_.z[pair],
                     children.squares + column_.z[pair] * column_.z[pair]};
       point -= term;

@@ -35,6 +35,8 @@ struct Impulse {
 
 /// The pairs whose later event has one type, by the type of the earlier one.
 struct PairColumn {
+  static constexpr std::size_t read_ahead = 256;  ///< `z` and `log_slope` have this much padding, for prefetching.
+
   std::vector<Index> cell;         ///< Of each of the type's scored events.
   std::vector<std::size_t> first;  ///< The pairs of source j are those from first[j] to first[j + 1].
   Buffer z;
@@ -98,6 +100,13 @@ class NetworkData {
     }
   }
 
+  /// Deals a block's pairs from eight stretches of it in turn. Neighbours then seldom add to the same event's rate,
+  /// which would make each wait for the one before.
+  static std::size_t dealt(std::size_t rank, std::size_t count) {
+    const std::size_t stretch = count / 8;
+    return rank < 8 * stretch ? rank % stretch * 8 + rank / stretch : rank;
+  }
+
   void fill(const TypedCatalogue& events, std::span<const Index> targets,
             std::span<const std::pair<Index, Index>> candidates, const TimeGrid& grid, PairColumn& column) const {
     column.first.resize(events.types() + 1);
@@ -106,16 +115,18 @@ class NetworkData {
       for (Index j = candidates[i].first; j < candidates[i].second; ++j) ++column.first[events.type[j] + 1];
     }
     std::partial_sum(column.first.begin(), column.first.end(), column.first.begin());
-    column.z = Buffer(column.first.back() + lanes, 0.0);
-    column.log_slope = Buffer(column.first.back() + lanes, 0.0);
+    column.z = Buffer(column.first.back() + PairColumn::read_ahead + lanes, 0.0);
+    column.log_slope = Buffer(column.z.size(), 0.0);
     column.child.resize(column.first.back());
-    std::vector<std::size_t> next = column.first;
+    std::vector<std::size_t> filled(events.types());
     for (Index n = 0; n < targets.size(); ++n) {
       for (Index j = candidates[targets[n]].first; j < candidates[targets[n]].second; ++j) {
         const double lag = events.t[targets[n]] - events.t[j];
         const double early = std::log(lag);
         const double late = std::log((max_lag_ - lag) / max_lag_);
-        const std::size_t pair = next[events.type[j]]++;
+        const Index source = events.type[j];
+        const std::size_t pair =
+            column.first[source] + dealt(filled[source]++, column.first[source + 1] - column.first[source]);
         column.z[pair] = early - late - log_max_lag_;
         column.log_slope[pair] = -early - late;
         column.child[pair] = n;

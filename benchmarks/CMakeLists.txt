@@ -1,0 +1,4 @@
+find_package(benchmark REQUIRED)
+hawkes_program(hawkes_benchmarks)
+hawkes_group(hawkes_benchmarks all main.cpp likelihoods.cpp tasks.cpp)
+target_link_libraries(hawkes_benchmarks PRIVATE hawkes_models benchmark::benchmark $<TARGET_NAME_IF_EXISTS:hawkes::opencl>)

@@ -1,0 +1,129 @@
+// One evaluation of a likelihood: by method, backend, size, scale and order of derivative.
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "catalogue.hpp"
+#ifdef HAWKES_HAS_OPENCL
+#include <hawkes/opencl.hpp>
+#endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+namespace bench {
+namespace {
+
+/// 0 where the C library does not tell.
+double heap_bytes() {
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 33
+  return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd);
+#else
+  return 0;
+#endif
+}
+
+struct Method {
+  std::string name;
+  std::function<AnyBackend()> backend;
+  LikelihoodOptions options;
+  std::size_t largest;  ///< Beyond this size it would take too long.
+};
+
+void time_method(benchmark::State& state, const Method& method, const Events& events, const Parameters& values) {
+  const PlainSum plain(events, values);
+  const AnyBackend backend = method.backend();
+  const double before = heap_bytes();
+  const Likelihood likelihood(paper_model(), events, backend, method.options);
+  state.counters["x_plain"] = plain.seconds / time_evaluations(state, likelihood, values);
+  if (!method.name.ends_with("opencl") && !method.name.ends_with("mixed"))
+    state.counters["bytes_per_event"] = (heap_bytes() - before) / static_cast<double>(events.size());
+  const std::vector<double> rates = likelihood.rates(values).intensity;
+  double error = 0;
+  for (std::size_t k = 0; k < plain.rows.size(); ++k)
+    error = std::max(error, std::abs(rates[plain.rows[k]] / plain.rates[k] - 1));
+  state.SetLabel("error " + detail::format_number(error, 2));
+}
+
+std::vector<Method> all_methods() {
+  const LikelihoodOptions automatic{.area = area};
+  const LikelihoodOptions neighbours{.area = area, .summation = Summation::neighbours};
+  const LikelihoodOptions all_pairs{.area = area, .tolerance = 0};
+  const auto serial = [] { return Serial{}; };
+  const auto threads = [] { return OpenMp{}; };
+  std::vector<Method> methods{{"automatic,openmp", threads, automatic, 5000000},
+                              {"automatic,serial", serial, automatic, 500000},
+                              {"neighbours,openmp", threads, neighbours, 500000},
+                              {"all-pairs,openmp", threads, all_pairs, 50000}};
+#ifdef HAWKES_HAS_OPENCL
+  if (opencl_devices().empty()) return methods;
+  methods.push_back({"neighbours,mixed", [] { return OpenCl{0, {Arithmetic::mixed}}; }, automatic, 500000});
+  if (!opencl_devices()[0].doubles) return methods;
+  methods.push_back({"neighbours,opencl", [] { return OpenCl{}; }, automatic, 500000});
+  methods.push_back({"all-pairs,opencl", [] { return OpenCl{}; }, all_pairs, 50000});
+#endif
+  return methods;
+}
+
+void add_million(const std::string& name, const cli::ModelChoice& choice, const Parameters& values, Order order) {
+  add("million/" + name, [=](benchmark::State& state) {
+    const Parameters truth{{"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", 1}};
+    const Events events =
+        simulate(cli::make_model({"constant", "exponential", "none", {}, {}}), truth, {.end = 5e5}).events;
+    time_evaluations(state, Likelihood(cli::make_model(choice), events), values, order);
+  });
+}
+
+}  // namespace
+
+void add_likelihoods(const std::optional<Events>& own) {
+  const std::vector<Method> methods = all_methods();
+  for (const std::size_t size : {4124U, 41238U, 412376U, 4123760U}) {
+    add("size/plain/" + std::to_string(size), [=](benchmark::State& state) {
+      while (state.KeepRunning()) state.SetIterationTime(PlainSum(country(size), paper_values()).seconds);
+    })->Iterations(1);
+    for (const Method& method : methods) {
+      if (size <= method.largest)
+        add("size/" + method.name + "/" + std::to_string(size),
+            [=](benchmark::State& state) { time_method(state, method, country(size), paper_values()); });
+    }
+  }
+  const auto catalogue = [own] { return own ? *own : country(412376); };
+  for (const Method& method : methods) {
+    if (own && method.options.tolerance > 0 && own->size() <= method.largest)
+      add("own/" + method.name, [=](benchmark::State& state) { time_method(state, method, *own, paper_values()); });
+  }
+  for (const Parameters::Entry& change : std::vector<Parameters::Entry>{{"space_scale", 0.002},
+                                                                        {"space_scale", 0.006},
+                                                                        {"space_scale", 0.0205},
+                                                                        {"space_scale", 0.06},
+                                                                        {"space_scale", 0.2},
+                                                                        {"space_scale", 2},
+                                                                        {"background_time_scale", 0.1},
+                                                                        {"background_time_scale", 200}}) {
+    add("scale/" + change.name + "=" + detail::format_number(change.value),
+        [=](benchmark::State& state) { time_method(state, methods[0], catalogue(), paper_values().with({change})); });
+  }
+  const Parameters temporal{{"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", 1}};
+  for (const Order order : {Order::value, Order::gradient, Order::hessian}) {
+    const std::string name = std::array{"value", "gradient", "hessian"}[static_cast<std::size_t>(order)];
+    add("order/" + name, [=](benchmark::State& state) {
+      time_evaluations(state, Likelihood(paper_model(), catalogue(), {.area = area}), paper_values(), order);
+    });
+    add_million("exponential/" + name, {"constant", "exponential", "none", {}, {}}, temporal, order);
+  }
+  add_million("power-law", {"constant", "power-law", "none", {}, {}}, temporal.with({{"time_shape", 0.5}}),
+              Order::value);
+  for (const double width : {5.0, 50.0, 5000.0}) {
+    add_million(
+        "smooth-time=" + detail::format_number(width), {"smooth-time", "exponential", "none", {}, {}},
+        {{"background_weight", 0.5}, {"background_time_scale", width}, {"branching_ratio", 0.5}, {"time_scale", 1}},
+        Order::value);
+  }
+}
+
+}  // namespace bench

@@ -1,6 +1,6 @@
 """Times hawkes and tick on the same events, in one run, and checks that their likelihoods agree.
 
-    pip install tick
+    pip install tick numpydoc
     python3 benchmarks/compare_tick.py build/bin/hawkes
 """
 

@@ -56,7 +56,7 @@ int run_network(const Arguments& a) {
   }
   if (!a.out.empty()) hawkes::write_csv(a.out, network);
   if (!a.report.empty()) {
-    hawkes::Report report = begin_report(a, data, "A network with lags up to " + show(options.max_lag) + ". ");
+    hawkes::Report report = begin_report(a, data, "A network with lags up to " + show(options.max_lag));
     report.network = network;
     report.warnings = warnings_so_far();
     hawkes::write_report(a.report, report);

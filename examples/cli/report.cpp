@@ -38,7 +38,7 @@ hawkes::Grid residual_grid(const hawkes::Events& events) {
 
 hawkes::Report begin_report(const Arguments& a, const hawkes::CsvResult& data, const std::string& description) {
   return {.title = a.file == "-" ? "Hawkes process" : std::filesystem::path(a.file).filename().string(),
-          .description = description + "Read " + data.description + ".",
+          .description = description.substr(0, description.find('\n')) + ". Read " + data.description + ".",
           .events = data.events,
           .axis = data.axis,
           .x_name = data.events.has_places() ? data.x : data.time,

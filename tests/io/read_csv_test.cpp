@@ -114,6 +114,8 @@ TEST_CASE("what is in doubt is refused with its line and the option that settles
   CHECK(read_text("time;x;y\n1,234;1;1\n", {.decimal = '.'}).events.time()[0] == 1234);
   CHECK_ERROR(InvalidInput, "line 5: 'abc' in column 'x'", read_text(clean_file() + "3,abc,1\n"));
   CHECK_ERROR(InvalidInput, "line 5: 'inf'", read_text(clean_file() + "inf,1,1\n"));
+  for (const std::string cell : {"#DIV/0!", "#NAME?", "########"})
+    CHECK_ERROR(InvalidInput, "line 5: '" + cell, read_text(clean_file() + cell + ",1,1\n"));
   CHECK_ERROR(InvalidInput, "line 5 has 4 fields", read_text(clean_file() + "3,1,5,1\n"));
   CHECK_ERROR(InvalidInput, "line 5: a quote is opened", read_text(clean_file() + "3,\"1,5\n"));
   CHECK_ERROR(InvalidInput, "line 3: '2020-02-30'", read_text("date\n2020-02-28\n2020-02-30\n"));

@@ -3,11 +3,13 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "hawkes/io/csv_options.hpp"
@@ -101,6 +103,7 @@ class Layout {
     NumberReader numbers(0);
     return parse_plain(numbers.normalise(field.raw, 1)) || DateParser::date(field.raw);
   }
+
   static bool has_value(const Row& row) { return std::any_of(row.fields.begin(), row.fields.end(), is_value); }
 
   /// The commonest number of fields in the later rows, and how many of all the rows have it.
@@ -170,7 +173,7 @@ class Layout {
     if (header) return *header;
     std::size_t k = 0;
     while (k + 1 < rows.size() &&
-           (rows[k].fields[0].raw.starts_with('#') || (rows[k].fields.size() < width && !has_value(rows[k])) ||
+           (is_comment(rows[k].fields[0].raw) || (rows[k].fields.size() < width && !has_value(rows[k])) ||
             (!has_value(rows[k]) && !has_value(rows[k + 1]) && filled(rows[k]) < width))) {
       ++k;
     }

@@ -29,6 +29,20 @@ inline bool is_missing(std::string_view text) {
                      [&](std::string_view word) { return equal_ignoring_case(text, word); });
 }
 
+/// Whether a row that starts with this is a comment. A spreadsheet's errors start with # too, but stand for values.
+inline bool is_comment(std::string_view text) {
+  constexpr std::array<std::string_view, 8> errors{"#DIV/0!", "#VALUE!", "#REF!",   "#NAME?",
+                                                   "#NUM!",   "#NULL!",  "#SPILL!", "#N/A"};
+  return text.starts_with('#') && std::none_of(errors.begin(), errors.end(), [&](std::string_view error) {
+           return equal_ignoring_case(text, error);
+         });
+}
+
+/// What a spreadsheet writes for a value that is too wide for its column.
+inline bool is_overflow_mark(std::string_view text) {
+  return text.size() >= 3 && text.find_first_not_of('#') == std::string_view::npos;
+}
+
 /// A number as a whole part and a rest, which together hold more digits than one double.
 struct Exact {
   std::int64_t whole = 0;

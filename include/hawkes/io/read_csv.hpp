@@ -91,8 +91,8 @@ class CsvReader {
 
   void read_row(const std::vector<Field>& fields, std::size_t line) {
     const std::size_t time = *layout_.column[time_role];
-    const bool comment = !fields[0].was_quoted && fields[0].raw.starts_with('#') && !is_missing(fields[0].raw) &&
-                         (time == 0 || fields.size() < layout_.names.size());
+    const bool comment = !fields[0].was_quoted && is_comment(fields[0].raw) &&
+                         (fields.size() < layout_.names.size() || (time == 0 && !is_overflow_mark(fields[0].raw)));
     const bool header_again = layout_.has_header && time < fields.size() && !layout_.names[time].empty() &&
                               fields[time].raw == layout_.names[time] && !parse_plain(fields[time].raw);
     if (comment || header_again) return;

@@ -119,7 +119,7 @@ inline std::string plot_residuals(const Residuals& residuals) {
 }
 
 inline std::string plot_residuals(const SpatialResiduals& residuals, std::string_view x_name, std::string_view y_name) {
-  Plot plot("(Observed − expected) / √expected", residuals.grid.region());
+  Plot plot("Counts in space, standardised", residuals.grid.region());
   plot.axes(x_name, y_name);
   for (std::size_t k = 0; k < std::min<std::size_t>(residuals.grid.cells(), 4096); ++k) {
     if (residuals.observed[k] == 0 && residuals.expected[k] < 0.01) continue;

@@ -1,5 +1,9 @@
 // Simulates about 100,000 events in space and time, and finds the model again.
-#include <hawkes/hawkes.hpp>
+#include <hawkes/engine/likelihood.hpp>  // <hawkes/hawkes.hpp> has everything
+#include <hawkes/kernels/exponential.hpp>
+#include <hawkes/kernels/gaussian.hpp>
+#include <hawkes/optimize/maximum_likelihood.hpp>
+#include <hawkes/simulate/simulate.hpp>
 #include <iomanip>
 #include <iostream>
 

@@ -68,7 +68,7 @@ int run_neural(const Arguments& a) {
     json.update({{"validation_log_likelihood_per_event", fit.validation_score},
                  {"epochs", fit.epochs.size()},
                  {"best_epoch", fit.best_epoch},
-                 {"converged", fit.converged},
+                 {"converged", fit.converged()},
                  {"seconds_per_epoch", seconds}});
     text = to_table(fit);
     model = fit.model;

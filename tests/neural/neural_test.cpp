@@ -171,5 +171,6 @@ TEST_CASE("divergence is an error that keeps the last good weights") {
   CHECK(values_of(kept->model) == values_of(good.model));
   CHECK_ERROR(InvalidInput, "the window is empty", train_neural(Events({1.0})));
   CHECK_ERROR(InvalidInput, "hidden units", train_neural(events, {.hidden = 0}));
-  CHECK(train_neural(events, {.progress = [](const Progress& /*progress*/) { return false; }}).cancelled);
+  CHECK(train_neural(events, {.progress = [](const Progress& /*progress*/) { return false; }}).status ==
+        FitStatus::cancelled);
 }

@@ -85,7 +85,7 @@ class Trainer {
 
   NeuralFit run() {
     fit_.validation_score = validate();
-    while (fit_.epochs.size() < options_.epochs && !fit_.converged && run_epoch()) {
+    while (fit_.epochs.size() < options_.epochs && !fit_.converged() && run_epoch()) {
       Epoch& epoch = fit_.epochs.back();
       epoch.validation_score = validate();
       if (epoch.validation_score > fit_.validation_score + 1e-4) {
@@ -95,11 +95,11 @@ class Trainer {
       }
       const std::size_t waited = fit_.epochs.size() - fit_.best_epoch;
       if (waited > 0 && waited % ((options_.patience + 2) / 3) == 0) factor_ /= 2;
-      fit_.converged = waited >= options_.patience;
+      if (waited >= options_.patience) fit_.status = FitStatus::converged;
     }
-    if (fit_.cancelled)
+    if (fit_.status == FitStatus::cancelled)
       warn(fit_.warnings, "cancelled", {"training was cancelled after ", fit_.epochs.size(), " epochs"});
-    if (!fit_.cancelled && !fit_.converged)
+    if (fit_.status == FitStatus::iteration_limit)
       warn(
           fit_.warnings, "not-converged",
           {"training reached its limit of ", options_.epochs, " epochs, and the validation score may still be rising"});
@@ -140,8 +140,10 @@ class Trainer {
     const std::string stage = concat({"epoch ", fit_.epochs.size() + 1});
     double total = 0;
     for (std::size_t done = 0; done < order.size(); done += options_.batch) {
-      fit_.cancelled = !carry_on(options_.progress, {stage, done, order.size()});
-      if (fit_.cancelled) return false;
+      if (!carry_on(options_.progress, {stage, done, order.size()})) {
+        fit_.status = FitStatus::cancelled;
+        return false;
+      }
       total += run_batch(std::span(order).subspan(done, std::min(options_.batch, order.size() - done)));
     }
     fit_.epochs.push_back({total / static_cast<double>(split_.training.scored) - std::log(model_.time_scale()), 0,

@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/progress.hpp"
 #include "hawkes/neural/model.hpp"
+#include "hawkes/optimize/fit.hpp"
 
 namespace hawkes {
 
@@ -47,9 +47,11 @@ struct NeuralFit {
   double validation_score = 0;
   std::size_t best_epoch = 0;  ///< From 1; 0 if none was better than the start.
   std::vector<Epoch> epochs = {};
-  bool converged = false;  ///< Whether training ended because the validation score had stopped rising.
-  bool cancelled = false;
+  FitStatus status = FitStatus::iteration_limit;  ///< Or converged, or cancelled.
   std::vector<Warning> warnings = {};
+
+  /// Whether training ended because the validation score had stopped rising.
+  [[nodiscard]] bool converged() const { return status == FitStatus::converged; }
 };
 
 /// Training reached a value or a gradient that is not finite.

@@ -170,6 +170,7 @@ TEST_CASE("divergence is an error that keeps the last good weights") {
   REQUIRE(kept);
   CHECK(values_of(kept->model) == values_of(good.model));
   CHECK_ERROR(InvalidInput, "the window is empty", train_neural(Events({1.0})));
+  CHECK_ERROR(InvalidInput, "too few different times", train_neural(Events({1.0, 1.0, 2.0})));
   CHECK_ERROR(InvalidInput, "hidden units", train_neural(events, {.hidden = 0}));
   CHECK(train_neural(events, {.progress = [](const Progress& /*progress*/) { return false; }}).status ==
         FitStatus::cancelled);

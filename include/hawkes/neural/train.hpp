@@ -42,6 +42,9 @@ inline TrainingSplit split_for_training(const Events& events, const NeuralOption
   if (all.segments.size() < 10) {
     std::vector<double> times = sorted({all.t.data(), all.size});
     const double cut = quantile(std::span(times).last(std::max<std::size_t>(1, all.scored)), 0.9);
+    if (!(cut > all.earliest_start() && cut < times.back()))
+      fail({"there are too few different times among ", all.size,
+            " events to keep a tenth for validation; give more, or validation events"});
     return {{events, {options.window.start, cut}, names, true},
             {events, {std::nextafter(cut, infinity), options.window.end}, names, true}};
   }

@@ -66,7 +66,10 @@ Fit without_negligible(const T& target, FitOptions options, const std::function<
   Fit fit = estimate(options);
   if constexpr (requires { target.negligible(fit.parameters, options.fixed); }) {
     const Parameters zeros = fit.converged() ? target.negligible(fit.parameters, options.fixed) : Parameters{};
-    if (zeros.empty()) return fit;
+    const auto there = [&](const Parameters::Entry& zero) {
+      return fit[zero.name].condition == Condition::lower_boundary;
+    };
+    if (std::all_of(zeros.begin(), zeros.end(), there)) return fit;
     const double gain = fit.log_likelihood;
     options.fixed = options.fixed.with(zeros);
     fit = estimate(options);

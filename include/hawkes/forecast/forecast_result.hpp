@@ -9,6 +9,7 @@
 #include <ostream>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/grid.hpp"
@@ -55,6 +56,7 @@ struct Forecast {
   [[nodiscard]] double period_start(std::size_t period) const {
     return origin + horizon * static_cast<double>(period) / static_cast<double>(periods.size());
   }
+
   /// The expected number of events in a cell, for each unit of time and area.
   [[nodiscard]] double mean_intensity(std::size_t cell) const {
     return cells.at(cell).mean() / (horizon * grid->cell(cell).area());
@@ -133,7 +135,7 @@ inline std::vector<std::vector<std::string>> forecast_rows(const Forecast& forec
   for (std::size_t k = 0; k < forecast.periods.size(); ++k)
     add(time(forecast.period_start(k)) + " to " + time(forecast.period_start(k + 1)), forecast.periods[k]);
   for (std::size_t k = 0; k < forecast.types.size(); ++k)
-    add("type " + in_quotes(forecast.type_names[k]), forecast.types[k]);
+    add(concat({"type ", in_quotes(forecast.type_names[k])}), forecast.types[k]);
   if (rows.size() > 2) add("total", forecast.total);
   return rows;
 }

@@ -86,7 +86,7 @@ class CsvReader {
  private:
   [[nodiscard]] std::string source_of(Role role) const {
     const std::string& name = layout_.names[*layout_.column[role]];
-    return layout_.has_header ? " from " + in_quotes(name) : " from column " + name;
+    return layout_.has_header ? concat({" from ", in_quotes(name)}) : concat({" from column ", name});
   }
 
   void read_row(const std::vector<Field>& fields, std::size_t line) {

@@ -4,6 +4,7 @@
 #include <array>
 #include <chrono>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -76,8 +77,9 @@ struct TimeAxis {
     std::string text =
         part(int{date.year()}, 4) + "-" + part(unsigned{date.month()}, 2) + "-" + part(unsigned{date.day()}, 2);
     if (left != 0)
-      text += "T" + part(left / 3600000, 2) + ":" + part(left / 60000 % 60, 2) + ":" + part(left / 1000 % 60, 2);
-    if (left % 1000 != 0) text += "." + part(left % 1000, 3);
+      text += std::string("T") + part(left / 3600000, 2) + ":" + part(left / 60000 % 60, 2) + ":" +
+              part(left / 1000 % 60, 2);
+    if (left % 1000 != 0) text.append(".").append(part(left % 1000, 3));
     return text;
   }
 };

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -77,7 +78,7 @@ inline MultivariateFit fit_types(const MultivariateLikelihood& likelihood, const
   const Vector& values = search.best.values;
   const std::size_t linear = values.size() - kernel.size();
   MultivariateFit fit;
-  fit.method = by_em ? "EM" : "maximum likelihood";
+  fit.method = std::string(by_em ? "EM" : "maximum likelihood");  // GCC 12 warns falsely of assigning a literal
   fit.status = search.status;
   for (std::size_t p = 0; p < kernel.size(); ++p) {
     if (is_logged(kernel[p])) errors[linear + p] *= values[linear + p];

@@ -74,7 +74,7 @@ inline std::vector<std::vector<std::string>> fit_rows(const MultivariateFit& fit
   };
   for (const auto& [name, value] : values.kernel) add(name, value, fit.standard_errors.kernel[name]);
   for (std::size_t k = 0; k < std::min<std::size_t>(20, values.types.size()); ++k)
-    add("background of " + in_quotes(values.types[k]), values.background.data()[k],
+    add(concat({"background of ", in_quotes(values.types[k])}), values.background.data()[k],
         fit.standard_errors.background.data()[k]);
   for (const auto& [j, k] : largest_entries(values.weights, 20))
     add(edge_label(values.types, j, k), values.weights(j, k), fit.standard_errors.weights(j, k));

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace hawkes::detail {
@@ -24,7 +25,7 @@ class Expression {
   [[nodiscard]] std::string text(Recording& recording) const {
     if (recording_ != nullptr) return name_;
     recording.constants.push_back(constant_);
-    return "(real)(constants[" + std::to_string(recording.constants.size() - 1) + "])";
+    return std::string("(real)(constants[") + std::to_string(recording.constants.size() - 1) + "])";
   }
 
   friend Expression operator+(const Expression& a, const Expression& b) {
@@ -61,7 +62,7 @@ class Expression {
                                                            const Expression* b, double folded) {
     Recording* const recording = a.recording_ != nullptr || b == nullptr ? a.recording_ : b->recording_;
     if (recording == nullptr) return folded;
-    const std::string name = "v" + std::to_string(recording->variables++);
+    const std::string name = std::string("v").append(std::to_string(recording->variables++));
     std::string& code = recording->code;
     code.append("const real ")
         .append(name)

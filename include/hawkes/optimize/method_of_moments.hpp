@@ -119,6 +119,7 @@ class MomentMisfit {
   [[nodiscard]] Parameters estimate() const {
     return {{names[0], values_[0]}, {names[1], values_[1]}, {names[2], values_[2]}};
   }
+
   [[nodiscard]] double settling_time() const { return values_[2] / (1 - values_[1]); }
 
   /// The sandwich covariance of the logarithms of the free parameters.
@@ -228,7 +229,7 @@ MomentFit method_of_moments(const T& target, const MomentOptions& options = {}) 
   }
   Estimate& ratio = fit.estimates[index_of(erased.parameters(), "branching_ratio")];
   if (ratio.condition == Condition::flat && ratio.value < 1e-3) ratio.condition = Condition::lower_boundary;
-  fit.method = "method of moments";
+  fit.method = std::string("method of moments");
   fit.status = converged ? FitStatus::converged : FitStatus::iteration_limit;
   fit.iterations = iterations;
   fit.evaluations = rest.evaluations;

@@ -22,7 +22,7 @@ class Device {
         CL_CONTEXT_PLATFORM, reinterpret_cast<cl_context_properties>(property<cl_platform_id>(id, CL_DEVICE_PLATFORM)),
         0};
     context_.reset(clCreateContext(properties.data(), 1, &id, nullptr, nullptr, &status));
-    check(status, "open " + label());
+    check(status, concat({"open ", label()}));
   }
 
   /// A device is opened once and stays open, so that each program is built once. It is never closed: at exit, a driver
@@ -49,7 +49,7 @@ class Device {
   [[nodiscard]] Queue make_queue() const {
     cl_int status = CL_SUCCESS;
     Queue queue(clCreateCommandQueue(context(), id_, 0, &status));
-    check(status, "make a queue on " + label());
+    check(status, concat({"make a queue on ", label()}));
     return queue;
   }
 
@@ -60,7 +60,7 @@ class Device {
     if (!program) program = build(source);
     cl_int status = CL_SUCCESS;
     Function made(clCreateKernel(program.get(), name, &status));
-    check(status, "load a kernel on " + label());
+    check(status, concat({"load a kernel on ", label()}));
     return made;
   }
 
@@ -69,7 +69,7 @@ class Device {
     cl_int status = CL_SUCCESS;
     const char* text = source.c_str();
     Program program(clCreateProgramWithSource(context(), 1, &text, nullptr, &status));
-    check(status, "take a program on " + label());
+    check(status, concat({"take a program on ", label()}));
     status = clBuildProgram(program.get(), 1, &id_, "-cl-std=CL1.2 -w", nullptr, nullptr);
     if (status == CL_SUCCESS) return program;
     std::string log =

@@ -191,7 +191,7 @@ class Worker {
     }
     (check(clSetKernelArg(function.get(), position++, sizeof numbers, &numbers), "pass a number"), ...);
     check(clEnqueueNDRangeKernel(queue_.get(), function.get(), 1, nullptr, &items, group, 0, nullptr, nullptr),
-          "launch a kernel on " + placement_.device->label());
+          concat({"launch a kernel on ", placement_.device->label()}));
   }
 
   template <std::floating_point T>
@@ -199,7 +199,7 @@ class Worker {
     std::vector<T> values(count);
     check(clEnqueueReadBuffer(queue_.get(), buffers_[sums].get(), CL_TRUE, 0, count * sizeof(T), values.data(), 0,
                               nullptr, nullptr),
-          "run a kernel on " + placement_.device->label());
+          concat({"run a kernel on ", placement_.device->label()}));
     return {values.begin(), values.end()};
   }
 

@@ -5,12 +5,14 @@ if(NOT CLI11_FOUND OR NOT nlohmann_json_FOUND)
   return()
 endif()
 
+find_package(Threads REQUIRED)
 hawkes_program(hawkes_command flags.cpp)
-hawkes_group(hawkes_command commands main.cpp terminal.cpp input.cpp estimate.cpp loglik.cpp fit.cpp sample.cpp
-             simulate.cpp forecast.cpp backtest.cpp report.cpp multivariate.cpp network.cpp neural.cpp devices.cpp)
+hawkes_group(hawkes_command commands main.cpp terminal.cpp interrupt.cpp effects.cpp input.cpp
+             estimate.cpp loglik.cpp fit.cpp sample.cpp simulate.cpp forecast.cpp backtest.cpp report.cpp
+             multivariate.cpp network.cpp neural.cpp devices.cpp)
 set_target_properties(hawkes_command PROPERTIES OUTPUT_NAME hawkes)
 target_compile_definitions(hawkes_command PRIVATE HAWKES_VERSION="${PROJECT_VERSION}")
-target_link_libraries(hawkes_command PRIVATE hawkes_models CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(hawkes_command PRIVATE hawkes_models CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
 if(TARGET hawkes::opencl)
   target_link_libraries(hawkes_command PRIVATE hawkes::opencl)
 endif()

@@ -12,13 +12,15 @@ namespace cli {
 struct Arguments {
   std::string command;
   std::string file;
+  std::vector<std::string> given;  ///< The flags, by name.
 
   // Reading
   std::string time, clock, x, y, mark, sequence, type;
   std::string time_unit, epoch, date_order, delimiter, decimal;
   bool no_header = false;
   bool project = false;
-  std::string start, end;
+  std::string start, end, windows;
+  bool condition_on_first = false;
 
   // The model
   std::string model_file, background, spatial, mark_effect, grid, region;
@@ -34,9 +36,9 @@ struct Arguments {
   std::uint64_t seed = 1;
 
   // Estimating
-  std::string method, sampler, prior, checkpoint, save, per_event;
+  std::string method, sampler, prior, checkpoint, save, per_event, intervals, l1;
   std::optional<std::size_t> chains, draws, warmup, max_iterations, resample_every;
-  std::optional<double> target_ess, checkpoint_seconds, time_precision, place_precision, bin_width, burn_in, l1;
+  std::optional<double> target_ess, checkpoint_seconds, time_precision, place_precision, bin_width, burn_in;
   std::size_t repeat = 1;
 
   // Simulating and forecasting
@@ -44,6 +46,7 @@ struct Arguments {
   std::optional<double> horizon, step, level, mark_rate;
   std::optional<std::size_t> periods, paths, max_events;
   bool replicate = false;
+  bool simulate_gap = false;
   bool with_backtest = false;
 
   // Networks and neural models

@@ -1,12 +1,48 @@
 // hawkes backtest
+#include <algorithm>
+#include <cstddef>
 #include <hawkes/forecast/backtest.hpp>
 #include <hawkes/io/write_forecast.hpp>
+#include <numeric>
+#include <utility>
 #include <vector>
 
 #include "commands.hpp"
 #include "estimate.hpp"
 
 namespace cli {
+namespace {
+
+/// The events as they would be read if the file ended at any origin: projected about the centre of those before the
+/// first, and resampled in order of time.
+hawkes::Events blind_events(const Input& input) {
+  const hawkes::CsvResult& data = input.data;
+  hawkes::Events events = input.recorded;
+  const auto times = input.recorded.time();
+  // A region is in the km of the whole file's projection, so that projection must stay.
+  if (data.projection && !input.saved && !input.region && !events.empty()) {
+    const auto [first, last] = std::minmax_element(times.begin(), times.end());
+    const hawkes::Window& window = input.options.window;
+    const double origin = input.parse_time(input.arguments.first_origin)
+                              .value_or((window.start.value_or(*first) + window.end.value_or(*last)) / 2);
+    const hawkes::Events past = events.with_places(data.longitudes, data.latitudes).until(origin);
+    const hawkes::Projection projection = hawkes::Projection::about(past.x(), past.y());
+    std::vector<double> x;
+    std::vector<double> y;
+    for (std::size_t i = 0; i < events.size(); ++i) {
+      const auto [east, north] = projection.to_km(data.longitudes.values()[i], data.latitudes.values()[i]);
+      x.push_back(east);
+      y.push_back(north);
+    }
+    events = events.with_places(std::move(x), std::move(y));
+  }
+  std::vector<std::size_t> order(events.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](std::size_t i, std::size_t j) { return times[i] < times[j]; });
+  return hawkes::resample(events.select(order), input.precision, input.arguments.seed);
+}
+
+}  // namespace
 
 hawkes::Backtest compare_kernels(const Input& input, double horizon) {
   const Arguments& a = input.arguments;
@@ -16,13 +52,21 @@ hawkes::Backtest compare_kernels(const Input& input, double horizon) {
     ModelChoice choice = input.choice;
     choice.temporal = temporal;
     hawkes::Candidate& candidate = candidates.emplace_back(hawkes::Candidate{temporal, make_model(choice)});
-    // A fixed parameter applies to the kernels that have it.
+    if (choice.grid && !input.region && !input.saved) {
+      candidate.remake = [&input, temporal](const hawkes::Events& training) {
+        ModelChoice shaped = input.choice_for(training);
+        shaped.temporal = temporal;
+        return make_model(shaped);
+      };
+    }
+    // A fixed or initial value applies to the kernels that have it.
     for (const hawkes::Parameter& parameter : candidate.model.parameters()) {
       if (input.fixed.contains(parameter.name)) candidate.fixed.set(parameter.name, input.fixed[parameter.name]);
+      if (input.initial.contains(parameter.name)) candidate.start.set(parameter.name, input.initial[parameter.name]);
     }
-    used = used.with(candidate.fixed);
+    used = used.with(candidate.fixed).with(candidate.start);
   }
-  for (const auto& [name, value] : input.fixed) {
+  for (const auto& [name, value] : input.fixed.with(parse_assignments(a.initial))) {
     if (!used.contains(name))
       throw hawkes::InvalidInput("unknown parameter '" + name + "': none of the candidates has it");
   }
@@ -35,7 +79,7 @@ hawkes::Backtest compare_kernels(const Input& input, double horizon) {
   options.paths = a.paths.value_or(options.paths);
   options.level = a.level.value_or(options.level);
   options.max_events = a.max_events.value_or(options.max_events);
-  hawkes::Backtest result = hawkes::backtest(candidates, input.data.events, options, input.backend);
+  hawkes::Backtest result = hawkes::backtest(candidates, blind_events(input), options, input.backend);
   warn(result.warnings);
   return result;
 }

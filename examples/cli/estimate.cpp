@@ -1,5 +1,6 @@
 #include "estimate.hpp"
 
+#include <cstddef>
 #include <hawkes/io/checkpoint_file.hpp>
 #include <hawkes/io/read_draws.hpp>
 #include <hawkes/sample/adaptive_metropolis.hpp>
@@ -11,12 +12,15 @@ namespace cli {
 hawkes::FitOptions fit_options(const Input& input) {
   hawkes::FitOptions options{.fixed = input.fixed, .start = input.initial, .progress = progress_bar()};
   options.max_iterations = input.arguments.max_iterations.value_or(options.max_iterations);
+  if (input.arguments.intervals == "profile") options.intervals = hawkes::Intervals::profile;
+  if (input.arguments.intervals == "wald") options.intervals = hawkes::Intervals::wald;
   return options;
 }
 
 hawkes::Fit converged_fit(const Input& input, const hawkes::Likelihood& likelihood) {
   hawkes::FitOptions options = fit_options(input);
   options.fixed = options.fixed.with(parse_assignments(input.arguments.set));
+  options.intervals = hawkes::Intervals::wald;  // they are not shown
   hawkes::Fit fit = hawkes::maximum_likelihood(likelihood, options);
   warn(fit.warnings);
   if (!fit.converged())
@@ -56,6 +60,12 @@ hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& lik
 hawkes::Draws load_posterior(const Input& input) {
   hawkes::Draws draws = hawkes::read_draws(input.arguments.posterior);
   draws.fixed = input.values;
+  const hawkes::Parameters held = input.fixed.with(parse_assignments(input.arguments.set));
+  for (std::size_t k = draws.names.size() - draws.derived; k-- > 0;) {
+    if (!held.contains(draws.names[k])) continue;
+    draws.names.erase(draws.names.begin() + static_cast<std::ptrdiff_t>(k));
+    draws.columns.erase(draws.columns.begin() + static_cast<std::ptrdiff_t>(k));
+  }
   return draws;
 }
 

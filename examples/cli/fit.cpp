@@ -15,7 +15,7 @@ hawkes::Fit fit_by_method(const Input& input, const hawkes::Likelihood& likeliho
   if (!a.prior.empty() && a.method != "mode") throw hawkes::InvalidInput("--prior needs --method mode");
   if ((a.bin_width || a.burn_in) && a.method != "moments")
     throw hawkes::InvalidInput("--bin-width and --burn-in need --method moments");
-  if (a.l1 || !a.out.empty()) throw hawkes::InvalidInput("--l1 and --out need --type");
+  if (!a.l1.empty() || !a.out.empty()) throw hawkes::InvalidInput("--l1 and --out need --type");
   if (a.method == "em") return hawkes::expectation_maximization(likelihood, fit_options(input));
   if (a.method == "mode")
     return hawkes::posterior_mode(likelihood, a.prior == "paper" ? hawkes::Prior::paper() : hawkes::Prior{},
@@ -24,7 +24,9 @@ hawkes::Fit fit_by_method(const Input& input, const hawkes::Likelihood& likeliho
   const hawkes::MomentFit fit = hawkes::method_of_moments(likelihood, {input.fixed, a.bin_width, a.burn_in});
   json["bin_width"] = fit.bin_width;
   json["burn_in"] = fit.burn_in;
-  note("bins of width " + show(fit.bin_width) + " after a burn-in of " + show(fit.burn_in));
+  if (fit.time_step > 0) json["time_step"] = fit.time_step;
+  note("bins of width " + show(fit.bin_width) + " after a burn-in of " + show(fit.burn_in) +
+       (fit.time_step > 0 ? ", aligned with the times' steps of " + show(fit.time_step) : ""));
   return static_cast<const hawkes::Fit&>(fit);
 }
 
@@ -37,6 +39,13 @@ hawkes::SavedModel to_save(const Input& input, const hawkes::Likelihood& likelih
 
 }  // namespace
 
+Json to_json(const std::vector<hawkes::Rival>& rivals) {
+  Json list = Json::array();
+  for (const hawkes::Rival& rival : rivals)
+    list.push_back({{"log_likelihood", rival.log_likelihood}, {"parameters", to_json(rival.parameters)}});
+  return list;
+}
+
 void add_json(Json& json, const hawkes::Fit& fit) {
   json["method"] = fit.method;
   json["status"] = to_string(fit.status);
@@ -44,12 +53,18 @@ void add_json(Json& json, const hawkes::Fit& fit) {
   json["log_likelihood"] = fit.log_likelihood;
   json["aic"] = fit.aic;
   json["bic"] = fit.bic;
+  json["criteria_comparable"] = fit.criteria_comparable;
+  if (!fit.criteria_comparable) json["criteria_note"] = hawkes::incomparable_note;
   json["parameters"] = to_json(fit.parameters);
+  Json profiled = Json::array();
   for (const hawkes::Estimate& estimate : fit.estimates) {
-    json["standard_errors"][estimate.name] = estimate.standard_error;
-    json["intervals"][estimate.name] = {estimate.lower, estimate.upper};
-    json["conditions"][estimate.name] = to_string(estimate.condition);
+    add_new(json["standard_errors"], estimate.name, estimate.standard_error);
+    add_new(json["intervals"], estimate.name, {estimate.lower, estimate.upper});
+    add_new(json["conditions"], estimate.name, to_string(estimate.condition));
+    if (estimate.profiled) profiled.push_back(estimate.name);
   }
+  json["profiled"] = profiled;
+  json["rivals"] = to_json(fit.rivals);
   json["derived"] = to_json(fit.derived);
   json["iterations"] = fit.iterations;
   json["evaluations"] = fit.evaluations;

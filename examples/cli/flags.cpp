@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <iostream>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "arguments.hpp"
+#include "effects.hpp"
 
 namespace cli {
 namespace {
@@ -90,7 +92,9 @@ void add_reading(Flags& flags, Arguments& a, bool places = true) {
       .choice("--decimal", a.decimal, {"point", "comma", ".", ","}, "The decimal mark")
       .flag("--no-header", a.no_header, "The first row is data")
       .value("--start", "TIME", a.start, "Earlier events are history [first event]")
-      .value("--end", "TIME", a.end, "Later events are left out [last event]");
+      .value("--end", "TIME", a.end, "Later events are left out [last event]")
+      .value("--windows", "FILE", a.windows, "Each sequence's own window: columns sequence, start, end")
+      .flag("--condition-on-first", a.condition_on_first, "Each sequence's first event is history");
 }
 
 void add_model(Flags& flags, Arguments& a) {
@@ -102,7 +106,7 @@ void add_model(Flags& flags, Arguments& a) {
       .choice("--spatial", a.spatial, {"gaussian", "power-law", "none"}, "[gaussian if there are places]")
       .value("--area", "A", a.area, "In the coordinates' units [convex hull]")
       .value("--region", "X0,X1,Y0,Y1", a.region, "Of a grid, and of simulated background events")
-      .value("--grid", "NX,NY", a.grid, "Cells of the grid background [8,8]")
+      .value("--grid", "NX,NY", a.grid, "Cells of the grid background, 250,000 at most [8,8]")
       .choice("--mark-effect", a.mark_effect, {"productivity", "spread", "both"}, "[productivity]")
       .value("--mark-reference", "M", a.mark_reference, "[least mark]")
       .value("--model", "FILE", a.model_file, "A model saved by 'fit --save'");
@@ -175,13 +179,14 @@ void add_linear_commands(CLI::App& app, Arguments& a) {
 
   add("fit", "Estimates with standard errors")
       .choice("--method", a.method, {"ml", "em", "moments", "mode"}, "mode is the posterior mode [ml]")
+      .choice("--intervals", a.intervals, {"automatic", "profile", "wald"}, "automatic profiles where that is cheap")
       .choice("--prior", a.prior, {"default", "paper"}, "For the posterior mode")
       .value("--save", "MODEL", a.save, "Save the model for --model")
       .value("--per-event", "OUT.csv", a.per_event, "Each event's background probability and parent")
       .count("--max-iterations", a.max_iterations, "[1000]")
       .value("--bin-width", "DT", a.bin_width, "For moments [chosen from the data]")
       .value("--burn-in", "DT", a.burn_in, "For moments [chosen from the data]")
-      .value("--l1", "PENALTY", a.l1, "On the weights between types [0]")
+      .value("--l1", "PENALTY", a.l1, "On the weights between types; auto chooses it on held-out time [0]")
       .value("--out", "EDGES.csv", a.out, "Write the weights between types");
   add_estimating(all.back(), a);
 
@@ -206,8 +211,9 @@ void add_linear_commands(CLI::App& app, Arguments& a) {
       .value("--horizon", "DT", a.horizon, "How far ahead")
       .required()
       .value("--origin", "TIME", a.origin, "Forecast from here [the end]")
+      .flag("--simulate-gap", a.simulate_gap, "Simulate from the end of the data to --origin, as unobserved")
       .count("--periods", a.periods, "Equal parts of the horizon [1]")
-      .value("--cells", "NX,NY", a.cells, "Count in these cells too")
+      .value("--cells", "NX,NY", a.cells, "Count in these cells too, a million at most")
       .value("--posterior", "DRAWS.csv", a.posterior, "Draws from 'sample --out'")
       .value("--out", "OUT.csv", a.out, "Write the counts by period")
       .value("--cells-out", "OUT.csv", a.cells_out, "Write the counts and intensity by cell");
@@ -226,7 +232,9 @@ void add_linear_commands(CLI::App& app, Arguments& a) {
   add("report", "Fit, check and forecast, in one HTML file")
       .value("--out", "REPORT.html", a.out, "Where to write it")
       .required()
-      .choice("--method", a.method, {"sample", "ml"}, "Whether to sample the posterior as well as fit [sample]")
+      .choice("--method", a.method, {"sample", "ml"},
+              "Whether to sample the posterior as well as fit [sample; with --model, neither]")
+      .choice("--intervals", a.intervals, {"automatic", "profile", "wald"}, "automatic profiles where that is cheap")
       .value("--posterior", "DRAWS.csv", a.posterior, "Use these draws")
       .value("--horizon", "DT", a.horizon, "Of the forecast [a tenth of the window]")
       .flag("--backtest", a.with_backtest, "Add a backtest of the kernels in --temporal");
@@ -274,6 +282,16 @@ void add_other_commands(CLI::App& app, Arguments& a) {
   Flags(app, "devices", "List the OpenCL devices").flag("--json", a.json, "Print the result as JSON");
 }
 
+/// The names of a command's flags, or of those that were given.
+std::vector<std::string> flags_of(const CLI::App& command, bool given) {
+  std::vector<std::string> names;
+  for (const CLI::Option* option : command.get_options()) {
+    if (option->nonpositional() && option != command.get_help_ptr() && (!given || option->count() > 0))
+      names.push_back(option->get_name());
+  }
+  return names;
+}
+
 }  // namespace
 
 std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
@@ -284,6 +302,11 @@ std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
   app.get_formatter()->column_width(34);
   add_linear_commands(app, arguments);
   add_other_commands(app, arguments);
+  for (const CLI::App* command : app.get_subcommands([](const CLI::App* /*any*/) { return true; })) {
+    for (const std::string& flag : flags_of(*command, false)) {
+      if (!has_rule(flag)) throw std::logic_error(flag + " has no rule in effects.cpp");
+    }
+  }
   try {
     app.parse(argc, argv);
     if (app.get_subcommands().empty()) throw CLI::ParseError("a command is needed", 2);
@@ -295,6 +318,7 @@ std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
     return 2;
   }
   arguments.command = app.get_subcommands().front()->get_name();
+  arguments.given = flags_of(*app.get_subcommands().front(), true);
   return std::nullopt;
 }
 

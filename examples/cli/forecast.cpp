@@ -1,9 +1,12 @@
 // hawkes forecast
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <hawkes/forecast/forecast.hpp>
 #include <hawkes/forecast/held_out.hpp>
 #include <hawkes/io/write_forecast.hpp>
+#include <optional>
+#include <vector>
 
 #include "commands.hpp"
 #include "estimate.hpp"
@@ -20,14 +23,38 @@ Json count_json(const hawkes::CountDistribution& counts, double level) {
           {"upper", upper}};
 }
 
+/// Parameters that were fitted elsewhere spoil a forecast just as much.
+void warn_if_narrow(const hawkes::Likelihood& likelihood, const hawkes::Parameters& parameters) {
+  std::vector<double> values;
+  for (const hawkes::Parameter& parameter : likelihood.parameters()) values.push_back(parameters[parameter.name]);
+  for (const hawkes::Warning& warning : likelihood.warnings(values)) {
+    if (warning.code == "narrow-smoother") warn({warning});
+  }
+}
+
 }  // namespace
 
-hawkes::ForecastOptions forecast_options(const Arguments& a, double start, double end) {
-  hawkes::ForecastOptions options{.origin = end,
+hawkes::Window training_window(const Input& input) {
+  hawkes::Window window = input.options.window;
+  const std::optional<double> origin = input.parse_time(input.arguments.origin);
+  if (!origin) return window;
+  const auto times = input.data.events.time();
+  if (!window.end && input.arguments.simulate_gap && !times.empty())
+    window.end = *std::max_element(times.begin(), times.end());
+  window.end = std::min(*origin, window.end.value_or(*origin));
+  return window;
+}
+
+hawkes::ForecastOptions forecast_options(const Input& input, double start, double end) {
+  const Arguments& a = input.arguments;
+  hawkes::ForecastOptions options{.origin = input.parse_time(a.origin).value_or(end),
                                   .horizon = a.horizon.value_or((end - start) / 10),
                                   .observed_from = start,
                                   .seed = a.seed,
-                                  .progress = progress_bar()};
+                                  .progress = progress_bar(),
+                                  .observed_until = input.options.window.end,
+                                  .simulate_gap = a.simulate_gap};
+  for (const hawkes::Window& own : input.data.events.windows()) options.observed_until = own.end;
   options.periods = a.periods.value_or(a.command == "report" ? 12 : options.periods);
   options.paths = a.paths.value_or(options.paths);
   options.level = a.level.value_or(options.level);
@@ -37,6 +64,7 @@ hawkes::ForecastOptions forecast_options(const Arguments& a, double start, doubl
 
 void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::TimeAxis& axis) {
   json["origin"] = axis.number(forecast.origin);
+  json["simulated_from"] = axis.number(forecast.simulated_from);
   json["horizon"] = forecast.horizon;
   json["level"] = forecast.level;
   json["paths"] = forecast.total.paths();
@@ -58,15 +86,19 @@ int run_forecast(const Input& input) {
   const Arguments& a = input.arguments;
   const Stopwatch watch;
   hawkes::LikelihoodOptions training = input.options;
-  if (!a.origin.empty()) training.window.end = input.parse_time(a.origin);
-  ModelChoice choice = input.choice;
+  training.window = training_window(input);
+  ModelChoice choice =
+      a.origin.empty() ? input.choice : input.choice_for(input.data.events.until(*input.parse_time(a.origin)));
   const hawkes::Likelihood likelihood(make_model(choice), input.data.events, input.backend, training);
   choice.marks.reference = likelihood.mark_reference();
   const hawkes::AnyModel model = make_model(choice);
 
-  hawkes::ForecastOptions options = forecast_options(a, likelihood.start(), likelihood.end());
+  hawkes::ForecastOptions options = forecast_options(input, likelihood.start(), likelihood.end());
   options.region = input.region;
-  if (!a.cells.empty() || !a.cells_out.empty()) options.grid = input.make_grid(a.cells.empty() ? "10,10" : a.cells);
+  if (!a.cells.empty() || !a.cells_out.empty())
+    options.grid = input.make_grid(a.cells.empty() ? "10,10" : a.cells, input.data.events);
+  hawkes::check_forecast(options);
+  const bool fits = input.run().fits;
   hawkes::Parameters parameters = input.values;
   hawkes::Forecast forecast;
   if (!a.posterior.empty()) {
@@ -74,20 +106,26 @@ int run_forecast(const Input& input) {
     parameters = hawkes::summarize(draws).medians;
     forecast = hawkes::forecast(model, draws, input.data.events, options, input.backend);
   } else {
-    if (parameters.size() < likelihood.parameters().size()) parameters = converged_fit(input, likelihood).parameters;
+    if (fits) parameters = converged_fit(input, likelihood).parameters;
     forecast = hawkes::forecast(model, parameters, input.data.events, options, input.backend);
   }
+  if (!fits && likelihood.sees_future() && !interrupted()) warn_if_narrow(likelihood, parameters);
   warn(forecast.warnings);
 
   Json json = input.describe(likelihood);
   json["parameters"] = to_json(parameters);
-  add_json(json, forecast, input.data.axis);
+  if (a.json) add_json(json, forecast, input.data.axis);
   json["seconds"] = watch.seconds();
   if (!a.out.empty()) hawkes::write_csv(a.out, forecast, input.data.axis);
   if (!a.cells_out.empty()) {
-    const double just_after = forecast.origin + 1e-6 * forecast.horizon;
-    hawkes::write_cells_csv(a.cells_out, forecast,
-                            hawkes::intensity_on_grid(model, likelihood, parameters, *options.grid, just_after));
+    // After an unobserved gap the intensity is itself random, and the file has its mean.
+    std::vector<double> intensity;
+    if (forecast.simulated_from == forecast.origin && !interrupted()) {
+      training.window.end = forecast.origin;
+      intensity = hawkes::intensity_on_grid(model, likelihood.on(input.data.events, training), parameters,
+                                            *options.grid, forecast.origin + 1e-6 * forecast.horizon);
+    }
+    hawkes::write_cells_csv(a.cells_out, forecast, intensity);
   }
   return print(a, json, input.heading(likelihood) + to_table(forecast, [&](double time) {
                           return input.data.axis.format(time);

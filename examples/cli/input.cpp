@@ -4,7 +4,8 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdlib>
-#include <hawkes/io/read_csv.hpp>
+#include <hawkes/backends/interruptible.hpp>
+#include <hawkes/io/read_windows.hpp>
 #include <optional>
 #include <sstream>
 #include <string>
@@ -22,13 +23,6 @@ std::vector<std::string> split(const std::string& text, char separator) {
   return parts;
 }
 
-double parse_number(const std::string& text, const std::string& what) {
-  char* end = nullptr;
-  const double value = std::strtod(text.c_str(), &end);
-  if (text.empty() || *end != '\0') throw hawkes::InvalidInput(what + " needs a number, but has '" + text + "'");
-  return value;
-}
-
 std::vector<double> parse_numbers(const std::string& text, std::size_t count, const std::string& form) {
   std::vector<double> numbers;
   for (const std::string& part : split(text, ',')) numbers.push_back(parse_number(part, form));
@@ -43,6 +37,13 @@ std::optional<hawkes::TimeUnit> parse_unit(const std::string& name) {
 }
 
 }  // namespace
+
+double parse_number(const std::string& text, const std::string& what) {
+  char* end = nullptr;
+  const double value = std::strtod(text.c_str(), &end);
+  if (text.empty() || *end != '\0') throw hawkes::InvalidInput(what + " needs a number, but has '" + text + "'");
+  return value;
+}
 
 hawkes::Parameters parse_assignments(const std::vector<std::string>& assignments) {
   hawkes::Parameters parameters;
@@ -84,19 +85,23 @@ void use_saved_unit(const hawkes::TimeAxis& saved, hawkes::CsvOptions& reading) 
   reading.time_unit = saved.unit;
 }
 
-hawkes::CsvResult read_events(const std::string& path, const hawkes::CsvOptions& options) {
+hawkes::CsvResult read_events(const Arguments& a, const std::string& path, const hawkes::CsvOptions& options) {
   hawkes::CsvResult data = hawkes::read_csv(path, options);
   note("read " + data.description);
+  // These two deal with coarse times already.
+  if (a.time_precision.value_or(0) > 0 || a.method == "moments")
+    std::erase_if(data.warnings, [](const hawkes::Warning& warning) { return warning.code == "coarse-times"; });
   warn(data.warnings);
+  if (!a.windows.empty() && &path == &a.file) data.events = hawkes::read_windows(a.windows, data, options);
   return data;
 }
 
 hawkes::AnyBackend make_backend(const Arguments& a) {
-  if (a.backend == "opencl") return opencl_backend(a);
+  if (a.backend == "opencl") return hawkes::Interruptible{opencl_backend(a), stop_flag()};
   if (!a.devices.empty() || !a.precision.empty())
     throw hawkes::InvalidInput("--devices and --precision need --backend opencl");
-  if (a.backend == "serial") return hawkes::Serial{};
-  return hawkes::OpenMp{a.threads};
+  if (a.backend == "serial") return hawkes::Interruptible{hawkes::Serial{}, stop_flag()};
+  return hawkes::Interruptible{hawkes::OpenMp{a.threads}, stop_flag()};
 }
 
 hawkes::Window make_window(const Arguments& a, const hawkes::TimeAxis& axis) {
@@ -127,8 +132,7 @@ Input::Input(const Arguments& given)
   choose_policies();
   choose_marks();
   read();
-  if (choice.background == "grid" && !choice.grid && choice.spatial != "none")
-    choice.grid = make_grid(arguments.grid.empty() ? "8,8" : arguments.grid);
+  choice = choice_for(data.events);
   if (!arguments.grid.empty() && choice.background != "grid")
     throw hawkes::InvalidInput("--grid needs --background grid");
 
@@ -137,6 +141,7 @@ Input::Input(const Arguments& given)
       choice.spatial != "none" && choice.background != "grid" && choice.background != "smooth-space-time";
   if (!arguments.region.empty() && even_in_space) options.area = region->area();
   if (arguments.area) options.area = arguments.area;
+  options.condition_on_first = arguments.condition_on_first;
   options.tolerance = arguments.tolerance.value_or(options.tolerance);
   if (arguments.summation == "neighbours") options.summation = hawkes::Summation::neighbours;
 }
@@ -196,7 +201,8 @@ void Input::read() {
     reading.projection = saved->projection;
     if (!saved->types.empty()) reading.types = hawkes::Want::always;
   }
-  data = read_events(arguments.file, reading);
+  data = read_events(arguments, arguments.file, reading);
+  recorded = data.events;
   if (choice.spatial.empty()) choice.spatial = data.events.has_places() ? "gaussian" : "none";
   if (!arguments.resample_every) data.events = hawkes::resample(data.events, precision, arguments.seed);
 }
@@ -207,13 +213,46 @@ std::optional<double> Input::parse_time(const std::string& text) const {
   return text.empty() ? std::nullopt : std::optional(data.axis.parse(text));
 }
 
-hawkes::Grid Input::make_grid(const std::string& cells) const {
+bool Input::typed() const {
+  return data.events.has_types() || !arguments.type.empty() || (saved && !saved->types.empty());
+}
+
+Run Input::run() const {
+  const Arguments& a = arguments;
+  Run planned{a,
+              data,
+              typed(),
+              !typed() && choice.spatial != "none",
+              choice.marks.used(),
+              saved && saved->grid,
+              choice.background};
+  // A report describes a saved model as it stands, unless it is asked to estimate.
+  const bool reports_anew = a.command == "report" && (!saved || !a.method.empty());
+  planned.fits = a.command == "fit" || reports_anew;
+  planned.samples = a.command == "sample" || (reports_anew && !typed() && a.method != "ml" && a.posterior.empty());
+  planned.backtests = a.command == "backtest" || a.with_backtest;
+  if (a.command == "forecast" && a.posterior.empty()) {
+    const std::size_t types = saved ? saved->types.size() : data.events.types().names.size();
+    planned.fits = values.size() <
+                   (typed() ? types * (types + 1) + make_multivariate_model(choice.temporal).kernel_parameters().size()
+                            : model().parameters().size());
+  }
+  return planned;
+}
+
+ModelChoice Input::choice_for(const hawkes::Events& events) const {
+  ModelChoice shaped = choice;
+  if (choice.background == "grid" && !(saved && saved->grid) && choice.spatial != "none")
+    shaped.grid = make_grid(arguments.grid.empty() ? "8,8" : arguments.grid, events);
+  return shaped;
+}
+
+hawkes::Grid Input::make_grid(const std::string& cells, const hawkes::Events& events) const {
   const std::vector<double> counts = parse_numbers(cells, 2, "NX,NY");
   for (const double count : counts) {
     if (!(count >= 1 && count <= 1e7 && count == std::floor(count)))
       throw hawkes::InvalidInput("'" + cells + "' is not two counts of cells from 1 up");
   }
-  const hawkes::Events& events = data.events;
   if (!region && (!events.has_places() || events.empty()))
     throw hawkes::InvalidInput("a grid needs places, or --region");
   const auto [x0, x1] = std::minmax_element(events.x().begin(), events.x().end());

@@ -6,6 +6,7 @@
 #include <hawkes/io/output_file.hpp>
 #include <new>
 #include <string>
+#include <vector>
 
 #include "commands.hpp"
 #include "input.hpp"
@@ -14,10 +15,13 @@ namespace cli {
 namespace {
 
 int run(const Arguments& a) {
+  std::vector<std::string> outputs{a.out, a.save, a.per_event, a.cells_out, a.report, a.checkpoint};
+  std::erase(outputs, "");
+  watch_for_interrupts(outputs);
   for (const std::string* path : {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report}) {
     if (path->empty()) continue;
     std::error_code absent;
-    for (const std::string* input : {&a.file, &a.validation, &a.test, &a.posterior}) {
+    for (const std::string* input : {&a.file, &a.validation, &a.test, &a.posterior, &a.windows}) {
       if (std::filesystem::equivalent(*path, *input, absent))
         throw hawkes::FileError("'" + *path + "' is an input, and would be overwritten");
     }
@@ -27,8 +31,8 @@ int run(const Arguments& a) {
   if (a.command == "network") return run_network(a);
   if (a.command == "neural") return run_neural(a);
   const Input input(a);
-  if (input.data.events.has_types() || !a.type.empty() || (input.saved && !input.saved->types.empty()))
-    return run_multivariate(input);
+  warn_of_ignored_flags(input.run());
+  if (input.typed()) return run_multivariate(input);
   if (a.command == "report") return run_report(input);
   if (a.command == "loglik") return run_loglik(input);
   if (a.command == "fit") return run_fit(input);
@@ -51,6 +55,10 @@ int main(int argc, char** argv) {
   } catch (const std::bad_alloc&) {
     cli::note("hawkes: error: there is not enough memory");
   } catch (const std::exception& error) {
+    if (cli::interrupted() && dynamic_cast<const hawkes::FileError*>(&error) == nullptr) {
+      cli::note("hawkes: interrupted");
+      return cli::interrupted_status;
+    }
     std::string message = error.what();
     std::replace(message.begin(), message.end(), '\n', ' ');
     cli::note("hawkes: error: " + message);

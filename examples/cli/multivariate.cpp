@@ -1,5 +1,7 @@
 // The commands on linear models, for events with types.
+#include <algorithm>
 #include <cmath>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -43,12 +45,13 @@ class Typed {
 
   int run() {
     if (a_.command == "simulate") return simulate();
-    hawkes::MultivariateOptions options{input_.options.window, types_, input_.options.tolerance};
-    if (!a_.origin.empty()) options.window.end = input_.parse_time(a_.origin);
-    const hawkes::MultivariateLikelihood likelihood(model_, input_.data.events, input_.backend, options);
+    const hawkes::MultivariateLikelihood likelihood(
+        model_, input_.data.events, input_.backend,
+        {training_window(input_), types_, input_.options.tolerance, a_.condition_on_first});
     const hawkes::TimeAxis& axis = input_.data.axis;
     json_ = {{"model", name()},
              {"events", likelihood.observations()},
+             {"left_out", likelihood.left_out()},
              {"rows_skipped", input_.data.rows_skipped},
              {"start", axis.number(likelihood.start())},
              {"end", axis.number(likelihood.end())},
@@ -58,7 +61,8 @@ class Typed {
                axis.format(likelihood.end()) + "\n";
     if (a_.command == "loglik") return loglik(likelihood);
     if (a_.command == "forecast") return forecast(likelihood);
-    const hawkes::MultivariateFit fit = estimate(likelihood);
+    const hawkes::MultivariateFit fit = input_.run().fits ? estimate(likelihood) : saved_fit(likelihood);
+    add_fit(fit);
     if (a_.command == "report") return report(likelihood, fit);
     if (!a_.save.empty() && !interrupted())
       hawkes::save_model(
@@ -84,12 +88,41 @@ class Typed {
   }
 
   hawkes::MultivariateFit estimate(const hawkes::MultivariateLikelihood& likelihood) {
-    hawkes::MultivariateFitOptions options{
-        .fixed = input_.fixed.with(parse_assignments(a_.set)), .l1 = a_.l1.value_or(0), .progress = progress_bar()};
+    hawkes::MultivariateFitOptions options{.fixed = input_.fixed.with(parse_assignments(a_.set)),
+                                           .progress = progress_bar(),
+                                           .choose_l1 = a_.l1 == "auto"};
+    if (!a_.l1.empty() && !options.choose_l1) options.l1 = parse_number(a_.l1, "--l1");
     options.max_iterations = a_.max_iterations.value_or(options.max_iterations);
     if (input_.saved) options.start = given();
-    hawkes::MultivariateFit fit =
-        a_.method == "em" ? expectation_maximization(likelihood, options) : maximum_likelihood(likelihood, options);
+    return a_.method == "em" ? expectation_maximization(likelihood, options) : maximum_likelihood(likelihood, options);
+  }
+
+  /// The saved parameters on these events, shown as fixed.
+  [[nodiscard]] hawkes::MultivariateFit saved_fit(const hawkes::MultivariateLikelihood& likelihood) const {
+    hawkes::MultivariateFit fit;
+    fit.method = std::string("the saved model");
+    fit.parameters = fit.standard_errors = given();
+    fit.standard_errors.background.setZero();
+    fit.standard_errors.weights.setZero();
+    for (const auto& [parameter, value] : fit.parameters.kernel) fit.standard_errors.kernel.set(parameter, 0);
+    fit.spectral_radius = hawkes::spectral_radius(fit.parameters.weights);
+    fit.log_likelihood = value_at_given(likelihood);
+    const auto count = static_cast<double>(
+        std::count_if(input_.values.begin(), input_.values.end(), [](const auto& entry) { return entry.value != 0; }));
+    fit.aic = 2 * count - 2 * fit.log_likelihood;
+    fit.bic = count * std::log(std::max(1.0, static_cast<double>(likelihood.observations()))) - 2 * fit.log_likelihood;
+    return fit;
+  }
+
+  [[nodiscard]] double value_at_given(const hawkes::MultivariateLikelihood& likelihood) const {
+    const double value = likelihood(given());
+    if (!std::isfinite(value))
+      throw hawkes::NumericalError("the log-likelihood is minus infinity: some event has an intensity of 0");
+    warn(likelihood.warnings());
+    return value;
+  }
+
+  void add_fit(const hawkes::MultivariateFit& fit) {
     warn(fit.warnings);
     json_.update({{"method", fit.method},
                   {"status", to_string(fit.status)},
@@ -100,14 +133,13 @@ class Typed {
                   {"spectral_radius", fit.spectral_radius},
                   {"parameters", json_of(fit.parameters)},
                   {"standard_errors", json_of(fit.standard_errors)},
-                  {"iterations", fit.iterations}});
-    return fit;
+                  {"iterations", fit.iterations},
+                  {"l1", fit.l1},
+                  {"rivals", to_json(fit.rivals)}});
   }
 
   int loglik(const hawkes::MultivariateLikelihood& likelihood) {
-    const double value = likelihood(given());
-    if (!std::isfinite(value))
-      throw hawkes::NumericalError("the log-likelihood is minus infinity: some event has an intensity of 0");
+    const double value = value_at_given(likelihood);
     json_["log_likelihood"] = value;
     return finish("log-likelihood " + show(value, 15) + "\n");
   }
@@ -125,10 +157,12 @@ class Typed {
   }
 
   int forecast(const hawkes::MultivariateLikelihood& likelihood) {
-    const bool complete = input_.values.size() >= likelihood.parameters().size();
+    const hawkes::ForecastOptions options = forecast_options(input_, likelihood.start(), likelihood.end());
+    hawkes::check_forecast(options);
+    std::optional<hawkes::MultivariateFit> fit;
+    if (input_.run().fits) add_fit(fit.emplace(estimate(likelihood)));
     const hawkes::Forecast result =
-        hawkes::forecast(model_, complete ? given() : estimate(likelihood).parameters, input_.data.events,
-                         forecast_options(a_, likelihood.start(), likelihood.end()), input_.backend);
+        hawkes::forecast(model_, fit ? fit->parameters : given(), input_.data.events, options, input_.backend);
     warn(result.warnings);
     add_json(json_, result, input_.data.axis);
     if (!a_.out.empty()) hawkes::write_csv(a_.out, result, input_.data.axis);
@@ -142,11 +176,13 @@ class Typed {
     page.kernels = kernel_curves(model_, fit.parameters);
     add_part("residuals", [&] {
       page.residuals =
-          residuals(model_, fit.parameters, events, {.window = input_.options.window, .seed = a_.seed}, input_.backend);
+          residuals(model_, fit.parameters, events,
+                    {.window = input_.options.window, .seed = a_.seed, .condition_on_first = a_.condition_on_first},
+                    input_.backend);
     });
     add_part("forecast", [&] {
       page.forecast = hawkes::forecast(model_, fit.parameters, events,
-                                       forecast_options(a_, likelihood.start(), likelihood.end()), input_.backend);
+                                       forecast_options(input_, likelihood.start(), likelihood.end()), input_.backend);
     });
     return finish_report(a_, page, json_, watch_);
   }

@@ -14,7 +14,8 @@ int run_network(const Arguments& a) {
   hawkes::CsvOptions reading = reading_options(a);
   reading.places = hawkes::Want::never;
   reading.types = hawkes::Want::always;
-  const hawkes::CsvResult data = read_events(a.file, reading);
+  const hawkes::CsvResult data = read_events(a, a.file, reading);
+  warn_of_ignored_flags({.a = a, .data = data, .samples = true});
 
   const std::map<std::string, hawkes::Graph> graphs{{"empty", hawkes::Graph::empty},
                                                     {"complete", hawkes::Graph::complete},
@@ -26,7 +27,8 @@ int run_network(const Arguments& a) {
                                  .window = make_window(a, data.axis),
                                  .warmup = a.warmup,
                                  .seed = a.seed,
-                                 .progress = progress_bar()};
+                                 .progress = progress_bar(),
+                                 .condition_on_first = a.condition_on_first};
   if (!a.graph.empty()) options.graph = graphs.at(a.graph);
   if (a.background == "gaussian-process") options.background = hawkes::NetworkBackground::gaussian_process;
   if (!a.origin.empty()) options.held_out_after = data.axis.parse(a.origin);

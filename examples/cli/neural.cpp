@@ -39,11 +39,12 @@ int run_neural(const Arguments& a) {
     use_saved_unit(saved.axis, reading);
     options.start = std::move(saved.model);
   }
-  const hawkes::CsvResult data = read_events(a.file, reading);
+  const hawkes::CsvResult data = read_events(a, a.file, reading);
+  warn_of_ignored_flags({a, data});
   reading.axis = data.axis;
   options.window = make_window(a, data.axis);
-  if (!a.validation.empty()) options.validation = read_events(a.validation, reading).events;
-  const hawkes::Events test = a.test.empty() ? hawkes::Events{} : read_events(a.test, reading).events;
+  if (!a.validation.empty()) options.validation = read_events(a, a.validation, reading).events;
+  const hawkes::Events test = a.test.empty() ? hawkes::Events{} : read_events(a, a.test, reading).events;
   // A type that occurs only later still needs an intensity, and it is better to know before training.
   for (const hawkes::Events* events :
        {&data.events, options.validation ? &std::as_const(*options.validation) : &test, &test}) {
@@ -76,7 +77,7 @@ int run_neural(const Arguments& a) {
   if (!model) throw hawkes::InvalidInput("--epochs 0 needs --model");
   if (!a.save.empty()) hawkes::save_neural(a.save, {*model, data.axis});
   json["types"] = model->types();
-  if (!a.test.empty() || options.epochs == 0) {
+  if ((!a.test.empty() || options.epochs == 0) && !interrupted()) {
     const hawkes::HeldOutScore score = a.test.empty()
                                            ? held_out_score(*model, data.events, options.window, make_backend(a))
                                            : held_out_score(*model, test, {}, make_backend(a));

@@ -34,6 +34,16 @@ hawkes::Grid residual_grid(const hawkes::Events& events) {
   return {{x0, x1, y0, y1}, side, side};
 }
 
+/// The saved parameters on these events. The criteria count them all, as if they had been fitted here.
+hawkes::Fit saved_fit(const Input& input, const hawkes::Likelihood& likelihood) {
+  hawkes::Fit fit = hawkes::maximum_likelihood(likelihood, {.fixed = input.values});
+  const auto count = static_cast<double>(input.values.size() - input.fixed.size());
+  fit.method = std::string("the saved model");
+  fit.aic += 2 * count;
+  fit.bic += count * std::log(static_cast<double>(likelihood.observations()));
+  return fit;
+}
+
 }  // namespace
 
 hawkes::Report begin_report(const Arguments& a, const hawkes::CsvResult& data, const std::string& description) {
@@ -69,26 +79,26 @@ int run_report(const Input& input) {
   const hawkes::AnyModel model = make_model(choice);
   const hawkes::Events& events = input.data.events;
   hawkes::Report report = begin_report(a, input.data, input.heading(likelihood));
-  const hawkes::Fit& fit = report.fit.emplace(hawkes::maximum_likelihood(likelihood, fit_options(input)));
+  const Run run = input.run();
+  const hawkes::Fit& fit = report.fit.emplace(run.fits ? hawkes::maximum_likelihood(likelihood, fit_options(input))
+                                                       : saved_fit(input, likelihood));
   warn(fit.warnings);
-  if (!a.posterior.empty()) {
-    report.draws = load_posterior(input);
-  } else if (a.method != "ml") {
-    add_part("posterior", [&] { report.draws = sample_posterior(input, likelihood); });
-  }
   report.kernels = hawkes::kernel_curves(model, fit.parameters);
-  report.rates = likelihood.rates(fit.parameters);
+  add_part("map", [&] { report.rates = likelihood.rates(fit.parameters); });
+  if (!a.posterior.empty()) report.draws = load_posterior(input);
+  if (run.samples) add_part("posterior", [&] { report.draws = sample_posterior(input, likelihood); });
   add_part("residuals in time", [&] {
-    report.residuals = hawkes::residuals(model, fit.parameters, events,
-                                         {.window = input.options.window, .seed = a.seed}, input.backend);
+    report.residuals = hawkes::residuals(
+        model, fit.parameters, events,
+        {.window = input.options.window, .seed = a.seed, .condition_on_first = a.condition_on_first}, input.backend);
   });
   if (model.is_spatial()) {
     add_part("residuals in space", [&] {
       report.spatial_residuals = hawkes::spatial_residuals(model, fit.parameters, events, residual_grid(events),
-                                                           {input.options.window, input.region});
+                                                           {input.options.window, input.region, a.condition_on_first});
     });
   }
-  hawkes::ForecastOptions ahead = forecast_options(a, likelihood.start(), likelihood.end());
+  hawkes::ForecastOptions ahead = forecast_options(input, likelihood.start(), likelihood.end());
   ahead.region = input.region.value_or(hawkes::Rectangle{});  // counts do not depend on it
   add_part("forecast", [&] {
     report.forecast = report.draws && report.draws->size() > 0

@@ -55,7 +55,7 @@ int run_simulate(const Input& input) {
 
 int finish_simulation(const Input& input, const std::string& model, hawkes::Simulation simulation, double seconds) {
   const Arguments& a = input.arguments;
-
+  warn(simulation.warnings);
   if (!a.out.empty()) {
     if (!input.data.axis.unit && input.data.axis.origin != 0) {
       std::vector<double> times;

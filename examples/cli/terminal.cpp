@@ -4,8 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
-#include <csignal>
 #include <cstddef>
 #include <cstdio>
 #include <iostream>
@@ -16,17 +14,11 @@
 namespace cli {
 namespace {
 
-std::atomic<bool> interrupt_seen = false;
 bool bar_shown = false;
 
 std::vector<hawkes::Warning>& shown_warnings() {
   static std::vector<hawkes::Warning> warnings;
   return warnings;
-}
-
-void on_interrupt(int signal) {
-  interrupt_seen = true;
-  (void)std::signal(signal, SIG_DFL);
 }
 
 void clear_bar() {
@@ -57,7 +49,10 @@ void note(const std::string& text) {
 
 void warn(const std::vector<hawkes::Warning>& warnings) {
   for (const hawkes::Warning& warning : warnings) {
-    const auto same = [&](const hawkes::Warning& shown) { return shown.message == warning.message; };
+    const auto same = [&](const hawkes::Warning& shown) {
+      // The reader and the estimator both look for coarse times.
+      return shown.message == warning.message || (shown.code == warning.code && shown.code == "coarse-times");
+    };
     if (std::any_of(shown_warnings().begin(), shown_warnings().end(), same)) continue;
     shown_warnings().push_back(warning);
     note("warning: " + warning.message);
@@ -67,10 +62,7 @@ void warn(const std::vector<hawkes::Warning>& warnings) {
 const std::vector<hawkes::Warning>& warnings_so_far() { return shown_warnings(); }
 
 hawkes::ProgressCallback progress_bar() {
-  if (!interrupt_seen) {
-    (void)std::signal(SIGINT, on_interrupt);
-    (void)std::signal(SIGTERM, on_interrupt);
-  }
+  allow_cancelling();
   struct State {
     Stopwatch since_drawn;
     Stopwatch since_stage;
@@ -85,15 +77,21 @@ hawkes::ProgressCallback progress_bar() {
       draw_bar(progress, steps > 0 ? state.since_stage.seconds() * left / steps : 0);
       state.since_drawn = {};
     }
-    return !interrupt_seen;
+    if (progress.stage == "sampling" || progress.stage.starts_with("epoch") ||
+        (progress.stage == "backtest" && progress.done > 0))
+      protect_results();
+    return !interrupted();
   };
 }
 
-bool interrupted() { return interrupt_seen; }
+void add_new(Json& object, const std::string& key, Json value) {
+  if (object.is_null()) object = Json::object();
+  object.get_ref<Json::object_t&>().emplace_back(key, std::move(value));
+}
 
 Json to_json(const hawkes::Parameters& parameters) {
   Json json = Json::object();
-  for (const auto& [name, value] : parameters) json[name] = value;
+  for (const auto& [name, value] : parameters) add_new(json, name, value);
   return json;
 }
 
@@ -115,7 +113,7 @@ int print(const Arguments& arguments, Json json, const std::string& text) {
     json["warnings"].push_back({{"code", warning.code}, {"message", warning.message}});
   std::cout << (arguments.json ? json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n" : text) << std::flush;
   if (!std::cout) throw hawkes::FileError("cannot write to standard output");
-  return interrupt_seen ? interrupted_status : 0;
+  return interrupted() ? interrupted_status : 0;
 }
 
 std::string show(double value, int digits) {

@@ -11,13 +11,11 @@
 #include <vector>
 
 #include "arguments.hpp"
+#include "interrupt.hpp"
 
 namespace cli {
 
 using Json = nlohmann::ordered_json;
-
-/// The exit status after Ctrl-C, when what was finished has been kept.
-inline constexpr int interrupted_status = 130;
 
 class Stopwatch {
  public:
@@ -37,8 +35,9 @@ const std::vector<hawkes::Warning>& warnings_so_far();
 /// Draws a bar if standard error is a terminal. From now on, a first Ctrl-C cancels the work and a second ends the
 /// program.
 hawkes::ProgressCallback progress_bar();
-bool interrupted();
 
+/// For a key that the object does not have yet. Json's own [] looks through all the others first.
+void add_new(Json& object, const std::string& key, Json value);
 Json to_json(const hawkes::Parameters& parameters);
 /// As a list of rows.
 Json to_json(const Eigen::MatrixXd& matrix);

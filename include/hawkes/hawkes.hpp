@@ -2,6 +2,7 @@
 #pragma once
 
 #include "hawkes/backends/any_backend.hpp"
+#include "hawkes/backends/interruptible.hpp"
 #include "hawkes/backends/openmp.hpp"
 #include "hawkes/backends/serial.hpp"
 #include "hawkes/core/resample.hpp"
@@ -15,6 +16,7 @@
 #include "hawkes/io/checkpoint_file.hpp"
 #include "hawkes/io/read_csv.hpp"
 #include "hawkes/io/read_draws.hpp"
+#include "hawkes/io/read_windows.hpp"
 #include "hawkes/io/report.hpp"
 #include "hawkes/io/saved_model.hpp"
 #include "hawkes/io/saved_neural.hpp"

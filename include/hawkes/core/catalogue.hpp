@@ -70,10 +70,15 @@ struct Catalogue : Points {
   std::size_t scored = 0;
   std::size_t left_out = 0;
   double duration = 0;  ///< Summed over sequences.
+  /// The windows that start, and that end, at a scored event only because no time was given.
+  std::size_t default_starts = 0;
+  std::size_t default_ends = 0;
 
-  /// Holds the times; places and marks are added by those who need them.
-  Catalogue(const Events& events, const Window& window) : origin(identity_order(events.size())) {
-    if (events.empty() && !(window.start && window.end)) {
+  /// Holds the times; places and marks are added by those who need them. With `first_is_history`, the first event of
+  /// each sequence and any tied with it are not scored, and its window starts no earlier.
+  Catalogue(const Events& events, const Window& window, bool first_is_history = false)
+      : origin(identity_order(events.size())) {
+    if (events.empty() && !(window.start && window.end) && events.windows().empty()) {
       fail({"there are no events, so the window needs both a start and an end"});
     }
     if (window.start) require_between("the window's start", *window.start, -1e100, 1e100);
@@ -83,10 +88,12 @@ struct Catalogue : Points {
     const std::vector<std::size_t> ends = group_by_sequence(events);
     std::size_t begin = 0;
     for (const std::size_t end : ends) {
-      add_segment(events.time(), std::span(origin).subspan(begin, end - begin), window);
+      add_segment(events.time(), std::span(origin).subspan(begin, end - begin),
+                  events.windows().empty() ? window : intersect(window, events.windows()[segments.size()]));
       begin = end;
     }
     if (!(duration > 0)) {
+      if (!events.windows().empty()) fail({"no sequence's own window has any time within the window"});
       const auto [first, last] = std::minmax_element(events.time().begin(), events.time().end());
       fail({"the window is empty: it starts at ", window.start.value_or(*first), " and ends at ",
             window.end.value_or(*last), ends.size() > 1 ? ", and no sequence spans any time in it" : "",
@@ -96,6 +103,7 @@ struct Catalogue : Points {
     left_out = events.size() - size;
     t = gather_padded(events.time(), origin);
     measure_lags();
+    if (first_is_history) condition_on_first();
   }
 
   void add_places(const Events& events) {
@@ -114,16 +122,9 @@ struct Catalogue : Points {
   [[nodiscard]] double earliest_start() const { return -furthest(&Segment::start_time, -1); }
   [[nodiscard]] double latest_end() const { return furthest(&Segment::end_time, 1); }
 
-  /// Makes the first event of each sequence history, with any that are tied with it, and starts the window no earlier.
-  void condition_on_first() {
-    scored = 0;
-    duration = 0;
-    for (Segment& segment : segments) {
-      segment.start_time = segment.size() > 0 ? std::max(segment.start_time, t[segment.begin]) : segment.end_time;
-      segment.scored = std::max(segment.scored, first_after(segment.begin, segment.end, t[segment.begin]));
-      scored += segment.end - segment.scored;
-      duration += segment.end_time - segment.start_time;
-    }
+  [[nodiscard]] double mean_window() const {
+    const auto spans_time = [](const Segment& segment) { return segment.end_time > segment.start_time; };
+    return duration / std::max(1.0, static_cast<double>(std::count_if(segments.begin(), segments.end(), spans_time)));
   }
 
   /// Sorted positions, in the user's order.
@@ -136,6 +137,17 @@ struct Catalogue : Points {
   }
 
  private:
+  void condition_on_first() {
+    scored = default_starts = 0;
+    duration = 0;
+    for (Segment& segment : segments) {
+      segment.start_time = segment.size() > 0 ? std::max(segment.start_time, t[segment.begin]) : segment.end_time;
+      segment.scored = std::max(segment.scored, first_after(segment.begin, segment.end, t[segment.begin]));
+      scored += segment.end - segment.scored;
+      duration += segment.end_time - segment.start_time;
+    }
+  }
+
   [[nodiscard]] double furthest(double Segment::*edge, double sign) const {
     double most = -std::numeric_limits<double>::infinity();
     for (const Segment& segment : segments) {
@@ -168,10 +180,27 @@ struct Catalogue : Points {
       if (time[i] < start) ++segment.scored;
     }
     size = segment.end;
+    if (segment.end > segment.scored) {
+      default_starts += window.start ? 0U : 1U;
+      default_ends += window.end ? 0U : 1U;
+    }
     scored += segment.end - segment.scored;
     duration += segment.end_time - segment.start_time;
     segments.push_back(segment);
   }
 };
+
+/// Up to `most` of the scored events, evenly spaced.
+inline std::vector<Index> sample_scored(const Catalogue& catalogue, std::size_t most) {
+  std::vector<Index> sample;
+  const std::size_t step = catalogue.scored / most + 1;
+  std::size_t skip = step / 2;
+  for (const Segment& segment : catalogue.segments) {
+    std::size_t i = segment.scored + skip;
+    for (; i < segment.end; i += step) sample.push_back(static_cast<Index>(i));
+    skip = i - segment.end;
+  }
+  return sample;
+}
 
 }  // namespace hawkes::detail

@@ -39,6 +39,11 @@ struct DeviceError : Error {
   using Error::Error;
 };
 
+/// An Interruptible backend was stopped in the middle of work that had nothing finished to return.
+struct Cancelled : Error {
+  using Error::Error;
+};
+
 struct Warning {
   std::string code;  ///< Stable, for programs to test; docs/api.md lists the codes.
   std::string message;
@@ -66,6 +71,10 @@ __attribute__((noinline, cold)) inline void warn(std::vector<Warning>& warnings,
 
 inline void append(std::vector<Warning>& warnings, const std::vector<Warning>& more) {
   for (const Warning& warning : more) warnings.push_back(warning);
+}
+
+inline void drop_warning(std::vector<Warning>& warnings, std::string_view code) {
+  std::erase_if(warnings, [&](const Warning& warning) { return warning.code == code; });
 }
 
 inline void require_finite(std::string_view name, double value) {

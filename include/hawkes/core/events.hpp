@@ -1,6 +1,7 @@
 // The user's events, validated and kept in the user's order.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -16,6 +17,7 @@
 #include <vector>
 
 #include "hawkes/core/error.hpp"
+#include "hawkes/core/window.hpp"
 
 namespace hawkes {
 
@@ -63,6 +65,14 @@ struct Labels {
   }
 };
 
+/// How finely events were recorded. 0 means exact.
+struct Precision {
+  /// Times are cut down, as dates are: a time t stands for one from t to t + time.
+  double time = 0;
+  /// Coordinates are rounded: x stands for one from x - place / 2 to x + place / 2, and so does y.
+  double place = 0;
+};
+
 /// Times and, optionally, places, marks, sequences and types. Any order and tied times are fine. Cheap to copy.
 class Events {
  public:
@@ -89,6 +99,25 @@ class Events {
   [[nodiscard]] Events with_sequences(Labels sequences) const {
     Events result = *this;
     result.sequences_ = checked("sequence", std::move(sequences));
+    result.windows_ = {};
+    return result;
+  }
+
+  /// When each sequence was observed, in the order of `sequences().names`. A sequence may have no events, and still
+  /// counts as time in which none happened. The window of a likelihood cuts these further.
+  [[nodiscard]] Events with_windows(std::vector<Window> windows) const {
+    const std::vector<std::string>& names = sequences().names;
+    if (windows.size() != names.size())
+      detail::fail({"there are ", names.size(), " sequences but ", windows.size(), " windows"});
+    for (std::size_t k = 0; k < names.size(); ++k) {
+      const double start = windows[k].start.value_or(-largest);
+      const double end = windows[k].end.value_or(largest);
+      if (!(-largest <= start && start <= end && end <= largest))
+        detail::fail(
+            {"the window of sequence ", detail::in_quotes(names[k]), " starts at ", start, " and ends at ", end});
+    }
+    Events result = *this;
+    result.windows_ = std::make_shared<const std::vector<Window>>(std::move(windows));
     return result;
   }
 
@@ -103,6 +132,8 @@ class Events {
     check("time", time);
     Events result = *this;
     result.time_ = std::move(time);
+    result.recorded_time_ = {};
+    result.precision_.time = 0;
     return result;
   }
   [[nodiscard]] Events with_places(Column x, Column y) const {
@@ -111,6 +142,7 @@ class Events {
     Events result = *this;
     result.x_ = std::move(x);
     result.y_ = std::move(y);
+    result.precision_.place = 0;
     return result;
   }
 
@@ -131,14 +163,24 @@ class Events {
       for (const std::size_t i : positions) picked.codes.push_back(labels->codes[i]);
       return std::make_shared<const Labels>(std::move(picked));
     };
-    Events result;
+    Events result = *this;
     result.time_ = pick(time_);
+    result.recorded_time_ = pick(recorded_time_);
     result.x_ = pick(x_);
     result.y_ = pick(y_);
     result.marks_ = pick(marks_);
     result.sequences_ = pick_labels(sequences_);
     result.types_ = pick_labels(types_);
     return result;
+  }
+
+  /// The events at or before a time, in their order.
+  [[nodiscard]] Events until(double end) const {
+    std::vector<std::size_t> positions;
+    for (std::size_t i = 0; i < size(); ++i) {
+      if (time()[i] <= end) positions.push_back(i);
+    }
+    return select(positions);
   }
 
   [[nodiscard]] std::size_t size() const { return time().size(); }
@@ -155,6 +197,21 @@ class Events {
   [[nodiscard]] std::span<const double> marks() const { return marks_.values(); }
   [[nodiscard]] const Labels& sequences() const { return sequences_ ? *sequences_ : no_labels(); }
   [[nodiscard]] const Labels& types() const { return types_ ? *types_ : no_labels(); }
+  [[nodiscard]] std::span<const Window> windows() const { return windows_ ? *windows_ : std::span<const Window>(); }
+
+  /// What `resample` moved the events within, and their times before it did.
+  [[nodiscard]] const Precision& precision() const { return precision_; }
+  [[nodiscard]] std::span<const double> recorded_time() const {
+    return recorded_time_.given() ? recorded_time_.values() : time();
+  }
+
+  /// For `resample`.
+  friend Events resampled_from(Events moved, const Events& source, const Precision& precision) {
+    moved.precision_ = {std::max(source.precision_.time, precision.time),
+                        std::max(source.precision_.place, precision.place)};
+    if (precision.time > 0) moved.recorded_time_ = source.recorded_time_.given() ? source.recorded_time_ : source.time_;
+    return moved;
+  }
 
  private:
   /// Differences are squared, so larger values would overflow.
@@ -188,7 +245,9 @@ class Events {
     return std::make_shared<const Labels>(std::move(labels));
   }
 
-  Column time_, x_, y_, marks_;
+  Column time_, x_, y_, marks_, recorded_time_;
+  Precision precision_;
+  std::shared_ptr<const std::vector<Window>> windows_;
   std::shared_ptr<const Labels> sequences_, types_;
 };
 

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <concepts>
 #include <cstddef>
 #include <functional>
 #include <memory>
 
+#include "hawkes/core/error.hpp"
 #include "hawkes/numeric/dispatch.hpp"
 
 namespace hawkes::detail {
@@ -45,6 +47,7 @@ struct Executor {
   InstructionSet instructions = best_instruction_set();
   std::shared_ptr<Devices> devices = {};  ///< If given, sums over pairs of events run there.
   Team team = {};
+  const std::atomic<bool>* interrupt = nullptr;  ///< Once it is set, the next task throws Cancelled.
 
   /// Tasks start in order, so put long ones first. The first exception is thrown again here.
   template <std::invocable<std::size_t> F>
@@ -60,8 +63,12 @@ struct Executor {
 
  private:
   __attribute__((noinline)) void run(std::size_t count, TaskRef task) const {
-    if (threads > 1 && count > 1) return run_parallel(threads, count, task);
-    for (std::size_t k = 0; k < count; ++k) task(k);
+    const auto watched = [&](std::size_t k) {
+      if (interrupt != nullptr && *interrupt) fail<Cancelled>({"the work was interrupted"});
+      task(k);
+    };
+    if (threads > 1 && count > 1) return run_parallel(threads, count, TaskRef(watched));
+    for (std::size_t k = 0; k < count; ++k) watched(k);
   }
 };
 

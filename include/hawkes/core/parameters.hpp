@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -42,13 +43,13 @@ class Parameters {
   Parameters(std::initializer_list<Entry> entries) {
     for (const Entry& entry : entries) {
       if (contains(entry.name)) detail::fail({"parameter ", detail::in_quotes(entry.name), " is given twice"});
-      entries_.push_back(entry);
+      add(entry);
     }
   }
 
   Parameters& set(std::string_view name, double value) {
     const std::size_t k = position(name);
-    if (k == size()) entries_.push_back({std::string(name), value});
+    if (k == size()) add({std::string(name), value});
     entries_[k].value = value;
     return *this;
   }
@@ -71,16 +72,29 @@ class Parameters {
   [[nodiscard]] bool empty() const { return entries_.empty(); }
   [[nodiscard]] std::vector<Entry>::const_iterator begin() const { return entries_.begin(); }
   [[nodiscard]] std::vector<Entry>::const_iterator end() const { return entries_.end(); }
-  bool operator==(const Parameters&) const = default;
+  bool operator==(const Parameters& other) const { return entries_ == other.entries_; }
 
  private:
+  /// Up to this many names, looking at each is faster than an index. A grid's cells can be 100,000.
+  static constexpr std::size_t few = 32;
+
+  void add(Entry entry) {
+    entries_.push_back(std::move(entry));
+    for (std::size_t k = index_.size(); size() > few && k < size(); ++k) index_[entries_[k].name] = k;
+  }
+
   [[nodiscard]] std::size_t position(std::string_view name) const {
+    if (size() > few) {
+      const auto found = index_.find(std::string(name));
+      return found == index_.end() ? size() : found->second;
+    }
     std::size_t k = 0;
     while (k < size() && entries_[k].name != name) ++k;
     return k;
   }
 
   std::vector<Entry> entries_;
+  std::unordered_map<std::string, std::size_t> index_;
 };
 
 inline std::ostream& operator<<(std::ostream& out, const Parameters& parameters) {
@@ -99,11 +113,23 @@ inline std::vector<std::string> names_of(std::span<const Parameter> parameters) 
   return names;
 }
 
-inline std::size_t index_of(std::span<const Parameter> parameters, std::string_view name) {
-  for (std::size_t k = 0; k < parameters.size(); ++k) {
+/// For a message, which a grid's cells would make endless: the first few and the last few.
+inline std::string join_some(std::vector<std::string> items) {
+  constexpr std::ptrdiff_t kept = 8;
+  if (std::ssize(items) > 3 * kept) {
+    items[kept] = concat({std::ssize(items) - 2 * kept, " more"});
+    items.erase(items.begin() + kept + 1, items.end() - kept);
+  }
+  return join(items);
+}
+
+/// The search begins at `from` and goes round, so names that come in order are found in O(1) each.
+inline std::size_t index_of(std::span<const Parameter> parameters, std::string_view name, std::size_t from = 0) {
+  for (std::size_t step = 0; step < parameters.size(); ++step) {
+    const std::size_t k = (from + step) % parameters.size();
     if (parameters[k].name == name) return k;
   }
-  fail({"unknown parameter ", in_quotes(name), "; this model has ", join(names_of(parameters))});
+  fail({"unknown parameter ", in_quotes(name), "; this model has ", join_some(names_of(parameters))});
 }
 
 inline void check_value(const Parameter& parameter, double value) {
@@ -116,14 +142,15 @@ inline void check_value(const Parameter& parameter, double value) {
 
 inline void check_values(std::span<const Parameter> parameters, std::span<const double> values) {
   if (values.size() != parameters.size()) {
-    fail({values.size(), " values were given for the parameters ", join(names_of(parameters))});
+    fail({values.size(), " values were given for the parameters ", join_some(names_of(parameters))});
   }
   for (std::size_t k = 0; k < values.size(); ++k) check_value(parameters[k], values[k]);
 }
 
 /// Checks that each name is one of `parameters` and that its value is allowed.
 inline void check_subset(std::span<const Parameter> parameters, const Parameters& given) {
-  for (const auto& [name, value] : given) check_value(parameters[index_of(parameters, name)], value);
+  std::size_t k = 0;
+  for (const auto& [name, value] : given) check_value(parameters[k = index_of(parameters, name, k)], value);
 }
 
 /// The checked values in the order of `parameters`, all of which must be given.
@@ -134,7 +161,7 @@ inline std::vector<double> ordered_values(std::span<const Parameter> parameters,
   for (const Parameter& parameter : parameters) {
     given.contains(parameter.name) ? values.push_back(given[parameter.name]) : missing.push_back(parameter.name);
   }
-  if (!missing.empty()) fail({"no value is given for ", join(missing)});
+  if (!missing.empty()) fail({"no value is given for ", join_some(missing)});
   return values;
 }
 
@@ -150,7 +177,7 @@ inline std::string describe_values(std::span<const Parameter> parameters, std::s
   for (std::size_t k = 0; k < parameters.size(); ++k) {
     items.push_back(concat({parameters[k].name, "=", format_number(values[k], 6)}));
   }
-  return join(items);
+  return join_some(items);
 }
 
 inline bool is_logged(const Parameter& parameter) { return parameter.domain != Domain::real; }

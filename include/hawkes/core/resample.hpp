@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/events.hpp"
@@ -9,15 +10,7 @@
 
 namespace hawkes {
 
-/// 0 means exact.
-struct Precision {
-  /// Times are cut down, as dates are: a time t stands for one from t to t + time.
-  double time = 0;
-  /// Coordinates are rounded: x stands for one from x - place / 2 to x + place / 2, and so does y.
-  double place = 0;
-};
-
-/// The same events, each moved uniformly within the precision.
+/// The same events, each moved uniformly within the precision. They remember it, and their recorded times.
 inline Events resample(const Events& events, const Precision& precision, std::uint64_t seed = 1) {
   detail::require_between("the precision of times", precision.time, 0, 1e100);
   detail::require_between("the precision of places", precision.place, 0, 1e100);
@@ -30,8 +23,9 @@ inline Events resample(const Events& events, const Precision& precision, std::ui
     return values;
   };
   const double half = precision.place / 2;
-  const Events timed = precision.time > 0 ? events.with_times(moved(events.time(), 0, precision.time, 0)) : events;
-  return half > 0 ? timed.with_places(moved(events.x(), -half, half, 1), moved(events.y(), -half, half, 2)) : timed;
+  Events result = precision.time > 0 ? events.with_times(moved(events.time(), 0, precision.time, 0)) : events;
+  if (half > 0) result = result.with_places(moved(events.x(), -half, half, 1), moved(events.y(), -half, half, 2));
+  return resampled_from(std::move(result), events, precision);
 }
 
 }  // namespace hawkes

@@ -1,6 +1,7 @@
 // The stretch of time and the piece of the plane that a model covers.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "hawkes/core/error.hpp"
@@ -8,7 +9,7 @@
 namespace hawkes {
 
 /// Events from start to end, both included, are scored. Earlier ones are history and later ones are left out.
-/// An end that is not given is the first or last event, of each sequence by itself.
+/// An end that is not given is that of the sequence's own window, or else its first or last event.
 struct Window {
   std::optional<double> start = {};
   std::optional<double> end = {};
@@ -30,6 +31,16 @@ inline void check_interval(double start, double end) {
   require_between("the window's start", start, -1e100, 1e100);
   require_between("the window's end", end, -1e100, 1e100);
   if (!(start < end)) fail({"the window is empty: it starts at ", start, " and ends at ", end});
+}
+
+/// The time that both cover.
+inline Window intersect(const Window& a, const Window& b) {
+  return {a.start && b.start ? std::max(a.start, b.start)
+          : a.start          ? a.start
+                             : b.start,
+          a.end && b.end ? std::min(a.end, b.end)
+          : a.end        ? a.end
+                         : b.end};
 }
 
 inline void check_rectangle(const Rectangle& r) {

@@ -91,7 +91,7 @@ class Assembler {
       for (std::size_t i = segment.scored; i < segment.end; ++i) {
         const std::size_t k = term.weights[term.cell[i]];
         const double inverse = 1 / (background->rate_at(i) + trigger->rate_at(i));
-        const double share = term.scale * inverse;
+        const double share = term.scale_at(i) * inverse;
         gradient(k) += share;
         if (complete_ && background->all[k] > 0) hessian(k, k) -= share / background->all[k];
         if (!second_ || complete_) continue;

@@ -10,19 +10,6 @@
 
 namespace hawkes::detail {
 
-/// Up to `most` of the scored events, evenly spaced.
-inline std::vector<Index> sample_scored(const Catalogue& catalogue, std::size_t most) {
-  std::vector<Index> sample;
-  const std::size_t step = catalogue.scored / most + 1;
-  std::size_t skip = step / 2;
-  for (const Segment& segment : catalogue.segments) {
-    std::size_t i = segment.scored + skip;
-    for (; i < segment.end; i += step) sample.push_back(static_cast<Index>(i));
-    skip = i - segment.end;
-  }
-  return sample;
-}
-
 /// Each changes with its unit and with nothing else, so whatever is built on them does too.
 struct DataScales {
   double count;     ///< Scored events, at least 1.

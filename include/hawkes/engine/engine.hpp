@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,8 +12,10 @@
 #include <vector>
 
 #include "hawkes/core/geometry.hpp"
+#include "hawkes/core/time_step.hpp"
 #include "hawkes/engine/assemble.hpp"
 #include "hawkes/engine/make_terms.hpp"
+#include "hawkes/kernels/lag_family.hpp"
 
 namespace hawkes {
 
@@ -23,6 +26,9 @@ struct LikelihoodOptions {
   /// A bound on the relative error of every intensity. 0 sums all pairs.
   double tolerance = 1e-9;
   Summation summation = Summation::automatic;
+  /// The first event of each sequence, with any tied to it, is history, and its window starts no earlier. That suits
+  /// sequences that were recorded because an event began them.
+  bool condition_on_first = false;
 };
 
 namespace detail {
@@ -38,6 +44,9 @@ struct Recipe {
   bool smoother = false;
   bool background_has_places = false;
   Executor executor;
+  LagFamily lags;
+  /// Of the spatial kernel's own parameters; the Distribution is empty without space.
+  std::function<Distribution(Values)> squared_distances;
 };
 
 }  // namespace detail
@@ -58,7 +67,9 @@ detail::Recipe recipe_of(const Model<B, T, S>& model, std::bool_constant<Traced>
           model.is_spatial,
           SmootherBackground<B>,
           NeedsPlaces<B>,
-          {}};
+          {},
+          LagFamily(model.temporal),
+          [spatial = model.spatial](Values values) { return make_distribution(spatial, values.data()); }};
 }
 
 namespace detail {
@@ -104,6 +115,17 @@ class Engine {
     return *survey_;
   }
 
+  const TimeStep& time_step() {
+    if (!time_step_) time_step_ = find_time_step(*catalogue_);
+    return *time_step_;
+  }
+
+  /// The temporal kernel, and the spatial one of a parent at the reference mark.
+  [[nodiscard]] Distribution lags(Values values) const { return recipe_->lags.at(values.subspan(map().ratio + 1)); }
+  [[nodiscard]] Distribution squared_distances(Values values) const {
+    return recipe_->squared_distances(values.subspan(map().ratio + 1 + recipe_->lags.parameters.size()));
+  }
+
   [[nodiscard]] bool uses_area() const { return recipe_->spatial && !recipe_->background_has_places; }
 
   double area() {
@@ -113,6 +135,11 @@ class Engine {
       fail({"the convex hull of the ", catalogue_->size, " places has no area, so the area must be given"});
     }
     return survey().hull_area;
+  }
+
+  /// Valid until the next call.
+  TermState background_state(Values values) {
+    return {background_, background_.sums(values, {}, 0, catalogue_->size), values};
   }
 
   /// Both terms at checked values. Valid until the next call.
@@ -164,7 +191,7 @@ class Engine {
   [[nodiscard]] std::shared_ptr<const Catalogue> make_catalogue() const {
     require_between("tolerance", options_.tolerance, 0, 0.1);
     if (options_.area) require_positive("area", *options_.area);
-    auto catalogue = std::make_shared<Catalogue>(events_, options_.window);
+    auto catalogue = std::make_shared<Catalogue>(events_, options_.window, options_.condition_on_first);
     if (recipe_->spatial) catalogue->add_places(events_);
     if (recipe_->marks.used()) catalogue->add_marks(events_, reference_);
     return catalogue;
@@ -173,9 +200,10 @@ class Engine {
   /// The least background, in units of the trigger's sum, rounded down to a power of 4 so that cached sums outlast
   /// small moves. A tiny ratio counts as 0.01, which keeps the derivative in it accurate.
   [[nodiscard]] double trigger_floor(Values values, double least_shape) const {
-    double weight = background_.weights.empty() ? 1 : infinity;
-    for (const std::size_t k : background_.weights) weight = std::min(weight, values[k]);
-    const double floor = weight * background_.scale * least_shape / std::max(values[map().ratio], 0.01);
+    double level = background_.weight_at(values, 0) * background_.scale_at(0);
+    for (std::size_t k = 0; k < background_.cell_scales.size(); ++k)
+      level = std::min(level, values[background_.weights[k]] * background_.cell_scales[k]);
+    const double floor = level * least_shape / std::max(values[map().ratio], 0.01);
     return floor > 1e-280 ? std::exp2(2 * std::floor(std::log2(std::min(floor, 1e280)) / 2)) : 0;
   }
 
@@ -210,6 +238,7 @@ class Engine {
   std::shared_ptr<const Catalogue> catalogue_;
   LogRates log_rates_;
   std::optional<PlaceSurvey> survey_;
+  std::optional<TimeStep> time_step_;
   Term background_;
   Term trigger_;
 };

@@ -124,43 +124,53 @@ class Likelihood {
     }
   }
 
-  [[nodiscard]] Parameters starting_point(const Parameters& given = {}) const {
-    return detail::named_values(parameters(), detail::StartSearch(*engine_, given).run()[0]);
+  [[nodiscard]] std::vector<Parameters> starting_points(const Parameters& given = {}) const {
+    return named(detail::StartSearch(*engine_, given).run().promising);
   }
 
+  [[nodiscard]] Parameters starting_point(const Parameters& given = {}) const { return starting_points(given)[0]; }
+
   [[nodiscard]] std::vector<Parameters> other_starting_points(const Parameters& given) const {
-    const auto starts = detail::StartSearch(*engine_, given).run();
-    std::vector<Parameters> others;
-    for (std::size_t k = 1; k < starts.size(); ++k) others.push_back(detail::named_values(parameters(), starts[k]));
-    return others;
+    return named(detail::StartSearch(*engine_, given).run().others);
   }
 
   [[nodiscard]] std::vector<NormalPrior> default_prior() const { return detail::default_prior(*engine_); }
 
-  /// Well below the least distance between different places, only repeated ones excite each other.
+  /// Well below the least distance between different places, only repeated ones excite each other. A background that
+  /// shares the kernel's time scale can shrink onto an event at the very start of the window.
   [[nodiscard]] Parameters collapse_limits() const {
     Parameters limits;
-    if (!engine_->recipe()->spatial || engine_->survey().repeats == 0) return limits;
-    for (const std::size_t k : engine_->map().trigger_shape) {
-      const double resolution = std::min(engine_->survey().resolution, 1e-3 * detail::DataScales(*engine_).extent);
-      if (parameters()[k].unit == Unit::length) limits.set(parameters()[k].name, resolution / 10);
+    const detail::ParameterMap& map = engine_->map();
+    const bool repeats = engine_->recipe()->spatial && engine_->survey().repeats > 0;
+    for (const std::size_t k : map.trigger_shape) {
+      if (repeats && parameters()[k].unit == Unit::length) {
+        const double resolution = std::min(engine_->survey().resolution, 1e-3 * detail::DataScales(*engine_).extent);
+        limits.set(parameters()[k].name, resolution / 10);
+      }
+      const bool shared =
+          std::find(map.background_shape.begin(), map.background_shape.end(), k) != map.background_shape.end();
+      if (shared && parameters()[k].unit == Unit::time && engine_->catalogue().longest_lag > 0)
+        limits.set(parameters()[k].name, 1e-6 * engine_->catalogue().least_gap);
     }
     return limits;
   }
 
-  /// A kernel about as long as the window fits a chance trend with any branching ratio at all. That is dropped unless
-  /// it earns its parameters.
-  [[nodiscard]] Parameters negligible(const Parameters& estimate, const Parameters& fixed) const {
-    const double window = engine_->catalogue().duration / static_cast<double>(engine_->catalogue().segments.size());
-    const auto too_long = [&](std::size_t k) {
-      const Parameter& parameter = parameters()[k];
-      return parameter.unit == Unit::time && !fixed.contains(parameter.name) && estimate[parameter.name] > window / 20;
-    };
-    const std::vector<std::size_t>& shape = engine_->map().trigger_shape;
-    if (fixed.contains("branching_ratio") || std::none_of(shape.begin(), shape.end(), too_long)) return {};
-    return has_warning(detail::review_estimate(*engine_, ordered(estimate)), "no-excitation")
-               ? Parameters{{"branching_ratio", 0}}
-               : Parameters{};
+  /// The shapes of a kernel that has narrowed to a spike.
+  [[nodiscard]] std::vector<std::string> collapsed_parameters(std::span<const double> values) const {
+    return detail::has_spike(*engine_, values) ? engine_->recipe()->lags.shape_names() : std::vector<std::string>{};
+  }
+
+  /// None: an estimate that may be only a trend is reported as it is, with the warning `no-excitation`.
+  [[nodiscard]] Parameters negligible(const Parameters& /*estimate*/, const Parameters& /*fixed*/) const { return {}; }
+
+  /// A smoother uses later events to explain earlier ones.
+  [[nodiscard]] bool sees_future() const { return engine_->recipe()->smoother; }
+
+  /// A sum over pairs costs ten times a recursion, or more.
+  [[nodiscard]] double evaluation_cost() const {
+    const detail::Recipe& recipe = *engine_->recipe();
+    const bool linear = recipe.lags.recursive && !recipe.spatial && !recipe.smoother && options().tolerance > 0;
+    return static_cast<double>(engine_->catalogue().size) * (linear ? 1 : 10);
   }
 
   /// For a long catalogue in time alone, the likelihood of its first part.
@@ -188,6 +198,7 @@ class Likelihood {
     for (const detail::Segment& segment : catalogue.segments)
       print.add(segment.size()).add(segment.start_time).add(segment.end_time);
     for (const detail::Index cell : engine_->background().cell) print.add(cell);
+    if (options().condition_on_first) print.add(observations());
     return print.add(engine_->background().scale).add(options().tolerance).value();
   }
 
@@ -219,6 +230,12 @@ class Likelihood {
 
   [[nodiscard]] std::vector<double> ordered(const Parameters& values) const {
     return detail::ordered_values(parameters(), values);
+  }
+
+  [[nodiscard]] std::vector<Parameters> named(const std::vector<std::vector<double>>& points) const {
+    std::vector<Parameters> result;
+    for (const std::vector<double>& point : points) result.push_back(detail::named_values(parameters(), point));
+    return result;
   }
 
   std::unique_ptr<detail::Engine> engine_;

@@ -25,7 +25,7 @@ struct TermState {
   /// The value and the first derivatives, where they were computed.
   [[nodiscard]] std::size_t features() const { return layout().order > 0 ? 1 + layout().size : 1; }
   [[nodiscard]] double shape_at(std::size_t event) const {
-    return term.scale * (term.flat() ? 1 : sums.rates[0][event]);
+    return term.scale_at(event) * (term.flat() ? 1 : sums.rates[0][event]);
   }
   [[nodiscard]] double rate_at(std::size_t event) const { return term.weight_at(all, event) * shape_at(event); }
   [[nodiscard]] double mass() const { return term.total_weight(all) * sums.mass[0]; }

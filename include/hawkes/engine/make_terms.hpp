@@ -1,6 +1,7 @@
 // Turns policies into terms over a catalogue.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -146,10 +147,16 @@ TermMaker background_maker(const B& background) {
   } else if constexpr (CellBackground<B>) {
     return [background](const TermContext& context, Term& term) {
       make_flat(context, background.cell(0).area(), term);
+      for (std::size_t k = 0; k < background.cells(); ++k) {
+        const double area = background.cell(k).area();
+        if (!(area > 0 && std::isfinite(area))) fail({"cell ", k, " of the background has an area of ", area});
+        term.cell_scales.push_back(1 / area);
+      }
       const Catalogue& catalogue = *context.catalogue;
       term.cell.resize(catalogue.size + lanes);
       for (std::size_t i = 0; i < catalogue.size; ++i) {
-        term.cell[i] = static_cast<Index>(background.cell_of(catalogue.x[i], catalogue.y[i]));
+        term.cell[i] =
+            static_cast<Index>(std::min(background.cell_of(catalogue.x[i], catalogue.y[i]), background.cells()));
         if (term.cell[i] == background.cells()) {
           fail({"the event at position ", catalogue.origin[i], ", at (", catalogue.x[i], ", ", catalogue.y[i],
                 "), is outside the background's grid"});

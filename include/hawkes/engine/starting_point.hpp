@@ -1,109 +1,82 @@
-// A starting point found from the data.
+// Starting points found from the data: one in each basin of the likelihood.
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "hawkes/engine/data_scales.hpp"
+#include "hawkes/engine/delays.hpp"
+#include "hawkes/engine/scan.hpp"
 
 namespace hawkes::detail {
 
-/// The best split of the events between the two terms, for given shapes.
-struct Split {
-  double triggered = 0;      ///< The share of the trigger.
-  double score = -infinity;  ///< The mean log-likelihood of an event, up to a constant.
-};
-
-/// Maximises the mean of log((1 - p) b + p s) over `sample`, where b and s are the terms scaled to integrate to 1. It
-/// is concave in p.
-inline Split best_split(const Engine::States& states, std::span<const Index> sample) {
-  const double background_mass = states.background.mass();
-  const double trigger_mass = states.trigger.sums.mass[0];
-  std::vector<double> b;
-  std::vector<double> s;
-  for (const Index i : sample) {
-    b.push_back(std::max(1e-300, states.background.rate_at(i) / background_mass));
-    s.push_back(trigger_mass > 0 ? states.trigger.shape_at(i) / trigger_mass : 0);
-  }
-  double p = 0.5;
-  for (int iteration = 0; iteration < 8; ++iteration) {
-    double slope = 0;
-    double curvature = 1e-300;
-    for (std::size_t i = 0; i < b.size(); ++i) {
-      const double term = (s[i] - b[i]) / (b[i] + p * (s[i] - b[i]));
-      slope += term;
-      curvature += term * term;
-    }
-    p = std::clamp(std::clamp(p + slope / curvature, p / 2, (1 + p) / 2), 0.01, 0.99);
-  }
-  Split split{p, 0};
-  for (std::size_t i = 0; i < b.size(); ++i)
-    split.score += std::log(b[i] + p * (s[i] - b[i])) / static_cast<double>(b.size());
-  return split;
-}
-
-/// Tries time scales from the spacing of the events upwards. For each, the spatial scales to try come from how near the
-/// nearest recent event usually is, leaving out repeated places: that keeps the search away from the collapse that they
-/// cause, and keeps every trial sum sparse. The weights are set to their best values for each trial.
+/// Scores a grid of time scales, shapes and spatial scales on a PairTable, each with its best weights, and takes its
+/// peaks. A kernel that can make a delay is also tried at each peak among the lags.
 class StartSearch {
  public:
+  using Numbers = std::vector<double>;
+
+  struct Starts {
+    std::vector<Numbers> promising;  ///< The best first. There is at least one.
+    std::vector<Numbers> others;
+  };
+
   StartSearch(Engine& engine, const Parameters& given)
       : engine_(engine),
         catalogue_(engine.catalogue()),
         map_(engine.map()),
+        family_(engine.recipe()->lags),
         data_(engine),
-        sample_(sample_scored(catalogue_, 8192)),
+        thorough_(catalogue_.scored <= few_events),
+        // A target costs a pass over the earlier events if they have places, and only a few searches if not.
+        sample_(sample_scored(catalogue_, catalogue_.has_places() ? 2048 : 4096)),
         free_(map_.all.size()) {
     check_subset(map_.all, given);
     for (std::size_t k = 0; k < map_.all.size(); ++k) {
       free_[k] = !given.contains(map_.all[k].name);
       guess_.push_back(free_[k] ? first_guess(map_.all[k]) : given[map_.all[k].name]);
     }
+    for (std::size_t k = 0; k < family_.parameters.size(); ++k) free_lags_.push_back(free_[map_.ratio + 1 + k]);
     guess_cells();
   }
 
-  /// The best trial, then the best of each other basin along the time scale, in order of their scores.
-  std::vector<std::vector<double>> run() {
-    if (sample_.empty() || std::none_of(free_.begin(), free_.end(), [](bool free) { return free; })) return {guess_};
-    std::vector<Trial> by_lag;
-    for (const double lag : lags_to_try()) {
-      Trial& best = by_lag.emplace_back(Trial{guess_});
-      std::vector<double> trial = guess_;
-      set_trigger(trial, Unit::time, lag);
-      for (const double distance : distances_to_try(lag)) {
-        set_trigger(trial, Unit::length, distance);
-        consider(trial, best);
+  Starts run() {
+    if (sample_.empty() || std::none_of(free_.begin(), free_.end(), [](bool free) { return free; }))
+      return {{guess_}, {}};
+    scan_grid();
+    if (family_.delayed) try_delays();
+    Numbers losses;
+    for (const Trial& trial : trials_) losses.push_back(-trial.gain);
+    Starts starts;
+    std::vector<Trial> kept;
+    for (const Index k : order_of(losses)) {
+      const Trial& trial = trials_[k];
+      const auto alike = [&](const Trial& other) { return share_basin(trial.values, other.values); };
+      if (!thorough_ && std::any_of(kept.begin(), kept.end(), alike)) continue;
+      kept.push_back(trial);
+      const std::size_t most = guess_[map_.ratio] == 0 ? 1 : thorough_ ? 12 : 4;
+      if (starts.promising.size() < most && (starts.promising.empty() || is_promising(trial.gain, kept[0].gain))) {
+        starts.promising.push_back(with_marks(trial.values));
+      } else if (starts.others.size() < 4) {
+        starts.others.push_back(trial.values);
       }
     }
-    std::vector<double> losses;
-    for (const Trial& trial : by_lag) losses.push_back(-trial.score);
-    std::vector<std::vector<double>> starts;
-    for (const Index k : order_of(losses)) {
-      const bool peak = (k == 0 || losses[k] < losses[k - 1]) && (k + 1 == losses.size() || losses[k] < losses[k + 1]);
-      if (peak || starts.empty()) starts.push_back(with_productivity(by_lag[k]));
-    }
+    // If no trial was in range, the first guess stands and fails with its own message.
+    if (starts.promising.empty()) starts.promising = {guess_};
+    if (thorough_) add_bandwidths(starts.promising);
     return starts;
   }
 
  private:
   struct Trial {
-    std::vector<double> values;
-    double score = -infinity;
+    Numbers values;
+    double gain = -infinity;  ///< Over the sample.
   };
-
-  std::vector<double> with_productivity(Trial best) {
-    if (!engine_.recipe()->marks.productivity) return best.values;
-    const std::size_t k = index_of(map_.all, "mark_productivity");
-    for (const double step : {0.5, 1.0, 1.5, -0.5}) {
-      std::vector<double> trial = best.values;
-      trial[k] = step / data_.mark_sd;
-      if (free_[k]) consider(trial, best);
-    }
-    return best.values;
-  }
 
   [[nodiscard]] double first_guess(const Parameter& parameter) const {
     if (!is_logged(parameter)) return parameter.unit == Unit::none ? parameter.typical : 0;
@@ -123,92 +96,194 @@ class StartSearch {
   void guess_cells() {
     const Term& term = engine_.background();
     if (term.cell.empty()) return;
-    std::vector<double> counts(term.weights.size(), 0.01);
+    Numbers counts(term.weights.size(), 0.01);
     for (std::size_t i = 0; i < catalogue_.size; ++i) ++counts[term.cell[i]];
     for (std::size_t cell = 0; cell < counts.size(); ++cell) {
       if (free_[term.weights[cell]]) guess_[term.weights[cell]] = 0.5 * counts[cell] / catalogue_.duration;
     }
   }
 
-  [[nodiscard]] bool searches(Unit unit) const {
-    return std::any_of(map_.trigger_shape.begin(), map_.trigger_shape.end(),
-                       [&](std::size_t k) { return free_[k] && map_.all[k].unit == unit; });
+  /// The trigger's shape parameters, which follow its ratio.
+  [[nodiscard]] Numbers shape_of(const Numbers& values) const { return pick(values, map_.trigger_shape); }
+
+  [[nodiscard]] Numbers with_distance(Numbers shape, double distance) const {
+    for (std::size_t k = family_.parameters.size(); k < shape.size(); ++k) {
+      const Parameter& parameter = map_.all[map_.trigger_shape[k]];
+      if (free_[map_.trigger_shape[k]] && parameter.unit == Unit::length && is_logged(parameter)) shape[k] = distance;
+    }
+    return shape;
   }
 
-  void set_trigger(std::vector<double>& values, Unit unit, double size) const {
-    for (const std::size_t k : map_.trigger_shape) {
-      if (free_[k] && map_.all[k].unit == unit && is_logged(map_.all[k])) values[k] = size;
-    }
+  [[nodiscard]] Numbers with_shape(const Numbers& shape) const {
+    Numbers values = guess_;
+    for (std::size_t k = 0; k < shape.size(); ++k) values[map_.trigger_shape[k]] = shape[k];
+    return values;
   }
 
-  [[nodiscard]] std::vector<double> lags_to_try() const {
-    if (!searches(Unit::time)) {
-      for (const std::size_t k : map_.trigger_shape) {
-        if (map_.all[k].unit == Unit::time) return {guess_[k]};
-      }
-      return {data_.duration};
-    }
-    std::vector<double> gaps;
+  /// Beyond this, a sum that has no recursion would visit nearly all pairs.
+  [[nodiscard]] double longest_lag() const {
+    if (thorough_ || (family_.recursive && !catalogue_.has_places())) return 3 * catalogue_.mean_window();
+    const double window = catalogue_.mean_window();
+    return catalogue_.has_places() ? window / 2 : std::min(window / 2, 1000 / data_.rate);
+  }
+
+  [[nodiscard]] Numbers lags_to_try() const {
+    if (family_.scaled(shape_of(guess_), free_lags_, 1) == family_.scaled(shape_of(guess_), free_lags_, 2)) return {1};
+    Numbers gaps;
     for (const Index i : sample_) {
       const std::size_t begin = segment_at(catalogue_, i)->begin;
-      const std::size_t tied = catalogue_.first_from(begin, i, catalogue_.t[i]);
+      const std::size_t tied = catalogue_.t[i] > catalogue_.t[i - (i > begin ? 1 : 0)]
+                                   ? i
+                                   : catalogue_.first_from(begin, i, catalogue_.t[i]);
       if (tied > begin) gaps.push_back(catalogue_.t[i] - catalogue_.t[tied - 1]);
     }
-    // In time alone a longer scale is a trend, and a kernel with no recursion would sum nearly all pairs.
-    const double longest =
-        catalogue_.has_places() ? data_.duration / 4 : std::min(data_.duration / 10, 1000 / data_.rate);
-    const double shortest = gaps.empty() ? longest : std::min(longest, quantile(sorted(gaps), 0.05));
-    const double steps = std::min(10.0, std::ceil(std::log(longest / shortest) / 1.5));
-    std::vector<double> lags{longest};
-    for (int step = 1; step <= steps; ++step) lags.push_back(longest * std::pow(shortest / longest, step / steps));
-    return lags;
+    const double longest = longest_lag();
+    return ladder(gaps.empty() ? longest : std::min(longest, quantile(sorted(gaps), thorough_ ? 0 : 0.005)), longest,
+                  2.2);
   }
 
-  [[nodiscard]] std::vector<double> distances_to_try(double lag) const {
-    if (!searches(Unit::length)) return {0};
-    std::vector<double> nearest;
-    for (const Index i : sample_scored(catalogue_, 256)) {
-      const std::size_t begin = segment_at(catalogue_, i)->begin;
-      const std::size_t end = catalogue_.first_from(begin, i, catalogue_.t[i]);
-      double least = infinity;
-      for (std::size_t j = catalogue_.first_from(begin, end, catalogue_.t[i] - 2 * lag); j < end; ++j) {
-        const double dx = catalogue_.x[i] - catalogue_.x[j];
-        const double dy = catalogue_.y[i] - catalogue_.y[j];
-        const double squared = dx * dx + dy * dy;
-        if (squared < least && squared > 0) least = squared;
-      }
-      if (least < infinity) nearest.push_back(std::sqrt(least));
-    }
+  /// Where places repeat, many more nearly do, and a scale that fits only those is on its way to a collapse.
+  [[nodiscard]] Numbers distances_to_try(const PairTable& table) const {
+    if (with_distance(shape_of(guess_), 1) == with_distance(shape_of(guess_), 2)) return {1};
+    const Numbers nearest = sorted(table.nearest_distances());
     if (nearest.empty()) return {data_.extent / 10};
-    nearest = sorted(nearest);
-    return {quantile(nearest, 0.2), quantile(nearest, 0.6)};
+    const double least = quantile(nearest, engine_.survey().repeats > 0 ? 0.5 : 0.01);
+    return ladder(std::min(least, data_.extent / 10), data_.extent / 2, 2.2);
   }
 
-  void consider(std::vector<double> trial, Trial& best) {
-    try {
-      const Engine::States states = engine_.states(trial);
-      const Split split = best_split(states, sample_);
-      if (!(split.score > best.score)) return;
-      const double factor = (1 - split.triggered) * data_.count / states.background.mass();
-      const double trigger_mass = states.trigger.sums.mass[0];
-      if (free_[map_.ratio] && trigger_mass > 0) trial[map_.ratio] = split.triggered * data_.count / trigger_mass;
-      for (std::size_t k = 0; k < map_.ratio; ++k) {
-        const bool level = k < map_.background_weights.size() || map_.all[k].unit == Unit::rate;
-        if (free_[k] && level && std::isfinite(factor)) trial[k] *= factor;
-      }
-      best = {trial, split.score};
-    } catch (const NumericalError&) {
-      // Another trial may be in range; if none is, the first guess stands and fails with its own message.
+  /// `sums` holds the trigger's shape at the sample, and `mass` its integral.
+  [[nodiscard]] Split split_of(Numbers& sums, double mass, const Numbers& background) const {
+    if (!(mass > 0)) return {0.01, -infinity};
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] = std::min(sums[k] / (mass * background[k]), 1e100);
+    return best_split(sums);
+  }
+
+  /// The background at the sample, scaled to integrate to 1.
+  [[nodiscard]] Numbers background_at(const TermState& state) const {
+    Numbers densities;
+    const double mass = state.mass();
+    for (const Index i : sample_) densities.push_back(std::max(1e-300, state.rate_at(i) / mass));
+    return densities;
+  }
+
+  /// The values with the free weights that make this split.
+  [[nodiscard]] Trial weighted(Numbers values, const Split& split, double background_mass, double trigger_mass) const {
+    const double factor = (1 - split.triggered) * data_.count / background_mass;
+    if (free_[map_.ratio]) values[map_.ratio] = split.triggered * data_.count / trigger_mass;
+    for (std::size_t k = 0; k < map_.ratio; ++k) {
+      const bool level = k < map_.background_weights.size() || map_.all[k].unit == Unit::rate;
+      if (free_[k] && level && std::isfinite(factor)) values[k] *= factor;
     }
+    return {std::move(values), split.gain};
+  }
+
+  void scan_grid() {
+    PairTable table(catalogue_, sample_, data_.extent, engine_.recipe()->executor);
+    const TermState state = engine_.background_state(guess_);
+    const Numbers background = background_at(state);
+    const double background_mass = state.mass();
+    const Numbers lags = lags_to_try();
+    const Numbers distances = distances_to_try(table);
+    // A heavy tail makes a sum that has no recursion visit all pairs.
+    constexpr std::array factors{3.5, 0.3};
+    const std::vector<Numbers> shapes = family_.reshaped(
+        shape_of(guess_), free_lags_, std::span(factors).first(thorough_ || family_.recursive ? 2 : 1));
+    struct Node {
+      Split split;
+      double mass;
+    };
+    std::vector<Node> nodes;
+    Numbers sums;
+    for (const double distance : distances) {
+      if (catalogue_.has_places())
+        table.use_distances(engine_.squared_distances(with_shape(with_distance(shapes[0], distance))));
+      for (const Numbers& shape : shapes) {
+        for (const double lag : lags) {
+          const double mass = table.sum(family_.at(family_.scaled(shape, free_lags_, lag)), sums);
+          nodes.push_back({split_of(sums, mass, background), mass});
+        }
+      }
+    }
+    const std::size_t sheet = shapes.size() * lags.size();
+    for (std::size_t n = 0; n < nodes.size(); ++n) {
+      const std::size_t d = n / sheet;
+      const std::size_t l = n % lags.size();
+      bool peak = nodes[n].split.gain > -infinity;
+      for (std::size_t near_d = d - (d > 0 ? 1 : 0); near_d < std::min(d + 2, distances.size()); ++near_d) {
+        for (std::size_t near_l = l - (l > 0 ? 1 : 0); near_l < std::min(l + 2, lags.size()); ++near_l)
+          peak = peak && nodes[n].split.gain >= nodes[near_d * sheet + n % sheet - l + near_l].split.gain;
+      }
+      if (!peak) continue;
+      const Numbers shape = family_.scaled(shapes[n % sheet / lags.size()], free_lags_, lags[l]);
+      trials_.push_back(
+          weighted(with_shape(with_distance(shape, distances[d])), nodes[n].split, background_mass, nodes[n].mass));
+    }
+  }
+
+  void try_delays() {
+    const double longest = std::min(longest_lag(), catalogue_.mean_window() / 2);
+    for (const Delay& delay :
+         DelayFinder(catalogue_, longest, engine_.time_step().step, data_.extent).clearest(thorough_ ? 8 : 3)) {
+      // Most of a normal's mass in the plane lies within two of its scales.
+      const Trial trial = evaluate(
+          with_shape(with_distance(family_.nearest(shape_of(guess_), free_lags_, delay.shape), delay.distance / 2)));
+      if (trial.gain > -infinity) trials_.push_back(trial);
+    }
+  }
+
+  /// On the engine's own sums, which see what the table does not: marks, and the inside of a bin.
+  Trial evaluate(const Numbers& values) {
+    try {
+      const Engine::States states = engine_.states(values);
+      Numbers sums;
+      for (const Index i : sample_) sums.push_back(states.trigger.shape_at(i));
+      const double mass = states.trigger.sums.mass[0];
+      return weighted(values, split_of(sums, mass, background_at(states.background)), states.background.mass(), mass);
+    } catch (const NumericalError&) {
+      return {values};
+    }
+  }
+
+  Numbers with_marks(const Numbers& values) {
+    if (!engine_.recipe()->marks.productivity) return values;
+    const std::size_t k = index_of(map_.all, "mark_productivity");
+    Trial best{values};
+    for (const double step : {0.0, 0.5, 1.0, 1.5, -0.5}) {
+      Numbers changed = values;
+      changed[k] += step / data_.mark_sd;
+      if (step != 0 && !free_[k]) break;
+      if (Trial trial = evaluate(changed); trial.gain > best.gain) best = std::move(trial);
+    }
+    return best.values;
+  }
+
+  /// A free smoother has basins of its own: flat over the window, and as narrow as the clusters.
+  void add_bandwidths(std::vector<Numbers>& starts) const {
+    const Numbers best = starts[0];
+    for (const std::size_t k : map_.background_shape) {
+      if (!engine_.recipe()->smoother || !free_[k] || map_.all[k].unit != Unit::time) continue;
+      for (const double width : {data_.duration, best[k] / 5}) starts.emplace_back(best)[k] = width;
+    }
+  }
+
+  /// Whether two starts would probably climb to the same maximum.
+  [[nodiscard]] bool share_basin(const Numbers& a, const Numbers& b) const {
+    if (!LagShape::of(engine_.lags(a)).is_near(LagShape::of(engine_.lags(b)))) return false;
+    return !catalogue_.has_places() || std::abs(std::log10(engine_.squared_distances(a).quantile(0.5) /
+                                                           engine_.squared_distances(b).quantile(0.5))) < 1;
   }
 
   Engine& engine_;
   const Catalogue& catalogue_;
   const ParameterMap& map_;
+  const LagFamily& family_;
   DataScales data_;
+  bool thorough_;
   std::vector<Index> sample_;
   std::vector<bool> free_;
-  std::vector<double> guess_;
+  std::vector<bool> free_lags_;  ///< Among the temporal kernel's own parameters.
+  Numbers guess_;
+  std::vector<Trial> trials_;
 };
 
 }  // namespace hawkes::detail

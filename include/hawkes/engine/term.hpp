@@ -31,13 +31,15 @@ class Term {
   /// Positions among the model's parameters. There is no weight, one, or one for each cell.
   std::vector<std::size_t> weights;
   std::vector<std::size_t> shape;
-  std::vector<Index> cell;  ///< Of each event, if there are cells.
-  double scale = 1;         ///< Multiplies the rates but not the mass.
+  std::vector<Index> cell;          ///< Of each event, if there are cells.
+  double scale = 1;                 ///< Multiplies the rates but not the mass.
+  std::vector<double> cell_scales;  ///< In place of `scale`, if there are cells.
   /// Empty for a flat term.
   std::function<SumReport(Values, const Request&, double floor, JetArrays&)> rates;
   std::function<std::vector<double>(Values, int order)> mass;
 
   [[nodiscard]] bool flat() const { return !rates; }
+  [[nodiscard]] double scale_at(std::size_t event) const { return cell.empty() ? scale : cell_scales[cell[event]]; }
   [[nodiscard]] double weight_at(Values all, std::size_t event) const {
     return weights.empty() ? 1 : all[weights[cell.empty() ? 0 : cell[event]]];
   }

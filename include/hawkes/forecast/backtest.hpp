@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -23,6 +24,10 @@ struct Candidate {
   std::string name;
   AnyModel model;
   Parameters fixed = {};
+  Parameters start = {};  ///< One more place for the first fit to climb from.
+  /// For a model that is shaped by the data, as a grid over the events' extent is: makes it again from each origin's
+  /// training events, with the parameters of `model`. A later event outside that grid takes its nearest cell's rate.
+  std::function<AnyModel(const Events& training)> remake = {};
 };
 
 struct BacktestOptions {
@@ -49,14 +54,14 @@ class Backtester {
         events_(events),
         options_(options),
         backend_(std::move(backend)),
-        whole_(events, options.likelihood.window),
-        starts_(candidates.size()) {
+        whole_(events, options.likelihood.window, options.likelihood.condition_on_first) {
     if (candidates.empty()) fail({"a backtest needs at least one candidate model"});
     if (whole_.segments.size() > 1)
       fail({"a backtest follows one sequence, but the events have ", whole_.segments.size()});
     check_options(ForecastOptions{.horizon = options.horizon, .paths = options.paths, .level = options.level});
     for (const Candidate& candidate : candidates) {
-      check_subset(candidate.model.parameters(), candidate.fixed);
+      check_subset(candidate.model.parameters(), candidate.start.with(candidate.fixed));
+      tracks_.push_back({candidate.start});
       if (candidate.model.is_spatial() == candidates[0].model.is_spatial()) continue;
       fail({"the scores of spatial and temporal models cannot be compared, but ", in_quotes(candidates[0].name),
             " and ", in_quotes(candidate.name), " differ in that"});
@@ -99,17 +104,39 @@ class Backtester {
            {in_quotes(model.name), " failed at ", model.failures, " of ", result.origins.size(), " origins, first at ",
             result.origins[static_cast<std::size_t>(failed - model.steps.begin())], ": ", failed->failure});
     }
+    for (std::size_t m = 0; m < tracks_.size(); ++m) pass_on_warnings(m, result);
     if (result.cancelled)
       warn(result.warnings, "cancelled", {"the backtest was cancelled after ", result.origins.size(), " origins"});
     return result;
   }
 
  private:
+  /// What one candidate's fits hand on from origin to origin.
+  struct Track {
+    Parameters start;
+    std::size_t search_at = 0;  ///< The number of events from which the next fit searches afresh.
+    std::vector<Warning> warnings = {};
+  };
+
+  /// Those that bear on the scores, once for each candidate.
+  void pass_on_warnings(std::size_t m, Backtest& result) const {
+    const std::vector<Warning>& all = tracks_[m].warnings;
+    for (const char* code : {"narrow-smoother", "several-modes", "below-precision", "coarse-times"}) {
+      const auto matches = [&](const Warning& warning) { return warning.code == code; };
+      const auto count = static_cast<std::size_t>(std::count_if(all.begin(), all.end(), matches));
+      // Among many fits a few will always have it by chance.
+      if (count == 0 || 4 * count < result.origins.size()) continue;
+      warn(result.warnings, code,
+           {in_quotes(candidates_[m].name), ", at ", count, " of ", result.origins.size(),
+            " origins, as at the last of them: ", std::find_if(all.rbegin(), all.rend(), matches)->message});
+    }
+  }
+
   void add_origin(double origin, Backtest& result) {
     const std::size_t known = whole_.first_after(0, whole_.size, origin);
     const std::size_t observed = whole_.first_after(0, whole_.size, origin + options_.horizon) - known;
     const std::uint64_t seed = mix_bits(options_.seed, result.origins.size());
-    const Events training = events_until(events_, origin);
+    const Events training = events_.until(origin);
     std::vector<BacktestStep> steps(result.models.size());
     for (std::size_t m = 0; m < steps.size() && !result.cancelled; ++m) {
       BacktestStep& step = steps[m];
@@ -120,6 +147,8 @@ class Backtester {
         step.mean_count = counts.mean();
         std::tie(step.lower, step.upper) = counts.interval(options_.level);
         step.crps = counts.crps(static_cast<double>(observed));
+      } catch (const Cancelled&) {
+        result.cancelled = true;
       } catch (const Error& error) {
         step = {};
         step.failure = error.what();
@@ -139,19 +168,32 @@ class Backtester {
     const Candidate& candidate = candidates_[m];
     LikelihoodOptions window = options_.likelihood;
     window.window = {whole_.segments[0].start_time, origin};
-    const Likelihood likelihood(candidate.model, training, backend_, window);
+    const AnyModel model = candidate.remake ? candidate.remake(training) : candidate.model;
+    const Likelihood likelihood(model, training, backend_, window);
+    // A fit that only follows the last one would keep to a maximum that has been overtaken.
+    Track& track = tracks_[m];
+    const bool search = training.size() >= track.search_at;
     // A ten-thousandth of a nat is far inside the estimate's own uncertainty.
-    const Fit fit = maximum_likelihood(
-        likelihood,
-        {.fixed = candidate.fixed, .start = std::exchange(starts_[m], {}), .least_gain = 1e-4, .progress = carry_on_});
+    const Fit fit = maximum_likelihood(likelihood, {.fixed = candidate.fixed,
+                                                    .start = std::exchange(track.start, {}),
+                                                    .least_gain = 1e-4,
+                                                    .progress = carry_on_,
+                                                    .intervals = Intervals::wald,
+                                                    .also_search = search});
     if (!fit.converged()) fail<NumericalError>({"the fit ended as ", to_string(fit.status)});
+    append(track.warnings, fit.warnings);
+    // A maximum with no near rival is unlikely to be overtaken before the data has grown by a half.
+    constexpr double safe_lead = 20;
+    const bool contested = !fit.rivals.empty() && fit.rivals[0].log_likelihood > fit.log_likelihood - safe_lead;
+    if (search) track.search_at = contested || has_warning(fit.warnings, "no-excitation") ? 0 : 3 * training.size() / 2;
     // Only what was determined is a safe start for the next fit.
     for (const Estimate& estimate : fit.estimates) {
-      if (estimate.condition == Condition::estimated) starts_[m].set(estimate.name, estimate.value);
+      if (estimate.condition == Condition::estimated) track.start.set(estimate.name, estimate.value);
     }
     step.parameters = fit.parameters;
-    step.log_likelihood =
-        held_out_score(candidate.model, likelihood, fit.parameters, events_, origin + options_.horizon).log_likelihood;
+    step.log_likelihood = score_later(likelihood, process_of(model, fit.parameters), fit.parameters, events_,
+                                      origin + options_.horizon, static_cast<bool>(candidate.remake))
+                              .log_likelihood;
     ForecastOptions ahead{.origin = origin,
                           .horizon = options_.horizon,
                           .paths = options_.paths,
@@ -160,7 +202,7 @@ class Backtester {
                           .max_events = options_.max_events,
                           .progress = carry_on_};
     ahead.region = Rectangle{};  // counts do not depend on it
-    return forecast(candidate.model, fit.parameters, training, ahead, backend_).total;
+    return forecast(model, fit.parameters, training, ahead, backend_).total;
   }
 
   /// The training window's mean rate, spread evenly over the area.
@@ -187,7 +229,7 @@ class Backtester {
   const BacktestOptions& options_;
   AnyBackend backend_;
   Catalogue whole_;
-  std::vector<Parameters> starts_;
+  std::vector<Track> tracks_;
   ProgressCallback carry_on_;
 };
 

@@ -15,9 +15,16 @@
 namespace hawkes {
 namespace detail {
 
-inline SimulateOptions continuation(const Events& history, double origin, const ForecastOptions& options) {
-  return {origin,       origin + options.horizon, options.region, history, {}, options.observed_from, options.marks,
-          options.seed, options.max_events};
+inline SimulateOptions continuation(const Events& history, const Forecast& forecast, const ForecastOptions& options) {
+  return {forecast.simulated_from,
+          forecast.origin + options.horizon,
+          options.region,
+          history,
+          {},
+          options.observed_from,
+          options.marks,
+          options.seed,
+          options.max_events};
 }
 
 /// Adds paths `first` to `last` to the forecast's counts. Where it has types, a birth's mark is its type.
@@ -30,6 +37,7 @@ void count_paths(const G& branching, std::size_t first, std::size_t last, const 
     branching.grow(0, 1, Random(options.seed, path), total, births);
     PathCounts counts(forecast);
     for (const Birth& birth : births) {
+      if (birth.t < forecast.origin) continue;
       counts.add_time(forecast, birth.t);
       if (options.grid) ++counts.cells[options.grid->cell_of(birth.place.x, birth.place.y)];
       if (!counts.types.empty()) ++counts.types[static_cast<std::size_t>(birth.mark)];
@@ -40,14 +48,18 @@ void count_paths(const G& branching, std::size_t first, std::size_t last, const 
     counts.add_to(forecast);
     return carry_on(options.progress, {"simulating", path + 1, options.paths});
   };
-  if (!stream_paths(first, last, executor, count_path, take)) mark_cancelled(forecast);
+  try {
+    if (!stream_paths(first, last, executor, count_path, take)) mark_cancelled(forecast);
+  } catch (const Cancelled&) {
+    mark_cancelled(forecast);
+  }
 }
 
 /// The paths are shared evenly among `count` processes.
 inline Forecast run_forecast(const std::function<Process(std::size_t)>& process_at, std::size_t count,
                              const Events& history, const ForecastOptions& options, const Executor& executor) {
   Forecast forecast = empty_forecast(history.time(), options);
-  const Scenario scenario(process_at(0), continuation(history, forecast.origin, options));
+  const Scenario scenario(process_at(0), continuation(history, forecast, options));
   if (options.grid && !scenario.spatial) fail({"a forecast by cell needs a spatial model"});
   for (std::size_t k = 0; k < count && !forecast.cancelled; ++k) {
     const Process process = process_at(k);

@@ -14,6 +14,7 @@
 
 #include "hawkes/core/grid.hpp"
 #include "hawkes/core/progress.hpp"
+#include "hawkes/core/silence.hpp"
 #include "hawkes/forecast/counts.hpp"
 #include "hawkes/numeric/random.hpp"
 
@@ -24,7 +25,7 @@ struct ForecastOptions {
   double horizon = 0;
   std::size_t periods = 1;  ///< Equal parts of the horizon, each with its own count.
   std::size_t paths = 1000;
-  std::optional<Grid> grid = {};  ///< Cells to count in.
+  std::optional<Grid> grid = {};  ///< Cells to count in: at most a million.
   double level = 0.9;             ///< Of the intervals that are printed and written.
   // As in SimulateOptions.
   std::optional<Rectangle> region = {};
@@ -35,6 +36,12 @@ struct ForecastOptions {
   /// From posterior draws, the paths are shared among at most this many, because each costs a pass over the history.
   std::size_t max_draws = 200;
   ProgressCallback progress = {};
+  /// When the observation ended, if that is known. A later origin gets the warning `unobserved-gap`, as does one that
+  /// is improbably long after the last event if this is not given.
+  std::optional<double> observed_until = {};
+  /// Start the paths where the observation ended, or else at the last event, and count from the origin. Without it, the
+  /// time up to the origin is taken as observed and empty.
+  bool simulate_gap = false;
 };
 
 /// Counts of events after the origin, up to and including the end of the horizon.
@@ -52,6 +59,7 @@ struct Forecast {
   std::vector<CountDistribution> types;
   bool cancelled = false;  ///< If so, there are fewer paths than were asked for.
   std::vector<Warning> warnings;
+  double simulated_from = 0;  ///< Where the paths start: the origin, unless they run through a gap before it.
 
   [[nodiscard]] double period_start(std::size_t period) const {
     return origin + horizon * static_cast<double>(period) / static_cast<double>(periods.size());
@@ -95,6 +103,9 @@ struct PathCounts {
 inline void check_options(const ForecastOptions& options) {
   require_positive("horizon", options.horizon);
   require_between("periods", static_cast<double>(options.periods), 1, 1e6);
+  if (options.grid)
+    require_between("the number of cells in a forecast", static_cast<double>(options.grid->cells()), 1, 1e6);
+  if (options.observed_until) require_finite("observed_until", *options.observed_until);
   require_between("paths", static_cast<double>(options.paths), 1, 1e9);
   require_between("max_draws", static_cast<double>(options.max_draws), 1, 1e9);
   require_between("level", options.level, 0.01, 0.9999);
@@ -105,6 +116,12 @@ inline Forecast empty_forecast(std::span<const double> history, const ForecastOp
   if (history.empty() && !options.origin) fail({"a forecast with no events to start from needs an origin"});
   Forecast forecast;
   forecast.origin = options.origin ? *options.origin : *std::max_element(history.begin(), history.end());
+  require_finite("the origin", forecast.origin);
+  const Silence silence(history, forecast.origin, options.observed_until);
+  forecast.simulated_from = options.simulate_gap ? silence.since : forecast.origin;
+  if (!options.simulate_gap)
+    silence.warn_if_unobserved(forecast.warnings,
+                               "give --simulate-gap to simulate through it, or --end if it was watched");
   forecast.horizon = options.horizon;
   forecast.level = options.level;
   forecast.periods.resize(options.periods);
@@ -141,6 +158,9 @@ inline std::vector<std::vector<std::string>> forecast_rows(const Forecast& forec
 }
 
 }  // namespace detail
+
+/// Throws the InvalidInput that a forecast with these options would. Call it before a long fit.
+inline void check_forecast(const ForecastOptions& options) { detail::check_options(options); }
 
 /// The table of counts, with times written by `time`.
 inline std::string to_table(const Forecast& forecast,

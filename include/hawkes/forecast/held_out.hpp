@@ -17,18 +17,10 @@ namespace hawkes {
 
 namespace detail {
 
-inline Events events_until(const Events& events, double end) {
-  std::vector<std::size_t> positions;
-  for (std::size_t i = 0; i < events.size(); ++i) {
-    if (events.time()[i] <= end) positions.push_back(i);
-  }
-  return events.select(positions);
-}
-
 /// The model of `fitted` on events up to `end`, with only those after its own end scored. The trigger sees them all.
 /// The background is the one that a forecast would use, so it sees the training events alone.
 inline std::unique_ptr<Engine> continue_engine(const Likelihood& fitted, const Process& process, const Events& events,
-                                               double end) {
+                                               double end, bool extend_cells = false) {
   SimulateOptions options{fitted.end(), end, Rectangle{}, fitted.events()};
   options.observed_from = fitted.start();
   options.marks = [](Random& /*random*/) { return 0.0; };
@@ -44,8 +36,8 @@ inline std::unique_ptr<Engine> continue_engine(const Likelihood& fitted, const P
     std::vector<double> rates(catalogue.size, 1e200);
     context.settings.executor.for_ranges(catalogue.scored, 64, [&](std::size_t begin, std::size_t stop) {
       for (std::size_t i = first + begin; i < first + stop; ++i) {
-        rates[i] = immigrants.rate_at(catalogue.t[i],
-                                      scenario.spatial ? Place{catalogue.x[i], catalogue.y[i]} : Place{}, area);
+        rates[i] = immigrants.rate_at(
+            catalogue.t[i], scenario.spatial ? Place{catalogue.x[i], catalogue.y[i]} : Place{}, area, extend_cells);
       }
     });
     term.weights = term.shape = {};
@@ -63,6 +55,13 @@ inline std::unique_ptr<Engine> continue_engine(const Likelihood& fitted, const P
   return engine;
 }
 
+inline HeldOutScore score_later(const Likelihood& fitted, const Process& process, const Parameters& parameters,
+                                const Events& events, double end, bool extend_cells) {
+  const auto engine = continue_engine(fitted, process, events, end, extend_cells);
+  return {engine->evaluate(ordered_values(fitted.parameters(), parameters), {Order::value}).value,
+          engine->catalogue().scored};
+}
+
 }  // namespace detail
 
 /// The log-likelihood of the events after `fitted.end()` and up to `end`, each given all before it. `fitted` is the
@@ -70,9 +69,7 @@ inline std::unique_ptr<Engine> continue_engine(const Likelihood& fitted, const P
 template <Simulable M>
 HeldOutScore held_out_score(const M& model, const Likelihood& fitted, const Parameters& parameters,
                             const Events& events, double end) {
-  const auto engine = detail::continue_engine(fitted, process_of(model, parameters), events, end);
-  return {engine->evaluate(detail::ordered_values(fitted.parameters(), parameters), {Order::value}).value,
-          engine->catalogue().scored};
+  return detail::score_later(fitted, process_of(model, parameters), parameters, events, end, false);
 }
 
 /// The intensity at the centre of each cell at a time after `fitted.end()`, given the events up to that end and none
@@ -84,7 +81,7 @@ std::vector<double> intensity_on_grid(const M& model, const Likelihood& fitted, 
   if (!process.squared_distance) detail::fail({"an intensity on a grid needs a spatial model"});
   detail::check_interval(fitted.end(), time);
   // Probes at one time do not excite each other.
-  const Events known = detail::events_until(fitted.events(), fitted.end());
+  const Events known = fitted.events().until(fitted.end());
   const auto extended = [&](std::span<const double> column, double fill) {
     std::vector<double> values(column.begin(), column.end());
     values.resize(known.size() + grid.cells(), fill);

@@ -20,7 +20,7 @@ Forecast forecast(const MultivariateModel& model, const MultivariateParameters& 
   Forecast result = empty_forecast(history.time(), options);
   result.type_names = parameters.types;
   result.types.resize(parameters.types.size());
-  const Scenario scenario = typed_scenario(continuation(history, result.origin, options));
+  const Scenario scenario = typed_scenario(continuation(history, result, options));
   count_paths(TypedBranching(model, parameters, scenario), 0, options.paths, options, executor_of(backend), result);
   return result;
 }
@@ -33,7 +33,8 @@ Residuals residuals(const MultivariateModel& model, const MultivariateParameters
   const std::vector<double> values = flatten(parameters, model.kernel_parameters());
   const Distribution lag = lags_of(model, parameters.kernel);
   Residuals result;
-  const TypedCatalogue catalogue(spread_times(events, options, result), options.window, parameters.types);
+  const TypedCatalogue catalogue(spread_times(events, options, result), options.window, parameters.types,
+                                 options.condition_on_first);
   std::vector<std::vector<std::vector<double>>> integrated(catalogue.types());  // by type, then sequence
   executor_of(backend).for_each(catalogue.types(), [&](std::size_t k) {
     const double* const column = &values[k * (catalogue.types() + 1)];

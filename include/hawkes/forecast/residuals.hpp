@@ -15,8 +15,9 @@ namespace hawkes {
 namespace detail {
 
 /// With marks less the reference, if the model uses them.
-inline Catalogue catalogue_for(const Process& process, const Events& events, const Window& window) {
-  Catalogue catalogue(events, window);
+inline Catalogue catalogue_for(const Process& process, const Events& events, const Window& window,
+                               bool first_is_history) {
+  Catalogue catalogue(events, window, first_is_history);
   if (!process.marks.used()) return catalogue;
   const auto marks = events.marks();
   catalogue.add_marks(
@@ -55,7 +56,8 @@ Residuals residuals(const M& model, const Parameters& parameters, const Events& 
   const Process process = process_of(model, parameters);
   const Executor executor = executor_of(backend);
   Residuals result;
-  const Catalogue catalogue = catalogue_for(process, spread_times(events, options, result), options.window);
+  const Catalogue catalogue =
+      catalogue_for(process, spread_times(events, options, result), options.window, options.condition_on_first);
   double carried = 0;
   for (const Segment& segment : catalogue.segments) {
     add_gaps(integrated_intensity(process, catalogue, segment, residual_times(catalogue, segment), executor), carried,

@@ -17,7 +17,8 @@ namespace hawkes {
 struct SpatialResidualOptions {
   Window window = {};
   std::optional<Rectangle> region =
-      {};  ///< Where an even background falls. The convex hull of the places unless given.
+      {};                           ///< Where an even background falls. The convex hull of the places unless given.
+  bool condition_on_first = false;  ///< As in LikelihoodOptions.
 };
 
 struct SpatialResiduals {
@@ -93,7 +94,7 @@ inline SpatialResiduals count_in_cells(const Process& process, const Events& eve
                                        const SpatialResidualOptions& options) {
   if (!process.squared_distance) fail({"residuals in space need a spatial model"});
   if (options.region) check_rectangle(*options.region);
-  Catalogue catalogue = catalogue_for(process, events, options.window);
+  Catalogue catalogue = catalogue_for(process, events, options.window, options.condition_on_first);
   catalogue.add_places(events);
   SpatialResiduals result{grid, std::vector<std::size_t>(grid.cells() + 1), std::vector<double>(grid.cells())};
   std::vector<double> triggered(catalogue.size);

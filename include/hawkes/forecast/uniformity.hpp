@@ -22,6 +22,7 @@ struct ResidualOptions {
   /// it is the least step between times if any are tied, and otherwise 0.
   std::optional<double> time_precision = {};
   std::uint64_t seed = 1;
+  bool condition_on_first = false;  ///< As in LikelihoodOptions.
 };
 
 struct Residuals {

@@ -65,6 +65,7 @@ struct CsvResult {
   std::string time, clock, x, y, mark, sequence, type;
   std::string description;  ///< One line on what was read and how.
   std::vector<Warning> warnings;
+  Column longitudes, latitudes;  ///< Of each event, if the places were projected.
 };
 
 }  // namespace hawkes

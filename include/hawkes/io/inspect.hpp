@@ -1,4 +1,4 @@
-// Warnings about what a file holds: coarse times, and places that look like mistakes.
+// Warnings about what a file holds: coarse times, pooled sequences, and places that look like mistakes.
 #pragma once
 
 #include <algorithm>
@@ -7,6 +7,9 @@
 #include <cstdint>
 #include <limits>
 #include <span>
+#include <string>
+#include <string_view>
+#include <unordered_set>
 #include <vector>
 
 #include "hawkes/core/geometry.hpp"
@@ -31,8 +34,35 @@ inline void inspect_times(CsvResult& result) {
   warn(result.warnings, "coarse-times",
        {"times are coarse: ", 100 * tied / time.size(), "% of events repeat another's time, and the least step is ",
         format_number(step, 4), result.axis.unit ? " " : "", result.axis.unit ? to_string(*result.axis.unit) : "",
-        "; tied events do not excite each other unless times are resampled within their precision"});
+        "; tied events do not excite each other unless times are resampled within their precision, as by "
+        "--time-precision ",
+        format_number(step, 6)});
 }
+
+/// Watches a column that seems to name sequences, and is not being read.
+class UnreadSequences {
+ public:
+  void add(std::string_view name) {
+    if (names_.size() == most) return;
+    ++rows_;
+    if (name != last_) names_.insert(last_ = name);
+  }
+
+  /// A column that is nearly unique, as a trade's serial number is, names no sequences.
+  void review(std::string_view column, CsvResult& result) const {
+    if (names_.size() < 2 || 3 * names_.size() > 2 * rows_) return;
+    warn(result.warnings, "pooled-sequences",
+         {"column ", in_quotes(column), " names ", names_.size() == most ? "at least " : "", names_.size(),
+          " sequences, which are being pooled into one; if they are independent, give --sequence ", in_quotes(column)});
+  }
+
+ private:
+  static constexpr std::size_t most = 4096;
+
+  std::unordered_set<std::string> names_;
+  std::string last_;
+  std::size_t rows_ = 0;
+};
 
 /// Far means more than twice as far outside the bulk of the places as the bulk is wide.
 inline void inspect_places(std::span<const double> x, std::span<const double> y, CsvResult& result) {

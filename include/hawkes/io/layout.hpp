@@ -51,6 +51,7 @@ class Layout {
   std::vector<std::string> names;  ///< Numbers if there is no header.
   bool has_header = false;
   std::array<std::optional<std::size_t>, roles> column;
+  std::optional<std::size_t> unread_sequence;  ///< A column that is named as if it told sequences apart.
 
   /// Leaves the reader at the first row of data.
   Layout(RecordReader& reader, const CsvOptions& options) : options_(options) {
@@ -223,6 +224,15 @@ class Layout {
     choose_usual(mark_role, options_.marks);
     choose_usual(sequence_role, options_.sequences);
     choose_usual(type_role, options_.types);
+    constexpr std::string_view like_sequences =
+        "sequence seq sequenceid seqid trial trialid session sessionid subject subjectid cascade cascadeid episode "
+        "realization realisation replicate run runid";
+    for (const std::string_view name : words_of(like_sequences)) {
+      for (std::size_t k = 0; k < names.size() && !column[sequence_role] && !unread_sequence; ++k) {
+        if (simplify(names[k]) == name && std::find(column.begin(), column.end(), k) == column.end())
+          unread_sequence = k;
+      }
+    }
   }
 
   void choose_usual(Role role, Want want) {

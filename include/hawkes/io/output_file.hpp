@@ -22,24 +22,35 @@ namespace detail {
   fail<FileError>({"cannot ", action, " ", in_quotes(path), ": ", std::generic_category().message(code)});
 }
 
+/// Through any links, so that a link keeps pointing at the file.
+inline std::string resolved(std::string path) {
+  if (char* const real = ::realpath(path.c_str(), nullptr)) {
+    path = real;
+    std::free(real);
+  }
+  return path;
+}
+
+inline constexpr int most_attempts = 100;
+
+inline std::string unfinished_name(const std::string& destination, int attempt) {
+  return concat({destination, ".", ::getpid(), "-", attempt, ".part"});
+}
+
 /// Text goes to a new file beside the destination, which `commit` flushes to disk and renames over it. Without a commit
 /// the destination is untouched. A device or a pipe is written directly.
 class OutputFile {
  public:
-  explicit OutputFile(std::string path) : path_(std::move(path)), destination_(path_) {
+  explicit OutputFile(std::string path) : path_(std::move(path)), destination_(resolved(path_)) {
     struct stat existing {};
     const bool exists = ::stat(path_.c_str(), &existing) == 0;
     if (path_.empty() || (exists && S_ISDIR(existing.st_mode))) file_failure("write", path_, exists ? EISDIR : ENOENT);
     if (exists && ::access(path_.c_str(), W_OK) != 0) file_failure("write", path_, errno);
     if (exists && !S_ISREG(existing.st_mode)) return;
-    if (char* const resolved = ::realpath(path_.c_str(), nullptr)) {  // a link keeps pointing at the file
-      destination_ = resolved;
-      std::free(resolved);
-    }
     for (int attempt = 0; descriptor_ < 0; ++attempt) {
-      temporary_ = concat({destination_, ".", ::getpid(), "-", attempt, ".part"});
+      temporary_ = unfinished_name(destination_, attempt);
       descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-      if (descriptor_ < 0 && (errno != EEXIST || attempt == 100)) file_failure("write", path_, errno);
+      if (descriptor_ < 0 && (errno != EEXIST || attempt == most_attempts)) file_failure("write", path_, errno);
     }
     if (exists) (void)::fchmod(descriptor_, existing.st_mode & 0777);
   }
@@ -96,6 +107,14 @@ inline void write_file(const std::string& path, std::string_view contents) { (Ou
 inline void check_writable(const std::string& path) {
   detail::OutputFile probe(path);
   if (!probe.is_direct()) (probe << "\n").flush();
+}
+
+/// Removes the unfinished copy of a file that this process is writing, for a program that must exit without unwinding.
+/// Any thread may call it. The file itself is not touched.
+inline void discard_unfinished(const std::string& path) {
+  const std::string destination = detail::resolved(path);
+  for (int attempt = 0; attempt <= detail::most_attempts; ++attempt)
+    ::unlink(detail::unfinished_name(destination, attempt).c_str());
 }
 
 }  // namespace hawkes

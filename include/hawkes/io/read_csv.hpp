@@ -80,6 +80,7 @@ class CsvReader {
     if (layout_.column[sequence_role]) events = events.with_sequences(std::move(sequences_.labels));
     if (layout_.column[type_role]) events = events.with_types(std::move(types_.labels));
     inspect_times(result_);
+    if (layout_.unread_sequence) unread_.review(layout_.names[*layout_.unread_sequence], result_);
     return std::move(result_);
   }
 
@@ -117,6 +118,8 @@ class CsvReader {
     }
     if (layout_.column[sequence_role]) sequences_.add(chosen[sequence_role]);
     if (layout_.column[type_role]) types_.add(chosen[type_role]);
+    if (layout_.unread_sequence.value_or(fields.size()) < fields.size())
+      unread_.add(fields[*layout_.unread_sequence].raw);
     result_.rows.push_back(row_);
   }
 
@@ -139,6 +142,8 @@ class CsvReader {
     std::vector<double>& y = values_[y_role];
     if (options_.project || options_.projection) {
       const Projection projection = options_.projection ? *options_.projection : Projection::about(x, y);
+      result_.longitudes = x;
+      result_.latitudes = y;
       // Longitudes are first brought to the centre's side of the date line, so that it makes no outliers.
       for (double& longitude : x)
         longitude -= longitude == 0 ? 0 : 360 * std::round((longitude - projection.longitude) / 360);
@@ -165,6 +170,7 @@ class CsvReader {
   std::array<std::vector<double>, roles> values_;
   LabelColumn sequences_;
   LabelColumn types_;
+  UnreadSequences unread_;
   std::size_t row_ = 0;
   std::string first_skipped_;
   CsvResult result_;

@@ -133,6 +133,11 @@ class ReportPage {
     heading("Estimates");
     paragraph({"By ", fit.method, ": ", to_string(fit.status), ". Log-likelihood ", format_fixed(fit.log_likelihood, 2),
                ", AIC ", format_fixed(fit.aic, 2), ", BIC ", format_fixed(fit.bic, 2), "."});
+    if constexpr (std::same_as<F, Fit>) {
+      if (!fit.criteria_comparable) paragraph({"Note that ", incomparable_note, "."});
+      if (const std::string intervals = describe_intervals(fit); !intervals.empty())
+        paragraph({"With ", intervals, "."});
+    }
     table(fit_rows(fit));
     note(fit.warnings);
   }

@@ -11,8 +11,14 @@ namespace hawkes {
 /// of events per unit of time in cell K.
 struct GridBackground : Grid {
   static constexpr std::string_view name = "grid";
-  using Grid::Grid;
-  explicit GridBackground(const Grid& grid) : Grid(grid) {}
+  /// Each cell is a parameter with a name and an estimate. More are refused.
+  static constexpr std::size_t most_cells = 250000;
+
+  GridBackground(const Rectangle& bounds, std::size_t across, std::size_t up)
+      : GridBackground(Grid(bounds, across, up)) {}
+  explicit GridBackground(const Grid& grid) : Grid(grid) {
+    detail::require_between("the number of cells in a grid background", static_cast<double>(cells()), 1, most_cells);
+  }
 };
 
 }  // namespace hawkes

@@ -6,9 +6,11 @@
 #include <cstddef>
 #include <limits>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/time_step.hpp"
 #include "hawkes/multivariate/excitation.hpp"
 #include "hawkes/multivariate/model.hpp"
 #include "hawkes/numeric/cholesky.hpp"
@@ -34,9 +36,14 @@ struct TypedExpansion {
 
 class TypedEngine {
  public:
-  TypedEngine(MultivariateModel model, TypedCatalogue events, double tolerance, Executor executor)
+  /// `first_is_history` and the empty list of types are as for a TypedCatalogue.
+  TypedEngine(MultivariateModel model, const Events& given, const Window& window, std::vector<std::string> type_names,
+              bool first_is_history, double tolerance, Executor executor)
       : model_(std::move(model)),
-        events_(std::move(events)),
+        given_(given),
+        first_is_history_(first_is_history),
+        events_(given, window, std::move(type_names), first_is_history),
+        time_step_(find_time_step(events_)),
         tolerance_(tolerance),
         executor_(std::move(executor)),
         kernel_{factor_of(model_), {}},
@@ -52,12 +59,37 @@ class TypedEngine {
     }
   }
 
+  /// The same model on another window for each sequence.
+  [[nodiscard]] TypedEngine within(const std::vector<Window>& windows, double tolerance) const {
+    const bool one = given_.sequences().names.empty();
+    return {model_,
+            one ? given_ : given_.with_windows(windows),
+            one ? windows[0] : Window{},
+            events_.names,
+            first_is_history_,
+            tolerance,
+            executor_};
+  }
+
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] const TimeStep& time_step() const { return time_step_; }
   [[nodiscard]] const MultivariateModel& model() const { return model_; }
   [[nodiscard]] const TypedCatalogue& events() const { return events_; }
   [[nodiscard]] const Executor& executor() const { return executor_; }
   [[nodiscard]] std::size_t types() const { return events_.types(); }
   [[nodiscard]] std::size_t column_size() const { return types() + 1; }
   [[nodiscard]] std::size_t kernel_size() const { return kernel_.time.size; }
+
+  /// Whether the kernel has narrowed to a spike, where the likelihood has no maximum.
+  [[nodiscard]] bool has_spike(Values values) const {
+    if (!family_of(model_).delayed) return false;
+    double children = 0;
+    for (std::size_t k = 0; k < types(); ++k) {
+      for (std::size_t j = 0; j < types(); ++j)
+        children += values[k * column_size() + 1 + j] * static_cast<double>(sources_[j].size);
+    }
+    return LagShape::of(family_of(model_).at(values.last(kernel_size()))).is_spike(time_step_.step, children);
+  }
 
   /// The value is -infinity if a scored event has an intensity of 0, and not a number if one overflows. With
   /// `kernel_only`, the curvature is that in the kernel's parameters alone, which takes O(N · K) and not O(N · K²).
@@ -166,7 +198,10 @@ class TypedEngine {
   }
 
   MultivariateModel model_;
+  Events given_;
+  bool first_is_history_;
   TypedCatalogue events_;
+  TimeStep time_step_;
   double tolerance_;
   Executor executor_;
   PairKernel kernel_;

@@ -22,6 +22,9 @@ struct MultivariateFitOptions {
   std::size_t max_iterations = 1000;
   double least_gain = 1e-6;  ///< As in FitOptions.
   ProgressCallback progress = {};
+  /// In place of `l1`, the penalty that best predicts the last quarter of each window from the rest. It takes about six
+  /// more fits.
+  bool choose_l1 = false;
 };
 
 struct MultivariateFit {
@@ -39,6 +42,8 @@ struct MultivariateFit {
   std::size_t iterations = 0;
   std::size_t evaluations = 0;
   std::vector<Warning> warnings;
+  double l1 = 0;                   ///< The penalty that was used.
+  std::vector<Rival> rivals = {};  ///< With the kernel's parameters alone, the best first.
 
   [[nodiscard]] bool converged() const { return status <= FitStatus::flat; }
 };
@@ -88,8 +93,10 @@ inline std::string to_table(const MultivariateFit& fit) {
   using namespace detail;
   return concat({fit.method, " on ", fit.parameters.types.size(), " types: ", to_string(fit.status), " after ",
                  fit.iterations, " iterations\n", format_table(fit_rows(fit)), "spectral radius ",
-                 format_number(fit.spectral_radius, 4), ", log-likelihood ", format_fixed(fit.log_likelihood, 3),
-                 ", AIC ", format_fixed(fit.aic, 3), ", BIC ", format_fixed(fit.bic, 3), "\n"});
+                 format_number(fit.spectral_radius, 4),
+                 fit.l1 > 0 ? concat({", penalty ", format_number(fit.l1, 4)}) : "", ", log-likelihood ",
+                 format_fixed(fit.log_likelihood, 3), ", AIC ", format_fixed(fit.aic, 3), ", BIC ",
+                 format_fixed(fit.bic, 3), "\n"});
 }
 
 inline std::ostream& operator<<(std::ostream& out, const MultivariateFit& fit) {

@@ -14,7 +14,8 @@
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/core/fingerprint.hpp"
 #include "hawkes/core/score.hpp"
-#include "hawkes/multivariate/engine.hpp"
+#include "hawkes/multivariate/review.hpp"
+#include "hawkes/multivariate/starting_points.hpp"
 
 namespace hawkes {
 
@@ -63,7 +64,7 @@ class MultivariateLikelihood {
                          const MultivariateOptions& options = {})
       : events_(events),
         options_(options),
-        engine_(model, {events, options.window, options.types, options.condition_on_first}, options.tolerance,
+        engine_(model, events, options.window, options.types, options.condition_on_first, options.tolerance,
                 detail::on_threads(executor_of(backend), "a model with many types")) {}
 
   MultivariateLikelihood(const MultivariateModel& model, const Events& events, const MultivariateOptions& options)
@@ -75,6 +76,7 @@ class MultivariateLikelihood {
   [[nodiscard]] const std::vector<std::string>& types() const { return engine_.events().names; }
   /// The number of scored events.
   [[nodiscard]] std::size_t observations() const { return engine_.events().scored; }
+  [[nodiscard]] std::size_t left_out() const { return engine_.events().left_out; }
   /// With several sequences, the earliest start and the latest end.
   [[nodiscard]] double start() const { return engine_.events().earliest_start(); }
   [[nodiscard]] double end() const { return engine_.events().latest_end(); }
@@ -83,6 +85,9 @@ class MultivariateLikelihood {
   double operator()(const MultivariateParameters& parameters) const {
     return expand(values_of(*this, parameters), 0).value;
   }
+
+  /// Warnings about the data alone.
+  [[nodiscard]] std::vector<Warning> warnings() const { return detail::review_window(engine_.events()); }
 
   // The rest serves the generic estimators; optimize/target.hpp describes each member.
 
@@ -131,6 +136,40 @@ class MultivariateLikelihood {
     for (const NormalPrior& normal : default_prior())
       values.push_back(detail::constrain(parameters()[values.size()], normal.mean));
     return detail::named_values(parameters(), values).with(given);
+  }
+
+  /// One for each basin of the kernel's parameters.
+  [[nodiscard]] std::vector<Parameters> starting_points(const Parameters& given = {}) const {
+    if (observations() == 0) return {starting_point(given)};
+    MultivariateFitOptions search;
+    for (const Parameter& parameter : model().kernel_parameters()) {
+      if (given.contains(parameter.name)) search.fixed.set(parameter.name, given[parameter.name]);
+    }
+    std::vector<Parameters> points;
+    for (detail::Vector& values : detail::typed_starts(engine_, search)) {
+      // These estimators work on logarithms, and find their way back from near 0 only slowly.
+      for (std::size_t a = 0; a + engine_.kernel_size() < values.size(); ++a) {
+        const bool weight = a % engine_.column_size() != 0;
+        values[a] = std::max(values[a], weight ? 1e-2 * parameters()[a].typical : 0.1 / engine_.events().duration);
+      }
+      points.push_back(detail::named_values(parameters(), values).with(given));
+    }
+    return points;
+  }
+
+  [[nodiscard]] std::vector<std::string> collapsed_parameters(std::span<const double> values) const {
+    return engine_.has_spike(values) ? family_of(model()).shape_names() : std::vector<std::string>{};
+  }
+
+  [[nodiscard]] double evaluation_cost() const {
+    return static_cast<double>(5 * engine_.events().size * types().size());
+  }
+
+  [[nodiscard]] std::vector<Warning> warnings(std::span<const double> values) const {
+    const auto pairs = static_cast<double>(types().size() * types().size());
+    // On noise, half the weights would be 0.
+    return detail::review_types(events_, engine_.events(), family_of(model()), values.last(engine_.kernel_size()),
+                                (*this)(values), std::ceil(pairs / 2));
   }
 
   [[nodiscard]] std::uint64_t fingerprint() const {

@@ -12,7 +12,7 @@
 #include <Eigen/Core>
 
 #include "hawkes/kernels/diagnostics.hpp"
-#include "hawkes/kernels/distribution.hpp"
+#include "hawkes/kernels/lag_family.hpp"
 #include "hawkes/multivariate/typed_catalogue.hpp"
 #include "hawkes/summation/factor.hpp"
 
@@ -24,25 +24,21 @@ class MultivariateModel {
   template <class T>
   requires(!std::same_as<T, MultivariateModel> &&
            detail::CheckedTemporal<T>) explicit MultivariateModel(const T& kernel)
-      : name_(T::name),
-        factor_(detail::make_factor(kernel)),
-        lags_([kernel](detail::Values values) { return detail::make_distribution(kernel, values.data()); }) {
-    for (const Parameter& parameter : kernel.parameters()) parameters_.push_back(parameter);
-  }
+      : name_(T::name), factor_(detail::make_factor(kernel)), family_(kernel) {}
 
   [[nodiscard]] const std::string& kernel_name() const { return name_; }
-  [[nodiscard]] const std::vector<Parameter>& kernel_parameters() const { return parameters_; }
+  [[nodiscard]] const std::vector<Parameter>& kernel_parameters() const { return family_.parameters; }
 
   friend const detail::Factor& factor_of(const MultivariateModel& model) { return model.factor_; }
+  friend const detail::LagFamily& family_of(const MultivariateModel& model) { return model.family_; }
   friend detail::Distribution lags_of(const MultivariateModel& model, const Parameters& kernel) {
-    return model.lags_(detail::ordered_values(model.parameters_, kernel));
+    return model.family_.at(detail::ordered_values(model.family_.parameters, kernel));
   }
 
  private:
   std::string name_;
-  std::vector<Parameter> parameters_;
   detail::Factor factor_;
-  std::function<detail::Distribution(detail::Values)> lags_;
+  detail::LagFamily family_;
 };
 
 struct MultivariateParameters {

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "hawkes/backends/openmp.hpp"
+#include "hawkes/core/review_events.hpp"
 #include "hawkes/multivariate/network/chain.hpp"
 #include "hawkes/multivariate/network/posterior.hpp"
 #include "hawkes/multivariate/spectral_radius.hpp"
@@ -23,7 +24,9 @@ class NetworkRun {
   NetworkRun(const Events& events, NetworkOptions options, Executor executor)
       : options_(std::move(options)), executor_(std::move(executor)) {
     check_options(options_);
-    const TypedCatalogue whole(events, options_.window, options_.types);
+    const TypedCatalogue whole(events, options_.window, options_.types, options_.condition_on_first);
+    result_.warnings = review_window(whole);
+    warn_if_coarse(result_.warnings, events, find_time_step(whole), options_.max_lag / 2);
     const auto types = static_cast<double>(whole.types());
     require_memory((80 + 32 * static_cast<double>(options_.chains)) * types * types,
                    {"the matrices for ", types, " types"});
@@ -39,7 +42,7 @@ class NetworkRun {
       fail({"events are held out from one sequence, but there are ", whole.segments.size()});
     if (!(origin > grid_.start && origin < whole.latest_end()))
       fail({"the held-out events must begin between ", grid_.start, " and ", whole.latest_end(), ", not at ", origin});
-    const TypedCatalogue training(events, {grid_.start, origin}, whole.names);
+    const TypedCatalogue training(events, {grid_.start, origin}, whole.names, options_.condition_on_first);
     const TypedCatalogue later(events, {std::nextafter(origin, infinity), whole.latest_end()}, whole.names);
     prepare(training);
     later_.emplace(later, options_.max_lag, grid_, executor_);
@@ -62,13 +65,9 @@ class NetworkRun {
     const auto start = std::chrono::steady_clock::now();
     std::size_t sweeps = 0;
     for (; sweeps < warmup + options_.draws; ++sweeps) {
-      result_.draws.cancelled =
-          !carry_on(options_.progress, {sweeps < warmup ? "warm-up" : "sampling", sweeps, warmup + options_.draws});
+      const Progress progress{sweeps < warmup ? "warm-up" : "sampling", sweeps, warmup + options_.draws};
+      result_.draws.cancelled = !carry_on(options_.progress, progress) || !sweep(chains, sweeps, warmup);
       if (result_.draws.cancelled) break;
-      for (NetworkChain& chain : chains) {
-        chain.sweep(*data_, executor_, sweeps < warmup / 4);
-        if (sweeps >= warmup) record(chain);
-      }
     }
     result_.sweeps_per_second =
         static_cast<double>(sweeps * chains.size()) /
@@ -96,6 +95,22 @@ class NetworkRun {
     result_.background.setZero(types);
   }
 
+  /// Records all the chains or, if the backend is interrupted, none.
+  bool sweep(std::vector<NetworkChain>& chains, std::size_t number, std::size_t warmup) {
+    Vector scores;
+    try {
+      for (NetworkChain& chain : chains) {
+        chain.sweep(*data_, executor_, number < warmup / 4);
+        if (later_ && number >= warmup) scores.push_back(chain.log_likelihood(*later_, executor_));
+      }
+    } catch (const Cancelled&) {
+      return false;
+    }
+    scores_.insert(scores_.end(), scores.begin(), scores.end());
+    for (std::size_t c = 0; c < chains.size() && number >= warmup; ++c) record(chains[c]);
+    return true;
+  }
+
   void record(const NetworkChain& chain) {
     std::array<double, 4> totals{};
     const double process = dot(data_->exposure, chain.shared.process) / data_->duration;
@@ -118,7 +133,6 @@ class NetworkRun {
       }
     }
     for (std::size_t q = 0; q < totals.size(); ++q) traces_[q].push_back(totals[q]);
-    if (later_) scores_.push_back(chain.log_likelihood(*later_, executor_));
   }
 
   void conclude() {

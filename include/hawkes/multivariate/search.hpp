@@ -66,6 +66,9 @@ class TypedSearch {
     return std::isfinite(at.value) ? at.value - options_.l1 * total : impossible;
   }
 
+  /// Between the trials of a search for a start, which has no iterations of its own.
+  [[nodiscard]] bool may_go_on() const { return carry_on(options_.progress, {"finding a start", evaluations, 0}); }
+
   /// Without the Hessian, which is for EM.
   void begin(Vector values, int em_steps) {
     best = expand(std::move(values), true);
@@ -122,7 +125,14 @@ class TypedSearch {
  private:
   [[nodiscard]] bool is_weight(std::size_t a) const { return a % engine_.column_size() != 0; }
 
+  [[nodiscard]] bool has_spike() const {
+    const LagFamily& family = family_of(engine_.model());
+    return std::any_of(free_.begin(), free_.end(), [&](std::size_t p) { return family.is_shape(p); }) &&
+           engine_.has_spike(best.values);
+  }
+
   bool may_continue(std::string_view stage) {
+    if (has_spike()) status = FitStatus::collapsed;
     if (!carry_on(options_.progress, {stage, path.size() - 1, 0})) status = FitStatus::cancelled;
     return status == FitStatus::iteration_limit && path.size() <= options_.max_iterations;
   }

@@ -1,6 +1,7 @@
 // Events with types, as the models with many types need them.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -54,11 +55,9 @@ struct TypedCatalogue : Catalogue {
   std::vector<Index> type;                  ///< Of each event.
   std::vector<std::vector<Index>> members;  ///< The scored events of each type.
 
-  /// `first_is_history` applies `condition_on_first`.
   TypedCatalogue(const Events& events, const Window& window, std::vector<std::string> type_names,
                  bool first_is_history = false)
-      : Catalogue(events, window), names(std::move(type_names)) {
-    if (first_is_history) condition_on_first();
+      : Catalogue(events, window, first_is_history), names(std::move(type_names)) {
     const std::vector<Index> codes = type_codes(events, names);
     for (const Index i : origin) type.push_back(codes[i]);
     members.resize(names.size());
@@ -76,5 +75,15 @@ struct TypedCatalogue : Catalogue {
     return order_of(keys);
   }
 };
+
+/// At the maximum for independent Poisson processes.
+inline double poisson_log_likelihood(const TypedCatalogue& events) {
+  double total = 0;
+  for (const auto& own : events.members) {
+    const auto count = static_cast<double>(own.size());
+    total += count > 0 ? count * (std::log(count / events.duration) - 1) : 0;
+  }
+  return total;
+}
 
 }  // namespace hawkes::detail

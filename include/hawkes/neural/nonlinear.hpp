@@ -23,6 +23,7 @@ class NonlinearLikelihood {
   NonlinearLikelihood(NonlinearModel model, const Events& events, const Where& backend = {},
                       const MultivariateOptions& options = {})
       : model_(std::move(model)),
+        given_(events),
         events_(events, options.window, options.types, options.condition_on_first),
         tolerance_(options.tolerance),
         executor_(detail::on_threads(executor_of(backend), "the nonlinear model")) {
@@ -72,8 +73,17 @@ class NonlinearLikelihood {
     if (observations() == 0) detail::fail({"there is nothing to estimate from: no event lies in the window"});
   }
 
-  /// The Poisson fit, with the time scale at which the gradient in the weights is largest for its noise.
-  [[nodiscard]] Parameters starting_point(const Parameters& given = {}) const {
+  [[nodiscard]] std::vector<Warning> warnings(std::span<const double> values) const {
+    return detail::review_types(given_, events_, detail::LagFamily(Exponential{}), values.last(1), (*this)(values),
+                                static_cast<double>(types().size() * types().size()));
+  }
+
+  [[nodiscard]] double evaluation_cost() const { return static_cast<double>(10 * events_.size * parameters_.size()); }
+
+  [[nodiscard]] Parameters starting_point(const Parameters& given = {}) const { return starting_points(given)[0]; }
+
+  /// The Poisson fit, with each time scale at which the gradient in the weights peaks for its noise, the best first.
+  [[nodiscard]] std::vector<Parameters> starting_points(const Parameters& given = {}) const {
     std::vector<double> values;
     for (const auto& own : events_.members) {
       values.push_back(level_for(std::max(0.5, static_cast<double>(own.size())) / events_.duration));
@@ -81,10 +91,12 @@ class NonlinearLikelihood {
     }
     const double gap = events_.duration / static_cast<double>(std::max<std::size_t>(1, observations()));
     values.push_back(gap);
-    double best_scale = gap;
-    double best_score = 0;
-    for (int power = -4; power <= 3 && !given.contains("time_scale"); ++power) {
-      values.back() = gap * std::pow(4, power);
+    if (given.contains("time_scale")) return {detail::named_values(parameters_, values).with(given)};
+    const std::vector<double> scales =
+        detail::ladder(gap / 256, 64 * gap, observations() <= detail::few_events ? 2.01 : 4.01);
+    std::vector<double> losses;
+    for (const double scale : scales) {
+      values.back() = scale;
       const Derivatives at = derivatives(values);
       double score = 0;
       for (Eigen::Index k = 0; k + 1 < at.gradient.size(); ++k) {
@@ -94,11 +106,18 @@ class NonlinearLikelihood {
             at.hessian(k, level) * at.hessian(k, level) / at.hessian(level, level) - at.hessian(k, k);
         if (k != level && curvature > 0) score += at.gradient[k] * at.gradient[k] / curvature;
       }
-      if (score > best_score) best_scale = values.back();
-      best_score = std::max(best_score, score);
+      losses.push_back(-score / 2);
     }
-    values.back() = best_scale;
-    return detail::named_values(parameters_, values).with(given);
+    const std::vector<detail::Index> order = detail::order_of(losses);
+    std::vector<Parameters> points;
+    for (const detail::Index k : order) {
+      // A score is only the first step of a climb, so it ranks the peaks poorly, and all but the faintest are tried.
+      const bool peak = (k == 0 || losses[k] < losses[k - 1]) && (k + 1 == losses.size() || losses[k] < losses[k + 1]);
+      values.back() = scales[k];
+      if (points.empty() || (peak && detail::is_promising(-2 * losses[k], -losses[order[0]])))
+        points.push_back(detail::named_values(parameters_, values).with(given));
+    }
+    return points;
   }
 
  private:
@@ -112,6 +131,7 @@ class NonlinearLikelihood {
   }
 
   NonlinearModel model_;
+  Events given_;
   detail::TypedCatalogue events_;
   double tolerance_;
   detail::Executor executor_;

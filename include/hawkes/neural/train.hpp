@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/review_events.hpp"
 #include "hawkes/neural/backpropagation.hpp"
 #include "hawkes/neural/score.hpp"
 #include "hawkes/neural/training_result.hpp"
@@ -25,6 +26,7 @@ namespace detail {
 struct TrainingSplit {
   TypedCatalogue training;
   TypedCatalogue validation;
+  std::vector<Warning> warnings;
 };
 
 inline TrainingSplit split_for_training(const Events& events, const NeuralOptions& options) {
@@ -38,7 +40,8 @@ inline TrainingSplit split_for_training(const Events& events, const NeuralOption
   }
   TypedCatalogue all(events, options.window, names, true);
   names = all.names;
-  if (options.validation) return {std::move(all), {*options.validation, {}, names, true}};
+  const std::vector<Warning> warnings = review_window(all);
+  if (options.validation) return {std::move(all), {*options.validation, {}, names, true}, warnings};
   if (all.segments.size() < 10) {
     std::vector<double> times = sorted({all.t.data(), all.size});
     const double cut = quantile(std::span(times).last(std::max<std::size_t>(1, all.scored)), 0.9);
@@ -46,12 +49,14 @@ inline TrainingSplit split_for_training(const Events& events, const NeuralOption
       fail({"there are too few different times among ", all.size,
             " events to keep a tenth for validation; give more, or validation events"});
     return {{events, {options.window.start, cut}, names, true},
-            {events, {std::nextafter(cut, infinity), options.window.end}, names, true}};
+            {events, {std::nextafter(cut, infinity), options.window.end}, names, true},
+            warnings};
   }
   std::array<std::vector<std::size_t>, 2> positions;
   for (std::size_t i = 0; i < events.size(); ++i) positions[events.sequences().codes[i] % 10 == 9 ? 1 : 0].push_back(i);
   return {{events.select(positions[0]), options.window, names, true},
-          {events.select(positions[1]), options.window, names, true}};
+          {events.select(positions[1]), options.window, names, true},
+          warnings};
 }
 
 /// Time is counted in mean gaps, and each type starts near its own mean rate.
@@ -88,17 +93,11 @@ class Trainer {
 
   NeuralFit run() {
     fit_.validation_score = validate();
-    while (fit_.epochs.size() < options_.epochs && !fit_.converged() && run_epoch()) {
-      Epoch& epoch = fit_.epochs.back();
-      epoch.validation_score = validate();
-      if (epoch.validation_score > fit_.validation_score + 1e-4) {
-        fit_.model = average_;
-        fit_.validation_score = epoch.validation_score;
-        fit_.best_epoch = fit_.epochs.size();
-      }
-      const std::size_t waited = fit_.epochs.size() - fit_.best_epoch;
-      if (waited > 0 && waited % ((options_.patience + 2) / 3) == 0) factor_ /= 2;
-      if (waited >= options_.patience) fit_.status = FitStatus::converged;
+    fit_.warnings = split_.warnings;
+    try {
+      run_epochs();
+    } catch (const Cancelled&) {
+      fit_.status = FitStatus::cancelled;
     }
     if (fit_.status == FitStatus::cancelled)
       warn(fit_.warnings, "cancelled", {"training was cancelled after ", fit_.epochs.size(), " epochs"});
@@ -120,6 +119,21 @@ class Trainer {
     require_between("samples", static_cast<double>(options.samples), 1, 1000);
     require_positive("clip", options.clip);
     return options;
+  }
+
+  void run_epochs() {
+    while (fit_.epochs.size() < options_.epochs && !fit_.converged() && run_epoch()) {
+      Epoch& epoch = fit_.epochs.back();
+      epoch.validation_score = validate();
+      if (epoch.validation_score > fit_.validation_score + 1e-4) {
+        fit_.model = average_;
+        fit_.validation_score = epoch.validation_score;
+        fit_.best_epoch = fit_.epochs.size();
+      }
+      const std::size_t waited = fit_.epochs.size() - fit_.best_epoch;
+      if (waited > 0 && waited % ((options_.patience + 2) / 3) == 0) factor_ /= 2;
+      if (waited >= options_.patience) fit_.status = FitStatus::converged;
+    }
   }
 
   [[noreturn]] void diverge(const char* what, double value) const {

@@ -4,9 +4,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
-#include "hawkes/core/catalogue.hpp"
+#include "hawkes/core/time_step.hpp"
 #include "hawkes/numeric/cholesky.hpp"
 #include "hawkes/numeric/math.hpp"
 
@@ -26,15 +27,28 @@ T exponential_moment(std::size_t index, double width, const T& rate, const T& ra
          math::exp(-width * static_cast<double>(index - 2) * decay);
 }
 
+/// The nearest width that holds a whole number of the steps in which times were recorded.
+inline double whole_steps(double width, double step) {
+  return step > 0 ? step * std::max(1.0, std::round(width / step)) : width;
+}
+
 /// Counts for each sequence, from the end of its burn-in. A last, partial bin is dropped.
 class Bins {
  public:
-  Bins(const Catalogue& catalogue, double width, double burn_in) {
+  /// If times come in steps, `width` is a whole number of them. Edges then lie half way between recorded times, so that
+  /// every bin holds the same stretch of real time however those times were rounded.
+  Bins(const Catalogue& catalogue, double width, double burn_in, double step) {
     double total = 0;
     for (const Segment& segment : catalogue.segments) {
-      const double start = segment.start_time + burn_in;
-      std::vector<float>& counts =
-          counts_.emplace_back(static_cast<std::size_t>(std::max(0.0, (segment.end_time - start) / width)));
+      double start = segment.start_time + burn_in;
+      double end = segment.end_time;
+      if (step > 0 && segment.size() > 0) {
+        constexpr double slack = 0.15;  // as months differ in length
+        const double recorded = catalogue.t[segment.begin];
+        start = recorded + step * (std::ceil((start - recorded) / step - slack) - 0.5);
+        end -= step * (0.5 - slack);
+      }
+      std::vector<float>& counts = counts_.emplace_back(static_cast<std::size_t>(std::max(0.0, (end - start) / width)));
       for (std::size_t i = catalogue.first_from(segment.scored, segment.end, start); i < segment.end; ++i) {
         const auto bin = static_cast<std::size_t>((catalogue.t[i] - start) / width);
         if (bin >= counts.size()) break;
@@ -78,18 +92,21 @@ class Bins {
   double mean_ = 0;
 };
 
-/// The width, among powers of two of the mean gap, at which neighbouring bins are most clearly correlated.
-inline double choose_bin_width(const Catalogue& catalogue, double burn_in, std::size_t lags) {
+/// The width, among powers of two of the mean gap, at which neighbouring bins are most clearly correlated. If they are
+/// at none, it is the mean gap, since the widest bins would only be the noisiest.
+inline double choose_bin_width(const Catalogue& catalogue, double burn_in, std::size_t lags, double step) {
   const double gap = catalogue.duration / static_cast<double>(catalogue.scored);
-  double best = gap;
-  double clearest = -1;
+  double best = whole_steps(gap, step);
+  double clearest = 3;  // standard errors
+  double last = 0;
   for (int power = -6; power < 40; ++power) {
-    const double width = std::ldexp(gap, power);
-    // Bins narrower than the data's own resolution would show only that.
-    if (catalogue.duration / width > 2e7 || (width < 2 * catalogue.least_gap && power < 0)) continue;
-    const Bins bins(catalogue, width, burn_in);
+    const double width = whole_steps(std::ldexp(gap, power), step);
+    if (catalogue.duration / width > 2e7 || width == std::exchange(last, width)) continue;
+    const Bins bins(catalogue, width, burn_in, step);
     if (bins.usable(lags) < 200) break;
     const Vector moments = bins.moments(1, 1)[0];
+    // Counts that are nearly all 0 have heavy-tailed correlations: a few chance pairs would look clear.
+    if (moments[0] * moments[0] * static_cast<double>(bins.size()) < 1) continue;
     const double clarity = moments[2] / std::max(moments[1], 1e-300) * std::sqrt(static_cast<double>(bins.size()));
     if (clarity > clearest) best = width;
     clearest = std::max(clearest, clarity);

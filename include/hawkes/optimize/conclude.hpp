@@ -15,6 +15,9 @@ namespace hawkes::detail {
 /// Above this many free parameters the Hessian is not formed.
 inline constexpr std::size_t most_standard_errors = 2000;
 
+/// The normal distribution's 97.5% quantile.
+inline constexpr double normal_975 = 1.959963984540054;
+
 /// The free parameters that the curvature determines, and the covariance of their unconstrained forms given the others.
 struct Determined {
   std::vector<std::size_t> kept;
@@ -50,7 +53,6 @@ inline Determined determine(const Problem& problem, const Square& curvature) {
 
 /// Tells a boundary from a flat direction by moving one parameter each way, and back to where the search began.
 inline Condition classify(Problem& problem, const Expansion& best, const Vector& start, std::size_t k) {
-  if (problem.collapsed(k, best.at[k])) return Condition::collapsed;
   const double travelled = best.at[k] - start[k];
   const auto matters = [&](double move) {
     Vector at = best.at;
@@ -82,28 +84,21 @@ inline void warn_of_conditions(Fit& fit) {
     warn(fit.warnings, code, {before, join(names), after});
     if (fit.status == FitStatus::converged) fit.status = status;
   };
-  report(
-      Condition::collapsed, FitStatus::collapsed, "collapse", "the search collapsed: ",
-      " shrank onto repeated values, where the likelihood grows without bound; fix it, start it higher, or resample the"
-      " data within its precision");
+  report(Condition::collapsed, FitStatus::collapsed, "collapse", "the search collapsed: ", collapse_note);
   report(Condition::lower_boundary, FitStatus::boundary, "boundary", "the maximum is on the lower boundary of ", "");
   report(Condition::upper_boundary, FitStatus::boundary, "boundary", "the likelihood keeps rising towards infinity in ",
          "");
   report(Condition::flat, FitStatus::flat, "flat", "the likelihood is flat in ", ", which the data does not determine");
-  if (fit.status > FitStatus::collapsed) {
-    warn(fit.warnings, "not-converged",
-         {"the search ended before a maximum: ", to_string(fit.status), " after ", fit.iterations, " iterations"});
-  }
+  warn_if_unfinished(fit.warnings, fit.status, fit.iterations);
 }
 
 /// The estimates at `at`. Parameters outside `determined` are flat until the caller says otherwise.
 inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& determined, double log_likelihood) {
-  constexpr double z = 1.959963984540054;
   constexpr double unbounded = -impossible;
   const AnyTarget& target = problem.target();
   const Vector values = problem.values_at(at);
   Fit fit;
-  fit.parameters = named_values(target.parameters(), values);
+  fit.parameters = problem.named_at(at);
   fit.derived = target.derived(values);
   for (const auto& [name, value] : fit.parameters)
     fit.estimates.push_back({name, value, 0, value, value, Condition::fixed});
@@ -122,8 +117,8 @@ inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& 
     estimate = {estimate.name,
                 estimate.value,
                 slope(k) * sd,
-                constrain(problem.parameter(k), at[k] - z * sd),
-                constrain(problem.parameter(k), at[k] + z * sd),
+                constrain(problem.parameter(k), at[k] - normal_975 * sd),
+                constrain(problem.parameter(k), at[k] + normal_975 * sd),
                 Condition::estimated};
     for (std::size_t j = 0; j < determined.kept.size(); ++j) {
       const std::size_t l = determined.kept[j];
@@ -135,21 +130,24 @@ inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& 
   fit.log_likelihood = log_likelihood;
   fit.aic = 2 * count - 2 * log_likelihood;
   fit.bic = count * std::log(static_cast<double>(target.observations())) - 2 * log_likelihood;
-  fit.warnings = target.warnings(values);
+  fit.criteria_comparable = !target.sees_future();
   return fit;
 }
 
 inline Fit conclude(Problem& problem, Search search, const Vector& start, std::string method) {
   Expansion& best = search.best;
-  if (best.curvature.size != problem.size() && problem.size() <= most_standard_errors) {
+  const bool cancelled = search.status == FitStatus::cancelled;
+  if (best.curvature.size != problem.size() && problem.size() <= most_standard_errors && !cancelled) {
     if (Expansion full = problem.expand(best.at, 2); full.value > impossible) best = std::move(full);
   }
   const bool curved = best.curvature.size == problem.size();
-  const bool collapsed = search.status == FitStatus::collapsed;
+  const std::vector<std::size_t> collapsed =
+      search.status == FitStatus::collapsed ? problem.collapsed(best.at) : std::vector<std::size_t>{};
   Fit fit = make_fit(problem, best.at, determine(problem, best.curvature), best.value - problem.log_prior(best.at));
+  if (!cancelled) fit.warnings = problem.target().warnings(problem.values_at(best.at));
   for (std::size_t k = 0; k < problem.size(); ++k) {
     Estimate& estimate = fit.estimates[problem.free()[k]];
-    if (collapsed && problem.collapsed(k, best.at[k])) {
+    if (std::find(collapsed.begin(), collapsed.end(), k) != collapsed.end()) {
       estimate = {estimate.name, estimate.value, -impossible, 0, -impossible, Condition::collapsed};
     } else if (estimate.condition == Condition::flat) {
       // Away from a maximum, or without a Hessian, only the standard error is unknown.
@@ -157,7 +155,7 @@ inline Fit conclude(Problem& problem, Search search, const Vector& start, std::s
           curved && search.status == FitStatus::converged ? classify(problem, best, start, k) : Condition::estimated;
     }
   }
-  if (!curved)
+  if (!curved && !cancelled)
     warn(fit.warnings, "no-standard-errors",
          {"standard errors are not computed for ", problem.size(), " free parameters"});
   fit.method = std::move(method);

@@ -162,8 +162,17 @@ Fit expectation_maximization(const T& target, const FitOptions& options = {}) {
     Em em(
         problem, [&](std::span<const double> values) { return target.expectation(values, problem.skip()); },
         [&](std::span<const double> values) { return target.exposures(values); });
-    Ascent ascent = ascend(problem, chosen.start, [&](const Vector& start) { return em.run(start, chosen); });
-    return conclude(problem, std::move(ascent.search), ascent.start, "EM");
+    const auto climb = [&](const Vector& start) { return em.run(start, chosen); };
+    const std::vector<Vector> starts = starts_for(target, problem, chosen);
+    if (starts.size() == 1) return conclude_maxima(problem, find_maxima(problem, starts, chosen, climb), chosen, "EM");
+    // Newton's method picks the basin, because EM can crawl for long in one that will lose.
+    std::vector<Ascent> maxima = find_maxima(problem, starts, chosen);
+    if (Ascent& best = maxima[0]; best.search.status != FitStatus::cancelled) {
+      const Expansion top = std::exchange(best.search, climb(best.start)).best;
+      const bool strayed = best.search.best.value < top.value - 1e-3 || best.search.status == FitStatus::collapsed;
+      if (strayed && best.search.status != FitStatus::cancelled) best.search = climb(top.at);
+    }
+    return conclude_maxima(problem, maxima, chosen, "EM");
   });
 }
 

@@ -20,21 +20,32 @@ enum class Optimizer {
   lbfgs,
 };
 
+/// How the 95% intervals of a fit are made.
+enum class Intervals {
+  automatic,  ///< By the profile where that is cheap, for up to 12 parameters, the trigger's among them.
+  /// The values at which the likelihood, maximised over the other parameters, is within 1.92 of its maximum. They
+  /// follow a skewed likelihood, and take about six Hessians for each parameter.
+  profile,
+  wald,  ///< From the standard error, symmetric in the unconstrained parameter. They are too narrow on small samples.
+};
+
 struct FitOptions {
   Parameters fixed = {};
-  Parameters start = {};  ///< Any that are missing are found from the data.
+  Parameters start = {};  ///< Any that are missing are found from the data. The search stays near those that are given.
   Optimizer optimizer = Optimizer::automatic;
   std::size_t max_iterations = 1000;
   /// The search ends when it expects to raise the log-likelihood by less than this.
   double least_gain = 1e-7;
   ProgressCallback progress = {};
+  Intervals intervals = Intervals::automatic;
+  bool also_search = false;  ///< Climb from the data's own starting points as well as from `start`, and keep the best.
 };
 
 enum class FitStatus {
   converged,
   boundary,   ///< The maximum was reached, with some parameter at 0 or running to infinity.
   flat,       ///< The maximum was reached, but it does not determine some parameter.
-  collapsed,  ///< There is no maximum nearby: a scale shrank onto repeated values.
+  collapsed,  ///< There is no maximum nearby: a kernel narrowed onto repeated values.
   iteration_limit,
   stalled,  ///< No step uphill could be found.
   cancelled,
@@ -54,7 +65,7 @@ constexpr std::string_view to_string(Condition condition) {
   return names[static_cast<std::size_t>(condition)];
 }
 
-/// The 95% interval is symmetric in the unconstrained parameter. A fixed parameter has a standard error of 0. One that
+/// With its 95% interval, which may be unbounded. A fixed parameter has a standard error of 0. One that
 /// is on a boundary, flat or collapsed has an infinite one, and its whole domain for an interval.
 struct Estimate {
   std::string name;
@@ -63,6 +74,13 @@ struct Estimate {
   double lower = 0;
   double upper = 0;
   Condition condition = Condition::estimated;
+  bool profiled = false;  ///< Whether the interval is from the profile likelihood.
+};
+
+/// Another maximum that the search found.
+struct Rival {
+  Parameters parameters;
+  double log_likelihood = 0;
 };
 
 struct Fit {
@@ -80,6 +98,10 @@ struct Fit {
   std::size_t iterations = 0;
   std::size_t evaluations = 0;
   std::vector<Warning> warnings;
+  std::vector<Rival> rivals = {};  ///< The best first.
+  /// False if the model uses later events to explain earlier ones, as a smoother does. Its log-likelihood, AIC and BIC
+  /// then flatter it beside any other model.
+  bool criteria_comparable = true;
 
   /// Whether the search reached a maximum, though it may be on a boundary or flat.
   [[nodiscard]] bool converged() const { return status <= FitStatus::flat; }
@@ -92,7 +114,49 @@ struct Fit {
   }
 };
 
+/// To be shown wherever the criteria of such a fit are.
+inline constexpr std::string_view incomparable_note =
+    "this background sees the future, so its log-likelihood, AIC and BIC cannot be compared with another model's; "
+    "compare by a backtest";
+
 namespace detail {
+
+inline constexpr const char* collapse_note =
+    " narrowed the kernel onto repeated values, where the likelihood grows without bound; fix it, start it elsewhere, "
+    "or "
+    "resample the data within its precision";
+
+inline void warn_if_unfinished(std::vector<Warning>& warnings, FitStatus status, std::size_t iterations) {
+  if (status <= FitStatus::collapsed) return;
+  warn(warnings, "not-converged",
+       {"the search ended before a maximum: ", to_string(status), " after ", iterations, " iterations"});
+  if (status == FitStatus::cancelled) warn(warnings, "cancelled", {"the fit was cancelled"});
+}
+
+/// Rivals within this of the best, in nats, would not be rejected by a test on two parameters at 5%.
+inline constexpr double rival_margin = 3;
+
+/// `shown` are the names that tell the maxima apart. Without clear excitation every maximum is noise, and a warning
+/// says so already.
+inline void warn_of_rivals(std::vector<Warning>& warnings, const Rival& rival, double behind,
+                           const std::vector<std::string>& shown) {
+  if (behind > rival_margin || has_warning(warnings, "no-excitation")) return;
+  std::vector<std::string> items;
+  for (const std::string& name : shown) items.push_back(concat({name, "=", format_number(rival.parameters[name], 4)}));
+  warn(warnings, "several-modes",
+       {"another maximum is only ", format_fixed(behind, 2), " below this one, at ", join_some(items),
+        "; the data does not choose between them, so sample the posterior, or try a kernel that can hold both"});
+}
+
+inline std::string describe_intervals(const Fit& fit) {
+  std::vector<std::string> names;
+  bool all = true;
+  for (const Estimate& estimate : fit.estimates) {
+    if (estimate.profiled) names.push_back(estimate.name);
+    all = all && (estimate.profiled || estimate.condition != Condition::estimated);
+  }
+  return names.empty() ? "" : all ? "intervals by profile" : concat({"intervals by profile for ", join_some(names)});
+}
 
 inline std::vector<std::vector<std::string>> fit_rows(const Fit& fit) {
   std::vector<std::vector<std::string>> rows{{"parameter", "estimate", "std. error", "2.5%", "97.5%"}};
@@ -111,9 +175,11 @@ inline std::vector<std::vector<std::string>> fit_rows(const Fit& fit) {
 /// Everything but the warnings.
 inline std::string to_table(const Fit& fit) {
   using namespace detail;
-  return concat({fit.method, ": ", to_string(fit.status), " after ", fit.iterations, " iterations\n",
-                 format_table(fit_rows(fit)), "log-likelihood ", format_fixed(fit.log_likelihood, 3), ", AIC ",
-                 format_fixed(fit.aic, 3), ", BIC ", format_fixed(fit.bic, 3), "\n"});
+  const std::string intervals = describe_intervals(fit);
+  return concat({fit.method, ": ", to_string(fit.status), " after ", fit.iterations, " iterations",
+                 intervals.empty() ? "" : "; ", intervals, "\n", format_table(fit_rows(fit)), "log-likelihood ",
+                 format_fixed(fit.log_likelihood, 3), ", AIC ", format_fixed(fit.aic, 3), ", BIC ",
+                 format_fixed(fit.bic, 3), "\n", fit.criteria_comparable ? "" : concat({incomparable_note, "\n"})});
 }
 
 inline std::ostream& operator<<(std::ostream& out, const Fit& fit) {

@@ -6,58 +6,32 @@
 #include <functional>
 #include <string>
 #include <utility>
+#include <vector>
 
-#include "hawkes/optimize/conclude.hpp"
-#include "hawkes/optimize/lbfgs.hpp"
+#include "hawkes/optimize/maxima.hpp"
+#include "hawkes/optimize/profile.hpp"
 
 namespace hawkes {
 namespace detail {
 
-inline Search maximise(Problem& problem, const Vector& start, const FitOptions& options) {
-  check_options(options);
-  const bool second_order =
-      options.optimizer == Optimizer::automatic ? problem.size() <= 100 : options.optimizer == Optimizer::newton;
-  Expansion first = problem.expand(start, second_order ? 2 : 1);
-  if (first.value == impossible) problem.refuse_start(start);
-  return second_order ? newton(problem, std::move(first), options) : lbfgs(problem, std::move(first), options);
-}
-
-struct Ascent {
-  Vector start;
-  Search search;
-};
-
-/// Searches from the target's starting point and, while that collapses, from its others. If all do, the first stands.
-inline Ascent ascend(const Problem& problem, const Parameters& given,
-                     const std::function<Search(const Vector&)>& search_from) {
-  Ascent first{problem.start(given), {}};
-  first.search = search_from(first.start);
-  if (first.search.status != FitStatus::collapsed) return first;
-  const Parameters known = problem.known_of(given);
-  for (const Parameters& other : problem.target().other_starting_points(known)) {
-    Ascent next{problem.start(other.with(known)), {}};
-    next.search = search_from(next.start);
-    if (next.search.status != FitStatus::collapsed) return next;
+/// The fit at the first of the maxima, with the others as its rivals.
+inline Fit conclude_maxima(Problem& problem, const std::vector<Ascent>& maxima, const FitOptions& options,
+                           std::string method) {
+  Fit fit = conclude(problem, maxima[0].search, maxima[0].start, std::move(method));
+  if (!fit.converged()) return fit;
+  std::vector<Expansion> tops{maxima[0].search.best};
+  for (std::size_t m = 1; m < maxima.size(); ++m) {
+    const Expansion& top = tops.emplace_back(maxima[m].search.best);
+    fit.rivals.push_back({problem.named_at(top.at), top.value - problem.log_prior(top.at)});
   }
-  return first;
-}
-
-/// What the user gave, completed from the target's pilot if it has one.
-template <Target T>
-Parameters pilot_start(const T& target, const Parameters& fixed, const Parameters& given) {
-  if constexpr (requires { target.pilot(); }) {
-    if (given.with(fixed).size() >= target.parameters().size()) return given;
-    if (const auto pilot = target.pilot()) {
-      const TargetRef part(*pilot);
-      Problem problem(part, fixed, nullptr);
-      const Vector start = problem.start(given);
-      const Search search = maximise(problem, start, {.max_iterations = 30, .least_gain = 1e-2});
-      const bool sound = search.status == FitStatus::converged &&
-                         determine(problem, search.best.curvature).kept.size() == problem.size();
-      return named_values(part.parameters(), problem.values_at(sound ? search.best.at : start)).with(given);
-    }
+  if (!fit.rivals.empty()) {
+    std::vector<std::string> names;
+    for (std::size_t k = 0; k < problem.size(); ++k) names.push_back(problem.parameter(k).name);
+    warn_of_rivals(fit.warnings, fit.rivals[0], std::max(0.0, tops[0].value - tops[1].value), names);
   }
-  return given;
+  add_profile_intervals(problem, tops, options, fit);
+  fit.evaluations = problem.evaluations;
+  return fit;
 }
 
 /// `estimate(options)`, made again with any weights that the target finds negligible on their boundary.
@@ -91,14 +65,14 @@ template <Target T>
 Fit maximise_target(const T& target, const Prior* prior, const FitOptions& options, std::string method) {
   const TargetRef erased(target);
   Problem problem(erased, options.fixed, prior);
-  Ascent ascent = ascend(problem, pilot_start(target, options.fixed, options.start),
-                         [&](const Vector& start) { return maximise(problem, start, options); });
-  return conclude(problem, std::move(ascent.search), ascent.start, std::move(method));
+  return conclude_maxima(problem, find_maxima(problem, starts_for(target, problem, options), options), options,
+                         std::move(method));
 }
 
 }  // namespace detail
 
-/// The local maximum that is uphill from the starting point, with standard errors from the observed information.
+/// The best of the maxima that are uphill from the target's starting points, or from the one that the options give,
+/// with standard errors from the observed information.
 template <Target T>
 Fit maximum_likelihood(const T& target, const FitOptions& options = {}) {
   return detail::without_negligible(target, options, [&](const FitOptions& chosen) {

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <numbers>
 #include <optional>
 #include <string>
 #include <unsupported/Eigen/NonLinearOptimization>
@@ -20,7 +21,8 @@ namespace hawkes {
 
 struct MomentOptions {
   Parameters fixed = {};
-  std::optional<double> bin_width = {};  ///< Chosen from the data unless given.
+  std::optional<double> bin_width =
+      {};  ///< Chosen from the data unless given. If times come in steps, it is rounded to whole ones.
   /// The time dropped from the start of each sequence, because the moments are those of the settled process. Unless
   /// given, it is five times the settling time of a first fit, up to a quarter of the window.
   std::optional<double> burn_in = {};
@@ -30,6 +32,7 @@ struct MomentOptions {
 struct MomentFit : Fit {
   double bin_width = 0;
   double burn_in = 0;
+  double time_step = 0;  ///< That of the recorded times, to which the bins are aligned; 0 if they have none.
 };
 
 /// A Target that can show its events, as Likelihood does.
@@ -53,7 +56,10 @@ class MomentMisfit {
   static constexpr std::array<const char*, 3> names{"background_rate", "branching_ratio", "time_scale"};
 
   MomentMisfit(const Bins& bins, double width, const MomentOptions& options)
-      : width_(width), observed_(options.lags + 2), noise_(observed_.size()) {
+      : width_(width),
+        bins_(static_cast<double>(bins.usable(options.lags))),
+        observed_(options.lags + 2),
+        noise_(observed_.size()) {
     const std::size_t usable = bins.usable(options.lags);
     if (usable < 40) fail({"the method of moments needs at least 40 bins, but a width of ", width, " leaves ", usable});
     // Batch means: long stretches are nearly independent, so their scatter gives the covariance of the moments.
@@ -122,6 +128,18 @@ class MomentMisfit {
 
   [[nodiscard]] double settling_time() const { return values_[2] / (1 - values_[1]); }
 
+  /// Half the sum of the squared scores of the moments that exceed those of a Poisson process. It stands in for the
+  /// gain in log-likelihood, which coarse times hide.
+  [[nodiscard]] double gain_over_poisson() const {
+    const double error = observed_[0] / std::sqrt(bins_);
+    double gain = 0;
+    for (std::size_t m = 1; m < observed_.size(); ++m) {
+      const double excess = m == 1 ? (observed_[1] - observed_[0]) / std::numbers::sqrt2 : observed_[m];
+      gain += 0.5 * std::pow(std::max(0.0, excess / error), 2);
+    }
+    return gain;
+  }
+
   /// The sandwich covariance of the logarithms of the free parameters.
   [[nodiscard]] Determined covariance(const Problem& problem) const {
     const std::size_t size = free_.size();
@@ -170,6 +188,7 @@ class MomentMisfit {
   }
 
   double width_;
+  double bins_;
   Vector observed_;
   Square noise_;
   std::array<double, 3> values_{};
@@ -177,6 +196,17 @@ class MomentMisfit {
   Column start_;
   Column solution_;
 };
+
+/// The likelihood's warnings, without those that judge by exact times.
+inline std::vector<Warning> review_moments(std::vector<Warning> warnings, bool excited) {
+  for (const char* code : {"no-excitation", "coarse-times", "below-precision"}) drop_warning(warnings, code);
+  if (!excited) {
+    warn(warnings, "no-excitation",
+         {"the events show no clear self-excitation: their counts vary about as a Poisson process's do, so the "
+          "trigger's parameters mean little"});
+  }
+  return warnings;
+}
 
 }  // namespace detail
 
@@ -197,21 +227,36 @@ MomentFit method_of_moments(const T& target, const MomentOptions& options = {}) 
          model, " with ", join(names_of(erased.parameters()))});
   }
   const Problem whole(erased, options.fixed, nullptr);
-  const Catalogue catalogue(target.events(), target.options().window);
-  const double window = catalogue.duration / static_cast<double>(catalogue.segments.size());
+  // Resampling would only blur the counts.
+  const Events events = target.events();
+  bool first_is_history = false;
+  if constexpr (requires { target.options().condition_on_first; })
+    first_is_history = target.options().condition_on_first;
+  const Catalogue catalogue(events.with_times(events.recorded_time()), target.options().window, first_is_history);
+  const double found_step = find_time_step(catalogue).step;
+  const double step = found_step > 0 ? found_step : events.precision().time;
+  const double window = catalogue.mean_window();
   require_between("lags", static_cast<double>(options.lags), 1, 1000);
   double burn_in = options.burn_in.value_or(0);
   require_between("burn_in", burn_in, 0, target.end() - target.start());
-  const double width = options.bin_width ? *options.bin_width : choose_bin_width(catalogue, burn_in, options.lags);
-  require_positive("bin_width", width);
+  if (options.bin_width) require_positive("bin_width", *options.bin_width);
+  const double width = options.bin_width ? whole_steps(*options.bin_width, step)
+                                         : choose_bin_width(catalogue, burn_in, options.lags, step);
   require_between("the number of bins", std::floor(catalogue.duration / width), 0, 5e8);
 
   std::size_t iterations = 0;
-  MomentMisfit<Real> misfit(Bins(catalogue, width, burn_in), width, options);
+  MomentMisfit<Real> misfit(Bins(catalogue, width, burn_in, step), width, options);
   bool converged = misfit.solve(iterations);
-  if (!options.burn_in) {
+  // Noise is fitted as well by any ratio with a long enough scale. The ratio is then given for a scale of half a bin.
+  const bool excited = misfit.gain_over_poisson() > 2 + std::log(static_cast<double>(catalogue.scored));
+  const bool unseen = !excited && !options.fixed.contains("time_scale") && misfit.settling_time() > 2 * width;
+  if (unseen) {
+    MomentOptions held = options;
+    held.fixed.set("time_scale", width / 2);
+    converged = (misfit = MomentMisfit<Real>(Bins(catalogue, width, burn_in, step), width, held)).solve(iterations);
+  } else if (!options.burn_in) {
     burn_in = width * std::floor(std::min(5 * misfit.settling_time(), window / 4) / width);
-    const Bins settled(catalogue, width, burn_in);
+    const Bins settled(catalogue, width, burn_in, step);
     if (settled.usable(options.lags) < 40) burn_in = 0;
     if (burn_in > 0) converged = (misfit = MomentMisfit<Real>(settled, width, options)).solve(iterations);
   }
@@ -220,8 +265,15 @@ MomentFit method_of_moments(const T& target, const MomentOptions& options = {}) 
   Parameters held = options.fixed;
   if (decaying) held.set("initial_rate", rest.parameters["initial_rate"]);
   Problem problem(erased, held, nullptr);
-  MomentFit fit{make_fit(problem, problem.start(rest.parameters), misfit.covariance(problem), rest.log_likelihood),
-                width, burn_in};
+  MomentFit fit{make_fit(problem, problem.position_of(rest.parameters),
+                         unseen ? Determined{} : misfit.covariance(problem), rest.log_likelihood),
+                width, burn_in, step};
+  fit.warnings = review_moments(rest.warnings, excited);
+  if (options.bin_width && std::abs(width / *options.bin_width - 1) > 0.01) {
+    warn(fit.warnings, "ignored-option",
+         {"the bin width ", *options.bin_width, " is not a whole number of the times' steps of ",
+          format_number(step, 6), ", so ", format_number(width, 6), " is used"});
+  }
   if (whole.size() > problem.size()) {
     fit.estimates[index_of(erased.parameters(), "initial_rate")] = rest["initial_rate"];
     fit.aic += 2;

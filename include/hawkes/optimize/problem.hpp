@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "hawkes/optimize/objective.hpp"
@@ -45,7 +46,7 @@ class Problem final : public Objective {
   [[nodiscard]] const Parameter& parameter(std::size_t k) const { return target_.parameters()[free_[k]]; }
   [[nodiscard]] const std::vector<NormalPrior>& normals() const { return normals_; }
   [[nodiscard]] bool has_prior() const { return !normals_.empty(); }
-  [[nodiscard]] bool collapsed(std::size_t k, double at) const { return at < limits_[k]; }
+  [[nodiscard]] bool below_limit(std::size_t k, double at) const { return at < limits_[k]; }
   std::size_t evaluations = 0;  ///< Calls of the target, with or without derivatives.
 
   /// All the target's values.
@@ -59,24 +60,48 @@ class Problem final : public Objective {
   [[nodiscard]] Parameters known_of(const Parameters& given) const {
     check_subset(target_.parameters(), given);
     Parameters known = fixed_;
+    std::size_t k = 0;
     for (const auto& [name, value] : given) {
+      k = index_of(target_.parameters(), name, k);
       // A weight of 0, as an earlier fit may have left it, has no logarithm to start from.
-      const bool usable = value != 0 || !is_logged(target_.parameters()[index_of(target_.parameters(), name)]);
+      const bool usable = value != 0 || !is_logged(target_.parameters()[k]);
       if (usable && !known.contains(name)) known.set(name, value);
     }
     return known;
   }
 
   /// From what is given, and the target's own search for the rest.
-  [[nodiscard]] Vector start(const Parameters& given) const {
-    Parameters known = known_of(given);
-    if (known.size() < values_.size()) known = target_.starting_point(known).with(known);
+  [[nodiscard]] std::vector<Vector> starts(const Parameters& given) const {
+    const Parameters known = known_of(given);
+    if (known.size() == values_.size()) return {position_of(known)};
+    std::vector<Vector> points;
+    for (const Parameters& found : target_.starting_points(known)) points.push_back(position_of(found.with(known)));
+    return points;
+  }
+
+  /// Free parameters that are not given take their typical values.
+  [[nodiscard]] Vector position_of(const Parameters& given) const {
     Vector at;
     for (std::size_t k = 0; k < size(); ++k) {
       at.push_back(unconstrain(parameter(k),
-                               known.contains(parameter(k).name) ? known[parameter(k).name] : parameter(k).typical));
+                               given.contains(parameter(k).name) ? given[parameter(k).name] : parameter(k).typical));
     }
     return at;
+  }
+
+  [[nodiscard]] Parameters named_at(const Vector& at) const {
+    return named_values(target_.parameters(), values_at(at));
+  }
+
+  /// The free parameters that have gone where the target grows without bound.
+  [[nodiscard]] std::vector<std::size_t> collapsed(const Vector& at) const {
+    const std::vector<std::string> names = target_.collapsed(values_at(at));
+    std::vector<std::size_t> found;
+    for (std::size_t k = 0; k < size(); ++k) {
+      if (below_limit(k, at[k]) || std::find(names.begin(), names.end(), parameter(k).name) != names.end())
+        found.push_back(k);
+    }
+    return found;
   }
 
   /// Throws the reason that the objective is not finite at a starting point.
@@ -103,12 +128,7 @@ class Problem final : public Objective {
     return std::isfinite(result.value) ? result : Expansion{at};
   }
 
-  [[nodiscard]] bool escaped(const Vector& at) const override {
-    for (std::size_t k = 0; k < size(); ++k) {
-      if (collapsed(k, at[k])) return true;
-    }
-    return false;
-  }
+  [[nodiscard]] bool escaped(const Vector& at) const override { return !collapsed(at).empty(); }
 
   /// Adds derivatives in all of the target's unconstrained parameters.
   void add_free_part(const Derivatives& all, Expansion& sum) const {
@@ -140,8 +160,7 @@ class Problem final : public Objective {
   void add_prior(int order, Expansion& sum) const {
     if (!has_prior()) return;
     if (custom_) {
-      add_by_differences(
-          [this](const Vector& at) { return custom_(named_values(target_.parameters(), values_at(at))); }, order, sum);
+      add_by_differences([this](const Vector& at) { return custom_(named_at(at)); }, order, sum);
     }
     for (std::size_t k = 0; k < size(); ++k) {
       const NormalPrior& normal = normals_[free_[k]];

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -19,11 +20,15 @@ namespace hawkes {
 /// Optional members, all const:
 ///   derivatives(values, DerivativeOptions)  exact derivatives, in place of differences
 ///   starting_point(given)    Parameters for everything not in `given`, in place of each one's typical value
-///   other_starting_points(given)  a vector of such, to try in turn if a search collapses
+///   starting_points(given)   a vector of such, one for each maximum worth finding; every one is climbed
+///   other_starting_points(given)  a vector of such, to try in turn if every search collapses
 ///   default_prior()          a NormalPrior for each parameter, in place of a flat prior
 ///   observations()           the count that BIC uses
 ///   check_estimable(fixed)   throws if the other parameters cannot be estimated
 ///   collapse_limits()        Parameters below which the density only grows, without bound
+///   collapsed_parameters(values)  the names of those that have gone where it only grows, if no limit can say so
+///   sees_future()            whether its AIC and BIC cannot be compared with those of another model
+///   evaluation_cost()        in events of a simple model; `observations()` unless given
 ///   warnings(values)         about an estimate
 ///   derived(values)          Parameters to report beside an estimate
 ///   negligible(estimate, fixed)  weights that a point estimate should put at 0, because what they fit is an artefact
@@ -49,12 +54,16 @@ class AnyTarget {
   [[nodiscard]] virtual double value(Values values) const = 0;
   [[nodiscard]] virtual std::optional<Derivatives> derivatives(Values values,
                                                                const DerivativeOptions& options) const = 0;
-  [[nodiscard]] virtual Parameters starting_point(const Parameters& given) const = 0;
+  /// At least one, though it may be incomplete.
+  [[nodiscard]] virtual std::vector<Parameters> starting_points(const Parameters& given) const = 0;
   [[nodiscard]] virtual std::vector<Parameters> other_starting_points(const Parameters& given) const = 0;
   [[nodiscard]] virtual std::vector<NormalPrior> default_prior() const = 0;
   [[nodiscard]] virtual std::size_t observations() const = 0;
   virtual void check_estimable(const Parameters& fixed) const = 0;
   [[nodiscard]] virtual Parameters collapse_limits() const = 0;
+  [[nodiscard]] virtual std::vector<std::string> collapsed(Values values) const = 0;
+  [[nodiscard]] virtual bool sees_future() const = 0;
+  [[nodiscard]] virtual double cost() const = 0;
   [[nodiscard]] virtual std::vector<Warning> warnings(Values values) const = 0;
   [[nodiscard]] virtual Parameters derived(Values values) const = 0;
   [[nodiscard]] virtual std::uint64_t fingerprint() const = 0;
@@ -88,8 +97,13 @@ class TargetRef final : public AnyTarget {
     HAWKES_OPTIONAL(derivatives(values, options), std::nullopt)
   }
 
-  [[nodiscard]] Parameters starting_point([[maybe_unused]] const Parameters& given) const override {
-    HAWKES_OPTIONAL(starting_point(given), {})
+  [[nodiscard]] std::vector<Parameters> starting_points([[maybe_unused]] const Parameters& given) const override {
+    if constexpr (requires {
+                    { target_.starting_points(given) } -> std::convertible_to<std::vector<Parameters>>;
+                  }) {
+      if (std::vector<Parameters> points = target_.starting_points(given); !points.empty()) return points;
+    }
+    return {[&]() -> Parameters { HAWKES_OPTIONAL(starting_point(given), {}) }()};
   }
 
   [[nodiscard]] std::vector<Parameters> other_starting_points([[maybe_unused]] const Parameters& given) const override {
@@ -103,6 +117,12 @@ class TargetRef final : public AnyTarget {
   }
 
   [[nodiscard]] Parameters collapse_limits() const override { HAWKES_OPTIONAL(collapse_limits(), {}) }
+  [[nodiscard]] std::vector<std::string> collapsed([[maybe_unused]] Values values) const override {
+    HAWKES_OPTIONAL(collapsed_parameters(values), {})
+  }
+
+  [[nodiscard]] bool sees_future() const override { HAWKES_OPTIONAL(sees_future(), false) }
+  [[nodiscard]] double cost() const override { HAWKES_OPTIONAL(evaluation_cost(), static_cast<double>(observations())) }
   [[nodiscard]] std::vector<Warning> warnings([[maybe_unused]] Values values) const override {
     HAWKES_OPTIONAL(warnings(values), {})
   }

@@ -11,15 +11,15 @@ namespace detail {
 template <Target T>
 bool start_at_mode(Sampler& sampler, const T& target, Problem& problem, const SampleOptions& options) {
   if (sampler.started()) return true;
-  const auto ellipse = approximate(problem, pilot_start(target, options.fixed, options.start), options.progress);
-  if (ellipse) sampler.start(problem, *ellipse);
-  return ellipse.has_value();
+  const auto modes = find_modes(target, problem, options);
+  if (modes) sampler.start(problem, *modes);
+  return modes.has_value();
 }
 
 }  // namespace detail
 
-/// Draws from the posterior of the target's free parameters. Chains start around the mode and take their first
-/// proposals from the Hessian there. The same seed gives the same draws on any number of threads.
+/// Draws from the posterior of the target's free parameters. Chains start around the modes, move between them, and take
+/// their first proposals from the Hessians there. The same seed gives the same draws on any number of threads.
 template <Target T>
 Draws adaptive_metropolis(const T& target, const SampleOptions& options = {}) {
   const detail::TargetRef erased(target);

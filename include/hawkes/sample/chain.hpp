@@ -9,35 +9,18 @@
 #include <optional>
 #include <utility>
 
-#include "hawkes/numeric/random.hpp"
 #include "hawkes/optimize/objective.hpp"
+#include "hawkes/sample/modes.hpp"
 #include "hawkes/sample/options.hpp"
 
 namespace hawkes::detail {
-
-/// A normal approximation to the posterior of the unconstrained parameters.
-struct Ellipse {
-  Vector centre;
-  Cholesky covariance{Square()};
-
-  /// centre + scale · L z.
-  [[nodiscard]] Vector point(const Vector& z, double scale) const {
-    return plus(centre, scale, covariance.lower.times(z));
-  }
-  [[nodiscard]] Vector whiten(const Vector& at) const { return covariance.whiten(plus(at, -1, centre)); }
-};
-
-inline Vector normal_vector(Random& random, std::size_t size) {
-  Vector z(size);
-  for (double& entry : z) entry = random.normal();
-  return z;
-}
 
 /// Each move leaves the posterior invariant by itself, and the choice of move does not look at the state. After warm-up
 /// nothing adapts, so the draws are an ordinary Markov chain.
 struct Chain {
   Random random{0};
-  Ellipse ellipse;
+  Ellipse ellipse;  ///< Of the first mode. It adapts to the states about that mode alone.
+  Modes modes;      ///< Empty unless there are several.
   Vector at;
   double value = impossible;
 
@@ -59,14 +42,17 @@ struct Chain {
 
   Vector draws;  ///< One state after another.
 
-  /// Starts somewhat wider than the approximation, so that R-hat can notice chains that have not met.
-  void begin(Objective& objective, const Ellipse& approximation, const SampleOptions& options, std::size_t number) {
+  /// Chains start at each mode in turn, and somewhat wider than its approximation, so that R-hat can notice those that
+  /// have not met.
+  void begin(Objective& objective, const Modes& found, const SampleOptions& options, std::size_t number) {
     random = Random(options.seed, number);
-    ellipse = approximation;
+    ellipse = found.each[0].ellipse;
+    if (found.several()) modes = found;
+    const Ellipse& own = found.each[number % found.each.size()].ellipse;
     warmup = options.warmup.value_or(1000);
     const std::size_t size = ellipse.centre.size();
     for (int tries = 0; value == impossible && tries <= 40; ++tries) {
-      at = ellipse.point(normal_vector(random, size), tries < 40 ? 1.5 * std::pow(0.7, tries) : 0);
+      at = own.point(normal_vector(random, size), tries < 40 ? 1.5 * std::pow(0.7, tries) : 0);
       value = objective.value(at);
     }
     const Square precision = ellipse.covariance.inverse();
@@ -79,7 +65,13 @@ struct Chain {
   [[nodiscard]] bool warming() const { return iteration < warmup; }
 
   void advance(Objective& objective, const SampleOptions& options) {
-    if (options.proposal == Proposal::coordinate) {
+    // Leaps are the surer move between modes in few dimensions, and hops in many.
+    const double kind = modes.several() ? random.uniform() : 1;
+    if (kind < 0.4) {
+      leap(objective);
+    } else if (kind < 0.55) {
+      hop(objective);
+    } else if (options.proposal == Proposal::coordinate) {
       for (std::size_t k = 0; k < at.size(); ++k) move_coordinate(objective, k);
     } else if (options.proposal == Proposal::covariance || random.uniform() < walk_share) {
       walk(objective);
@@ -125,15 +117,33 @@ struct Chain {
   }
 
   void jump(Objective& objective) {
-    const auto log_proposal = [&](const Vector& point) {
-      const Vector z = ellipse.whiten(point);
-      return -0.5 * (freedom + static_cast<double>(z.size())) * std::log1p(dot(z, z) / freedom);
-    };
-    const double stretch = std::sqrt(freedom / (2 * random.gamma(freedom / 2)));
-    const Vector proposed = ellipse.point(normal_vector(random, at.size()), stretch);
-    ++jumps;
-    jumps_taken += decide(objective, proposed, log_proposal(at) - log_proposal(proposed));
+    const Vector proposed = ellipse.draw(random, freedom);
+    const double weight = at_home() ? 1 : 0;
+    jumps += weight;
+    jumps_taken +=
+        weight * decide(objective, proposed, ellipse.log_density(at, freedom) - ellipse.log_density(proposed, freedom));
   }
+
+  /// An independence move from the mixture about all the modes.
+  void leap(Objective& objective) {
+    const Vector proposed = modes.draw(random);
+    decide(objective, proposed, modes.membership(at).log_density - modes.membership(proposed).log_density);
+  }
+
+  /// To the matching point of another mode's ellipse. The map has the ratio of their volumes as its Jacobian.
+  void hop(Objective& objective) {
+    const Vector here = modes.membership(at).chances;
+    const std::size_t from = Modes::choose(here, random);
+    const std::size_t to = (from + 1 + random.index(here.size() - 1)) % here.size();
+    const Ellipse& source = modes.each[from].ellipse;
+    const Ellipse& destination = modes.each[to].ellipse;
+    const Vector proposed = destination.point(source.whiten(at), 1);
+    decide(
+        objective, proposed,
+        std::log(modes.membership(proposed).chances[to] / here[from]) + destination.log_volume() - source.log_volume());
+  }
+
+  [[nodiscard]] bool at_home() const { return !modes.several() || modes.membership(at).likeliest() == 0; }
 
   void forget() {
     seen = jumps = jumps_taken = proposals = accepted = 0;
@@ -145,8 +155,9 @@ struct Chain {
   /// step sizes to settle. It is kept as long as independence moves from it are mostly accepted.
   void adapt(const SampleOptions& options) {
     const Vector offset = plus(at, -1, ellipse.centre);
-    ++seen;
-    for (std::size_t k = 0; k < at.size(); ++k) {
+    const bool home = at_home();
+    seen += home ? 1 : 0;
+    for (std::size_t k = 0; k < at.size() && home; ++k) {
       sums[k] += offset[k];
       for (std::size_t l = 0; l <= k; ++l) products(k, l) += offset[k] * offset[l];
     }

@@ -21,7 +21,7 @@ enum class Proposal {
 
 /// All that a run needs to carry on as if it had never stopped. The layout of the words belongs to the version.
 struct SamplerState {
-  static constexpr std::uint64_t current_version = 1;
+  static constexpr std::uint64_t current_version = 2;
   std::uint64_t version = current_version;
   std::vector<std::uint64_t> words = {};
 };
@@ -42,7 +42,7 @@ struct SampleOptions {
   std::optional<std::size_t> warmup = {};
   std::uint64_t seed = 1;
   Parameters fixed = {};
-  Parameters start = {};  ///< Where the search for the mode begins; any that are missing are found from the data.
+  Parameters start = {};  ///< One more place to search for a mode from; any that are missing are found from the data.
   Prior prior = {};
   Proposal proposal = Proposal::mixed;
   /// Go on past `draws` until every bulk and tail ESS is this large and every R-hat is below 1.01.

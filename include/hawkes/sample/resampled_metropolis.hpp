@@ -24,7 +24,7 @@ struct Resampling {
 
 /// Draws from the cut posterior: the average of the posteriors of many versions of the data, each resampled within its
 /// precision with no regard to the model. With big data those posteriors are far apart, so on each version the chain
-/// finds the mode again and warms up, for 20 iterations unless `options.warmup` is given.
+/// finds the modes again and warms up, for 20 iterations unless `options.warmup` is given.
 template <ResamplableTarget T>
 Draws resampled_metropolis(const T& target, const Resampling& resampling, const SampleOptions& options = {}) {
   using namespace detail;
@@ -40,12 +40,17 @@ Draws resampled_metropolis(const T& target, const Resampling& resampling, const 
   const TargetRef erased(first);
   Problem whole(erased, options.fixed, &options.prior);
   check_sampling(whole, options);
-  const auto ellipse = approximate(whole, options.start, options.progress);
-  if (!ellipse) return collect(whole, {}, true);
-  const Parameters start = named_values(erased.parameters(), whole.values_at(ellipse->centre));
+  const auto modes = find_modes(first, whole, options);
+  if (!modes) return collect(whole, {}, true);
+  std::vector<Vector> centres;
+  for (const Mode& mode : modes->each) centres.push_back(mode.ellipse.centre);
 
   std::vector<Chain> chains(options.chains);
-  for (Chain& chain : chains) chain.at = ellipse->centre;
+  for (Chain& chain : chains) {
+    chain.at = centres[0];
+    chain.ellipse = modes->each[0].ellipse;
+    chain.modes = *modes;
+  }
   SampleOptions part = options;
   part.warmup = options.warmup.value_or(20);
   for (std::size_t done = 0, round = 0; done < options.draws; done += resampling.every, ++round) {
@@ -59,8 +64,12 @@ Draws resampled_metropolis(const T& target, const Resampling& resampling, const 
       const TargetRef current_erased(current);
       Problem problem(current_erased, options.fixed, &options.prior);
       Chain chain;
-      chain.begin(problem, approximate(problem, start, {}).value(), part, options.first_chain + c);
-      while (chain.kept() < count) chain.advance(problem, part);
+      try {
+        chain.begin(problem, climb_to_modes(problem, centres, {}).value(), part, options.first_chain + c);
+        while (chain.kept() < count) chain.advance(problem, part);
+      } catch (const Cancelled&) {
+        return collect(whole, chains, true);
+      }
       chains[c].draws.insert(chains[c].draws.end(), chain.draws.begin(), chain.draws.end());
       chains[c].proposals += chain.proposals;
       chains[c].accepted += chain.accepted;

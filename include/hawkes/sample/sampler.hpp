@@ -15,34 +15,10 @@
 #include "hawkes/core/fingerprint.hpp"
 #include "hawkes/optimize/maximum_likelihood.hpp"
 #include "hawkes/sample/draws.hpp"
+#include "hawkes/sample/find_modes.hpp"
 #include "hawkes/sample/state.hpp"
 
 namespace hawkes::detail {
-
-/// The normal approximation at the posterior mode. Empty if the search was cancelled.
-inline std::optional<Ellipse> approximate(Problem& problem, const Parameters& given, const ProgressCallback& progress) {
-  FitOptions options{.max_iterations = 200, .least_gain = 1e-4};
-  if (progress) options.progress = [&](const Progress& step) { return progress({"finding the mode", step.done, 0}); };
-  const Search search =
-      ascend(problem, given, [&](const Vector& start) { return maximise(problem, start, options); }).search;
-  if (search.status == FitStatus::cancelled) return std::nullopt;
-  const Vector& centre = search.best.at;
-  for (std::size_t k = 0; k < centre.size(); ++k) {
-    if (!problem.collapsed(k, centre[k])) continue;
-    fail<NumericalError>(
-        {"the search for the posterior mode collapsed: ", problem.parameter(k).name, " shrank to ",
-         format_number(constrain(problem.parameter(k), centre[k]), 3),
-         " on repeated values; fix it, give it a firmer prior, or resample the data within its precision"});
-  }
-  const bool known = search.best.curvature.size == centre.size();
-  Square curvature = known ? search.best.curvature : problem.expand(centre, 2).curvature;
-  if (curvature.size != centre.size()) curvature = Square(centre.size(), 1);
-  for (double shift = 0;; shift = std::max(4 * shift, 0.25)) {
-    const auto precision = Cholesky::of(curvature, shift);
-    if (!precision) continue;
-    if (auto covariance = Cholesky::of(precision->inverse())) return Ellipse{centre, std::move(*covariance)};
-  }
-}
 
 inline void check_sampling(const Problem& problem, const SampleOptions& options) {
   check_options(options);
@@ -50,7 +26,8 @@ inline void check_sampling(const Problem& problem, const SampleOptions& options)
   require_between("the number of sampled parameters", static_cast<double>(problem.size()), 1, most_standard_errors);
 }
 
-/// The draws that every chain has reached, on the parameters' own scale, with the target's warnings at their medians.
+/// The draws that every chain has reached, on the parameters' own scale, with the target's warnings at their medians
+/// unless the run was cancelled.
 inline Draws collect(const Problem& problem, std::span<const Chain> chains, bool cancelled) {
   const AnyTarget& target = problem.target();
   const std::size_t size = problem.size();
@@ -81,7 +58,7 @@ inline Draws collect(const Problem& problem, std::span<const Chain> chains, bool
     }
     const Vector ordered = sorted(column);
     medians.push_back(quantile(ordered, 0.5));
-    if (problem.collapsed(k, ordered.front())) {
+    if (problem.below_limit(k, ordered.front())) {
       warn(draws.warnings, "collapse",
            {draws.names[k],
             " collapsed onto repeated values, where the likelihood grows without bound;"
@@ -94,7 +71,11 @@ inline Draws collect(const Problem& problem, std::span<const Chain> chains, bool
     std::size_t k = size;
     for (const auto& [name, value] : target.derived(problem.values_at({at, size}))) draws.columns[k++].push_back(value);
   }
-  append(draws.warnings, target.warnings(problem.values_at(medians)));
+  if (cancelled) return draws;
+  // The medians of several modes may lie in the valley between them.
+  append(draws.warnings,
+         target.warnings(problem.values_at(chains[0].modes.several() ? chains[0].ellipse.centre : medians)));
+  warn_of_modes(problem, chains, draws.iterations, draws.warnings);
   return draws;
 }
 
@@ -150,10 +131,10 @@ class Sampler {
   [[nodiscard]] Run& run() { return run_; }
 
   /// `objective` is the problem itself, or something that stands in for it.
-  void start(Objective& objective, const Ellipse& ellipse) {
+  void start(Objective& objective, const Modes& modes) {
     run_.chains.resize(options_.chains);
     for (std::size_t c = 0; c < options_.chains; ++c)
-      run_.chains[c].begin(objective, ellipse, options_, options_.first_chain + c);
+      run_.chains[c].begin(objective, modes, options_, options_.first_chain + c);
   }
 
   /// Brings every chain to `goal` draws. Returns false if cancelled.
@@ -167,7 +148,11 @@ class Sampler {
             save();
             return false;
           }
-          chain.advance(objective, options_);
+          try {
+            chain.advance(objective, options_);
+          } catch (const Cancelled&) {
+            return false;  // the draws are whole, but this chain is in mid-move, so the last checkpoint stands
+          }
           moved = true;
         }
         if (options_.checkpoint.save &&

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bit>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -20,10 +21,14 @@ struct Run {
   std::vector<Chain> chains;
 };
 
-/// The fields of version 1, in order. Changing them needs a new version, and a way to read the old one.
+/// The fields in order. Changing them needs a new version, and a way to read the old ones. Version 1 has no modes.
 template <class Archive>
 requires std::invocable<Archive&, double&>
-void visit_fields(Archive& archive, Run& run) {
+void visit_fields(Archive& archive, Run& run, std::uint64_t version) {
+  const auto visit_vector = [&](Vector& vector) {
+    vector.resize(archive.length(vector.size(), 1));
+    for (double& number : vector) archive(number);
+  };
   for (std::uint64_t* word : {&run.target_print, &run.settings_print, &run.evaluations, &run.goal}) archive(*word);
   run.chains.resize(archive.length(run.chains.size(), 20));
   for (Chain& chain : run.chains) {
@@ -38,10 +43,17 @@ void visit_fields(Archive& archive, Run& run) {
     }
     for (Vector* vector : {&chain.at, &chain.ellipse.centre, &chain.ellipse.covariance.lower.entries, &chain.log_steps,
                            &chain.sums, &chain.products.entries, &chain.draws}) {
-      vector->resize(archive.length(vector->size(), 1));
-      for (double& number : *vector) archive(number);
+      visit_vector(*vector);
     }
     chain.ellipse.covariance.lower.size = chain.products.size = chain.at.size();
+    if (version == 1) continue;
+    chain.modes.each.resize(archive.length(chain.modes.each.size(), 5));
+    for (auto& [ellipse, share] : chain.modes.each) {
+      archive(share);
+      visit_vector(ellipse.centre);
+      visit_vector(ellipse.covariance.lower.entries);
+      ellipse.covariance.lower.size = ellipse.centre.size();
+    }
   }
 }
 
@@ -52,13 +64,13 @@ inline SamplerState save_run(Run& run) {
     void operator()(double number) { (*this)(std::bit_cast<std::uint64_t>(number)); }
     std::size_t length(std::size_t size, std::size_t /*words_each*/) { return (*this)(std::uint64_t{size}), size; }
   } writer;
-  visit_fields(writer, run);
+  visit_fields(writer, run, SamplerState::current_version);
   return std::move(writer.state);
 }
 
 inline Run load_run(const SamplerState& state) {
-  if (state.version != SamplerState::current_version) {
-    fail({"the checkpoint has version ", state.version, ", and this release reads version ",
+  if (state.version < 1 || state.version > SamplerState::current_version) {
+    fail({"the checkpoint has version ", state.version, ", and this release reads versions 1 to ",
           SamplerState::current_version});
   }
   struct {
@@ -85,7 +97,7 @@ inline Run load_run(const SamplerState& state) {
     }
   } reader{state.words};
   Run run;
-  visit_fields(reader, run);
+  visit_fields(reader, run, state.version);
   reader.require(reader.left.empty() && !run.chains.empty());
   for (const Chain& chain : run.chains) {
     const std::size_t size = run.chains[0].at.size();
@@ -94,6 +106,10 @@ inline Run load_run(const SamplerState& state) {
                    chain.products.entries.size() == size * size &&
                    chain.ellipse.covariance.lower.entries.size() == size * size && chain.draws.size() % size == 0 &&
                    chain.freedom >= 1 && chain.random.state() != Random::State{});
+    for (const auto& [ellipse, share] : chain.modes.each) {
+      reader.require(share > 0 && ellipse.centre.size() == size &&
+                     ellipse.covariance.lower.entries.size() == size * size && std::isfinite(ellipse.log_volume()));
+    }
   }
   return run;
 }

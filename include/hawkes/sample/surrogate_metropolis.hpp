@@ -34,7 +34,7 @@ class SurrogateRun {
   std::optional<Draws> run() {
     if (!train()) return std::nullopt;
     Sampler sampler(problem_, options_);
-    sampler.start(quartic_, ellipse_);
+    sampler.start(quartic_, {{{ellipse_}}});
     Draws draws = sampler.finish(quartic_);
     cancelled = draws.cancelled;
     if (cancelled || !check(sampler.run().chains)) return std::nullopt;
@@ -115,12 +115,12 @@ Draws surrogate_metropolis(const T& target, const SampleOptions& options = {}) {
   if (options.checkpoint.save || options.checkpoint.resume)
     fail({"the surrogate sampler takes no checkpoint; use the exact one"});
   Sampler exact(problem, options);
-  const auto ellipse = approximate(problem, pilot_start(target, options.fixed, options.start), options.progress);
-  if (!ellipse) return collect(problem, {}, true);
+  const auto modes = find_modes(target, problem, options);
+  if (!modes) return collect(problem, {}, true);
 
   SurrogateCheck check{false, -impossible};
-  if (problem.size() <= SurrogateRun::most_parameters) {
-    SurrogateRun surrogate(problem, options, *ellipse);
+  if (problem.size() <= SurrogateRun::most_parameters && !modes->several()) {
+    SurrogateRun surrogate(problem, options, modes->each[0].ellipse);
     if (std::optional<Draws> draws = surrogate.run()) {
       draws->surrogate = {true, surrogate.error};
       return *std::move(draws);
@@ -128,11 +128,12 @@ Draws surrogate_metropolis(const T& target, const SampleOptions& options = {}) {
     if (surrogate.cancelled) return collect(problem, {}, true);
     check.error = surrogate.error;
   }
-  exact.start(problem, *ellipse);
+  exact.start(problem, *modes);
   Draws draws = exact.finish(problem);
   draws.surrogate = check;
   const std::string reason =
-      problem.size() > SurrogateRun::most_parameters
+      modes->several() ? "follows one mode, and the posterior has several"
+      : problem.size() > SurrogateRun::most_parameters
           ? concat({"takes at most ", SurrogateRun::most_parameters, " free parameters"})
           : concat({"was off by ", format_number(check.error, 3), " nats, above the limit of ", surrogate_error_limit});
   warn(draws.warnings, "surrogate-failed", {"the surrogate ", reason, ", so the draws are from the exact sampler"});

@@ -37,6 +37,7 @@ class Immigrants {
  public:
   Immigrants(const Process& process, const Scenario& scenario) : process_(process), scenario_(scenario) {
     for (const double weight : process.weights) choice_.add(weight);
+    for (const Rectangle& cell : process.cells) include(bounds_, cell.x0, cell.y0), include(bounds_, cell.x1, cell.y1);
     const double duration = scenario.end - scenario.start;
     expected_ = choice_.total() * duration;
     if (process.cumulative) {
@@ -54,11 +55,13 @@ class Immigrants {
   [[nodiscard]] double expected() const { return expected_; }
 
   /// The background's rate at a time and place after the history, if it falls evenly over `area` where it has no shape
-  /// of its own. O(recent events) for a smoother in space.
-  [[nodiscard]] double rate_at(double t, const Place& place, double area) const {
+  /// of its own. O(recent events) for a smoother in space. With `extend`, the outer cells of a grid go on for ever.
+  [[nodiscard]] double rate_at(double t, const Place& place, double area, bool extend) const {
     if (process_.cumulative) return process_.rate(t - scenario_.observed_from) / area;
     if (!process_.cells.empty()) {
-      const std::size_t cell = process_.cell_of(place.x, place.y);
+      const std::size_t cell = extend ? process_.cell_of(std::clamp(place.x, bounds_.x0, bounds_.x1),
+                                                         std::clamp(place.y, bounds_.y0, bounds_.y1))
+                                      : process_.cell_of(place.x, place.y);
       return cell < process_.cells.size() ? process_.weights[cell] / process_.cells[cell].area() : 0;
     }
     const double level = expected_ / (scenario_.end - scenario_.start);
@@ -133,7 +136,8 @@ class Immigrants {
 
   const Process& process_;
   const Scenario& scenario_;
-  WeightedChoice choice_;  ///< Of a cell, or of a recent event.
+  WeightedChoice choice_;         ///< Of a cell, or of a recent event.
+  Rectangle bounds_ = empty_box;  ///< Of the cells.
   double expected_ = 0;
   double before_ = 0;
 };

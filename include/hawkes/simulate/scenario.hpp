@@ -12,6 +12,7 @@
 
 #include "hawkes/core/catalogue.hpp"
 #include "hawkes/core/geometry.hpp"
+#include "hawkes/core/silence.hpp"
 #include "hawkes/simulate/process.hpp"
 
 namespace hawkes {
@@ -87,6 +88,8 @@ class Scenario {
     check_interval(start, end);
     require_between("observed_from", observed_from, -1e100, start);
     require_between("max_events", static_cast<double>(given.max_events), 1, 2e9);
+    if (given.start)
+      Silence(given.history.time(), start, {}).warn_if_unobserved(warnings, "leave out --start to simulate through it");
     if (spatial) {
       history.add_places(given.history);
       smoothed.add_places(given.smoothed);
@@ -107,6 +110,7 @@ class Scenario {
   Catalogue smoothed;
   double observed_from;
   double reference = 0;
+  std::vector<Warning> warnings;
 
   Place draw_place(Random& random) const {
     if (!spatial) return {};

@@ -28,6 +28,7 @@ struct Simulation {
   std::vector<std::int32_t> history_parent;
   /// 0 for a background event. The history counts as generation 0.
   std::vector<std::uint32_t> generation;
+  std::vector<Warning> warnings = {};
 };
 
 namespace detail {
@@ -82,6 +83,7 @@ class TimeSorter {
     result.events = Events(std::move(columns[0]));
     if (scenario_.spatial) result.events = result.events.with_places(std::move(columns[1]), std::move(columns[2]));
     if (scenario_.marked) result.events = result.events.with_marks(std::move(columns[3]));
+    result.warnings = scenario_.warnings;
     return result;
   }
 

@@ -54,6 +54,7 @@ struct NetworkOptions {
   std::optional<std::size_t> warmup = {};  ///< Half the draws unless given.
   std::uint64_t seed = 1;
   ProgressCallback progress = {};
+  bool condition_on_first = false;  ///< As in LikelihoodOptions.
 };
 
 namespace detail {

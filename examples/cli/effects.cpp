@@ -1,0 +1,117 @@
+#include "effects.hpp"
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+
+#include "input.hpp"
+
+namespace cli {
+namespace {
+
+struct Rule {
+  std::string_view flags;  ///< With a space before and after each.
+  bool (*holds)(const Run&);
+  std::string_view otherwise;
+
+  [[nodiscard]] bool covers(const std::string& flag) const {
+    return flags.find(" " + flag + " ") != std::string_view::npos;
+  }
+};
+
+bool is(const Run& r, std::string_view command) { return r.a.command == command; }
+bool even_in_space(const Run& r) { return r.background != "grid" && r.background != "smooth-space-time"; }
+bool trains(const Run& r) { return !is(r, "neural") || r.a.epochs != 0U; }
+
+bool evaluates(const Run& r) { return !is(r, "simulate") && (!is(r, "forecast") || r.fits || !r.a.cells_out.empty()); }
+
+bool region_matters(const Run& r) {
+  if (!r.a.cells.empty() || !r.a.cells_out.empty() || !r.a.save.empty()) return true;
+  if (r.background == "grid") return !r.saved_grid;
+  return even_in_space(r) && (!r.a.area || is(r, "simulate") || is(r, "report"));
+}
+
+bool is_random(const Run& r) {
+  const bool resampled = r.a.time_precision.value_or(0) + r.a.place_precision.value_or(0) > 0;
+  return is(r, "fit") ? resampled || !r.a.per_event.empty() : !is(r, "loglik") && trains(r);
+}
+
+bool starts_a_free_parameter(const Run& r) {
+  const hawkes::Parameters held = parse_assignments(r.a.fix).with(parse_assignments(r.a.set));
+  const hawkes::Parameters initial = parse_assignments(r.a.initial);
+  return std::none_of(initial.begin(), initial.end(), [&](const auto& entry) { return held.contains(entry.name); });
+}
+
+/// A flag has an effect if every rule that names it holds.
+constexpr std::array rules{
+    // Wherever these are taken they act, or are refused with an error.
+    Rule{" --json --background --temporal --spatial --mark --mark-effect --model --set --fix --per-event --save --out "
+         "--l1 --checkpoint --resample-every --replicate --max-events --horizon --origin --periods --posterior "
+         "--cells-out --paths --level --backtest --max-lag --graph --blocks --report --test --hidden --epochs ",
+         [](const Run& /*r*/) { return true; }, ""},
+
+    Rule{" --time --clock --sequence --windows --type --x --y --project --time-unit --epoch --date-order --delimiter "
+         "--decimal --no-header --time-precision --place-precision ",
+         [](const Run& r) { return !r.a.file.empty(); }, "no file is read"},
+    Rule{" --time-unit --date-order ", [](const Run& r) { return r.data.axis.unit.has_value(); },
+         "the times are plain numbers"},
+    Rule{" --epoch ",
+         [](const Run& r) { return !r.data.axis.unit || r.data.description.find("since 1970)") != std::string::npos; },
+         "the times are written as dates"},
+    Rule{" --start --end ", [](const Run& r) { return trains(r) || r.a.test.empty(); },
+         "nothing is trained, and --test is scored whole"},
+    Rule{" --windows --condition-on-first ", evaluates, "no likelihood is computed"},
+
+    Rule{" --x --y --project --area --region --grid --place-precision ", [](const Run& r) { return !r.typed; },
+         "a model with types has no places"},
+    Rule{" --x --y --project --area --region --grid --place-precision ", [](const Run& r) { return r.spatial; },
+         "the model has no places"},
+    Rule{" --area ", [](const Run& r) { return even_in_space(r) || r.backtests; },
+         "this background has its own shape in space"},
+    Rule{" --area ", [](const Run& r) { return !is(r, "simulate"); }, "background events fall in --region"},
+    Rule{" --region ", region_matters, "--area or the background settles where events fall"},
+    Rule{" --grid ", [](const Run& r) { return !r.saved_grid; }, "the saved model has its own grid"},
+    Rule{" --mark-reference --mark-rate ", [](const Run& r) { return r.marked; }, "the model has no marks"},
+
+    Rule{" --tolerance --summation --devices --precision ", evaluates, "no likelihood is computed"},
+    Rule{" --backend ", [](const Run& r) { return r.a.backend != "opencl" || evaluates(r); },
+         "simulation runs on the host"},
+    Rule{" --backend --threads ", [](const Run& r) { return r.a.method != "thinning"; }, "thinning runs on one thread"},
+    Rule{" --threads ", [](const Run& r) { return r.a.backend != "serial"; }, "the serial backend has one thread"},
+    Rule{" --seed ", is_random, "nothing here is random"},
+    Rule{" --summation --repeat --intervals --bin-width --burn-in --prior ", [](const Run& r) { return !r.typed; },
+         "it does not apply to a model with types"},
+
+    Rule{" --initial ", [](const Run& r) { return r.fits || r.samples || r.backtests; }, "nothing is estimated"},
+    Rule{" --initial ", starts_a_free_parameter, "it names a parameter that is fixed"},
+    Rule{" --initial --max-iterations --intervals ", [](const Run& r) { return r.a.method != "moments"; },
+         "it does not apply to the method of moments"},
+    Rule{" --intervals ", [](const Run& r) { return r.fits; }, "nothing is fitted"},
+    Rule{" --method ", [](const Run& r) { return r.a.method != "sample" || r.samples; }, "--posterior gives the draws"},
+    Rule{" --prior ", [](const Run& r) { return r.samples || is(r, "fit"); }, "no posterior is sampled"},
+    Rule{" --chains --draws --warmup --sampler --target-ess ", [](const Run& r) { return r.samples; },
+         "no posterior is sampled"},
+    Rule{" --checkpoint-seconds ", [](const Run& r) { return !r.a.checkpoint.empty(); }, "there is no --checkpoint"},
+
+    Rule{" --cells ", [](const Run& r) { return r.a.json || !r.a.cells_out.empty(); },
+         "cells are given only in --json and --cells-out"},
+    Rule{" --simulate-gap ", [](const Run& r) { return !r.a.origin.empty(); }, "without --origin there is no gap"},
+    Rule{" --first-origin --step ", [](const Run& r) { return r.backtests; }, "there is no --backtest"},
+    Rule{" --validation --batch --learning-rate ", trains, "nothing is trained"},
+};
+
+}  // namespace
+
+bool has_rule(const std::string& flag) {
+  return std::any_of(rules.begin(), rules.end(), [&](const Rule& rule) { return rule.covers(flag); });
+}
+
+void warn_of_ignored_flags(const Run& run) {
+  for (const std::string& flag : run.a.given) {
+    const auto* const broken = std::find_if(rules.begin(), rules.end(),
+                                            [&](const Rule& rule) { return rule.covers(flag) && !rule.holds(run); });
+    if (broken != rules.end()) warn({{"ignored-option", flag + " has no effect: " + std::string(broken->otherwise)}});
+  }
+}
+
+}  // namespace cli

@@ -1,0 +1,31 @@
+// Which flags have an effect on which runs. Every flag has a rule here, or the command refuses to start, so a new one
+// cannot be dropped in silence.
+#pragma once
+
+#include <hawkes/io/csv_options.hpp>
+#include <string>
+
+#include "arguments.hpp"
+
+namespace cli {
+
+/// What a run is about to do, once its file and its saved model are known.
+struct Run {
+  const Arguments& a;
+  const hawkes::CsvResult& data;
+  bool typed = false;  ///< A linear model with many types.
+  bool spatial = false;
+  bool marked = false;
+  bool saved_grid = false;
+  std::string background = {};
+  bool fits = false;  ///< It makes a point estimate.
+  bool samples = false;
+  bool backtests = false;
+};
+
+bool has_rule(const std::string& flag);
+
+/// Warns, as `ignored-option`, of each flag that was given and has no effect.
+void warn_of_ignored_flags(const Run& run);
+
+}  // namespace cli

@@ -1,0 +1,120 @@
+// Finds narrow peaks among the lags between events. A kernel with a sharp delay has a maximum at each, far too narrow
+// for a grid of scales to hit.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+#include <vector>
+
+#include "hawkes/engine/pair_table.hpp"
+#include "hawkes/kernels/lag_family.hpp"
+
+namespace hawkes::detail {
+
+struct Delay {
+  LagShape shape;
+  double distance = 0;  ///< The pairs that show it are within this of each other.
+  double deviance = 0;  ///< Of their number, against the number of pairs at the lags around it.
+};
+
+class DelayFinder {
+ public:
+  /// Looks at lags up to `longest`. `extent` is the size of the bulk of the places, if the catalogue has places.
+  DelayFinder(const Catalogue& catalogue, double longest, double time_step, double extent)
+      : unit_(std::ldexp(longest, -octaves) / 1.01),
+        time_step_(time_step),
+        extent_(extent),
+        discs_(catalogue.has_places() ? 12 : 1),
+        totals_(discs_, std::vector<double>(bins + 1)) {
+    const double sources =
+        std::min(longest, catalogue.mean_window()) * static_cast<double>(catalogue.scored) / catalogue.duration;
+    // Enough pairs to show a delay in a few percent of the events, and few enough to take some tens of milliseconds.
+    constexpr double pairs = 1e7;
+    for (const Index i :
+         sample_scored(catalogue, static_cast<std::size_t>(std::clamp(pairs / sources, 512.0, 32768.0))))
+      count_pairs(catalogue, i, longest);
+    for (std::size_t disc = discs_; disc-- > 0;) {
+      for (std::size_t bin = 0; bin < bins; ++bin) totals_[disc][bin + 1] += totals_[disc][bin];
+    }
+    for (std::size_t disc = discs_ - 1; disc-- > 0;) {
+      for (std::size_t bin = 0; bin <= bins; ++bin) totals_[disc][bin] += totals_[disc + 1][bin];
+    }
+  }
+
+  /// The clearest first. Two that overlap are both kept only if one is much narrower.
+  [[nodiscard]] std::vector<Delay> clearest(std::size_t most) const {
+    std::vector<Delay> all;
+    std::vector<double> keys;
+    for (std::size_t disc = 0; disc < discs_; ++disc) {
+      for (std::size_t width = 2; width <= 2 * per_octave; width *= 2) {
+        for (std::size_t bin = 0; bin + width <= bins; bin += std::max<std::size_t>(1, width / 4)) {
+          const Delay delay = judge(disc, bin, width);
+          if (delay.deviance > least_deviance) keys.push_back(-all.emplace_back(delay).deviance);
+        }
+      }
+    }
+    std::vector<Delay> kept;
+    for (const Index k : order_of(keys)) {
+      const auto same = [&shape = all[k].shape](const Delay& other) {
+        return std::abs(std::log(shape.median / other.shape.median)) < shape.spread + other.shape.spread &&
+               std::abs(std::log(shape.spread / other.shape.spread)) < 1.1;
+      };
+      if (kept.size() < most && std::none_of(kept.begin(), kept.end(), same)) kept.push_back(all[k]);
+    }
+    return kept;
+  }
+
+ private:
+  static constexpr int bits = 6;
+  static constexpr std::size_t per_octave = 1 << bits;
+  static constexpr int octaves = 32;
+  static constexpr std::size_t bins = per_octave * octaves;
+  static constexpr double least_deviance = 2;  ///< Two standard deviations.
+
+  void count_pairs(const Catalogue& catalogue, std::size_t i, double longest) {
+    const double time = catalogue.t[i];
+    const double per_unit = 1 / unit_;
+    const double per_area = 1 / (extent_ * extent_);
+    for (std::size_t j = catalogue.first_from(segment_at(catalogue, i)->begin, i, time - longest); j < i; ++j) {
+      const auto bin = static_cast<std::size_t>(log_bin<bits>((time - catalogue.t[j]) * per_unit));
+      if (bin >= bins) continue;
+      int disc = 0;
+      if (discs_ > 1) {
+        const double dx = catalogue.x[i] - catalogue.x[j];
+        const double dy = catalogue.y[i] - catalogue.y[j];
+        if (dx == 0 && dy == 0) continue;
+        // Disc 0 holds every pair, and each later one has half the radius of the last.
+        disc = std::clamp((-1 - log_bin<0>((dx * dx + dy * dy) * per_area)) / 2, 0, static_cast<int>(discs_) - 1);
+      }
+      ++totals_[static_cast<std::size_t>(disc)][bin + 1];
+    }
+  }
+
+  [[nodiscard]] double edge(std::size_t bin) const { return unit_ * log_bin_edge<bits>(static_cast<int>(bin)); }
+
+  [[nodiscard]] Delay judge(std::size_t disc, std::size_t bin, std::size_t width) const {
+    const std::vector<double>& totals = totals_[disc];
+    const double count = totals[bin + width] - totals[bin];
+    const double length = edge(bin + width) - edge(bin);
+    if (count < 4 || length < 2 * time_step_) return {};
+    const std::size_t margin = std::max(width, per_octave);
+    const std::size_t low = bin - std::min(bin, margin);
+    const std::size_t high = std::min(bins, bin + width + margin);
+    const double expected = (1 + totals[high] - totals[low] - count) * length / (edge(high) - edge(low) - length);
+    if (count <= expected) return {};
+    // The quartiles of a peak are about half as far apart as the ends of the stretch that shows it best.
+    return {{std::sqrt(edge(bin) * edge(bin + width)), std::log(edge(bin + width) / edge(bin)) / 2},
+            std::ldexp(extent_, -static_cast<int>(disc)),
+            count * std::log(count / expected) - (count - expected)};
+  }
+
+  double unit_;
+  double time_step_;
+  double extent_;
+  std::size_t discs_;
+  std::vector<std::vector<double>> totals_;  ///< For each disc, the pairs within it below each edge.
+};
+
+}  // namespace hawkes::detail

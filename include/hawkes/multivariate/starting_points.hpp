@@ -1,0 +1,105 @@
+// Starting points for a model with many types: one in each basin of the kernel's parameters.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "hawkes/engine/delays.hpp"
+#include "hawkes/engine/scan.hpp"
+#include "hawkes/multivariate/search.hpp"
+
+namespace hawkes::detail {
+
+/// The first part of the events: enough to see the kernel by, and a few hundred for each type.
+inline TypedEngine typed_pilot(const TypedEngine& whole) {
+  const TypedCatalogue& events = whole.events();
+  const std::size_t wanted = 10000 + 400 * events.types();
+  std::vector<Window> windows;
+  std::size_t taken = 0;
+  for (const Segment& segment : events.segments) {
+    Window& window = windows.emplace_back(Window{segment.start_time, segment.end_time});
+    if (taken >= wanted) {
+      window = {-1e100, -1e100};
+    } else if (segment.end - segment.scored > 2 * wanted && events.t[segment.scored + wanted] > segment.start_time) {
+      window.end = events.t[segment.scored + wanted];
+    }
+    taken += segment.end_time > segment.start_time ? segment.end - segment.scored : 0;
+  }
+  return whole.within(windows, 1e-4);
+}
+
+/// Takes a few EM steps from each of a ladder of time scales and shapes, and from each peak among the lags. Returns all
+/// the values at the promising peaks, the best first.
+inline std::vector<Vector> typed_starts(const TypedEngine& whole, const MultivariateFitOptions& options) {
+  const TypedEngine pilot = typed_pilot(whole);
+  const TypedCatalogue& events = pilot.events();
+  const LagFamily& family = family_of(whole.model());
+  TypedSearch search(pilot, options);
+  const double gap = events.duration / static_cast<double>(events.scored);
+  const Vector typical = search.guess(gap);
+  if (search.free_kernel().empty()) return {typical};
+  std::vector<bool> free(family.parameters.size());
+  for (const std::size_t p : search.free_kernel()) free[p] = true;
+
+  const auto kernel_of = [&](const Vector& values) {
+    return Vector(values.end() - signed_size(free.size()), values.end());
+  };
+  const bool thorough = events.scored <= few_events && events.types() <= 12;
+  struct Trial {
+    Vector values = {};
+    double gain = impossible;
+  };
+  const auto try_kernel = [&](const Vector& kernel) -> Trial {
+    Vector values = typical;
+    std::copy(kernel.begin(), kernel.end(), values.end() - signed_size(kernel.size()));
+    try {
+      if (search.may_go_on()) search.begin(std::move(values), thorough ? 6 : 3);
+      return search.path.empty() ? Trial{typical}
+                                 : Trial{search.best.values, search.path[0] - poisson_log_likelihood(events)};
+    } catch (const NumericalError&) {
+      return {typical};
+    }
+  };
+
+  const double longest = thorough ? 2 * events.mean_window()
+                                  : std::min(events.mean_window() / 4, 30 * gap * static_cast<double>(events.types()));
+  const double shortest = std::min(longest, std::max(gap / 3000, std::min(gap, events.least_gap)));
+  constexpr std::array factors{3.5, 0.3};
+  std::vector<Trial> peaks;
+  for (const Vector& shape : family.reshaped(kernel_of(typical), free, std::span(factors).first(thorough ? 2 : 0))) {
+    std::vector<Trial> row;
+    for (const double lag : ladder(shortest, longest, thorough ? 2.5 : 5))
+      row.push_back(try_kernel(family.scaled(shape, free, lag)));
+    for (std::size_t k = 0; k < row.size(); ++k) {
+      if ((k == 0 || row[k].gain > row[k - 1].gain) && (k + 1 == row.size() || row[k].gain >= row[k + 1].gain))
+        peaks.push_back(row[k]);
+    }
+  }
+  if (family.delayed) {
+    for (const Delay& delay :
+         DelayFinder(events, std::min(longest, events.mean_window() / 2), pilot.time_step().step, 1)
+             .clearest(thorough ? 6 : 2))
+      peaks.push_back(try_kernel(family.nearest(kernel_of(typical), free, delay.shape)));
+  }
+
+  Vector losses;
+  for (const Trial& peak : peaks) losses.push_back(-peak.gain);
+  const std::vector<Index> order = order_of(losses);
+  std::vector<Vector> starts;
+  for (const Index k : order) {
+    const auto alike = [&](const Vector& other) {
+      return LagShape::of(family.at(kernel_of(other))).is_near(LagShape::of(family.at(kernel_of(peaks[k].values))));
+    };
+    const bool wanted = starts.size() < (thorough ? 8 : 3) && is_promising(peaks[k].gain, peaks[order[0]].gain) &&
+                        (thorough || std::none_of(starts.begin(), starts.end(), alike));
+    if (starts.empty() || wanted) starts.push_back(peaks[k].values);
+  }
+  return starts;
+}
+
+}  // namespace hawkes::detail

@@ -60,7 +60,7 @@ constexpr std::array rules{
          "the times are written as dates"},
     Rule{" --start --end ", [](const Run& r) { return trains(r) || r.a.test.empty(); },
          "nothing is trained, and --test is scored whole"},
-    Rule{" --windows --condition-on-first ", evaluates, "no likelihood is computed"},
+    Rule{" --windows ", [](const Run& r) { return !is(r, "simulate"); }, "no likelihood is computed"},
 
     Rule{" --x --y --project --area --region --grid --place-precision ", [](const Run& r) { return !r.typed; },
          "a model with types has no places"},
@@ -73,7 +73,8 @@ constexpr std::array rules{
     Rule{" --grid ", [](const Run& r) { return !r.saved_grid; }, "the saved model has its own grid"},
     Rule{" --mark-reference --mark-rate ", [](const Run& r) { return r.marked; }, "the model has no marks"},
 
-    Rule{" --tolerance --summation --devices --precision ", evaluates, "no likelihood is computed"},
+    Rule{" --condition-on-first --tolerance --summation --devices --precision ", evaluates,
+         "no likelihood is computed"},
     Rule{" --backend ", [](const Run& r) { return r.a.backend != "opencl" || evaluates(r); },
          "simulation runs on the host"},
     Rule{" --backend --threads ", [](const Run& r) { return r.a.method != "thinning"; }, "thinning runs on one thread"},

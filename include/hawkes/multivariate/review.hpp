@@ -20,9 +20,10 @@ inline std::vector<Warning> review_types(const Events& events, const TypedCatalo
                                          Values kernel, double log_likelihood, double weights) {
   std::vector<Warning> warnings = review_window(catalogue);
   const LagShape lags = LagShape::of(family.at(kernel));
-  // Twice what noise gains is about chi-squared in the weights. The kernel is paid for as BIC does.
+  // The weights are paid for as AIC does, with room for noise, since BIC would deny any large network. The kernel is
+  // paid for as BIC does.
   const double gain = log_likelihood - poisson_log_likelihood(catalogue);
-  const double price = weights / 2 + 2 * std::sqrt(weights / 2) + lags.chance_gain() +
+  const double price = weights + std::sqrt(weights) + lags.chance_gain() +
                        0.5 * static_cast<double>(kernel.size()) * std::log(static_cast<double>(catalogue.scored) + 1);
   const bool excited = gain > price;
   if (!excited) {

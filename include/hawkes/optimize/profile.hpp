@@ -82,7 +82,12 @@ class Profiler {
     double distance = std::min(unit, sd * std::sqrt(2 * (inside.value - level())));
     for (int iteration = 0; iteration < 40 && !cancelled && near < furthest; ++iteration) {
       Expansion point = top_of_slice(inside, k, from + sign * distance);
-      if (point.value > level() && problem_.escaped(point.at)) break;
+      if (point.value > level() && problem_.escaped(point.at)) {
+        // The ridge has led to a collapse. That leaves the collapsing parameter unbounded, and says nothing of others.
+        const std::vector<std::size_t> collapsed = problem_.collapsed(point.at);
+        const bool own = std::find(collapsed.begin(), collapsed.end(), k) != collapsed.end();
+        return from + sign * (own ? -impossible : std::max(distance, normal_975 * sd));
+      }
       double next = -1;
       if (point.value > impossible) {
         // The root of the deviance is nearly straight, so Newton's method on it needs about two steps.

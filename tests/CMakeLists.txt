@@ -3,7 +3,7 @@ include(Catch)
 
 hawkes_program(hawkes_tests)
 hawkes_group(hawkes_tests linear
-  numeric/numeric_test.cpp core/core_test.cpp kernels/kernels_test.cpp summation/tolerance_test.cpp
+  support/support_test.cpp numeric/numeric_test.cpp core/core_test.cpp kernels/kernels_test.cpp summation/tolerance_test.cpp
   backends/threads_test.cpp engine/likelihood_test.cpp optimize/estimators_test.cpp sample/samplers_test.cpp
   simulate/simulate_test.cpp forecast/forecast_test.cpp examples/examples_test.cpp)
 hawkes_group(hawkes_tests others

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -29,7 +28,8 @@ class JointTest {
   double seen_until = end;
   double lag_count = 0.5;
 
-  /// The largest distance of a statistic from its prior mean, in standard errors of batch means.
+  /// The largest distance of a statistic from its prior mean, in standard errors of batch means; NaN if one of
+  /// them is NaN, or has an error that is 0 or infinite.
   double worst_distance() {
     NetworkOptions given = options_;
     given.priors.lag_count = lag_count;
@@ -45,14 +45,27 @@ class JointTest {
         if (batch >= 0) batches[name].add(average.mean());
       }
     }
-    double worst = 0;
-    for (const auto& [name, average] : batches) worst = std::max(worst, average.distance(0));
-    return worst;
+    Worst worst;
+    for (const auto& [name, average] : batches) {
+      if (is_fixed(name)) {
+        CHECK(average.squares == 0);
+      } else {
+        worst.add(average.distance(0));
+      }
+    }
+    return worst.value();
   }
 
  private:
   static constexpr double end = 3;
   static constexpr std::size_t types = 3;
+
+  /// Whether the graph prior leaves this statistic no value but 0.
+  [[nodiscard]] bool is_fixed(const std::string& name) const {
+    if (name == "place") return options_.graph != Graph::latent_distance;
+    if (name.starts_with("edge")) return options_.graph == Graph::empty || options_.graph == Graph::complete;
+    return (name == "weight" || name.starts_with("lag")) && options_.graph == Graph::empty;
+  }
 
   Events draw_events(const detail::NetworkChain& chain) {
     std::vector<double> times;
@@ -144,6 +157,7 @@ TEST_CASE("a sparse network of 30 types is recovered from 50,000 events") {
   const MultivariateParameters truth = sparse_network(30);
   const Events events = simulate(exponential_types(), truth, {.end = 7000}).events;
   const NetworkPosterior network = sample_network(events, {.max_lag = 3, .draws = 40});
+  REQUIRE(network.edge_probability.allFinite());
   Average ordered;  // its mean is the area under the ROC curve
   for (Eigen::Index a = 0; a < 900; ++a) {
     for (Eigen::Index b = 0; b < 900 && truth.weights.data()[a] > 0; ++b) {
@@ -152,7 +166,9 @@ TEST_CASE("a sparse network of 30 types is recovered from 50,000 events") {
     }
   }
   CHECK(ordered.mean() > 0.95);
-  CHECK((network.weight - truth.weights).cwiseAbs().maxCoeff() < 0.1);
+  Worst error;
+  for (Eigen::Index e = 0; e < 900; ++e) error.add(std::abs(network.weight.data()[e] - truth.weights.data()[e]));
+  CHECK(error.value() < 0.1);
   CHECK(network.types == truth.types);
 }
 
@@ -160,12 +176,14 @@ TEST_CASE("held-out scores prefer the network, and the empty graph's is the Pois
   const Events events = simulate(exponential_types(), three_types(), {.end = 600}).events;
   NetworkOptions options{.max_lag = 3, .held_out_after = 500, .draws = 200};
   const NetworkPosterior network = sample_network(events, options, two_threads());
-  const double baseline = network.poisson_held_out.value_or(HeldOutScore{}).log_likelihood;
-  CHECK(network.held_out.value_or(HeldOutScore{-infinite}).log_likelihood > baseline + 20);
+  const double baseline = network.poisson_held_out.value_or(HeldOutScore{not_a_number}).log_likelihood;
+  const double gain = network.held_out.value_or(HeldOutScore{not_a_number}).log_likelihood - baseline;
+  CHECK(std::isfinite(gain));
+  CHECK(gain > 20);
   CHECK((network.weight == sample_network(events, options, Serial{}).weight));
   options.graph = Graph::empty;
   options.draws = 5000;
-  CHECK_THAT(sample_network(events, options).held_out.value_or(HeldOutScore{}).log_likelihood,
+  CHECK_THAT(sample_network(events, options).held_out.value_or(HeldOutScore{not_a_number}).log_likelihood,
              WithinAbs(baseline, 0.1));
   options.progress = [](const Progress& progress) { return progress.done < 2510; };
   CHECK(sample_network(events, options).draws.iterations == 10);

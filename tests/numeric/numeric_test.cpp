@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -7,14 +6,6 @@
 #include "support/test.hpp"
 
 namespace {
-
-std::vector<InstructionSet> instruction_sets() {
-  std::vector<InstructionSet> sets;
-  for (const InstructionSet set : {InstructionSet::portable, InstructionSet::avx2, InstructionSet::avx512}) {
-    if (set <= best_instruction_set()) sets.push_back(set);
-  }
-  return sets;
-}
 
 /// exp, expm1, log and log1p of one number, as packs compute them.
 std::array<double, 4> pack_functions(InstructionSet set, double x) {
@@ -33,17 +24,17 @@ std::array<double, 4> pack_functions(InstructionSet set, double x) {
 
 TEST_CASE("vector exp and log are within a few units in the last place") {
   Random random(1);
-  for (const InstructionSet set : instruction_sets()) {
-    double worst = 0;
+  for (const InstructionSet set : runnable_instruction_sets()) {
+    Worst worst;
     for (int k = 0; k < 20000; ++k) {
       const double x = std::exp(random.uniform(-40, 6.5));
       const std::array<double, 4> up = pack_functions(set, x);
       const std::array<double, 4> down = pack_functions(set, -x);
       for (const double ratio : {up[0] / std::exp(x), up[1] / std::expm1(x), up[2] / std::log(x), up[3] / std::log1p(x),
                                  down[0] / std::exp(-x), down[1] / std::expm1(-x)})
-        worst = std::max(worst, std::abs(ratio - 1));
+        worst.add(std::abs(ratio - 1));
     }
-    CHECK(worst < 1e-15);
+    CHECK(worst.value() < 1e-15);
     CHECK(pack_functions(set, -1e300)[0] == 0);
     CHECK(pack_functions(set, 1e300)[0] == infinite);
     CHECK(pack_functions(set, 0)[2] == -infinite);
@@ -86,7 +77,7 @@ TEST_CASE("random draws have the moments of their distributions") {
 
 TEST_CASE("the matrix product agrees with a triple loop on awkward sizes") {
   Random random(3);
-  for (const InstructionSet set : instruction_sets()) {
+  for (const InstructionSet set : runnable_instruction_sets()) {
     for (const detail::Product shape : {detail::Product{1, 1, 8}, {7, 131, 24}, {13, 5, 16}}) {
       const std::vector<double> a = detail::normal_vector(random, shape.rows * shape.depth);
       const std::vector<double> b = detail::normal_vector(random, shape.depth * shape.columns);

@@ -1,9 +1,10 @@
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "support/cases.hpp"
@@ -50,16 +51,19 @@ TEST_CASE("branching agrees with thinning, from a history, for every model") {
       totals[seed % 2][2].add(near);
     }
     INFO(model.name());
-    for (std::size_t k = 0; k < 3; ++k) CHECK(totals[0][k].distance(totals[1][k]) < 4.5);
+    for (std::size_t k = 0; k < (model.is_spatial() ? 3U : 2U); ++k) CHECK(totals[0][k].distance(totals[1][k]) < 4.5);
   }
 }
 
 TEST_CASE("the likelihood's score has mean 0 under the simulator, for each background that is not made from events") {
+  std::set<std::string> checked;
   for (const ModelChoice& choice : all_choices()) {
-    if (choice.background.starts_with("smooth") || (choice.spatial != "none" && !choice.marks.used())) continue;
+    if (choice.background.starts_with("smooth")) continue;
+    checked.insert(choice.background);
     const AnyModel model = make_model(choice);
-    const Parameters values =
-        some_values(model.parameters()).with(model.is_spatial() ? Parameters{{"space_scale", 1e-3}} : Parameters{});
+    Parameters values = some_values(model.parameters());
+    // The likelihood has no correction for the edge, and refuses an event outside a grid, so children must stay close.
+    if (model.is_spatial()) values.set("space_scale", choice.marks.used() ? 1e-3 : 1e-8);
     std::vector<Average> scores(values.size());
     const SimulateOptions options{
         .end = 25, .region = ten_by_ten, .marks = [](Random& random) { return 2 + 0.3 * random.exponential(); }};
@@ -71,13 +75,30 @@ TEST_CASE("the likelihood's score has mean 0 under the simulator, for each backg
     INFO(model.name());
     for (const Average& score : scores) CHECK(score.distance(0) < 4.5);
   }
+  CHECK(checked == std::set<std::string>{"constant", "decaying", "grid"});
+}
+
+TEST_CASE("a grid background puts each cell's rate evenly over that cell") {
+  const Rectangle region{-3, 6, 1, 5};
+  const AnyModel model = make_model({"grid", "exponential", "gaussian", {}, Grid(region, 3, 2)});
+  Parameters values{{"branching_ratio", 0}, {"time_scale", 1}, {"space_scale", 1}};
+  for (int cell = 0; cell < 6; ++cell) values.set("background_rate_" + std::to_string(cell), 1 + cell);
+  const Events events = simulate(model, values, {.end = 2000}).events;
+  const Grid quarters(region, 6, 4);
+  std::vector<double> counts(quarters.cells());
+  for (std::size_t i = 0; i < events.size(); ++i) ++counts.at(quarters.cell_of(events.x()[i], events.y()[i]));
+  for (std::size_t k = 0; k < counts.size(); ++k) {
+    const std::size_t cell = k % 6 / 2 + 3 * (k / 12);
+    const double expected = 2000 * static_cast<double>(1 + cell) / 4;
+    CHECK_THAT(counts[k], within_errors(expected, 4, std::sqrt(expected)));
+  }
 }
 
 TEST_CASE("a path is sorted, has a sound family tree, and is the same on any number of threads") {
   const SimulateOptions options{.end = 30000, .region = ten_by_ten, .seed = 3};
   const Simulation path = simulate(spatial_model, spatial_truth(), options, Serial{});
   const auto time = path.events.time();
-  CHECK(std::is_sorted(time.begin(), time.end()));
+  CHECK(never_falls(time));
   bool sound = true;
   for (std::size_t i = 0; i < time.size(); ++i) {
     const auto parent = static_cast<std::size_t>(path.parent[i]);

@@ -79,6 +79,8 @@ inline Parameters some_values(const std::vector<Parameter>& parameters, std::uin
 template <Target T>
 void check_derivatives(const T& target, const std::vector<double>& values, double tolerance = 2e-6) {
   const Derivatives exact = target.derivatives(values);
+  REQUIRE(static_cast<std::size_t>(exact.gradient.size()) == values.size());
+  REQUIRE((exact.hessian.rows() == exact.gradient.size() && exact.hessian.cols() == exact.gradient.size()));
   CHECK_THAT(exact.value, WithinRel(target(values), 1e-9));
   for (Eigen::Index k = 0; k < exact.gradient.size(); ++k) {
     const auto at = static_cast<std::size_t>(k);
@@ -106,13 +108,11 @@ inline std::vector<double> numbers_of(const Parameters& parameters) {
   return numbers;
 }
 
-/// The largest relative difference, where 1e-290 counts as 0.
+/// The largest relative difference, or NaN if one is NaN or there are no values. Below 1e-280 it is relative to that.
 inline double worst_difference(std::span<const double> found, std::span<const double> expected) {
   REQUIRE(found.size() == expected.size());
-  double worst = 0;
-  for (std::size_t i = 0; i < found.size(); ++i) {
-    const double difference = std::abs(found[i] - expected[i]) / (expected[i] + 1e-280);
-    if (!(difference <= worst)) worst = difference;
-  }
-  return worst;
+  Worst worst;
+  for (std::size_t i = 0; i < found.size(); ++i)
+    worst.add(std::abs(found[i] - expected[i]) / (std::abs(expected[i]) + 1e-280));
+  return worst.value();
 }

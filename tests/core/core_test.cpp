@@ -27,12 +27,27 @@ TEST_CASE("the convex hull ignores inner and repeated places") {
   CHECK(survey.repeats == 1);
 }
 
-TEST_CASE("resampling stays within the precision and follows the seed") {
+TEST_CASE("resampling spreads events evenly over the precision, and follows the seed") {
   const Events events = untidy_events(500);
   const Events moved = resample(events, {1, 0.2}, 5);
+  std::array<Average, 3> means;
+  std::array<Average, 3> squares;
+  std::array<Average, 3> products;
   for (std::size_t i = 0; i < events.size(); ++i) {
-    CHECK_THAT(moved.time()[i] - events.time()[i], WithinAbs(0.5, 0.5));
-    CHECK_THAT(moved.x()[i], WithinAbs(events.x()[i], 0.1));
+    // Each is uniform from -1/2 to 1/2, and independent of the others.
+    const std::array moves{moved.time()[i] - events.time()[i] - 0.5, (moved.x()[i] - events.x()[i]) / 0.2,
+                           (moved.y()[i] - events.y()[i]) / 0.2};
+    for (std::size_t k = 0; k < 3; ++k) {
+      CHECK_THAT(moves[k], WithinAbs(0, 0.5));
+      means[k].add(moves[k]);
+      squares[k].add(moves[k] * moves[k]);
+      products[k].add(moves[k] * moves[(k + 1) % 3]);
+    }
+  }
+  for (std::size_t k = 0; k < 3; ++k) {
+    CHECK(means[k].distance(0) < 4);
+    CHECK(squares[k].distance(1.0 / 12) < 4);
+    CHECK(products[k].distance(0) < 4);
   }
   CHECK(copy_of(moved.y()) == copy_of(resample(events, {1, 0.2}, 5).y()));
   CHECK(copy_of(moved.y()) != copy_of(resample(events, {1, 0.2}, 6).y()));

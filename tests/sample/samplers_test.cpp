@@ -2,6 +2,7 @@
 #include <cmath>
 #include <cstddef>
 #include <fstream>
+#include <numbers>
 #include <span>
 #include <string>
 #include <vector>
@@ -22,10 +23,23 @@ struct KnownPosterior {
   }
 };
 
+/// Normal about the time of the first event.
+struct NearFirstEvent {
+  static constexpr double sd = 0.05;
+  Events data;
+  std::vector<Parameter> names = {{"centre", Unit::none, Domain::real}};
+
+  [[nodiscard]] const std::vector<Parameter>& parameters() const { return names; }
+  [[nodiscard]] const Events& events() const { return data; }
+  static int options() { return 0; }
+  static NearFirstEvent on(const Events& other, int /*options*/) { return {other}; }
+  double operator()(std::span<const double> v) const { return -0.5 * std::pow((v[0] - data.time()[0]) / sd, 2); }
+};
+
 /// Within four Monte Carlo errors.
 void check_mean(const ParameterSummary& row, double expected) {
   INFO(row.name);
-  CHECK_THAT(row.mean, WithinAbs(expected, 4 * row.sd / std::sqrt(row.ess_bulk)));
+  CHECK_THAT(row.mean, within_errors(expected, 4, row.sd / std::sqrt(row.ess_bulk)));
 }
 
 }  // namespace
@@ -67,14 +81,16 @@ TEST_CASE("the same seed gives the same draws on one thread and two") {
   const SampleOptions options{.chains = 2, .draws = 60, .seed = 7};
   const Draws serial = adaptive_metropolis(Likelihood(spatial_model, events, Serial{}), options);
   CHECK(serial.columns == adaptive_metropolis(Likelihood(spatial_model, events, two_threads()), options).columns);
-  CHECK(serial.columns !=
-        adaptive_metropolis(Likelihood(spatial_model, events), {.chains = 2, .draws = 60, .seed = 8}).columns);
+  const Draws other = adaptive_metropolis(Likelihood(spatial_model, events), {.chains = 2, .draws = 60, .seed = 8});
+  CHECK(worst_difference(other["time_scale"], serial["time_scale"]) > 0);
 }
 
 TEST_CASE("sampling runs on to a target ESS, or says that it missed it") {
   const Summary summary = summarize(adaptive_metropolis(KnownPosterior{}, {.draws = 100, .target_ess = 3000}));
-  CHECK(summary["rate"].ess_bulk >= 3000);
-  CHECK(summary["shift"].ess_tail >= 3000);
+  for (const double size : {summary["rate"].ess_bulk, summary["shift"].ess_tail}) {
+    CHECK(std::isfinite(size));
+    CHECK(size >= 3000);
+  }
   CHECK(has_warning(adaptive_metropolis(KnownPosterior{}, {.draws = 100, .target_ess = 1e6, .max_draws = 500}).warnings,
                     "target-ess-missed"));
 }
@@ -85,7 +101,9 @@ TEST_CASE("the surrogate agrees with the exact sampler on big data, and gives wa
   REQUIRE(draws.surrogate.value_or(SurrogateCheck{}).used);
   CHECK(draws.evaluations < 300);
   const Summary approximate = summarize(draws);
-  for (const ParameterSummary& row : summarize(adaptive_metropolis(big, {.draws = 500})).rows) {
+  const Summary exact = summarize(adaptive_metropolis(big, {.draws = 500}));
+  CHECK(exact.rows.size() == 3);
+  for (const ParameterSummary& row : exact.rows) {
     check_mean(row, approximate[row.name].mean);
     CHECK_THAT(row.sd, WithinRel(approximate[row.name].sd, 0.1));
   }
@@ -96,18 +114,42 @@ TEST_CASE("the surrogate agrees with the exact sampler on big data, and gives wa
   CHECK(fallback.columns == adaptive_metropolis(small).columns);
 }
 
-TEST_CASE("resampling during sampling undoes the bias of coarse places") {
+TEST_CASE("resampling during sampling averages the posteriors of many versions of the data") {
+  // Each version's time is uniform from 3 to 4, and its posterior is narrow beside that.
+  const Draws draws = resampled_metropolis(NearFirstEvent{Events({3.0})}, {{1, 0}, 5}, {.chains = 2, .draws = 1000});
+  REQUIRE(draws.size() == 2000);
+  Average mean;
+  Average square;
+  Average across_chains;
+  const std::span<const double> centre = draws["centre"];
+  for (std::size_t i = 0; i < 2000; i += 5) {
+    mean.add(centre[i]);
+    square.add(std::pow(centre[i] - 3.5, 2));
+    if (i < 1000) across_chains.add((centre[i] - 3.5) * (centre[i + 1000] - 3.5));
+  }
+  CHECK(mean.distance(3.5) < 4);
+  CHECK(square.distance(1.0 / 12 + NearFirstEvent::sd * NearFirstEvent::sd) < 4);
+  CHECK(across_chains.distance(0) < 4);
+}
+
+TEST_CASE(
+    "resampling during sampling keeps coarse places from collapsing the scale, and widens it by their precision") {
+  const double precision = 1;
   const Events events = spatial_events(300);
   std::array columns{copy_of(events.x()), copy_of(events.y())};
   for (auto& column : columns) {
-    for (double& value : column) value = std::round(value * 10) / 10;
+    for (double& value : column) value = std::round(value / precision) * precision;
   }
-  const Draws draws = resampled_metropolis(Likelihood(spatial_model, events.with_places(columns[0], columns[1])),
-                                           {{0, 0.1}, 20}, {.chains = 2, .draws = 200});
+  const Likelihood coarse(spatial_model, events.with_places(columns[0], columns[1]));
+  CHECK_ERROR(NumericalError, "space_scale shrank", adaptive_metropolis(coarse));
+  const Draws draws = resampled_metropolis(coarse, {{0, precision}, 20}, {.chains = 2, .draws = 200});
   const Summary summary = summarize(draws);
   CHECK(draws.size() == 400);
   CHECK(!has_warning(summary.warnings, "repeated-places"));
-  CHECK_THAT(summary["space_scale"].median, WithinAbs(0.2, 4 * summary["space_scale"].sd));
+  // A child is in the cell next to its parent's with the probability E|offset| / precision, for offsets this short.
+  // Resampling then adds a variance of precision² / 12 at each end.
+  const double variance = precision * 0.2 * std::sqrt(2 / std::numbers::pi) + precision * precision / 6;
+  CHECK_THAT(summary["space_scale"].median, within_errors(std::sqrt(variance), 4, summary["space_scale"].sd));
 }
 
 TEST_CASE("a cancelled run keeps its draws, and resumes to those of an unbroken one") {

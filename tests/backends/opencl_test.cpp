@@ -25,8 +25,8 @@ void check_against_host(const AnyModel& model, const Events& events, const AnyBa
   const Derivatives expected = host.derivatives(values);
   const Derivatives found = device.derivatives(values);
   CHECK_THAT(found.value, WithinRel(expected.value, 1e-9));
-  CHECK((found.gradient - expected.gradient).norm() <= 1e-7 * expected.gradient.norm());
-  CHECK((found.hessian - expected.hessian).norm() <= 1e-7 * expected.hessian.norm());
+  CHECK(relative_distance(found.gradient, expected.gradient) <= 1e-7);
+  CHECK(relative_distance(found.hessian, expected.hessian) <= 1e-7);
 }
 
 }  // namespace
@@ -103,6 +103,7 @@ TEST_CASE("estimators and samplers run on devices, with the same bits on one and
   for (const DeviceInfo& device : devices) {
     if (device.name == devices[0].name) alike.devices.push_back(device.number);
   }
+  if (alike.devices.size() < 2) WARN("there are no two devices alike, so one is compared with itself");
   const SampleOptions options{.chains = 1, .draws = 50};
   CHECK(adaptive_metropolis(one, options).columns ==
         adaptive_metropolis(Likelihood(spatial_model, events, alike), options).columns);

@@ -15,11 +15,10 @@ TEST_CASE("threads do not change a single bit, and instruction sets only the las
     const Derivatives parallel = Likelihood(model, events, two_threads()).derivatives(values);
     CHECK(serial.value == parallel.value);
     CHECK((serial.hessian == parallel.hessian));
-    for (const InstructionSet set : {InstructionSet::portable, InstructionSet::avx2}) {
-      if (set > best_instruction_set()) continue;
+    for (const InstructionSet set : runnable_instruction_sets()) {
       const Derivatives other = Likelihood(model, events, Serial{set}).derivatives(values);
       CHECK_THAT(other.value, WithinRel(serial.value, 1e-12));
-      CHECK((other.hessian - serial.hessian).norm() < 1e-10 * serial.hessian.norm());
+      CHECK(relative_distance(other.hessian, serial.hessian) < 1e-10);
     }
   }
 }

@@ -67,7 +67,7 @@ TEST_CASE("cached sums never change a result") {
   for (int move = 0; move < 40; ++move) {
     const std::string& name = model.parameters()[random.index(5)].name;
     const Parameters moved = values.with({{name, values[name] * std::exp(random.normal())}});
-    CHECK(used(moved) == Likelihood(model, events)(moved));
+    CHECK_THAT(used(moved), WithinAbs(Likelihood(model, events)(moved), 0));
     if (move % 3 == 0) values = moved;
   }
 }
@@ -103,6 +103,7 @@ TEST_CASE("extreme parameters give a number or an error, never NaN") {
   Random random(1);
   for (const ModelChoice& choice : all_choices()) {
     const Likelihood likelihood(make_model(choice), events);
+    int numbers = 0;
     for (int trial = 0; trial < 12; ++trial) {
       Parameters values = some_values(likelihood.parameters());
       for (int k = 0; k < 2; ++k)
@@ -111,12 +112,16 @@ TEST_CASE("extreme parameters give a number or an error, never NaN") {
       try {
         const double value = likelihood(values);
         CHECK(value < infinite);
+        numbers += std::isfinite(value) ? 1 : 0;
         const Derivatives derivatives = likelihood.derivatives(values);
+        CHECK(derivatives.gradient.allFinite());
         CHECK(derivatives.hessian.allFinite());
       } catch (const NumericalError& error) {
         CHECK_THAT(error.what(), has("double precision"));
       }
     }
+    INFO(likelihood.model_name());
+    CHECK(numbers > 0);
   }
 }
 

@@ -26,11 +26,11 @@ TEST_CASE("a forecast's mean is that of the closed form, by period and by cell")
   // The mean intensity relaxes to 2 at the rate 1.25.
   const double excitation = 1.25 * (1 + std::exp(-0.25));
   const auto mean_to = [&](double t) { return 2 * t + (excitation - 1) * (1 - std::exp(-1.25 * t)) / 1.25; };
-  const double error = 4 * result.total.sd() / std::sqrt(20000.0);
-  CHECK_THAT(result.total.mean(), WithinAbs(mean_to(2), error));
-  CHECK_THAT(result.periods[0].mean(), WithinAbs(mean_to(1), error));
+  const double error = result.total.sd() / std::sqrt(20000.0);
+  CHECK_THAT(result.total.mean(), within_errors(mean_to(2), 4, error));
+  CHECK_THAT(result.periods[0].mean(), within_errors(mean_to(1), 4, error));
   CHECK_THAT(result.cells[0].mean() - result.cells[1].mean(),
-             WithinAbs(excitation * (1 - std::exp(-2.5)) / 1.25, error));
+             within_errors(excitation * (1 - std::exp(-2.5)) / 1.25, 4, error));
 }
 
 TEST_CASE("a smoother's forecast continues the recent level, however wide it is") {
@@ -51,8 +51,10 @@ TEST_CASE("a forecast from draws is wider than one from their median") {
   const Events history = temporal_events(60);
   const Draws draws = adaptive_metropolis(Likelihood(temporal_model, history));
   const ForecastOptions options{.horizon = 100, .paths = 2000};
-  CHECK(forecast(temporal_model, draws, history, options).total.sd() >
-        1.2 * forecast(temporal_model, summarize(draws).medians, history, options).total.sd());
+  const double widening = forecast(temporal_model, draws, history, options).total.sd() /
+                          forecast(temporal_model, summarize(draws).medians, history, options).total.sd();
+  CHECK(std::isfinite(widening));
+  CHECK(widening > 1.2);
 }
 
 TEST_CASE("the CRPS and quantiles of a count are those of their definitions") {
@@ -92,11 +94,11 @@ TEST_CASE("residuals are uniform under the true model and not under a wrong one"
 }
 
 TEST_CASE("residuals agree with the integral of the likelihood") {
-  const Events events = resample(untidy_events(3000), {1, 0});
   for (const ModelChoice& choice : all_choices()) {
-    if (choice.spatial != "none") continue;
+    const Events events = resample(untidy_events(choice.spatial == "none" ? 3000 : 200), {1, 0});
     const Likelihood likelihood(make_model(choice), events, {.tolerance = 1e-12});
     const Parameters values = some_values(likelihood.parameters());
+    INFO(likelihood.model_name());
     double integral = -likelihood(values);
     for (const double rate : likelihood.rates(values).intensity) integral += std::log(rate);
     const std::vector<double> gaps = residuals(make_model(choice), values, events).gaps;
@@ -121,6 +123,7 @@ TEST_CASE("counts in space match their expectations under the true model only") 
         spatial_residuals(spatial_model, values, events, Grid(ten_by_ten, 10, 10), {{0, 5000}, ten_by_ten});
     double total = 0;
     for (std::size_t cell = 0; cell < 100; ++cell) total += std::pow(found.standardised(cell), 2) / 100;
+    CHECK(std::isfinite(total));
     return total;
   };
   CHECK_THAT(mean_square(spatial_truth()), WithinAbs(1, 0.57));  // four standard deviations
@@ -134,7 +137,10 @@ TEST_CASE("the true kernel wins a backtest, and its 90% intervals cover about 90
   INFO(result);
   CHECK(result.origins_scored == 99);
   CHECK(result.best == 1);
-  CHECK(result.models[0].log_score_difference.value < -3 * result.models[0].log_score_difference.standard_error);
+  const auto& difference = result.models[0].log_score_difference;
+  CHECK(std::isfinite(difference.value));
+  CHECK(finite_and_positive(difference.standard_error));
+  CHECK(difference.value < -3 * difference.standard_error);
   CHECK_THAT(result.models[1].coverage, WithinAbs(0.9, 0.09));  // three standard errors
   CHECK(result.models[2].coverage < 0.8);
 }
@@ -156,7 +162,8 @@ TEST_CASE("later events change neither an origin's fit nor its forecast") {
     CHECK((before.models[m].steps[0].parameters == after.models[m].steps[0].parameters));
     CHECK(before.models[m].steps[0].mean_count == after.models[m].steps[0].mean_count);
   }
-  CHECK(before.models[0].steps[0].log_likelihood != after.models[0].steps[0].log_likelihood);
+  CHECK(finite_and_positive(
+      std::abs(before.models[0].steps[0].log_likelihood - after.models[0].steps[0].log_likelihood)));
 }
 
 TEST_CASE("a failed fit is reported and loses nothing else, and cancelling keeps whole origins") {

@@ -72,7 +72,7 @@ TEST_CASE("each way of saving a file gives the clean file's likelihood") {
   const double expected = score_of(Events({0.5, 2.0, 1.5}, {1.25, 4.5, 0.0}, {-3.0, 6.75, 2.0}));
   for (const std::string& form : forms) {
     INFO(form);
-    CHECK(score_of(read_text(form).events) == expected);
+    CHECK_THAT(score_of(read_text(form).events), WithinAbs(expected, 0));
   }
 }
 
@@ -148,8 +148,8 @@ TEST_CASE("far places and coarse times are warned of") {
         std::to_string(i / 4) + "," + std::to_string(-87 - 0.01 * i) + "," + std::to_string(41 + 0.01 * (i % 7)) + "\n";
   CHECK(has_warning(read_text(text).warnings, "coarse-times"));
   CHECK(!has_warning(read_text(text).warnings, "far-places"));
-  CHECK_THAT(read_text(text + "20,0,0\n").warnings[0].message, has("missing place"));
-  CHECK_THAT(read_text(text + "20,87.3,41.02\n").warnings[0].message, has("wrong sign"));
+  CHECK_THAT(read_text(text + "20,0,0\n").warnings.at(0).message, has("missing place"));
+  CHECK_THAT(read_text(text + "20,87.3,41.02\n").warnings.at(0).message, has("wrong sign"));
 }
 
 TEST_CASE("projection keeps area, across the date line too") {

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <vector>
@@ -12,17 +11,21 @@ template <Kernel K>
 void check_distribution(const K& kernel, std::vector<double> values) {
   INFO(K::name);
   const detail::Distribution distribution = detail::make_distribution(kernel, values.data());
+  // Sums take a decreasing density in space for its own bound.
+  static_assert(TemporalKernel<K> || detail::Decreasing<K>);
+  const auto& log_tail_bound = distribution.planar ? distribution.log_density : distribution.log_tail_bound;
+  REQUIRE(log_tail_bound);
   for (const double x : {0.05, 0.7, 3.0}) {
     const double slope = (distribution.cdf(x * 1.00001) - distribution.cdf(x * 0.99999)) / (2e-5 * x);
     CHECK_THAT(std::exp(distribution.log_density(x)) * (distribution.planar ? std::numbers::pi : 1),
                WithinAbs(slope, 1e-8));
-    if (distribution.log_tail_bound)
-      CHECK(distribution.log_tail_bound(x) >=
-            std::max(distribution.log_density(x), distribution.log_density(2 * x)) - 1e-12);
+    CHECK(std::isfinite(log_tail_bound(x)));
+    for (const double beyond : {x, 2 * x}) CHECK(log_tail_bound(x) >= distribution.log_density(beyond) - 1e-12);
   }
   Random random(1);
   Residuals levels;
   for (int k = 0; k < 5000; ++k) levels.gaps.push_back(-std::log1p(-distribution.cdf(distribution.draw(random))));
+  REQUIRE(all_finite(levels.gaps));
   detail::test_gaps(levels);
   CHECK(levels.p_value > 1e-3);
 }
@@ -64,6 +67,7 @@ TEST_CASE("a user's kernel gets derivatives, the simulator and the estimators") 
   const Likelihood likelihood(model, events);
   check_derivatives(likelihood, numbers_of(truth));
   const Fit fit = maximum_likelihood(likelihood);
-  for (const auto& [name, value] : truth) CHECK_THAT(fit[name].value, WithinAbs(value, 4 * fit[name].standard_error));
+  for (const auto& [name, value] : truth)
+    CHECK_THAT(fit[name].value, within_errors(value, 4, fit[name].standard_error));
   CHECK_THAT(expectation_maximization(likelihood).log_likelihood, WithinAbs(fit.log_likelihood, 1e-5));
 }

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -65,10 +64,18 @@ TEST_CASE("maximum likelihood and EM recover a network, with and without a penal
   const MultivariateLikelihood likelihood(exponential_types(), events, two_threads());
   const MultivariateFit fit = maximum_likelihood(likelihood);
   CHECK(fit.status == FitStatus::converged);
-  for (Eigen::Index e = 0; e < 9; ++e)
-    CHECK_THAT(fit.parameters.weights.data()[e],
-               WithinAbs(truth.weights.data()[e], std::min(0.1, 4 * fit.standard_errors.weights.data()[e])));
-  CHECK_THAT(fit.parameters.kernel["time_scale"], WithinAbs(0.4, 4 * fit.standard_errors.kernel["time_scale"]));
+  for (Eigen::Index e = 0; e < 9; ++e) {
+    const double weight = fit.parameters.weights.data()[e];
+    const double error = fit.standard_errors.weights.data()[e];
+    CHECK_THAT(weight, WithinAbs(truth.weights.data()[e], 0.1));
+    if (weight == 0) {  // on its boundary
+      CHECK(truth.weights.data()[e] == 0);
+      CHECK(error == infinite);
+    } else {
+      CHECK_THAT(weight, within_errors(truth.weights.data()[e], 4, error));
+    }
+  }
+  CHECK_THAT(fit.parameters.kernel["time_scale"], within_errors(0.4, 4, fit.standard_errors.kernel["time_scale"]));
   CHECK((fit.parameters.weights ==
          maximum_likelihood(MultivariateLikelihood(exponential_types(), events, Serial{})).parameters.weights));
   CHECK(maximum_likelihood(likelihood, {.start = fit.parameters}).iterations <= 1);
@@ -78,7 +85,7 @@ TEST_CASE("maximum likelihood and EM recover a network, with and without a penal
     const MultivariateFit em = expectation_maximization(likelihood, {.l1 = l1});
     CHECK(em.converged());
     CHECK_THAT(em.path.back(), WithinAbs(newton.path.back(), 1e-3));
-    CHECK(std::is_sorted(em.path.begin(), em.path.end()));
+    CHECK(never_falls(em.path));
     if (l1 > 0) CHECK(((newton.parameters.weights.array() == 0) == (truth.weights.array() == 0)).all());
   }
   CHECK(residuals(exponential_types(), truth, events).p_value > 1e-3);
@@ -92,7 +99,7 @@ TEST_CASE("the generic sampler runs on a few types") {
   const MultivariateLikelihood likelihood(exponential_types(),
                                           simulate(exponential_types(), truth, {.end = 500}).events, Serial{});
   const Summary summary = summarize(adaptive_metropolis(likelihood, {.chains = 1, .draws = 1500}));
-  CHECK_THAT(summary["weight_1_2"].median, WithinAbs(0.5, 4 * summary["weight_1_2"].sd));
+  CHECK_THAT(summary["weight_1_2"].median, within_errors(0.5, 4, summary["weight_1_2"].sd));
   CHECK(summary["weight_2_1"].median < 0.1);
 }
 
@@ -103,7 +110,7 @@ TEST_CASE("a forecast by type has the stationary rates, and held-out scores add 
   Eigen::Vector3d rates = truth.background;
   for (int step = 0; step < 100; ++step) rates = truth.background + truth.weights.transpose().lazyProduct(rates).eval();
   for (std::size_t k = 0; k < 3; ++k)
-    CHECK_THAT(result.types[k].mean(), WithinAbs(3000 * rates.data()[k], 0.4 * result.types[k].sd()));
+    CHECK_THAT(result.types[k].mean(), within_errors(3000 * rates.data()[k], 4, result.types[k].sd() / 10));
   const auto score = [&](const Window& window) { return held_out_score(exponential_types(), truth, events, window); };
   CHECK(score({}).events == events.size() - 1);
   CHECK_THAT(score({{}, 50}).log_likelihood + score({50, {}}).log_likelihood,
@@ -117,7 +124,7 @@ TEST_CASE("children of a history go to the types that their parents excite") {
   const Events history = Events({0.0, 0.0}).with_types(Labels::of(std::array{"b", "a"}));
   const Forecast result = forecast(exponential_types(), chain, history, {.origin = 0.4, .horizon = 50, .paths = 10000});
   CHECK(result.types[0].mean() + result.types[1].mean() == 0);
-  CHECK_THAT(result.types[2].mean(), WithinAbs(2 / std::numbers::e, 0.04 * result.types[2].sd()));
+  CHECK_THAT(result.types[2].mean(), within_errors(2 / std::numbers::e, 4, result.types[2].sd() / 100));
 }
 
 TEST_CASE("the spectral radius is right for periodic and reducible networks") {

@@ -78,6 +78,7 @@ TEST_CASE("the LSTM follows its equations") {
   for (const double lag : {0.01, 0.8, 30.0}) {
     const Eigen::ArrayXd expected = plain_rates(model, history, lag);
     CHECK(worst_difference(state.rates(lag), {expected.data(), 3}) < 1e-13);
+    CHECK(std::isfinite(state.bound(0.01)));
     CHECK(state.bound(0.01) >= expected.sum());
   }
 }
@@ -153,8 +154,8 @@ TEST_CASE("training gives the same weights for a seed, on any threads and in any
   CHECK_THAT(rescaled.validation_score, WithinAbs(fit.validation_score - std::log(3600), 1e-9));
   const Folder folder;
   save_neural(folder / "model", {fit.model});
-  CHECK(held_out_score(load_neural(folder / "model").model, hours).log_likelihood ==
-        held_out_score(fit.model, hours).log_likelihood);
+  CHECK_THAT(held_out_score(load_neural(folder / "model").model, hours).log_likelihood,
+             WithinAbs(held_out_score(fit.model, hours).log_likelihood, 0));
 }
 
 TEST_CASE("divergence is an error that keeps the last good weights") {

@@ -67,7 +67,7 @@ TEST_CASE("an inhibitory network is recovered, signs included") {
     CHECK(fit.status == FitStatus::converged);
     const std::vector<double> expected = detail::flatten_signed(truth);
     for (std::size_t k = 0; k < expected.size(); ++k)
-      CHECK_THAT(fit.estimates[k].value, WithinAbs(expected[k], 4 * fit.estimates[k].standard_error));
+      CHECK_THAT(fit.estimates[k].value, within_errors(expected[k], 4, fit.estimates[k].standard_error));
     CHECK((likelihood.arrange(fit.parameters).weights.array() * truth.weights.array() > 0).all());
   }
 }

@@ -124,6 +124,7 @@ TEST_CASE("the fast paths give the derivatives of the sum over all pairs") {
     const Derivatives found = fast.derivatives(values, {.unconstrained = true});
     const Derivatives exact =
         Likelihood(model, events, {.area = 100, .tolerance = 0}).derivatives(values, {.unconstrained = true});
+    REQUIRE(static_cast<std::size_t>(exact.hessian.size()) == values.size() * values.size());
     for (Eigen::Index k = 0; k < exact.gradient.size(); ++k)
       CHECK_THAT(found.gradient[k], WithinAbs(exact.gradient[k], 1e-7 * 4000));
     for (Eigen::Index k = 0; k < exact.hessian.size(); ++k)

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "log_normal.hpp"
+#include "support/pages.hpp"
 #include "support/test.hpp"
 #ifdef HAWKES_HAS_OPENCL
 #include <hawkes/opencl.hpp>
@@ -87,15 +88,33 @@ namespace {
 std::string output_of(int (*example)()) {
   std::ostringstream text;
   std::streambuf* const screen = std::cout.rdbuf(text.rdbuf());
-  const std::shared_ptr<void> restore(nullptr, [&](void* /*nothing*/) { std::cout.rdbuf(screen); });
-  example();
+  const std::streamsize precision = std::cout.precision();
+  const std::ios::fmtflags flags = std::cout.flags();
+  std::shared_ptr<void> restore(nullptr, [&](void* /*nothing*/) {
+    std::cout.rdbuf(screen);
+    std::cout.precision(precision);
+    std::cout.flags(flags);
+  });
+  const int status = example();
+  restore.reset();
+  CHECK(status == 0);
   return text.str();
 }
 
 }  // namespace
 
+TEST_CASE("the README's program is the first example", "[examples]") {
+  CHECK(text_between(project_file("README.md"), "```cpp\n", "```\n") == project_file("examples/first.cpp"));
+}
+
+TEST_CASE("the examples: the first prints what the README shows", "[examples]") {
+  std::string indented;
+  for (const std::string& line : split_at(output_of(examples::first::main), '\n'))
+    indented.append("    ").append(line).append("\n");
+  CHECK(text_between(project_file("README.md"), "}\n```\n\n", "\n\n") + "\n" == indented);
+}
+
 TEST_CASE("the examples of linear models run", "[examples]") {
-  CHECK_THAT(output_of(examples::first::main), has("space_scale"));
   CHECK_THAT(output_of(examples::user_kernel::main), has("converged") && has("time_median"));
   CHECK_THAT(output_of(examples::maximum_likelihood::main), has("converged") && has("mean_branching_ratio"));
   CHECK_THAT(output_of(examples::em::main), has("EM: converged") && has("declustered"));

@@ -5,7 +5,7 @@ hawkes_program(hawkes_tests)
 hawkes_group(hawkes_tests linear
   support/support_test.cpp numeric/numeric_test.cpp core/core_test.cpp kernels/kernels_test.cpp summation/tolerance_test.cpp
   backends/threads_test.cpp engine/likelihood_test.cpp optimize/estimators_test.cpp sample/samplers_test.cpp
-  simulate/simulate_test.cpp forecast/forecast_test.cpp examples/examples_test.cpp)
+  simulate/simulate_test.cpp forecast/forecast_test.cpp examples/examples_test.cpp docs/accuracy_test.cpp)
 hawkes_group(hawkes_tests others
   multivariate/multivariate_test.cpp multivariate/network_test.cpp neural/nonlinear_test.cpp neural/neural_test.cpp
   io/read_csv_test.cpp io/formats_test.cpp io/report_test.cpp)
@@ -80,6 +80,13 @@ foreach(complaint "a kernel needs .cdf" "must be templates over hawkes::Number" 
                    ${CMAKE_CURRENT_SOURCE_DIR}/kernels/broken_policy.cpp)
   set_tests_properties("broken policy ${number} gets a readable compile error"
                        PROPERTIES PASS_REGULAR_EXPRESSION "hawkes: [^\n]*${complaint}")
+endforeach()
+
+foreach(flag -ffast-math -Ofast -ffinite-math-only)
+  add_test(NAME "the library refuses ${flag}"
+           COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only ${flag} -I${PROJECT_SOURCE_DIR}/include
+                   -x c++ ${PROJECT_SOURCE_DIR}/include/hawkes/numeric/pack_math.hpp)
+  set_tests_properties("the library refuses ${flag}" PROPERTIES PASS_REGULAR_EXPRESSION "error: [^\n]*wrong results")
 endforeach()
 
 foreach(route installed fetched)

@@ -8,7 +8,7 @@ hawkes_group(hawkes_tests linear
   simulate/simulate_test.cpp forecast/forecast_test.cpp examples/examples_test.cpp docs/accuracy_test.cpp)
 hawkes_group(hawkes_tests others
   multivariate/multivariate_test.cpp multivariate/network_test.cpp neural/nonlinear_test.cpp neural/neural_test.cpp
-  io/read_csv_test.cpp io/formats_test.cpp io/report_test.cpp)
+  io/read_csv_test.cpp io/formats_test.cpp io/report_test.cpp docs/api_test.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
                                                 HAWKES_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
@@ -27,7 +27,7 @@ add_dependencies(all_tests hawkes_tests)
 
 if(TARGET hawkes_command)
   find_package(nlohmann_json 3 REQUIRED)
-  hawkes_group(hawkes_tests others examples/command_test.cpp)
+  hawkes_group(hawkes_tests others examples/command_test.cpp docs/api_command_test.cpp)
   target_link_libraries(hawkes_tests PRIVATE nlohmann_json::nlohmann_json)
   add_dependencies(all_tests hawkes_command)
 else()

@@ -9,6 +9,10 @@ hawkes_group(hawkes_tests linear
 hawkes_group(hawkes_tests others
   multivariate/multivariate_test.cpp multivariate/network_test.cpp neural/nonlinear_test.cpp neural/neural_test.cpp
   io/read_csv_test.cpp io/formats_test.cpp io/report_test.cpp docs/api_test.cpp)
+hawkes_group(hawkes_tests answers
+  core/windows_test.cpp backends/interrupt_test.cpp engine/cells_test.cpp engine/review_test.cpp optimize/maxima_test.cpp
+  optimize/profile_test.cpp optimize/coarse_test.cpp sample/modes_test.cpp multivariate/overfit_test.cpp
+  forecast/gap_test.cpp forecast/leak_test.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
                                                 HAWKES_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
@@ -27,7 +31,7 @@ add_dependencies(all_tests hawkes_tests)
 
 if(TARGET hawkes_command)
   find_package(nlohmann_json 3 REQUIRED)
-  hawkes_group(hawkes_tests others examples/command_test.cpp docs/api_command_test.cpp)
+  hawkes_group(hawkes_tests others examples/command_test.cpp examples/flags_test.cpp examples/answers_test.cpp docs/api_command_test.cpp)
   target_link_libraries(hawkes_tests PRIVATE nlohmann_json::nlohmann_json)
   add_dependencies(all_tests hawkes_command)
 else()

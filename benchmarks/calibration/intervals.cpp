@@ -14,18 +14,21 @@ namespace {
 
 constexpr Rectangle square{0, 10, 0, 10};
 
+constexpr const char* moments = ", by moments on whole days";
+constexpr const char* fixed_width = ", bandwidth fixed";
+
 struct Design {
   std::string background;
   std::string temporal;
   std::string spatial = "none";
-  std::string method = "ml";
+  std::string method = {};  ///< Maximum likelihood with every parameter free, unless it is one of the two above.
 };
 
 /// Half the events are triggered, and there are two in a unit of time.
 Parameters truth_of(const Design& design) {
   Parameters truth{{"branching_ratio", 0.5}, {"time_scale", 0.2}};
   if (design.temporal != "exponential") truth.set("time_shape", design.temporal == "weibull" ? 2 : 1);
-  if (design.method == "moments") truth.set("time_scale", 1);
+  if (design.method == moments) truth.set("time_scale", 1);
   if (design.spatial != "none") truth.set("space_scale", design.background == "grid" ? 0.01 : 0.1);
   if (design.spatial == "power-law") truth.set("space_shape", 1.5);
   if (design.background == "constant" || design.background == "decaying") truth.set("background_rate", 1);
@@ -35,20 +38,21 @@ Parameters truth_of(const Design& design) {
   return truth;
 }
 
-/// A smoother has no process of its own, so its data has a background that swings by half, twice in the window.
+/// A smoother has no process of its own, so its data has a background that rises to three times its level and falls
+/// back.
 Events simulate_design(const Design& design, const AnyModel& model, double end, std::uint64_t seed) {
   SimulateOptions options{.start = 0, .end = end, .region = square, .seed = seed};
   Parameters values = truth_of(design);
   if (design.background == "smooth-time") {
     constexpr int points = 4000;
     std::vector<double> times;
-    for (double u = 0; u < 1; u += 1 / (points * (1 + 0.5 * std::sin(4 * std::numbers::pi * u))))
+    for (double u = 0; u < 1; u += 1 / (points * (1 - 0.5 * std::cos(2 * std::numbers::pi * u))))
       times.push_back(u * end);
     options.smoothed = Events(times, times, times);
     values = values.with({{"background_weight", end / points}, {"background_time_scale", end / points}});
   }
   const Events events = simulate(model, values, options, Serial{}).events;
-  if (design.background != "grid") return design.method == "moments" ? floored(events, 1) : events;
+  if (design.background != "grid") return design.method == moments ? floored(events, 1) : events;
   std::vector<std::size_t> inside;
   for (std::size_t i = 0; i < events.size(); ++i) {
     if (square.contains(events.x()[i], events.y()[i])) inside.push_back(i);
@@ -61,8 +65,10 @@ Tally try_design(const Design& design, double count, std::uint64_t seed, bool ve
   LikelihoodOptions options{.window = {0, count / 2}, .tolerance = 1e-6};
   if (design.spatial != "none" && design.background != "grid") options.area = square.area();
   const Likelihood likelihood(model, simulate_design(design, model, count / 2, seed), Serial{}, options);
-  const Fit fit =
-      design.method == "moments" ? static_cast<Fit>(method_of_moments(likelihood)) : maximum_likelihood(likelihood);
+  FitOptions fitting;
+  if (design.method == fixed_width) fitting.fixed = {{"background_time_scale", 0.6 * std::sqrt(count)}};
+  const Fit fit = design.method == moments ? static_cast<Fit>(method_of_moments(likelihood))
+                                           : maximum_likelihood(likelihood, fitting);
   Tally tally{{fit.warnings.empty() ? "quiet" : "warned", 1}};
   for (const Warning& warning : fit.warnings) tally[warning.code] = 1;
   bool missed = false;
@@ -93,19 +99,19 @@ void study_intervals(const Settings& settings) {
                                     {"constant", "power-law"},
                                     {"constant", "weibull"},
                                     {"decaying", "exponential"},
+                                    {"smooth-time", "exponential", "none", fixed_width},
                                     {"smooth-time", "exponential"},
                                     {"constant", "exponential", "gaussian"},
                                     {"constant", "weibull", "gaussian"},
                                     {"constant", "exponential", "power-law"},
                                     {"grid", "exponential", "gaussian"},
                                     {"smooth-time", "exponential", "gaussian"},
-                                    {"constant", "exponential", "none", "moments"}};
+                                    {"constant", "exponential", "none", moments}};
   print_heading({"model", "events", "sets", "cover, all fits", "warn", "cover, quiet fits", "`several-modes`",
                  "`narrow-smoother`"});
   for (const Design& design : designs) {
     for (const double count : {100, 1000, 10000}) {
-      const std::string name = design.background + "/" + design.temporal + "/" + design.spatial +
-                               (design.method == "ml" ? "" : ", by moments on whole days");
+      const std::string name = design.background + "/" + design.temporal + "/" + design.spatial + design.method;
       if (!wanted(settings, name + " " + detail::format_number(count) + ".")) continue;
       Tally tally = repeat(settings, count < 10000 ? 1000 : 400,
                            [&](std::uint64_t seed) { return try_design(design, count, seed, settings.verbose); });

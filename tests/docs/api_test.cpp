@@ -268,9 +268,11 @@ TEST_CASE("long work stops when its callback returns false, and says so") {
        {maximum_likelihood(likelihood, {.progress = stop}), posterior_mode(likelihood, {}, {.progress = stop}),
         expectation_maximization(likelihood, {.progress = stop})}) {
     CHECK(fit.status == FitStatus::cancelled);
+    CHECK(has_warning(fit.warnings, "cancelled"));
     CHECK_THAT(likelihood(fit.parameters), WithinRel(fit.log_likelihood, 1e-9));
   }
   CHECK(maximum_likelihood(many, {.progress = stop}).status == FitStatus::cancelled);
+  CHECK(has_warning(maximum_likelihood(many, {.progress = stop}).warnings, "cancelled"));
   CHECK(expectation_maximization(many, {.progress = stop}).status == FitStatus::cancelled);
   CHECK(has_warning(adaptive_metropolis(likelihood, {.progress = stop}).warnings, "cancelled"));
   CHECK(has_warning(surrogate_metropolis(likelihood, {.progress = stop}).warnings, "cancelled"));

@@ -1,58 +1,18 @@
 // The hawkes command, run as a user runs it.
 #include <algorithm>
-#include <cstdlib>
 #include <filesystem>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include <sys/wait.h>
-
-#include <nlohmann/json.hpp>
-
-#include "support/files.hpp"
-#include "support/test.hpp"
-
-namespace {
-
-struct Outcome {
-  int status = 0;
-  std::string out;
-  std::string errors;
-};
-
-/// A folder with events.csv: about 1,000 simulated events.
-class Shell : public Folder {
- public:
-  static constexpr const char* truth = " --set background_rate=1,branching_ratio=0.5,time_scale=0.4,space_scale=0.2";
-
-  Shell() {
-    REQUIRE(run(std::string("hawkes simulate --end 500 --region 0,10,0,10 --out events.csv") + truth).status == 0);
-  }
-
-  [[nodiscard]] Outcome run(const std::string& line) const {
-    const std::string script =
-        "cd '" + *this / "" + "' && PATH='" HAWKES_BIN_DIR "':$PATH && { " + line + "; } >.out 2>.errors";
-    const int status = std::system(script.c_str());
-    return {WEXITSTATUS(status), contents_of(*this / ".out"), contents_of(*this / ".errors")};
-  }
-
-  [[nodiscard]] nlohmann::json json(const std::string& line) const {
-    const Outcome outcome = run(line + " --json");
-    INFO(line << "\n" << outcome.errors);
-    REQUIRE(outcome.status == 0);
-    return nlohmann::json::parse(outcome.out);
-  }
-};
-
-}  // namespace
+#include "support/shell.hpp"
 
 TEST_CASE("the command fits, saves, loads and forecasts", "[command]") {
   const Shell shell;
   auto fit = shell.json("hawkes fit events.csv --save model.txt --per-event parents.csv");
   CHECK(fit["converged"].get<bool>());
   CHECK_THAT(fit["parameters"]["space_scale"].get<double>(),
-             WithinAbs(0.2, 4 * fit["standard_errors"]["space_scale"].get<double>()));
+             within_errors(0.2, 4, fit["standard_errors"]["space_scale"].get<double>()));
   auto again = shell.json("hawkes loglik - --model model.txt --per-event rates.csv < events.csv");
   CHECK_THAT(again["log_likelihood"].get<double>(), WithinRel(fit["log_likelihood"].get<double>(), 1e-10));
   CHECK(contents_of(shell / "rates.csv").starts_with("row,intensity,triggered_probability\n1,"));
@@ -84,8 +44,8 @@ TEST_CASE("the command takes types", "[command]") {
   CHECK(network["edge_probability"][1].size() == 2);
   auto trained = shell.json("hawkes neural" + events + " --hidden 4 --epochs 3 --save neural.txt --test '" +
                             fixture("events.csv") + "'");
-  CHECK(shell.json("hawkes neural" + events + " --model neural.txt --epochs 0")["test_log_likelihood_per_event"] ==
-        trained["test_log_likelihood_per_event"]);
+  CHECK(shell.json("hawkes neural" + events + " --model neural.txt --epochs 0")["test_log_likelihood_per_event"]
+            .get<double>() == trained["test_log_likelihood_per_event"].get<double>());
 }
 
 TEST_CASE("dates go in and come out, in any time zone and locale", "[command]") {
@@ -129,13 +89,18 @@ TEST_CASE("an error is one line that names its cause", "[command]") {
       {"hawkes sample events.csv --out events.csv", "would be overwritten"},
       {"hawkes sample events.csv --type generation", "hawkes network"},
       {"hawkes network events.csv --max-lag 1", "--type"},
+      {"hawkes forecast events.csv --horizon 1 --cells 2000,2000", "from 1 to 1000000, but is 4000000"},
+      {"hawkes fit events.csv --background grid --grid 600,600", "from 1 to 250000, but is 360000"},
+      {"hawkes fit events.csv --type generation --l1 some", "'some'"},
+      {"hawkes fit events.csv --windows events.csv", "--sequence"},
       {"hawkes fit events.csv --devices 0", "--backend opencl"},
       {"OCL_ICD_VENDORS=$PWD/absent hawkes fit events.csv --backend opencl", "OpenCL"},
       {"hawkes simulate --end 1e9 --set background_rate=1,branching_ratio=2,time_scale=1", "limit of 20000000 events"}};
   for (const auto& [line, cause] : cases) {
     const Outcome outcome = shell.run(line);
     INFO(line);
-    CHECK((outcome.status == 1 || outcome.status == 2));
+    const bool usage = cause == "a command is needed" || cause == "--bogus" || cause == "'-5'";
+    CHECK(outcome.status == (usage ? 2 : 1));
     CHECK(outcome.out.empty());
     const std::string last =
         outcome.errors.substr(std::min(outcome.errors.find("hawkes: error: "), outcome.errors.size()));

@@ -8,6 +8,7 @@
 #include <sys/resource.h>
 
 #include "support/files.hpp"
+#include "support/misleading.hpp"
 #include "support/types.hpp"
 
 TEST_CASE("a model of format 1 opens whole") {
@@ -50,6 +51,18 @@ TEST_CASE("a checkpoint of format 1 resumes") {
   CHECK(first_seen == 20);
   CHECK(draws.size() == 60);
   CHECK_THAT(draws["time_scale"][19], WithinRel(0.5371212049344203, 1e-14));
+}
+
+TEST_CASE("a checkpoint of format 2 resumes, with its modes") {
+  // It holds the first 20 draws of these chains.
+  const Folder folder;
+  const Draws draws = adaptive_metropolis(
+      TwoBumps{}, {.chains = 2,
+                   .draws = 200,
+                   .checkpoint = checkpoint_file(folder.write("run", contents_of(fixture("checkpoint-2.bin"))))});
+  CHECK(draws["u"][19] == 1.3467701317582339);
+  const auto later = draws["u"].subspan(20, 180);
+  CHECK((*std::min_element(later.begin(), later.end()) < 5 && *std::max_element(later.begin(), later.end()) > 15));
 }
 
 TEST_CASE("damaged and newer files are refused") {

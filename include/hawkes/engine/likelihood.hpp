@@ -160,6 +160,10 @@ class Likelihood {
     return detail::has_spike(*engine_, values) ? engine_->recipe()->lags.shape_names() : std::vector<std::string>{};
   }
 
+  [[nodiscard]] double rival_discount(std::span<const double> best, std::span<const double> rival) const {
+    return detail::rival_discount(*engine_, best, rival);
+  }
+
   /// None: an estimate that may be only a trend is reported as it is, with the warning `no-excitation`.
   [[nodiscard]] Parameters negligible(const Parameters& /*estimate*/, const Parameters& /*fixed*/) const { return {}; }
 

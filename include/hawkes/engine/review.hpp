@@ -69,6 +69,17 @@ inline bool has_spike(Engine& engine, Values values) {
   return shape.is_spike(engine.time_step().step, children);
 }
 
+/// A rival with the same trigger differs only in its background, and changes no conclusion. A sharp one is among many
+/// that chance offers.
+inline double rival_discount(const Engine& engine, Values best, Values rival) {
+  const auto differs = [&](std::size_t k) {
+    return is_logged(engine.map().all[k]) && !(std::abs(std::log(best[k] / rival[k])) < 0.3);
+  };
+  const std::vector<std::size_t>& shape = engine.map().trigger_shape;
+  if (!differs(engine.map().ratio) && std::none_of(shape.begin(), shape.end(), differs)) return infinity;
+  return LagShape::of(engine.lags(rival)).discount_beside(LagShape::of(engine.lags(best)));
+}
+
 /// Warns unless the trigger is clearly needed, and returns whether it is.
 inline bool review_excitation(Engine& engine, Values values, const LagShape& lags, std::vector<Warning>& warnings) {
   const Catalogue& catalogue = engine.catalogue();
@@ -104,7 +115,9 @@ inline void review_smoother(Engine& engine, Values values, const LagShape& lags,
                             std::vector<Warning>& warnings) {
   if (!engine.recipe()->smoother) return;
   const ParameterMap& map = engine.map();
-  constexpr double far_wider = 20;
+  // It takes about cluster / bandwidth of the ratio, whose standard error is about 1 / √N.
+  const double far_wider = std::max(30.0, std::sqrt(static_cast<double>(engine.catalogue().scored)));
+  constexpr double far_larger = 20;
   std::size_t time = map.ratio;
   double area = engine.uses_area() ? engine.area() : 0;
   for (const std::size_t k : map.background_shape) {
@@ -114,7 +127,7 @@ inline void review_smoother(Engine& engine, Values values, const LagShape& lags,
   if (time == map.ratio) return;
   const double cluster = lags.median / std::max(0.1, 1 - mean_branching_ratio(engine, values));
   const bool apart_in_space =
-      engine.recipe()->spatial && area > far_wider * std::numbers::pi * engine.squared_distances(values).quantile(0.5);
+      engine.recipe()->spatial && area > far_larger * std::numbers::pi * engine.squared_distances(values).quantile(0.5);
   if (values[time] > engine.catalogue().mean_window() / 10) return;
   if (excited && (apart_in_space || values[time] > far_wider * cluster)) return;
   warn(warnings, "narrow-smoother",

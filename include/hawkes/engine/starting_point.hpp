@@ -49,7 +49,7 @@ class StartSearch {
     if (sample_.empty() || std::none_of(free_.begin(), free_.end(), [](bool free) { return free; }))
       return {{guess_}, {}};
     scan_grid();
-    if (family_.delayed) try_delays();
+    if (family_.delayed && guess_[map_.ratio] > 0) try_delays();
     Numbers losses;
     for (const Trial& trial : trials_) losses.push_back(-trial.gain);
     Starts starts;
@@ -68,7 +68,8 @@ class StartSearch {
     }
     // If no trial was in range, the first guess stands and fails with its own message.
     if (starts.promising.empty()) starts.promising = {guess_};
-    if (thorough_) add_bandwidths(starts.promising);
+    if (thorough_ || (family_.recursive && !catalogue_.has_places() && catalogue_.scored <= 10 * few_events))
+      add_bandwidths(starts.promising);
     return starts;
   }
 
@@ -257,12 +258,24 @@ class StartSearch {
     return best.values;
   }
 
-  /// A free smoother has basins of its own: flat over the window, and as narrow as the clusters.
+  /// A free smoother has basins of its own: flat over the window, as narrow as the clusters, and that narrow with the
+  /// trigger doing the slow work in its place.
   void add_bandwidths(std::vector<Numbers>& starts) const {
     const Numbers best = starts[0];
     for (const std::size_t k : map_.background_shape) {
       if (!engine_.recipe()->smoother || !free_[k] || map_.all[k].unit != Unit::time) continue;
-      for (const double width : {data_.duration, best[k] / 5}) starts.emplace_back(best)[k] = width;
+      const double narrow =
+          std::min(best[k] / 2, std::max(2 * LagShape::of(engine_.lags(best)).median, 2 / data_.rate));
+      for (const double width : {data_.duration, narrow}) starts.emplace_back(best)[k] = width;
+      for (const double factor : {10.0, 100.0}) {
+        if (catalogue_.has_places() || factor * narrow > 3 * data_.duration) break;
+        Numbers& swapped = starts.emplace_back(best);
+        swapped[k] = narrow;
+        const Numbers slow = family_.scaled(shape_of(guess_), free_lags_, factor * narrow);
+        std::copy_n(slow.begin(), free_lags_.size(), swapped.begin() + static_cast<std::ptrdiff_t>(map_.ratio + 1));
+        if (free_[0]) swapped[0] = 0.75;
+        if (free_[map_.ratio]) swapped[map_.ratio] = 0.25;
+      }
     }
   }
 

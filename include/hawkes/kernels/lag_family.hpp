@@ -26,7 +26,8 @@ struct LagShape {
   /// A peak that sits on a few chance pairs, or on one multiple of the step in which times were recorded, raises the
   /// likelihood without bound as it narrows. `children` is the number of events that the kernel explains.
   [[nodiscard]] bool is_spike(double time_step, double children) const {
-    return spread < 1e-7 || (spread < 0.05 && children < 4) || (spread < 0.1 && spread * median < time_step / 2);
+    return spread < 1e-7 || (spread < 0.005 && children > 0.5 && children < 4) ||
+           (spread < 0.1 && spread * median < time_step / 2);
   }
 
   /// Whether searches from the two would probably end at one maximum.
@@ -40,6 +41,11 @@ struct LagShape {
 
   /// In nats, what the best of the many places that so narrow a peak could sit gains by chance.
   [[nodiscard]] double chance_gain() const { return spread < 0.5 ? 2 * std::log(0.5 / spread) : 0; }
+
+  /// What to take off a maximum with this shape before it is compared with a higher one.
+  [[nodiscard]] double discount_beside(const LagShape& best) const {
+    return std::max(0.0, chance_gain() - best.chance_gain());
+  }
 };
 
 /// In its members, `values` begins with the kernel's own, and `free` says which of those may be changed.

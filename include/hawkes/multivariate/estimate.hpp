@@ -59,11 +59,12 @@ inline void review_fit(const MultivariateLikelihood& likelihood, const TypedMaxi
                                     Values(found.best.values).last(engine.kernel_size()), fit.log_likelihood, weights));
   warn_if_overfit(fit.warnings, found.best, fit.parameters.weights, fit.spectral_radius, fit.l1);
   warn_if_explosive(fit.warnings, fit.spectral_radius);
-  for (const TypedMaxima::Other& other : found.others)
+  const LagShape best = LagShape::of(lags_of(engine.model(), fit.parameters.kernel));
+  for (const TypedMaxima::Other& other : found.others) {
     fit.rivals.push_back({named_values(family.parameters, other.kernel), other.log_likelihood});
-  if (!fit.rivals.empty())
-    warn_of_rivals(fit.warnings, fit.rivals[0], std::max(0.0, found.path.back() - found.others[0].objective),
-                   names_of(family.parameters));
+    warn_of_rivals(fit.warnings, fit.rivals.back(), found.path.back() - other.objective,
+                   LagShape::of(family.at(other.kernel)).discount_beside(best), names_of(family.parameters));
+  }
   if (fit.status == FitStatus::collapsed)
     warn(fit.warnings, "collapse", {"the search collapsed: ", join(family.shape_names()), collapse_note});
   warn_if_unfinished(fit.warnings, fit.status, fit.iterations);

@@ -83,7 +83,7 @@ inline std::vector<Vector> typed_starts(const TypedEngine& whole, const Multivar
   if (family.delayed) {
     for (const Delay& delay :
          DelayFinder(events, std::min(longest, events.mean_window() / 2), pilot.time_step().step, 1)
-             .clearest(thorough ? 6 : 2))
+             .clearest(thorough ? 8 : 2))
       peaks.push_back(try_kernel(family.nearest(kernel_of(typical), free, delay.shape)));
   }
 
@@ -95,7 +95,7 @@ inline std::vector<Vector> typed_starts(const TypedEngine& whole, const Multivar
     const auto alike = [&](const Vector& other) {
       return LagShape::of(family.at(kernel_of(other))).is_near(LagShape::of(family.at(kernel_of(peaks[k].values))));
     };
-    const bool wanted = starts.size() < (thorough ? 8 : 3) && is_promising(peaks[k].gain, peaks[order[0]].gain) &&
+    const bool wanted = starts.size() < (thorough ? 12 : 3) && is_promising(peaks[k].gain, peaks[order[0]].gain) &&
                         (thorough || std::none_of(starts.begin(), starts.end(), alike));
     if (starts.empty() || wanted) starts.push_back(peaks[k].values);
   }

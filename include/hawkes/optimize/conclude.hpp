@@ -92,8 +92,10 @@ inline void warn_of_conditions(Fit& fit) {
   warn_if_unfinished(fit.warnings, fit.status, fit.iterations);
 }
 
-/// The estimates at `at`. Parameters outside `determined` are flat until the caller says otherwise.
-inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& determined, double log_likelihood) {
+/// The estimates at `at`, with intervals of `quantile` standard errors. Parameters outside `determined` are flat until
+/// the caller says otherwise.
+inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& determined, double log_likelihood,
+                    double quantile = normal_975) {
   constexpr double unbounded = -impossible;
   const AnyTarget& target = problem.target();
   const Vector values = problem.values_at(at);
@@ -117,8 +119,8 @@ inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& 
     estimate = {estimate.name,
                 estimate.value,
                 slope(k) * sd,
-                constrain(problem.parameter(k), at[k] - normal_975 * sd),
-                constrain(problem.parameter(k), at[k] + normal_975 * sd),
+                constrain(problem.parameter(k), at[k] - quantile * sd),
+                constrain(problem.parameter(k), at[k] + quantile * sd),
                 Condition::estimated};
     for (std::size_t j = 0; j < determined.kept.size(); ++j) {
       const std::size_t l = determined.kept[j];

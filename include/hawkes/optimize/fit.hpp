@@ -136,15 +136,17 @@ inline void warn_if_unfinished(std::vector<Warning>& warnings, FitStatus status,
 /// Rivals within this of the best, in nats, would not be rejected by a test on two parameters at 5%.
 inline constexpr double rival_margin = 3;
 
-/// `shown` are the names that tell the maxima apart. Without clear excitation every maximum is noise, and a warning
-/// says so already.
-inline void warn_of_rivals(std::vector<Warning>& warnings, const Rival& rival, double behind,
+/// For the first rival that is near enough, after its discount. Without clear excitation every maximum is noise, and a
+/// warning says so already.
+inline void warn_of_rivals(std::vector<Warning>& warnings, const Rival& rival, double behind, double discount,
                            const std::vector<std::string>& shown) {
-  if (behind > rival_margin || has_warning(warnings, "no-excitation")) return;
+  if (behind + discount > rival_margin || has_warning(warnings, "no-excitation") ||
+      has_warning(warnings, "several-modes"))
+    return;
   std::vector<std::string> items;
   for (const std::string& name : shown) items.push_back(concat({name, "=", format_number(rival.parameters[name], 4)}));
   warn(warnings, "several-modes",
-       {"another maximum is only ", format_fixed(behind, 2), " below this one, at ", join_some(items),
+       {"another maximum is only ", format_fixed(std::max(0.0, behind), 2), " below this one, at ", join_some(items),
         "; the data does not choose between them, so sample the posterior, or try a kernel that can hold both"});
 }
 

@@ -20,14 +20,13 @@ inline Fit conclude_maxima(Problem& problem, const std::vector<Ascent>& maxima, 
   Fit fit = conclude(problem, maxima[0].search, maxima[0].start, std::move(method));
   if (!fit.converged()) return fit;
   std::vector<Expansion> tops{maxima[0].search.best};
+  std::vector<std::string> names;
+  for (std::size_t k = 0; k < problem.size(); ++k) names.push_back(problem.parameter(k).name);
   for (std::size_t m = 1; m < maxima.size(); ++m) {
     const Expansion& top = tops.emplace_back(maxima[m].search.best);
     fit.rivals.push_back({problem.named_at(top.at), top.value - problem.log_prior(top.at)});
-  }
-  if (!fit.rivals.empty()) {
-    std::vector<std::string> names;
-    for (std::size_t k = 0; k < problem.size(); ++k) names.push_back(problem.parameter(k).name);
-    warn_of_rivals(fit.warnings, fit.rivals[0], std::max(0.0, tops[0].value - tops[1].value), names);
+    warn_of_rivals(fit.warnings, fit.rivals.back(), tops[0].value - top.value,
+                   problem.target().rival_discount(problem.values_at(tops[0].at), problem.values_at(top.at)), names);
   }
   add_profile_intervals(problem, tops, options, fit);
   fit.evaluations = problem.evaluations;

@@ -63,7 +63,7 @@ class MomentMisfit {
     const std::size_t usable = bins.usable(options.lags);
     if (usable < 40) fail({"the method of moments needs at least 40 bins, but a width of ", width, " leaves ", usable});
     // Batch means: long stretches are nearly independent, so their scatter gives the covariance of the moments.
-    const auto count = std::min(200.0, std::floor(std::sqrt(static_cast<double>(usable))));
+    const double count = batches_ = std::min(200.0, std::floor(std::sqrt(static_cast<double>(usable))));
     const std::vector<Vector> batches = bins.moments(options.lags, static_cast<std::size_t>(count));
     for (const Vector& batch : batches) observed_ = plus(observed_, 1 / count, batch);
     if (!(observed_[1] > 0))
@@ -140,6 +140,13 @@ class MomentMisfit {
     return gain;
   }
 
+  /// Student's 97.5% quantile, by Fisher's expansion. A batch's moments have heavy tails, so its scatter is worth about
+  /// half the degrees of freedom that a normal's would be.
+  [[nodiscard]] double interval_quantile() const {
+    const double inverse = 2 / batches_;
+    return normal_975 + inverse * (2.3723 + inverse * (2.8225 + inverse * 2.5558));
+  }
+
   /// The sandwich covariance of the logarithms of the free parameters.
   [[nodiscard]] Determined covariance(const Problem& problem) const {
     const std::size_t size = free_.size();
@@ -189,6 +196,7 @@ class MomentMisfit {
 
   double width_;
   double bins_;
+  double batches_ = 0;
   Vector observed_;
   Square noise_;
   std::array<double, 3> values_{};
@@ -265,9 +273,10 @@ MomentFit method_of_moments(const T& target, const MomentOptions& options = {}) 
   Parameters held = options.fixed;
   if (decaying) held.set("initial_rate", rest.parameters["initial_rate"]);
   Problem problem(erased, held, nullptr);
-  MomentFit fit{make_fit(problem, problem.position_of(rest.parameters),
-                         unseen ? Determined{} : misfit.covariance(problem), rest.log_likelihood),
-                width, burn_in, step};
+  MomentFit fit{
+      make_fit(problem, problem.position_of(rest.parameters), unseen ? Determined{} : misfit.covariance(problem),
+               rest.log_likelihood, misfit.interval_quantile()),
+      width, burn_in, step};
   fit.warnings = review_moments(rest.warnings, excited);
   if (options.bin_width && std::abs(width / *options.bin_width - 1) > 0.01) {
     warn(fit.warnings, "ignored-option",

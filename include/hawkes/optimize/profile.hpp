@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <string>
 #include <vector>
 
 #include "hawkes/optimize/conclude.hpp"
@@ -145,6 +146,7 @@ inline void add_profile_intervals(Problem& problem, std::vector<Expansion> tops,
     if (top.value > profiler.level() && top.curvature.size != problem.size()) top = problem.expand(top.at, 2);
   }
   std::erase_if(tops, [&](const Expansion& top) { return !(top.value > profiler.level()); });
+  std::vector<std::string> unbounded;
   // Of many parameters, the last are the trigger's.
   const std::size_t count = automatic ? std::min(most_automatic, problem.size()) : problem.size();
   for (std::size_t k = problem.size() - count; k < problem.size() && !tops.empty(); ++k) {
@@ -163,7 +165,12 @@ inline void add_profile_intervals(Problem& problem, std::vector<Expansion> tops,
     estimate.lower = constrain(parameter, lower);
     estimate.upper = constrain(parameter, upper);
     estimate.profiled = true;
+    if (std::isinf(upper - lower)) unbounded.push_back(estimate.name);
   }
+  if (!unbounded.empty() && !has_warning(fit.warnings, "no-excitation"))
+    warn(fit.warnings, "flat",
+         {"the likelihood is too flat to bound ", join_some(unbounded),
+          " on one side; go by the interval, not the standard error"});
 }
 
 }  // namespace hawkes::detail

@@ -27,6 +27,7 @@ namespace hawkes {
 ///   check_estimable(fixed)   throws if the other parameters cannot be estimated
 ///   collapse_limits()        Parameters below which the density only grows, without bound
 ///   collapsed_parameters(values)  the names of those that have gone where it only grows, if no limit can say so
+///   rival_discount(best, rival)  nats to take off a lesser maximum before it is thought worth a warning
 ///   sees_future()            whether its AIC and BIC cannot be compared with those of another model
 ///   evaluation_cost()        in events of a simple model; `observations()` unless given
 ///   warnings(values)         about an estimate
@@ -62,6 +63,7 @@ class AnyTarget {
   virtual void check_estimable(const Parameters& fixed) const = 0;
   [[nodiscard]] virtual Parameters collapse_limits() const = 0;
   [[nodiscard]] virtual std::vector<std::string> collapsed(Values values) const = 0;
+  [[nodiscard]] virtual double rival_discount(Values best, Values rival) const = 0;
   [[nodiscard]] virtual bool sees_future() const = 0;
   [[nodiscard]] virtual double cost() const = 0;
   [[nodiscard]] virtual std::vector<Warning> warnings(Values values) const = 0;
@@ -119,6 +121,10 @@ class TargetRef final : public AnyTarget {
   [[nodiscard]] Parameters collapse_limits() const override { HAWKES_OPTIONAL(collapse_limits(), {}) }
   [[nodiscard]] std::vector<std::string> collapsed([[maybe_unused]] Values values) const override {
     HAWKES_OPTIONAL(collapsed_parameters(values), {})
+  }
+
+  [[nodiscard]] double rival_discount([[maybe_unused]] Values best, [[maybe_unused]] Values rival) const override {
+    HAWKES_OPTIONAL(rival_discount(best, rival), 0)
   }
 
   [[nodiscard]] bool sees_future() const override { HAWKES_OPTIONAL(sees_future(), false) }

@@ -85,8 +85,11 @@ inline void warn_of_modes(const Problem& problem, std::span<const Chain> chains,
       losses[modes.membership({draw, draw + size}).likeliest()] -= 1 / static_cast<double>(length * chains.size());
     }
   }
-  const Index second = order_of(losses)[1];
-  if (-losses[second] < 0.05) return;
+  const std::vector<Index> order = order_of(losses);
+  const Index second = order[1];
+  const auto values_of = [&](Index mode) { return problem.values_at(modes.each[mode].ellipse.centre); };
+  if (-losses[second] < 0.05 || std::isinf(problem.target().rival_discount(values_of(order[0]), values_of(second))))
+    return;
   std::vector<std::string> items;
   for (std::size_t k = 0; k < size; ++k) {
     const Parameter& parameter = problem.parameter(k);

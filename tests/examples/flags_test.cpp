@@ -11,88 +11,25 @@
 
 namespace {
 
-/// A value for each flag that must change the result of a run if the flag is used at all. Flags with none are below.
+/// Each flag with a value that must change the result of a run, or be refused, if the flag is used at all.
 std::map<std::string, std::string> trial_values() {
-  return {{"--time", "later"},
-          {"--clock", "x"},
-          {"--sequence", "group"},
-          {"--type", "group"},
-          {"--x", "mark"},
-          {"--y", "mark"},
-          {"--project", ""},
-          {"--mark", "mark"},
-          {"--time-unit", "hours"},
-          {"--epoch", "seconds"},
-          {"--date-order", "day-first"},
-          {"--delimiter", "tab"},
-          {"--decimal", "comma"},
-          {"--no-header", ""},
-          {"--start", "3"},
-          {"--end", "31"},
-          {"--windows", "absent.csv"},
-          {"--condition-on-first", ""},
-          {"--background", "decaying"},
-          {"--temporal", "weibull"},
-          {"--spatial", "power-law"},
-          {"--area", "7"},
-          {"--region", "-9,30,-9,30"},
-          {"--grid", "2,1"},
-          {"--mark-effect", "productivity"},
-          {"--mark-reference", "9"},
-          {"--model", "absent.txt"},
-          {"--tolerance", "-1"},
-          {"--devices", "0"},
-          {"--precision", "mixed"},
-          {"--threads", "5000"},
-          {"--seed", "5"},
-          {"--set", "time_scale=0.77"},
-          {"--fix", "time_scale=0.77"},
-          {"--initial", "absent=1"},
-          {"--time-precision", "0.3"},
-          {"--place-precision", "0.3"},
-          {"--repeat", "0"},
-          {"--per-event", "out.extra"},
-          {"--save", "out.extra"},
-          {"--out", "out.extra"},
-          {"--cells-out", "out.extra"},
-          {"--report", "out.extra"},
-          {"--checkpoint", "out.extra"},
-          {"--checkpoint-seconds", "-1"},
-          {"--prior", "paper"},
-          {"--intervals", "wald"},
-          {"--max-iterations", "1"},
-          {"--bin-width", "0.3"},
-          {"--burn-in", "2"},
-          {"--l1", "3"},
-          {"--chains", "3"},
-          {"--draws", "13"},
-          {"--warmup", "7"},
-          {"--sampler", "coordinate"},
-          {"--target-ess", "-1"},
-          {"--resample-every", "5"},
-          {"--replicate", ""},
-          {"--mark-rate", "3"},
-          {"--max-events", "0"},
-          {"--horizon", "3"},
-          {"--origin", "33"},
-          {"--simulate-gap", ""},
-          {"--periods", "3"},
-          {"--cells", "2,2"},
-          {"--posterior", "absent.csv"},
-          {"--paths", "7"},
-          {"--level", "0.5"},
-          {"--first-origin", "27"},
-          {"--step", "4"},
-          {"--backtest", ""},
-          {"--max-lag", "2"},
-          {"--graph", "empty"},
-          {"--blocks", "2"},
-          {"--validation", "absent.csv"},
-          {"--test", "absent.csv"},
-          {"--hidden", "3"},
-          {"--epochs", "2"},
-          {"--batch", "0"},
-          {"--learning-rate", "0.5"}};
+  const std::string all =
+      "--time=later --clock=x --sequence=group --type=group --x=absent --y=absent --project --mark=mark "
+      "--time-unit=hours --epoch=seconds --date-order=day-first --delimiter=tab --decimal=comma --no-header "
+      "--start=3 --end=31 --windows=absent.csv --condition-on-first --background=decaying --temporal=weibull "
+      "--spatial=power-law --area=7 --region=-9,30,-9,30 --grid=2,1 --mark-effect=productivity --mark-reference=9 "
+      "--model=absent.txt --tolerance=-1 --devices=0 --precision=mixed --threads=5000 --seed=5 "
+      "--set=time_scale=0.77 --fix=time_scale=0.77 --initial=absent=1 --time-precision=0.3 --place-precision=-1 "
+      "--repeat=0 --per-event=out.extra --save=out.extra --out=out.extra --cells-out=out.extra --report=out.extra "
+      "--checkpoint=out.extra --checkpoint-seconds=-1 --prior=paper --intervals=wald --max-iterations=1 "
+      "--bin-width=0.3 --burn-in=2 --l1=3 --chains=3 --draws=13 --warmup=7 --sampler=coordinate --target-ess=-1 "
+      "--resample-every=5 --replicate --mark-rate=3 --max-events=0 --horizon=3 --origin=33 --simulate-gap "
+      "--periods=3 --cells=2,2 --posterior=absent.csv --paths=7 --level=0.5 --first-origin=27 --step=4 --backtest "
+      "--max-lag=2 --graph=empty --blocks=2 --validation=absent.csv --test=absent.csv --hidden=3 --epochs=2 "
+      "--batch=0 --learning-rate=-1 ";
+  std::map<std::string, std::string> trials;
+  for (const std::string& trial : split_at(all, ' ')) trials[trial.substr(0, trial.find('='))] = trial;
+  return trials;
 }
 
 /// These choose among ways to one result, or its form, or have values that differ by command.
@@ -147,8 +84,9 @@ void try_every_flag(const std::vector<std::string>& lines) {
       REQUIRE(values.contains(flag));
       // A neural model always conditions on the first event, which is what the flag asks.
       if (flag == "--condition-on-first" && line.starts_with("neural")) continue;
-      const Outcome outcome =
-          shell.run(detail::concat({command, " ", flag, values.at(flag).empty() ? "" : "=", values.at(flag)}));
+      const std::string trial =
+          flag == "--background" && line.starts_with("network") ? "--background=gaussian-process" : values.at(flag);
+      const Outcome outcome = shell.run(detail::concat({command, " ", trial}));
       CHECK(outcome.status <= 1);
       // A warning changes the result too.
       if (outcome.status == 0) CHECK((results_of(shell, outcome) != before));

@@ -126,7 +126,10 @@ TEST_CASE("Poisson data gives an interval that reaches a branching ratio near 0,
       CHECK(has_warning(fit.warnings, "no-excitation"));
       // The maximum is noise, which grows with its time scale until it is a trend with any ratio at all.
       const Estimate& ratio = fit["branching_ratio"];
-      if (ratio.value > 0.15) CHECK_THAT(message_of(fit.warnings, "no-excitation"), has("trend"));
+      if (message_of(fit.warnings, "no-excitation").find("trend") == std::string::npos) {
+        const bool known = ratio.condition == Condition::estimated;
+        CHECK_THAT(ratio.value, within_errors(0, known ? 3 : 1, known ? ratio.standard_error : 0.01));
+      }
       if (ratio.profiled || ratio.condition != Condition::estimated) near_zero.add(ratio.lower < 0.01 ? 1 : 0);
       CHECK(!has_warning(fit.warnings, "explosive"));
       for (const Estimate& estimate : fit.estimates)
@@ -136,11 +139,12 @@ TEST_CASE("Poisson data gives an interval that reaches a branching ratio near 0,
   CHECK(near_zero.mean() > 0.8);
 }
 
-TEST_CASE("a search that collapses onto repeated places tries the other basins") {
+TEST_CASE("the search avoids a basin that collapses onto repeated places") {
   const Likelihood likelihood(spatial_model, bursts_at_known_places(0.9));
   const Fit fit = maximum_likelihood(likelihood);
   INFO(fit);
-  CHECK(maximum_likelihood(likelihood, {.start = likelihood.starting_point()}).status == FitStatus::collapsed);
+  CHECK(maximum_likelihood(likelihood, {.start = spatial_truth().with({{"time_scale", 300}, {"space_scale", 0.01}})})
+            .status == FitStatus::collapsed);
   CHECK(fit.status == FitStatus::converged);
   CHECK_THAT(fit.parameters["space_scale"], WithinRel(0.2, 0.2));
   CHECK(has_warning(fit.warnings, "repeated-places"));

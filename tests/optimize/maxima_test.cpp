@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -105,6 +106,28 @@ TEST_CASE("a start that is given is kept to, unless the search is asked for too"
   }
 }
 
+TEST_CASE("a target's other starting points are tried only after a collapse") {
+  // It has a maximum at 1, and grows without bound below 0.1.
+  struct Funnel {
+    double first;
+    static std::vector<Parameter> parameters() { return {{"scale"}}; }
+    static Parameters collapse_limits() { return {{"scale", 1e-4}}; }
+    [[nodiscard]] Parameters starting_point(const Parameters& /*given*/) const { return {{"scale", first}}; }
+    static std::vector<Parameters> other_starting_points(const Parameters& /*given*/) {
+      return {{{"scale", 0.02}}, {{"scale", 2}}};
+    }
+    double operator()(std::span<const double> v) const {
+      return std::max(-std::pow(std::log(v[0]), 2), -std::log(v[0]) - 7.6);
+    }
+  };
+  for (const double first : {0.01, 3.0}) {
+    const Fit fit = maximum_likelihood(Funnel{first});
+    CHECK((fit.status == FitStatus::converged && fit.rivals.empty()));
+    CHECK_THAT(fit.parameters["scale"], WithinRel(1.0, 1e-3));
+  }
+  CHECK(maximum_likelihood(Funnel{3}, {.start = {{"scale", 0.01}}}).status == FitStatus::collapsed);
+}
+
 TEST_CASE("a slow decay is reported at its maximum, with a word on trends if it is in doubt") {
   int doubted = 0;
   for (std::uint64_t seed = 0; seed < 20; ++seed) {
@@ -143,7 +166,7 @@ TEST_CASE("the table of pairs gives nearly the engine's sums") {
     const std::vector<detail::Index> sample = detail::sample_scored(engine.catalogue(), 100);
     detail::PairTable table(engine.catalogue(), sample, 10, {});
     const std::vector<double> values = numbers_of(some_values(likelihood.parameters()));
-    if (spatial != "none") table.use_distances(engine.squared_distances(values));
+    if (spatial != "none") table.use_distances(engine.squared_distances(values), false);
     std::vector<double> sums;
     const double mass = table.sum(engine.lags(values), sums);
     const detail::TermState trigger = engine.states(values).trigger;

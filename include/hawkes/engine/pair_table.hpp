@@ -29,7 +29,6 @@ double log_bin_edge(int bin) {
   return std::bit_cast<double>(static_cast<std::uint64_t>(bin + (1023 << Bits)) << (52 - Bits));
 }
 
-/// Pairs at the same place are left out, which keeps a search away from the collapse that they cause.
 class PairTable {
  public:
   /// `targets` are in order. `extent` is the size of the bulk of the places, if the catalogue has places.
@@ -51,21 +50,23 @@ class PairTable {
     std::vector<double> distances;
     for (const std::vector<Cell>& cells : cells_) {
       int ring = rings;
-      for (const Cell& cell : cells) ring = std::min<int>(ring, cell.ring);
+      for (const Cell& cell : cells) ring = cell.ring > 0 ? std::min<int>(ring, cell.ring) : ring;
       if (ring < rings) distances.push_back(std::sqrt(std::ldexp(least_square_, ring)));
     }
     return distances;
   }
 
-  /// From now on each source counts by this kernel's mean density over its ring.
-  void use_distances(const Distribution& squared) {
+  /// From now on each source counts by this kernel's mean density over its ring. Those at the target's own place
+  /// count only `with_repeats`.
+  void use_distances(const Distribution& squared, bool with_repeats) {
     std::array<double, rings> density{};
-    for (int ring = 0; ring < rings; ++ring) {
+    for (int ring = 1; ring < rings; ++ring) {
       const double outer = std::ldexp(least_square_, ring + 1);
-      const double inner = ring > 0 ? outer / 2 : 0;
+      const double inner = ring > 1 ? outer / 2 : 0;
       density[static_cast<std::size_t>(ring)] =
           std::max(0.0, squared.cdf(outer) - squared.mass_to(inner)) / (std::numbers::pi * (outer - inner));
     }
+    if (with_repeats) density[0] = density[1];
     std::fill(counts_.begin(), counts_.end(), 0.0);
     for (std::size_t k = 0; k < cells_.size(); ++k) {
       for (const Cell& cell : cells_[k]) counts_[cell.bin * targets_.size() + k] += cell.count * density[cell.ring];
@@ -89,7 +90,8 @@ class PairTable {
   }
 
  private:
-  /// Each doubles the squared distance, from 2^-28 of the extent to 16 times it.
+  /// The first is for repeated places. Each other doubles the squared distance, from 2^-28 of the extent to 16 times
+  /// it.
   static constexpr int rings = 66;
 
   struct Cell {
@@ -143,8 +145,7 @@ class PairTable {
       std::array<std::uint32_t, rings> counts{};
       for (std::size_t j = begin; j < end; ++j) {
         const double squared = (x[i] - x[j]) * (x[i] - x[j]) + (y[i] - y[j]) * (y[i] - y[j]);
-        counts[static_cast<std::size_t>(std::clamp(log_bin<0>(squared * inverse), 0, rings - 1))] +=
-            squared > 0 ? 1 : 0;
+        ++counts[static_cast<std::size_t>(std::clamp(log_bin<0>(squared * inverse), squared > 0 ? 1 : 0, rings - 1))];
       }
       for (std::size_t ring = 0; ring < counts.size(); ++ring) {
         if (counts[ring] > 0)

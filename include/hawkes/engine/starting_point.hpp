@@ -48,8 +48,10 @@ class StartSearch {
   Starts run() {
     if (sample_.empty() || std::none_of(free_.begin(), free_.end(), [](bool free) { return free; }))
       return {{guess_}, {}};
-    scan_grid();
+    PairTable table(catalogue_, sample_, data_.extent, engine_.recipe()->executor);
+    scan_grid(table, false);
     if (family_.delayed && guess_[map_.ratio] > 0) try_delays();
+    if (catalogue_.has_places() && engine_.survey().repeats > 0) allow_for_repeats(table);
     Numbers losses;
     for (const Trial& trial : trials_) losses.push_back(-trial.gain);
     Starts starts;
@@ -59,8 +61,8 @@ class StartSearch {
       const auto alike = [&](const Trial& other) { return share_basin(trial.values, other.values); };
       if (!thorough_ && std::any_of(kept.begin(), kept.end(), alike)) continue;
       kept.push_back(trial);
-      const std::size_t most = guess_[map_.ratio] == 0 ? 1 : thorough_ ? 12 : 4;
-      if (starts.promising.size() < most && (starts.promising.empty() || is_promising(trial.gain, kept[0].gain))) {
+      if (starts.promising.size() < most_starts(kept[0].gain) &&
+          (starts.promising.empty() || is_promising(trial.gain, kept[0].gain))) {
         starts.promising.push_back(with_marks(trial.values));
       } else if (starts.others.size() < 4) {
         starts.others.push_back(trial.values);
@@ -74,10 +76,20 @@ class StartSearch {
   }
 
  private:
+  /// In nats. The best of a grid of trials on noise gains less.
+  static constexpr double clear_gain = 10;
+
   struct Trial {
     Numbers values;
     double gain = -infinity;  ///< Over the sample.
   };
+
+  /// On noise every peak looks promising, and the slow ones cost all pairs unless there is a recursion.
+  [[nodiscard]] std::size_t most_starts(double best_gain) const {
+    if (guess_[map_.ratio] == 0) return 1;
+    const bool cheap = (family_.recursive && !catalogue_.has_places()) || 3 * catalogue_.scored <= few_events;
+    return thorough_ && (cheap || best_gain > clear_gain) ? 12 : 4;
+  }
 
   [[nodiscard]] double first_guess(const Parameter& parameter) const {
     if (!is_logged(parameter)) return parameter.unit == Unit::none ? parameter.typical : 0;
@@ -178,8 +190,17 @@ class StartSearch {
     return {std::move(values), split.gain};
   }
 
-  void scan_grid() {
-    PairTable table(catalogue_, sample_, data_.extent, engine_.recipe()->executor);
+  /// The scan leaves repeated places out, which keeps it away from the collapse that they cause. But a peak of noise is
+  /// no refuge from a collapse, so only clear ones are kept. If there is none, the repeats are all that the data has.
+  void allow_for_repeats(PairTable& table) {
+    std::erase_if(trials_, [](const Trial& trial) { return trial.gain < clear_gain; });
+    if (!trials_.empty()) return;
+    scan_grid(table, true);
+    const auto lower = [](const Trial& a, const Trial& b) { return a.gain < b.gain; };
+    if (!trials_.empty()) trials_ = {*std::max_element(trials_.begin(), trials_.end(), lower)};
+  }
+
+  void scan_grid(PairTable& table, bool with_repeats) {
     const TermState state = engine_.background_state(guess_);
     const Numbers background = background_at(state);
     const double background_mass = state.mass();
@@ -197,7 +218,7 @@ class StartSearch {
     Numbers sums;
     for (const double distance : distances) {
       if (catalogue_.has_places())
-        table.use_distances(engine_.squared_distances(with_shape(with_distance(shapes[0], distance))));
+        table.use_distances(engine_.squared_distances(with_shape(with_distance(shapes[0], distance))), with_repeats);
       for (const Numbers& shape : shapes) {
         for (const double lag : lags) {
           const double mass = table.sum(family_.at(family_.scaled(shape, free_lags_, lag)), sums);

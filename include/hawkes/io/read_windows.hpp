@@ -36,8 +36,9 @@ inline Events read_windows(const std::string& path, const CsvResult& data, const
     std::optional<CsvResult> result;
     try {
       result = read_csv(path, reading);
-    } catch (const InvalidInput&) {
-      reading.sequence.clear();  // the usual names; any other fault is met again
+    } catch (const InvalidInput& error) {
+      if (std::string(error.what()).find("no column " + in_quotes(data.sequence)) == std::string::npos) throw;
+      reading.sequence.clear();  // for the usual names
       result = read_csv(path, reading);
     }
     for (const Warning& warning : result->warnings) {

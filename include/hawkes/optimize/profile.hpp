@@ -134,8 +134,9 @@ class Profiler {
 /// Replaces the intervals of the estimated parameters, as far as the options ask. `tops` are the maxima, the best
 /// first; an interval spans those of all that are high enough to have one.
 inline void add_profile_intervals(Problem& problem, std::vector<Expansion> tops, const FitOptions& options, Fit& fit) {
-  // At this cost a Hessian takes some milliseconds, and the intervals well under a second.
-  constexpr double cheap = 50000;
+  // At this cost a Hessian takes some milliseconds, and the intervals well under a second. Without excitation they
+  // have no ends, which takes several times as long to find out.
+  const double cheap = has_warning(fit.warnings, "no-excitation") ? 10000 : 50000;
   constexpr std::size_t most_automatic = 12;
   const bool automatic = options.intervals == Intervals::automatic;
   if (options.intervals == Intervals::wald || problem.size() == 0 || problem.size() > most_standard_errors ||

@@ -69,26 +69,34 @@ double random_value(const Parameter& parameter, double rate, double end, Random&
   return parameter.domain == Domain::positive ? log_uniform(random, 0.3, 50) : random.uniform(0.05, 0.9);
 }
 
+/// A Weibull's likelihood has a maximum on every chance cluster of lags, and none of the true shapes is above 100.
+bool is_chance_spike(const Parameters& values) { return values.contains("time_shape") && values["time_shape"] > 300; }
+
 struct Contest {
   double found;
   double best_other = -detail::infinity;
+  bool by_spike = false;  ///< That other maximum is a peak far narrower than the true one.
   std::string story = {};
 };
 
-Contest contest_linear(const AnyModel& model, const Events& events, double end, Random& random) {
+/// A delay may be too sharp for any random start to hit. Then the truth is given, and is the only other start.
+Contest contest_linear(const AnyModel& model, const Events& events, double end, Random& random,
+                       const Parameters& truth = {}) {
   LikelihoodOptions options{.window = {0, end}, .tolerance = 1e-7};
   if (model.is_spatial()) options.area = field.area();
   const Likelihood likelihood(model, events, Serial{}, options);
   const Fit fit = maximum_likelihood(likelihood, {.intervals = Intervals::wald});
   Contest contest{fit.converged() ? fit.log_likelihood : -detail::infinity};
-  for (int k = 0; k < random_starts; ++k) {
+  for (int k = 0; k < (truth.empty() ? random_starts : 1); ++k) {
     FitOptions other{.max_iterations = 100, .least_gain = 1e-4, .intervals = Intervals::wald};
     for (const Parameter& parameter : model.parameters())
       other.start.set(parameter.name, random_value(parameter, static_cast<double>(events.size()) / end, end, random));
+    other.start = other.start.with(truth);
     try {
       const Fit rival = maximum_likelihood(likelihood, other);
       if (rival.status == FitStatus::collapsed || rival.log_likelihood <= contest.best_other) continue;
       contest.best_other = rival.log_likelihood;
+      contest.by_spike = is_chance_spike(rival.parameters);
       contest.story = to_table(fit) + to_table(rival);
     } catch (const NumericalError&) {
       // The likelihood is 0 there, so it is no start.
@@ -113,6 +121,7 @@ Contest contest_types(const std::string& temporal, const Events& untyped, double
         maximum_likelihood(likelihood, {.start = start, .max_iterations = 100, .least_gain = 1e-4});
     if (rival.status == FitStatus::collapsed || rival.log_likelihood <= contest.best_other) continue;
     contest.best_other = rival.log_likelihood;
+    contest.by_spike = is_chance_spike(rival.parameters.kernel);
     contest.story = to_table(fit) + to_table(rival);
   }
   return contest;
@@ -125,8 +134,24 @@ struct Kind {
 
 std::vector<Kind> kinds_of_data() {
   return {
-      {"A sharp Weibull delay, 250 events",
+      {"Weibull delays of shape 20, 250 events",
+       [](Random& r) {
+         const Parameters truth{
+             {"background_rate", 0.3}, {"branching_ratio", 0.6}, {"time_scale", 10}, {"time_shape", 20}};
+         return contest_linear(in_time("weibull"),
+                               simulate(in_time("weibull"), truth, {.end = 400, .seed = r()}, Serial{}).events, 400, r);
+       }},
+      {"Weibull delays of any shape from 5 to 60, 250 events",
        [](Random& r) { return contest_linear(in_time("weibull"), sharp_delay(400, r), 400, r); }},
+      {"Of shapes from 30 to 100, 1,400 events",
+       [](Random& r) {
+         const Parameters truth{{"background_rate", 1},
+                                {"branching_ratio", 0.5},
+                                {"time_scale", r.uniform(5, 40)},
+                                {"time_shape", r.uniform(30, 100)}};
+         const Events events = simulate(in_time("weibull"), truth, {.end = 700, .seed = r()}, Serial{}).events;
+         return contest_linear(in_time("weibull"), events, 700, r, truth);
+       }},
       {"Two time scales, 700 events",
        [](Random& r) { return contest_linear(in_time("exponential"), two_time_scales(500, r), 500, r); }},
       {"Two time scales, 14,000 events",
@@ -160,7 +185,7 @@ std::vector<Kind> kinds_of_data() {
 }  // namespace
 
 void study_starts(const Settings& settings) {
-  print_heading({"data", "sets", "beaten by 0.01 nats"});
+  print_heading({"data", "sets", "beaten by 0.01 nats", "of those, by a spike"});
   for (const Kind& kind : kinds_of_data()) {
     if (!wanted(settings, kind.name)) continue;
     Tally tally = repeat(settings, 200, [&](std::uint64_t seed) {
@@ -168,9 +193,10 @@ void study_starts(const Settings& settings) {
       const Contest contest = kind.contest(random);
       const bool beaten = !(contest.found + 0.01 >= contest.best_other);
       if (beaten && settings.verbose) std::cerr << "seed " + std::to_string(seed) + ": " + contest.story;
-      return Tally{{"beaten", beaten ? 1 : 0}};
+      return Tally{{"beaten", beaten ? 1 : 0}, {"spike", beaten && contest.by_spike ? 1 : 0}};
     });
-    print_row({kind.name, detail::format_number(tally["sets"]), detail::format_number(tally["beaten"])});
+    print_row({kind.name, detail::format_number(tally["sets"]), detail::format_number(tally["beaten"]),
+               detail::format_number(tally["spike"])});
   }
 }
 

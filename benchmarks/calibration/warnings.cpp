@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <numbers>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -25,6 +27,11 @@ Warnings fit_warnings(const Events& events, const Window& window, const std::str
                       const std::string& temporal = "exponential") {
   return maximum_likelihood(Likelihood(in_time(temporal, background), events, Serial{}, {window}),
                             {.intervals = Intervals::wald})
+      .warnings;
+}
+
+Warnings moment_warnings(const Events& events, const Window& window, std::optional<double> width = {}) {
+  return method_of_moments(Likelihood(in_time("exponential"), events, Serial{}, {window}), {.bin_width = width})
       .warnings;
 }
 
@@ -76,6 +83,17 @@ Events rising(double end, std::uint64_t seed) {
   return Events(times);
 }
 
+/// The rate swings by 60% either way, three times.
+Events seasonal(double end, std::uint64_t seed) {
+  Random random(seed);
+  std::vector<double> times;
+  for (std::size_t count = random.poisson(2 * end); count > 0; --count) {
+    const double u = random.uniform();
+    if (random.uniform(0, 2) < 1 + 0.6 * std::sin(6 * std::numbers::pi * u)) times.push_back(u * end);
+  }
+  return Events(times);
+}
+
 struct Check {
   std::string code;
   std::string data;
@@ -111,6 +129,22 @@ std::vector<Check> checks() {
        [](Seed s) {
          return fit_warnings(plain_events(0.6, 1, 500, s), {0, 500}, "smooth-time");
        }},
+      {"narrow-smoother", "Poisson with a rising rate, 2,000 events", false,
+       [](Seed s) {
+         return fit_warnings(rising(2000, s), {0, 2000}, "smooth-time");
+       }},
+      {"narrow-smoother", "A constant background with a ratio of 0.85", true,
+       [](Seed s) {
+         return fit_warnings(plain_events(0.85, 3, 300, s), {0, 300}, "smooth-time");
+       }},
+      {"narrow-smoother", "Poisson with three seasons, 1,000 events", false,
+       [](Seed s) {
+         return fit_warnings(seasonal(1000, s), {0, 1000}, "smooth-time");
+       }},
+      {"narrow-smoother", "Poisson, 300 events", false,
+       [](Seed s) {
+         return fit_warnings(plain_events(0, 1, 300, s), {0, 300}, "smooth-time");
+       }},
       {"default-window", "One sequence of 100 events", false,
        [](Seed s) { return fit_warnings(plain_events(0.5, 0.5, 50, s), {}); }},
       {"default-window", "5 sequences of 1,000", false,
@@ -128,6 +162,14 @@ std::vector<Check> checks() {
        [](Seed s) {
          return fit_warnings(resample(doubled(floored(plain_events(0, 1, 250, s), 0.1)), {0.1}, s), {0, 250});
        }},
+      {"short-windows", "5 sequences of 1,000, by moments", false,
+       [](Seed s) {
+         return moment_warnings(many_sequences(5, 500, s), {0, 500});
+       }},
+      {"short-windows", "1,000 sequences of 8, by moments", true,
+       [](Seed s) {
+         return moment_warnings(many_sequences(1000, 4, s), {0, 4}, 0.25);
+       }},
       {"no-excitation", "Poisson, 300 events", true,
        [](Seed s) {
          return fit_warnings(plain_events(0, 1, 300, s), {0, 300});
@@ -141,10 +183,7 @@ std::vector<Check> checks() {
          return fit_warnings(rising(2000, s), {0, 2000});
        }},
       {"no-excitation", "Poisson on whole days, by moments", true,
-       [](Seed s) {
-         return method_of_moments(Likelihood(in_time("exponential"), floored(plain_events(0, 1, 3000, s), 3), Serial{}))
-             .warnings;
-       }},
+       [](Seed s) { return moment_warnings(floored(plain_events(0, 1, 3000, s), 3), {}); }},
   };
 }
 

@@ -96,7 +96,7 @@ constexpr std::array rules{
 
     Rule{" --cells ", [](const Run& r) { return r.a.json || !r.a.cells_out.empty(); },
          "cells are given only in --json and --cells-out"},
-    Rule{" --simulate-gap ", [](const Run& r) { return !r.a.origin.empty(); }, "without --origin there is no gap"},
+    Rule{" --simulate-gap ", [](const Run& r) { return r.gap; }, "no --origin lies after the end of the data"},
     Rule{" --first-origin --step ", [](const Run& r) { return r.backtests; }, "there is no --backtest"},
     Rule{" --validation --batch --learning-rate ", trains, "nothing is trained"},
 };

@@ -21,6 +21,7 @@ struct Run {
   bool fits = false;  ///< It makes a point estimate.
   bool samples = false;
   bool backtests = false;
+  bool gap = false;  ///< Its origin is after --end, or after the last event.
 };
 
 bool has_rule(const std::string& flag);

@@ -231,6 +231,12 @@ Run Input::run() const {
   planned.fits = a.command == "fit" || reports_anew;
   planned.samples = a.command == "sample" || (reports_anew && !typed() && a.method != "ml" && a.posterior.empty());
   planned.backtests = a.command == "backtest" || a.with_backtest;
+  if (const auto origin = parse_time(a.origin)) {
+    const auto times = data.events.time();
+    planned.gap = options.window.end
+                      ? *origin > *options.window.end
+                      : std::all_of(times.begin(), times.end(), [&](double time) { return time < *origin; });
+  }
   if (a.command == "forecast" && a.posterior.empty()) {
     const std::size_t types = saved ? saved->types.size() : data.events.types().names.size();
     planned.fits = values.size() <

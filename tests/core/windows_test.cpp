@@ -102,6 +102,18 @@ TEST_CASE("default windows bias short sequences, and every family says so") {
         few.bare.size() - static_cast<std::size_t>(nonempty));
 }
 
+TEST_CASE("moments say when sequences are too short to settle, and a smoother when one is too short to smooth") {
+  const Panel panel(3000);
+  CHECK(has_warning(method_of_moments(Likelihood(temporal_model, panel.events()), {.bin_width = 0.2}).warnings,
+                    "short-windows"));
+  const Events events = temporal_events(4000);
+  Labels halves{{"early", "late"}, {}};
+  for (const double time : events.time()) halves.codes.push_back(time < 2000 ? 0 : 1);
+  CHECK(method_of_moments(Likelihood(temporal_model, events.with_sequences(halves))).warnings.empty());
+  CHECK_ERROR(InvalidInput, "two different times in each sequence",
+              maximum_likelihood(Likelihood(in_time("exponential", "smooth-time"), panel.events())));
+}
+
 TEST_CASE("events after the end are reported in every family") {
   const Events events = with_random_types(temporal_events(100), 2);
   for (const auto& warnings :
@@ -145,6 +157,8 @@ TEST_CASE("a column of sequences that is not read is pointed out, and one of ser
   CHECK_THAT(message_of(warnings_of(trials), "pooled-sequences"), has("--sequence 'Trial'"));
   CHECK(warnings_of(trials, {.sequence = "trial"}).empty());
   CHECK(warnings_of(trials, {.type = "trial"}).empty());
+  CHECK(has_warning(warnings_of("user,time\na,0.5\na,0.7\nb,0.1\nb,0.9\n"), "pooled-sequences"));
+  CHECK(warnings_of("user,time\na,0.1\nb,0.2\na,0.3\nb,0.9\n").empty());
   CHECK(warnings_of("seq,time\n1,0.5\n2,0.7\n3,0.8\n4,0.9\n").empty());
   CHECK(warnings_of("sequence,time\na,0.5\na,0.7\na,0.8\n").empty());
 }

@@ -7,6 +7,7 @@
 
 #include "support/files.hpp"
 #include "support/misleading.hpp"
+#include "support/types.hpp"
 
 TEST_CASE("a smoother that takes the trigger's place is flagged, and a wide one is not") {
   const AnyModel model = in_time("exponential", "smooth-time");
@@ -47,6 +48,15 @@ TEST_CASE("a trend is not taken for excitation, however clear it is") {
   const Fit fit = maximum_likelihood(likelihood);
   CHECK(fit.log_likelihood > maximum_likelihood(likelihood, {.fixed = {{"branching_ratio", 0}}}).log_likelihood + 50);
   CHECK_THAT(message_of(fit.warnings, "no-excitation"), has("a slow trend"));
+  const MultivariateLikelihood typed(exponential_types(), with_random_types(Events(times), 2));
+  CHECK_THAT(message_of(maximum_likelihood(typed).warnings, "no-excitation"), has("a slow trend"));
+  for (const std::string background : {"decaying", "smooth-time"}) {
+    const Fit other = maximum_likelihood(Likelihood(in_time("exponential", background), Events(times)),
+                                         {.intervals = Intervals::wald});
+    INFO(other);
+    CHECK(has_warning(other.warnings, "no-excitation"));
+    CHECK(!has_warning(other.warnings, "narrow-smoother"));
+  }
 }
 
 TEST_CASE("the gain of a trend is that of the closed form for a rate that grows exponentially") {

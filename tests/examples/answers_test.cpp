@@ -59,6 +59,9 @@ TEST_CASE("the command fits to the data's end and simulates through a gap", "[co
   CHECK(ahead["warnings"].empty());
   CHECK((ahead["end"].get<double>() <= 500 && ahead["simulated_from"] == ahead["end"]));
   CHECK_THAT(ahead["total"]["mean"].get<double>(), WithinRel(100.0, 0.15));
+  const std::string inside = "hawkes forecast events.csv --origin 300 --horizon 5 --simulate-gap";
+  CHECK_THAT(shell.run(inside).errors, has("--simulate-gap has no effect"));
+  CHECK(shell.json(inside + " --end 200")["simulated_from"].get<double>() == 200);
 }
 
 TEST_CASE("the command says that a smoother's criteria do not compare, and that a given one is narrow", "[command]") {

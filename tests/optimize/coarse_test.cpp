@@ -107,5 +107,8 @@ TEST_CASE("a scale below the stated precision is flagged") {
   CHECK_THAT(
       message_of(maximum_likelihood(Likelihood(spatial_model, resample(events, {0, 1}))).warnings, "below-precision"),
       has("space_scale"));
+  CHECK_THAT(message_of(maximum_likelihood(Likelihood(spatial_model, resample(events, {0, 0.17}))).warnings,
+                        "below-precision"),
+             has("close to"));
   CHECK(maximum_likelihood(Likelihood(spatial_model, resample(events, {0.05, 0.05}))).warnings.empty());
 }

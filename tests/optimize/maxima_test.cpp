@@ -54,6 +54,36 @@ TEST_CASE("a sharp delay is found in space, among many events, with types, and b
              WithinRel(10.0, 0.05));
 }
 
+TEST_CASE("a sharp delay is found among many broad bumps, and thousands of events away") {
+  const auto check = [](double scale, double shape, double end, std::uint64_t seed) {
+    const Parameters truth{
+        {"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", scale}, {"time_shape", shape}};
+    const Likelihood likelihood(in_time("weibull"),
+                                simulate(in_time("weibull"), truth, {.end = end, .seed = seed}).events);
+    CHECK_THAT(likelihood.starting_point()["time_scale"], WithinRel(scale, 0.02));
+  };
+  for (std::uint64_t seed = 0; seed < 10; ++seed) check(15 + 2 * static_cast<double>(seed), 60, 700, seed);
+  check(700, 500, 3000, 1);
+}
+
+TEST_CASE("a long catalogue is searched all through, and not only at its start") {
+  const Events quick =
+      simulate(temporal_model, {{"background_rate", 2}, {"branching_ratio", 0.1}, {"time_scale", 0.01}}, {.end = 17000})
+          .events;
+  std::vector<double> times = copy_of(quick.time());
+  const Events slow = two_time_scales(50000, 1, 0.02);
+  for (const double time : slow.time()) times.push_back(17000 + time / 1.7);
+  for (const double time : slow.time()) times.push_back(47000 + time / 1.7);
+  const Events events(times);
+  const Likelihood likelihood(temporal_model, events);
+  REQUIRE(likelihood.pilot().has_value());
+  const double best = maximum_likelihood(likelihood, {.start = {{"time_scale", 3}}}).log_likelihood;
+  REQUIRE(best > maximum_likelihood(likelihood, {.start = {{"time_scale", 0.01}}}).log_likelihood + 10);
+  CHECK_THAT(maximum_likelihood(likelihood).log_likelihood, WithinAbs(best, 1e-3));
+  CHECK_THAT(maximum_likelihood(MultivariateLikelihood(exponential_types(), events)).log_likelihood,
+             WithinAbs(best, 1e-3));
+}
+
 TEST_CASE("of two time scales the better is reported, with the other as its rival") {
   int warned = 0;
   int slow = 0;

@@ -1,6 +1,7 @@
 // Warnings about events and their windows, which hold for every family of models.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <span>
@@ -14,6 +15,14 @@ namespace hawkes::detail {
 
 inline constexpr const char* slow_kernel_note =
     "; a kernel this long beside the window may be fitting a trend, with any branching ratio at all";
+
+/// `lead` is that of a slow kernel over a trend in the background.
+inline void warn_of_trend(std::vector<Warning>& warnings, double lead) {
+  warn(warnings, "no-excitation",
+       {"the events show no clear self-excitation: a background with a slow trend ",
+        lead > 0 ? concat({"is within ", format_fixed(lead, 1), " of"}) : "beats", " this log-likelihood",
+        slow_kernel_note});
+}
 
 inline std::vector<Warning> review_window(const Catalogue& catalogue) {
   std::vector<Warning> warnings;
@@ -48,16 +57,23 @@ inline void warn_if_coarse(std::vector<Warning>& warnings, const Events& events,
         step});
 }
 
-/// For the scales of a trigger, once `resample` has moved the events.
-inline void warn_if_below_precision(std::vector<Warning>& warnings, const Precision& precision,
+/// For the scales of a trigger, once `resample` has moved the events. That widens a scale by about a tenth of the
+/// square of precision / scale, which outgrows the standard error, of 1 / √N or so, well before the scale is below the
+/// precision.
+inline void warn_if_below_precision(std::vector<Warning>& warnings, const Precision& precision, std::size_t events,
                                     std::span<const Parameter> parameters, std::span<const double> values) {
   for (std::size_t k = 0; k < parameters.size(); ++k) {
     const Unit unit = parameters[k].unit;
     const double stated = unit == Unit::time ? precision.time : unit == Unit::length ? precision.place : 0;
-    if (!is_logged(parameters[k]) || !(values[k] < stated)) continue;
+    const double safe = std::max(1.0, (unit == Unit::time ? 0.3 : 0.4) * std::pow(static_cast<double>(events), 0.25));
+    if (!is_logged(parameters[k]) || !(values[k] < safe * stated)) continue;
+    const bool below = values[k] < stated;
     warn(warnings, "below-precision",
-         {parameters[k].name, " is ", format_number(values[k], 3), ", below the stated precision of ", stated,
-          ", so it describes the resampling as much as the events; repeated rows look like excitation at that scale"});
+         {parameters[k].name, " is ", format_number(values[k], 3), below ? ", below" : ", close to",
+          " the stated precision of ", stated,
+          below ? ", so it describes the resampling as much as the events; repeated rows look like excitation at that "
+                  "scale"
+                : ", so the resampling has widened it by more than its standard error"});
   }
 }
 

@@ -21,20 +21,26 @@ struct Delay {
 
 class DelayFinder {
  public:
-  /// Looks at lags up to `longest`. `extent` is the size of the bulk of the places, if the catalogue has places.
-  DelayFinder(const Catalogue& catalogue, double longest, double time_step, double extent)
-      : unit_(std::ldexp(longest, -octaves) / 1.01),
+  /// Looks at lags up to half the window. `extent` is the size of the bulk of the places, if the catalogue has places.
+  DelayFinder(const Catalogue& catalogue, double time_step, double extent)
+      : unit_(std::ldexp(catalogue.mean_window() / 2, -octaves) / 1.01),
         time_step_(time_step),
         extent_(extent),
+        pairs_per_lag_(static_cast<double>(catalogue.scored) * static_cast<double>(catalogue.scored) /
+                       catalogue.duration),
         discs_(catalogue.has_places() ? 12 : 1),
         totals_(discs_, std::vector<double>(bins + 1)) {
-    const double sources =
-        std::min(longest, catalogue.mean_window()) * static_cast<double>(catalogue.scored) / catalogue.duration;
     // Enough pairs to show a delay in a few percent of the events, and few enough to take some tens of milliseconds.
     constexpr double pairs = 1e7;
-    for (const Index i :
-         sample_scored(catalogue, static_cast<std::size_t>(std::clamp(pairs / sources, 512.0, 32768.0))))
-      count_pairs(catalogue, i, longest);
+    const double rate = static_cast<double>(catalogue.scored) / catalogue.duration;
+    const double targets = discs_ > 1 ? std::clamp(pairs / (rate * edge(bins)), 1024.0, 32768.0) : 32768;
+    const std::vector<Index> sample = sample_scored(catalogue, static_cast<std::size_t>(targets));
+    // In time alone, a bin that holds a source for each target is counted faster from its edges.
+    std::size_t near = bins;
+    while (discs_ == 1 && near > 0 && edge(near) * rate > per_octave) --near;
+    for (const Index i : sample) count_pairs(catalogue, i, near);
+    for (double within = pairs_within(catalogue, sample, edge(near)); near < bins; ++near)
+      within += totals_[0][near + 1] = pairs_within(catalogue, sample, edge(near + 1)) - within;
     for (std::size_t disc = discs_; disc-- > 0;) {
       for (std::size_t bin = 0; bin < bins; ++bin) totals_[disc][bin + 1] += totals_[disc][bin];
     }
@@ -43,8 +49,9 @@ class DelayFinder {
     }
   }
 
-  /// The clearest first. Two that overlap are both kept only if one is much narrower.
-  [[nodiscard]] std::vector<Delay> clearest(std::size_t most) const {
+  /// The clearest first. Two that overlap are both kept only if one is much narrower. A sum visits every pair up to its
+  /// delay, so one beyond `cheap_lag` must stand far above all the nearer ones, and take at most some seconds.
+  [[nodiscard]] std::vector<Delay> clearest(std::size_t most, double cheap_lag) const {
     std::vector<Delay> all;
     std::vector<double> keys;
     for (std::size_t disc = 0; disc < discs_; ++disc) {
@@ -55,8 +62,15 @@ class DelayFinder {
         }
       }
     }
+    double to_beat = 20;
+    for (const Delay& delay : all)
+      to_beat = std::max(to_beat, delay.shape.median <= cheap_lag ? 1.5 * delay.deviance : 0);
+    constexpr double most_pairs = 2e9;
     std::vector<Delay> kept;
     for (const Index k : order_of(keys)) {
+      const double lag = all[k].shape.median;
+      if (lag > cheap_lag && (!kept.empty() || all[k].deviance < to_beat || lag * pairs_per_lag_ > most_pairs))
+        continue;
       const auto same = [&shape = all[k].shape](const Delay& other) {
         return std::abs(std::log(shape.median / other.shape.median)) < shape.spread + other.shape.spread &&
                std::abs(std::log(shape.spread / other.shape.spread)) < 1.1;
@@ -73,13 +87,27 @@ class DelayFinder {
   static constexpr std::size_t bins = per_octave * octaves;
   static constexpr double least_deviance = 2;  ///< Two standard deviations.
 
-  void count_pairs(const Catalogue& catalogue, std::size_t i, double longest) {
+  /// The targets are in order, so one pass finds the earliest source of each.
+  static double pairs_within(const Catalogue& catalogue, const std::vector<Index>& targets, double lag) {
+    std::size_t total = 0;
+    const Segment* segment = catalogue.segments.data();
+    std::size_t first = 0;
+    for (const Index i : targets) {
+      while (i >= segment->end) first = (++segment)->begin;
+      while (catalogue.t[i] - catalogue.t[first] >= lag) ++first;
+      total += i - first;
+    }
+    return static_cast<double>(total);
+  }
+
+  /// Those in the bins below `end`.
+  void count_pairs(const Catalogue& catalogue, std::size_t i, std::size_t end) {
     const double time = catalogue.t[i];
     const double per_unit = 1 / unit_;
     const double per_area = 1 / (extent_ * extent_);
-    for (std::size_t j = catalogue.first_from(segment_at(catalogue, i)->begin, i, time - longest); j < i; ++j) {
+    for (std::size_t j = catalogue.first_from(segment_at(catalogue, i)->begin, i, time - edge(end)); j < i; ++j) {
       const auto bin = static_cast<std::size_t>(log_bin<bits>((time - catalogue.t[j]) * per_unit));
-      if (bin >= bins) continue;
+      if (bin >= end) continue;
       int disc = 0;
       if (discs_ > 1) {
         const double dx = catalogue.x[i] - catalogue.x[j];
@@ -99,10 +127,14 @@ class DelayFinder {
     const double count = totals[bin + width] - totals[bin];
     const double length = edge(bin + width) - edge(bin);
     if (count < 4 || length < 2 * time_step_) return {};
-    const std::size_t margin = std::max(width, per_octave);
-    const std::size_t low = bin - std::min(bin, margin);
-    const std::size_t high = std::min(bins, bin + width + margin);
-    const double expected = (1 + totals[high] - totals[low] - count) * length / (edge(high) - edge(low) - length);
+    // A peak stands above the lags on each side of it, which a slope does not.
+    const std::size_t margin = std::max(2 * width, per_octave / 4);
+    const auto expected_from = [&](std::size_t low, std::size_t high) {
+      return (0.5 + totals[high] - totals[low]) * length / (edge(high) - edge(low));
+    };
+    if (bin < margin || bin + width + margin / 4 > bins) return {};
+    const double expected =
+        std::max(expected_from(bin - margin, bin), expected_from(bin + width, std::min(bins, bin + width + margin)));
     if (count <= expected) return {};
     // The quartiles of a peak are about half as far apart as the ends of the stretch that shows it best.
     return {{std::sqrt(edge(bin) * edge(bin + width)), std::log(edge(bin + width) / edge(bin)) / 2},
@@ -113,6 +145,7 @@ class DelayFinder {
   double unit_;
   double time_step_;
   double extent_;
+  double pairs_per_lag_;
   std::size_t discs_;
   std::vector<std::vector<double>> totals_;  ///< For each disc, the pairs within it below each edge.
 };

@@ -14,6 +14,7 @@
 
 #include "hawkes/backends/any_backend.hpp"
 #include "hawkes/core/fingerprint.hpp"
+#include "hawkes/core/stretches.hpp"
 #include "hawkes/engine/per_event.hpp"
 #include "hawkes/engine/review.hpp"
 #include "hawkes/engine/starting_point.hpp"
@@ -115,7 +116,8 @@ class Likelihood {
   void check_estimable(const Parameters& fixed) const {
     if (observations() == 0)
       detail::fail({"there is nothing to estimate from: no event lies from ", start(), " to ", end()});
-    if (!engine_->recipe()->smoother || !engine_->recipe()->background_has_places) return;
+    if (!engine_->recipe()->smoother) return;
+    if (!engine_->recipe()->background_has_places) return detail::check_smoothable(*engine_);
     for (const std::size_t k : engine_->map().background_shape) {
       if (fixed.contains(parameters()[k].name)) continue;
       detail::fail({parameters()[k].name,
@@ -177,7 +179,7 @@ class Likelihood {
     return static_cast<double>(engine_->catalogue().size) * (linear ? 1 : 10);
   }
 
-  /// For a long catalogue in time alone, the likelihood of its first part.
+  /// For a long catalogue in time alone, the likelihood of a few stretches of it.
   [[nodiscard]] std::optional<Likelihood> pilot() const {
     constexpr std::size_t size = 32768;
     const detail::Catalogue& catalogue = engine_->catalogue();
@@ -185,13 +187,10 @@ class Likelihood {
         observations() < 4 * size) {
       return std::nullopt;
     }
-    const std::size_t first = catalogue.segments[0].scored;
-    if (!(catalogue.t[first + size - 1] > catalogue.t[first + size / 2])) return std::nullopt;
-    const std::vector<std::size_t> positions(&catalogue.origin[first - std::min(first, size)],
-                                             &catalogue.origin[first + size]);
-    LikelihoodOptions part = options();
-    part.window = {start(), catalogue.t[first + size - 1]};
-    return on(events().select(positions), part);
+    // A background that counts time from the window's start would begin again in each.
+    const std::size_t count = engine_->background().flat() ? 4 : 1;
+    const auto part = detail::stretches_of(events(), catalogue, count, size / count, size / 8);
+    return part ? std::optional(on(*part, options())) : std::nullopt;
   }
 
   /// Changes with the events, the model and the options, but not with the backend.

@@ -38,6 +38,18 @@ inline std::vector<Warning> review_data(Engine& engine) {
   return warnings;
 }
 
+/// A smoother in time makes an event's background from the other times of its sequence.
+inline void check_smoothable(const Engine& engine) {
+  const Catalogue& catalogue = engine.catalogue();
+  for (const Segment& segment : catalogue.segments) {
+    if (segment.scored == segment.end || catalogue.t[segment.begin] < catalogue.t[segment.end - 1]) continue;
+    const Labels& labels = engine.events().sequences();
+    fail({"a smooth-time background needs two different times in each sequence, but ",
+          labels.names.empty() ? "this one" : in_quotes(labels.names[labels.codes[catalogue.origin[segment.begin]]]),
+          " has only ", catalogue.t[segment.begin]});
+  }
+}
+
 /// The mean over the events of the expected number of children.
 inline double mean_branching_ratio(const Engine& engine, Values values) {
   const Catalogue& catalogue = engine.catalogue();
@@ -80,56 +92,86 @@ inline double rival_discount(const Engine& engine, Values best, Values rival) {
   return LagShape::of(engine.lags(rival)).discount_beside(LagShape::of(engine.lags(best)));
 }
 
-/// Warns unless the trigger is clearly needed, and returns whether it is.
-inline bool review_excitation(Engine& engine, Values values, const LagShape& lags, std::vector<Warning>& warnings) {
-  const Catalogue& catalogue = engine.catalogue();
+/// An estimate beside simpler accounts of the same events.
+struct Evidence {
+  LagShape lags;
+  double log_likelihood;
+  double without_trigger;
+  /// Of a Poisson process that is constant in time, with the background's shape in space. It is not known, and is
+  /// infinitely low, for a smoother in space.
+  double steady = -infinity;
+};
+
+inline Evidence weigh(Engine& engine, Values values) {
   const DerivativeOptions value_only{Order::value};
-  const double gain =
-      engine.evaluate(values, value_only).value - engine.evaluate(without_trigger(engine, values), value_only).value;
-  // The trigger has to earn its parameters at the price that BIC puts on them.
-  const double price = 0.5 * static_cast<double>(1 + engine.map().trigger_shape.size()) *
-                           std::log(static_cast<double>(catalogue.scored) + 1) +
-                       lags.chance_gain();
-  const bool slow = values[engine.map().ratio] > 0 && lags.is_slow(catalogue.mean_window());
-  if (gain < price) {
+  Evidence evidence{LagShape::of(engine.lags(values)), engine.evaluate(values, value_only).value,
+                    engine.evaluate(without_trigger(engine, values), value_only).value};
+  const auto count = static_cast<double>(engine.catalogue().scored);
+  if (engine.background().flat()) {
+    evidence.steady = evidence.without_trigger;
+  } else if (!engine.recipe()->background_has_places && count > 0) {
+    evidence.steady = count * (std::log(count / (engine.catalogue().duration * engine.area())) - 1);
+  }
+  return evidence;
+}
+
+/// What BIC charges for that many parameters.
+inline double price_of(std::size_t parameters, const Catalogue& catalogue) {
+  return 0.5 * static_cast<double>(parameters) * std::log(static_cast<double>(catalogue.scored) + 1);
+}
+
+/// Warns unless the trigger is clearly needed, and returns whether it is.
+inline bool review_excitation(const Engine& engine, Values values, const Evidence& evidence,
+                              std::vector<Warning>& warnings) {
+  const Catalogue& catalogue = engine.catalogue();
+  const double gain = evidence.log_likelihood - evidence.without_trigger;
+  const bool slow = values[engine.map().ratio] > 0 && evidence.lags.is_slow(catalogue.mean_window());
+  if (gain < price_of(1 + engine.map().trigger_shape.size(), catalogue) + evidence.lags.chance_gain()) {
     warn(warnings, "no-excitation",
-         {"the events show no clear self-excitation: the background alone is within ",
+         {"the events show no clear self-excitation",
+          engine.recipe()->smoother ? " beyond what the smoother absorbs" : "", ": the background alone is within ",
           format_fixed(std::max(gain, 0.0), 1), " of this log-likelihood, so the trigger's parameters mean little",
           slow ? slow_kernel_note : ""});
     return false;
   }
+  if (!slow) return true;
   // The trend has about as many parameters as the trigger, so the trigger need only beat it by more than noise.
-  if (!slow || !engine.background().flat()) return true;
-  const double over_trend = gain - trend_gain(catalogue);
+  const double over_trend = evidence.log_likelihood - evidence.steady - trend_gain(catalogue);
   if (over_trend > 3) return true;
-  warn(warnings, "no-excitation",
-       {"the events show no clear self-excitation: a background with a slow trend is within ",
-        format_fixed(std::max(over_trend, 0.0), 1), " of this log-likelihood, or above it", slow_kernel_note});
+  warn_of_trend(warnings, over_trend);
   return false;
 }
 
 /// A smoother raises the rate around each event, as a trigger does. It can stand in for one unless it is far wider
-/// than the clusters, in time or in space. If the trigger has vanished there are no clusters to compare with, and only
-/// a smoother that follows slow change is above suspicion.
-inline void review_smoother(Engine& engine, Values values, const LagShape& lags, bool excited,
+/// than the clusters, in time or in space. If the trigger has vanished there are no clusters to compare with. Then what
+/// the smoother follows tells: clusters gain it under a nat for each bandwidth of time, and seasons gain it more.
+inline void review_smoother(Engine& engine, Values values, const Evidence& evidence, bool excited,
                             std::vector<Warning>& warnings) {
   if (!engine.recipe()->smoother) return;
   const ParameterMap& map = engine.map();
-  // It takes about cluster / bandwidth of the ratio, whose standard error is about 1 / √N.
-  const double far_wider = std::max(30.0, std::sqrt(static_cast<double>(engine.catalogue().scored)));
-  constexpr double far_larger = 20;
+  const Catalogue& catalogue = engine.catalogue();
   std::size_t time = map.ratio;
   double area = engine.uses_area() ? engine.area() : 0;
   for (const std::size_t k : map.background_shape) {
     if (map.all[k].unit == Unit::time) time = k;
     if (map.all[k].unit == Unit::length) area = 2 * std::numbers::pi * values[k] * values[k];
   }
-  if (time == map.ratio) return;
-  const double cluster = lags.median / std::max(0.1, 1 - mean_branching_ratio(engine, values));
-  const bool apart_in_space =
-      engine.recipe()->spatial && area > far_larger * std::numbers::pi * engine.squared_distances(values).quantile(0.5);
-  if (values[time] > engine.catalogue().mean_window() / 10) return;
-  if (excited && (apart_in_space || values[time] > far_wider * cluster)) return;
+  if (time == map.ratio || values[time] > catalogue.mean_window() / 10) return;
+  if (excited) {
+    // It takes about cluster / bandwidth of the ratio, whose standard error is about 1 / √N.
+    const double far_wider = std::max(30.0, std::sqrt(static_cast<double>(catalogue.scored)));
+    const double cluster = evidence.lags.median / std::max(0.1, 1 - mean_branching_ratio(engine, values));
+    constexpr double far_larger = 20;
+    const bool apart_in_space = engine.recipe()->spatial &&
+                                area > far_larger * std::numbers::pi * engine.squared_distances(values).quantile(0.5);
+    if (apart_in_space || values[time] > far_wider * cluster) return;
+  } else {
+    // Nearly explosive clusters gain more too, so the more bandwidths a window holds, the more is asked of seasons.
+    const double bandwidths = catalogue.mean_window() / values[time];
+    const double gain = evidence.log_likelihood - evidence.steady;
+    const bool seasons = gain > catalogue.duration / values[time] * std::max(0.9, bandwidths / 60) && bandwidths < 500;
+    if (seasons || gain < price_of(2, catalogue)) return;
+  }
   warn(warnings, "narrow-smoother",
        {map.all[time].name, " is ", format_number(values[time], 3),
         ", narrow enough for the background to take the trigger's place: the branching ratio may be too low, and "
@@ -138,14 +180,14 @@ inline void review_smoother(Engine& engine, Values values, const LagShape& lags,
 
 inline std::vector<Warning> review_estimate(Engine& engine, Values values) {
   std::vector<Warning> warnings;
-  const LagShape lags = LagShape::of(engine.lags(values));
-  const bool excited = review_excitation(engine, values, lags, warnings);
-  review_smoother(engine, values, lags, excited, warnings);
-  warn_if_coarse(warnings, engine.events(), engine.time_step(), excited ? lags.median : infinity);
+  const Evidence evidence = weigh(engine, values);
+  const bool excited = review_excitation(engine, values, evidence, warnings);
+  review_smoother(engine, values, evidence, excited, warnings);
+  warn_if_coarse(warnings, engine.events(), engine.time_step(), excited ? evidence.lags.median : infinity);
   const std::size_t first = engine.map().ratio + 1;
   if (excited) {
-    warn_if_below_precision(warnings, engine.events().precision(), std::span(engine.map().all).subspan(first),
-                            values.subspan(first));
+    warn_if_below_precision(warnings, engine.events().precision(), engine.catalogue().scored,
+                            std::span(engine.map().all).subspan(first), values.subspan(first));
   }
   // A trend's ratio counts children that would come long after the window.
   const double ratio = mean_branching_ratio(engine, values);

@@ -52,11 +52,9 @@ class StartSearch {
     scan_grid(table, false);
     if (family_.delayed && guess_[map_.ratio] > 0) try_delays();
     if (catalogue_.has_places() && engine_.survey().repeats > 0) allow_for_repeats(table);
-    Numbers losses;
-    for (const Trial& trial : trials_) losses.push_back(-trial.gain);
     Starts starts;
     std::vector<Trial> kept;
-    for (const Index k : order_of(losses)) {
+    for (const Index k : ranking()) {
       const Trial& trial = trials_[k];
       const auto alike = [&](const Trial& other) { return share_basin(trial.values, other.values); };
       if (!thorough_ && std::any_of(kept.begin(), kept.end(), alike)) continue;
@@ -71,7 +69,7 @@ class StartSearch {
     // If no trial was in range, the first guess stands and fails with its own message.
     if (starts.promising.empty()) starts.promising = {guess_};
     if (thorough_ || (family_.recursive && !catalogue_.has_places() && catalogue_.scored <= 10 * few_events))
-      add_bandwidths(starts.promising);
+      add_bandwidths(table, starts.promising);
     return starts;
   }
 
@@ -83,6 +81,13 @@ class StartSearch {
     Numbers values;
     double gain = -infinity;  ///< Over the sample.
   };
+
+  /// Of the trials, the best first.
+  [[nodiscard]] std::vector<Index> ranking() const {
+    Numbers losses;
+    for (const Trial& trial : trials_) losses.push_back(-trial.gain);
+    return order_of(losses);
+  }
 
   /// On noise every peak looks promising, and the slow ones cost all pairs unless there is a recursion.
   [[nodiscard]] std::size_t most_starts(double best_gain) const {
@@ -196,8 +201,7 @@ class StartSearch {
     std::erase_if(trials_, [](const Trial& trial) { return trial.gain < clear_gain; });
     if (!trials_.empty()) return;
     scan_grid(table, true);
-    const auto lower = [](const Trial& a, const Trial& b) { return a.gain < b.gain; };
-    if (!trials_.empty()) trials_ = {*std::max_element(trials_.begin(), trials_.end(), lower)};
+    if (!trials_.empty()) trials_ = {trials_[ranking()[0]]};
   }
 
   void scan_grid(PairTable& table, bool with_repeats) {
@@ -243,9 +247,8 @@ class StartSearch {
   }
 
   void try_delays() {
-    const double longest = std::min(longest_lag(), catalogue_.mean_window() / 2);
-    for (const Delay& delay :
-         DelayFinder(catalogue_, longest, engine_.time_step().step, data_.extent).clearest(thorough_ ? 8 : 3)) {
+    const DelayFinder finder(catalogue_, engine_.time_step().step, data_.extent);
+    for (const Delay& delay : finder.clearest(thorough_ ? 8 : 4, longest_lag())) {
       // Most of a normal's mass in the plane lies within two of its scales.
       const Trial trial = evaluate(
           with_shape(with_distance(family_.nearest(shape_of(guess_), free_lags_, delay.shape), delay.distance / 2)));
@@ -281,7 +284,7 @@ class StartSearch {
 
   /// A free smoother has basins of its own: flat over the window, as narrow as the clusters, and that narrow with the
   /// trigger doing the slow work in its place.
-  void add_bandwidths(std::vector<Numbers>& starts) const {
+  void add_bandwidths(PairTable& table, std::vector<Numbers>& starts) {
     const Numbers best = starts[0];
     for (const std::size_t k : map_.background_shape) {
       if (!engine_.recipe()->smoother || !free_[k] || map_.all[k].unit != Unit::time) continue;
@@ -297,6 +300,14 @@ class StartSearch {
         if (free_[0]) swapped[0] = 0.75;
         if (free_[map_.ratio]) swapped[map_.ratio] = 0.25;
       }
+      if (catalogue_.has_places()) continue;
+      // Beside a narrow smoother the trigger has other peaks.
+      guess_[k] = narrow;
+      trials_.clear();
+      scan_grid(table, false);
+      const std::vector<Index> order = ranking();
+      for (std::size_t n = 0; n < std::min<std::size_t>(3, order.size()); ++n)
+        starts.push_back(trials_[order[n]].values);
     }
   }
 

@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <numeric>
 
 #include "hawkes/core/catalogue.hpp"
@@ -13,8 +14,9 @@
 namespace hawkes::detail {
 
 /// The gain in log-likelihood of a rate whose logarithm is a cubic in the time through each window, over a constant
-/// one. It is concave in the coefficients, so Newton's method needs only a bound on its steps.
-inline double trend_gain(const Catalogue& catalogue) {
+/// one, for the events that count. It is concave in the coefficients, so Newton's method needs only a bound on its
+/// steps.
+inline double trend_gain(const Catalogue& catalogue, const std::function<bool(std::size_t)>& counts_event = {}) {
   constexpr std::size_t nodes = 256;
   const auto legendre = [](double u) { return Vector{u, 1.5 * u * u - 0.5, (2.5 * u * u - 1.5) * u}; };
   // Events are put at the nearest node, which makes this an exact fit to counts in bins.
@@ -22,7 +24,9 @@ inline double trend_gain(const Catalogue& catalogue) {
   for (const Segment& segment : catalogue.segments) {
     for (std::size_t i = segment.scored; i < segment.end && segment.end_time > segment.start_time; ++i) {
       const double through = (catalogue.t[i] - segment.start_time) / (segment.end_time - segment.start_time);
-      ++counts[std::min(nodes - 1, static_cast<std::size_t>(through * nodes))];
+      // One on the very edge is there because it set the window.
+      if (through > 0 && through < 1 && (!counts_event || counts_event(i)))
+        ++counts[std::min(nodes - 1, static_cast<std::size_t>(through * nodes))];
     }
   }
   const double total = std::accumulate(counts.begin(), counts.end(), 0.0);

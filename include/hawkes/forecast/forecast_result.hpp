@@ -118,7 +118,9 @@ inline Forecast empty_forecast(std::span<const double> history, const ForecastOp
   forecast.origin = options.origin ? *options.origin : *std::max_element(history.begin(), history.end());
   require_finite("the origin", forecast.origin);
   const Silence silence(history, forecast.origin, options.observed_until);
-  forecast.simulated_from = options.simulate_gap ? silence.since : forecast.origin;
+  forecast.simulated_from = options.simulate_gap
+                                ? std::min(forecast.origin, options.observed_until.value_or(silence.since))
+                                : forecast.origin;
   if (!options.simulate_gap)
     silence.warn_if_unobserved(forecast.warnings,
                                "give --simulate-gap to simulate through it, or --end if it was watched");

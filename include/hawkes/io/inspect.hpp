@@ -45,12 +45,13 @@ class UnreadSequences {
   void add(std::string_view name) {
     if (names_.size() == most) return;
     ++rows_;
-    if (name != last_) names_.insert(last_ = name);
+    if (name != last_ && !names_.insert(last_ = name).second) grouped_ = false;
   }
 
-  /// A column that is nearly unique, as a trade's serial number is, names no sequences.
-  void review(std::string_view column, CsvResult& result) const {
-    if (names_.size() < 2 || 3 * names_.size() > 2 * rows_) return;
+  /// A column that is nearly unique, as a trade's serial number is, names no sequences. One of `owners`, such as users,
+  /// does only if the rows are grouped by it.
+  void review(std::string_view column, bool owners, CsvResult& result) const {
+    if (names_.size() < 2 || 3 * names_.size() > 2 * rows_ || (owners && !grouped_)) return;
     warn(result.warnings, "pooled-sequences",
          {"column ", in_quotes(column), " names ", names_.size() == most ? "at least " : "", names_.size(),
           " sequences, which are being pooled into one; if they are independent, give --sequence ", in_quotes(column)});
@@ -62,6 +63,7 @@ class UnreadSequences {
   std::unordered_set<std::string> names_;
   std::string last_;
   std::size_t rows_ = 0;
+  bool grouped_ = true;
 };
 
 /// Far means more than twice as far outside the bulk of the places as the bulk is wide.

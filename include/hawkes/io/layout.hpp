@@ -52,6 +52,7 @@ class Layout {
   bool has_header = false;
   std::array<std::optional<std::size_t>, roles> column;
   std::optional<std::size_t> unread_sequence;  ///< A column that is named as if it told sequences apart.
+  bool names_owners = false;  ///< That column names who an event belongs to, which may or may not make a sequence.
 
   /// Leaves the reader at the first row of data.
   Layout(RecordReader& reader, const CsvOptions& options) : options_(options) {
@@ -227,10 +228,15 @@ class Layout {
     constexpr std::string_view like_sequences =
         "sequence seq sequenceid seqid trial trialid session sessionid subject subjectid cascade cascadeid episode "
         "realization realisation replicate run runid";
-    for (const std::string_view name : words_of(like_sequences)) {
-      for (std::size_t k = 0; k < names.size() && !column[sequence_role] && !unread_sequence; ++k) {
-        if (simplify(names[k]) == name && std::find(column.begin(), column.end(), k) == column.end())
+    constexpr std::string_view like_owners =
+        "user userid patient patientid customer customerid person individual unit series seriesid group id";
+    for (const std::string_view list : {like_sequences, like_owners}) {
+      for (const std::string_view name : words_of(list)) {
+        for (std::size_t k = 0; k < names.size() && !column[sequence_role] && !unread_sequence; ++k) {
+          if (simplify(names[k]) != name || std::find(column.begin(), column.end(), k) != column.end()) continue;
           unread_sequence = k;
+          names_owners = list == like_owners;
+        }
       }
     }
   }

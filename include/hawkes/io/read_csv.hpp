@@ -80,7 +80,7 @@ class CsvReader {
     if (layout_.column[sequence_role]) events = events.with_sequences(std::move(sequences_.labels));
     if (layout_.column[type_role]) events = events.with_types(std::move(types_.labels));
     inspect_times(result_);
-    if (layout_.unread_sequence) unread_.review(layout_.names[*layout_.unread_sequence], result_);
+    if (layout_.unread_sequence) unread_.review(layout_.names[*layout_.unread_sequence], layout_.names_owners, result_);
     return std::move(result_);
   }
 

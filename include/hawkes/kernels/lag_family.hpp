@@ -40,7 +40,7 @@ struct LagShape {
   [[nodiscard]] bool is_slow(double window) const { return median > window / 30 && spread > 0.3; }
 
   /// In nats, what the best of the many places that so narrow a peak could sit gains by chance.
-  [[nodiscard]] double chance_gain() const { return spread < 0.5 ? 2 * std::log(0.5 / spread) : 0; }
+  [[nodiscard]] double chance_gain() const { return spread < 0.8 ? 2 * std::log(0.8 / spread) : 0; }
 
   /// What to take off a maximum with this shape before it is compared with a higher one.
   [[nodiscard]] double discount_beside(const LagShape& best) const {

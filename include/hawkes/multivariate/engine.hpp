@@ -59,18 +59,18 @@ class TypedEngine {
     }
   }
 
-  /// The same model on another window for each sequence.
-  [[nodiscard]] TypedEngine within(const std::vector<Window>& windows, double tolerance) const {
-    const bool one = given_.sequences().names.empty();
-    return {model_,
-            one ? given_ : given_.with_windows(windows),
-            one ? windows[0] : Window{},
-            events_.names,
-            first_is_history_,
-            tolerance,
-            executor_};
+  /// The same model and types on other events.
+  [[nodiscard]] TypedEngine on(const Events& other, const Window& window, double tolerance) const {
+    return {model_, other, window, events_.names, first_is_history_, tolerance, executor_};
   }
 
+  /// The same on another window for each sequence.
+  [[nodiscard]] TypedEngine within(const std::vector<Window>& windows, double tolerance) const {
+    return given_.sequences().names.empty() ? on(given_, windows[0], tolerance)
+                                            : on(given_.with_windows(windows), {}, tolerance);
+  }
+
+  [[nodiscard]] const Events& given() const { return given_; }
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] const TimeStep& time_step() const { return time_step_; }
   [[nodiscard]] const MultivariateModel& model() const { return model_; }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/core/review_events.hpp"
+#include "hawkes/engine/trend.hpp"
 #include "hawkes/multivariate/engine.hpp"
 #include "hawkes/multivariate/spectral_radius.hpp"
 #include "hawkes/numeric/normal.hpp"
@@ -25,15 +26,22 @@ inline std::vector<Warning> review_types(const Events& events, const TypedCatalo
   const double gain = log_likelihood - poisson_log_likelihood(catalogue);
   const double price = weights + std::sqrt(weights) + lags.chance_gain() +
                        0.5 * static_cast<double>(kernel.size()) * std::log(static_cast<double>(catalogue.scored) + 1);
-  const bool excited = gain > price;
+  bool excited = gain > price;
   if (!excited) {
     warn(warnings, "no-excitation",
          {"the events show no clear excitation: the backgrounds alone are within ",
           format_fixed(std::max(gain, 0.0), 1), " of this log-likelihood, so the weights and the kernel mean little",
           weights > 0 && lags.is_slow(catalogue.mean_window()) ? slow_kernel_note : ""});
+  } else if (lags.is_slow(catalogue.mean_window())) {
+    // Each type's own trend has three parameters, and any weights beyond those are paid for.
+    double lead = gain;
+    for (Index k = 0; k < catalogue.types(); ++k)
+      lead -= trend_gain(catalogue, [&](std::size_t i) { return catalogue.type[i] == k; });
+    excited = lead > 3 + std::max(0.0, weights - 3 * static_cast<double>(catalogue.types()));
+    if (!excited) warn_of_trend(warnings, lead);
   }
   warn_if_coarse(warnings, events, find_time_step(catalogue), excited ? lags.median : infinity);
-  if (excited) warn_if_below_precision(warnings, events.precision(), family.parameters, kernel);
+  if (excited) warn_if_below_precision(warnings, events.precision(), catalogue.scored, family.parameters, kernel);
   return warnings;
 }
 

@@ -9,28 +9,37 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/stretches.hpp"
 #include "hawkes/engine/delays.hpp"
 #include "hawkes/engine/scan.hpp"
 #include "hawkes/multivariate/search.hpp"
 
 namespace hawkes::detail {
 
-/// The first part of the events: enough to see the kernel by, and a few hundred for each type.
+/// Events from all through the data: enough to see the kernel by, and a few hundred for each type.
 inline TypedEngine typed_pilot(const TypedEngine& whole) {
+  constexpr double tolerance = 1e-4;
   const TypedCatalogue& events = whole.events();
   const std::size_t wanted = 10000 + 400 * events.types();
+  if (events.segments.size() == 1 && events.scored > 2 * wanted) {
+    if (const auto part = stretches_of(whole.given(), events, 4, wanted / 4, wanted / 16))
+      return whole.on(*part, {}, tolerance);
+  }
+  // Otherwise whole sequences, unless they are long, taken whenever the pilot has fallen behind its share.
   std::vector<Window> windows;
+  std::size_t seen = 0;
   std::size_t taken = 0;
   for (const Segment& segment : events.segments) {
     Window& window = windows.emplace_back(Window{segment.start_time, segment.end_time});
-    if (taken >= wanted) {
-      window = {-1e100, -1e100};
-    } else if (segment.end - segment.scored > 2 * wanted && events.t[segment.scored + wanted] > segment.start_time) {
-      window.end = events.t[segment.scored + wanted];
-    }
-    taken += segment.end_time > segment.start_time ? segment.end - segment.scored : 0;
+    std::size_t count = segment.end_time > segment.start_time ? segment.end - segment.scored : 0;
+    const bool due = taken * events.scored <= seen * wanted;
+    seen += count;
+    if (count > 2 * wanted && events.t[segment.scored + wanted] > segment.start_time)
+      window.end = events.t[segment.scored + (count = wanted)];
+    if (!due) window = {-1e100, -1e100};
+    taken += due ? count : 0;
   }
-  return whole.within(windows, 1e-4);
+  return whole.within(windows, tolerance);
 }
 
 /// Takes a few EM steps from each of a ladder of time scales and shapes, and from each peak among the lags. Returns all
@@ -81,9 +90,7 @@ inline std::vector<Vector> typed_starts(const TypedEngine& whole, const Multivar
     }
   }
   if (family.delayed) {
-    for (const Delay& delay :
-         DelayFinder(events, std::min(longest, events.mean_window() / 2), pilot.time_step().step, 1)
-             .clearest(thorough ? 8 : 2))
+    for (const Delay& delay : DelayFinder(events, pilot.time_step().step, 1).clearest(thorough ? 8 : 3, longest))
       peaks.push_back(try_kernel(family.nearest(kernel_of(typical), free, delay.shape)));
   }
 

@@ -174,8 +174,13 @@ class MomentMisfit {
   }
 
  private:
+  /// The covariances share one, since a covariance's own scatter rises and falls with it, which would bias the fit.
   [[nodiscard]] double spread(std::size_t moment) const {
-    return std::sqrt(noise_(moment, moment)) + 1e-9 * observed_[1];
+    const std::size_t first = std::min<std::size_t>(moment, 2);
+    const std::size_t end = moment < 2 ? moment + 1 : noise_.size;
+    double variance = 0;
+    for (std::size_t m = first; m < end; ++m) variance += noise_(m, m) / static_cast<double>(end - first);
+    return std::sqrt(variance) + 1e-9 * observed_[1];
   }
 
   /// Variables stay within 20 of their start, so that a search that runs off still ends on numbers.
@@ -278,6 +283,16 @@ MomentFit method_of_moments(const T& target, const MomentOptions& options = {}) 
                rest.log_likelihood, misfit.interval_quantile()),
       width, burn_in, step};
   fit.warnings = review_moments(rest.warnings, excited);
+  // What is left of the start from nothing lowers every moment. The settling time is itself too short then, so it is
+  // doubled.
+  const double settling = 2 * misfit.settling_time();
+  const double deficit = rest.parameters["branching_ratio"] * settling * std::exp(-burn_in / settling) / window;
+  if (excited && catalogue.segments.size() > 1 && deficit * std::sqrt(static_cast<double>(catalogue.scored)) > 2) {
+    warn(fit.warnings, "short-windows",
+         {"the moments are those of a settled process, but windows of ", format_number(window, 3),
+          " are too short beside the settling time of ", format_number(settling / 2, 3),
+          ", so the estimates may be too low; fit by maximum likelihood"});
+  }
   if (options.bin_width && std::abs(width / *options.bin_width - 1) > 0.01) {
     warn(fit.warnings, "ignored-option",
          {"the bin width ", *options.bin_width, " is not a whole number of the times' steps of ",

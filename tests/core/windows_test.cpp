@@ -88,11 +88,12 @@ TEST_CASE("default windows bias short sequences, and every family says so") {
   }
   const Panel few(40);
   const auto warnings_on = [](const Events& events) {
-    return std::vector{maximum_likelihood(Likelihood(temporal_model, events)).warnings,
-                       maximum_likelihood(MultivariateLikelihood(exponential_types(), events)).warnings,
-                       maximum_likelihood(NonlinearLikelihood(NonlinearModel(Softplus{}), events)).warnings,
-                       sample_network(events, {.max_lag = 1, .draws = 5}).warnings,
-                       train_neural(events, {.hidden = 2, .epochs = 1}).warnings};
+    return std::vector{
+        maximum_likelihood(Likelihood(temporal_model, events)).warnings,
+        maximum_likelihood(MultivariateLikelihood(exponential_types(), events)).warnings,
+        maximum_likelihood(NonlinearLikelihood(NonlinearModel(Softplus{}), events), {.max_iterations = 5}).warnings,
+        sample_network(events, {.max_lag = 1, .draws = 5}).warnings,
+        train_neural(events, {.hidden = 2, .epochs = 1}).warnings};
   };
   for (const auto& warnings : warnings_on(few.bare)) CHECK_THAT(message_of(warnings, "default-window"), has("--end"));
   for (const auto& warnings : warnings_on(few.events())) CHECK(!has_warning(warnings, "default-window"));

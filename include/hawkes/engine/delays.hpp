@@ -23,29 +23,33 @@ class DelayFinder {
  public:
   /// Looks at lags up to half the window. `extent` is the size of the bulk of the places, if the catalogue has places.
   DelayFinder(const Catalogue& catalogue, double time_step, double extent)
-      : unit_(std::ldexp(catalogue.mean_window() / 2, -octaves) / 1.01),
+      // Fine bins cost a pass over the events for each far one.
+      : bits_(catalogue.has_places() || catalogue.scored > 32768 ? 6 : 8),
+        per_octave_(std::size_t{1} << bits_),
+        bins_(per_octave_ * octaves),
+        unit_(std::ldexp(catalogue.mean_window() / 2, -octaves) / 1.01),
         time_step_(time_step),
         extent_(extent),
         pairs_per_lag_(static_cast<double>(catalogue.scored) * static_cast<double>(catalogue.scored) /
                        catalogue.duration),
         discs_(catalogue.has_places() ? 12 : 1),
-        totals_(discs_, std::vector<double>(bins + 1)) {
+        totals_(discs_, std::vector<double>(bins_ + 1)) {
     // Enough pairs to show a delay in a few percent of the events, and few enough to take some tens of milliseconds.
     constexpr double pairs = 1e7;
     const double rate = static_cast<double>(catalogue.scored) / catalogue.duration;
-    const double targets = discs_ > 1 ? std::clamp(pairs / (rate * edge(bins)), 1024.0, 32768.0) : 32768;
+    const double targets = discs_ > 1 ? std::clamp(pairs / (rate * edge(bins_)), 1024.0, 32768.0) : 32768;
     const std::vector<Index> sample = sample_scored(catalogue, static_cast<std::size_t>(targets));
     // In time alone, a bin that holds a source for each target is counted faster from its edges.
-    std::size_t near = bins;
-    while (discs_ == 1 && near > 0 && edge(near) * rate > per_octave) --near;
+    std::size_t near = bins_;
+    while (discs_ == 1 && near > 0 && edge(near) * rate > static_cast<double>(per_octave_)) --near;
     for (const Index i : sample) count_pairs(catalogue, i, near);
-    for (double within = pairs_within(catalogue, sample, edge(near)); near < bins; ++near)
+    for (double within = pairs_within(catalogue, sample, edge(near)); near < bins_; ++near)
       within += totals_[0][near + 1] = pairs_within(catalogue, sample, edge(near + 1)) - within;
     for (std::size_t disc = discs_; disc-- > 0;) {
-      for (std::size_t bin = 0; bin < bins; ++bin) totals_[disc][bin + 1] += totals_[disc][bin];
+      for (std::size_t bin = 0; bin < bins_; ++bin) totals_[disc][bin + 1] += totals_[disc][bin];
     }
     for (std::size_t disc = discs_ - 1; disc-- > 0;) {
-      for (std::size_t bin = 0; bin <= bins; ++bin) totals_[disc][bin] += totals_[disc + 1][bin];
+      for (std::size_t bin = 0; bin <= bins_; ++bin) totals_[disc][bin] += totals_[disc + 1][bin];
     }
   }
 
@@ -55,8 +59,8 @@ class DelayFinder {
     std::vector<Delay> all;
     std::vector<double> keys;
     for (std::size_t disc = 0; disc < discs_; ++disc) {
-      for (std::size_t width = 2; width <= 2 * per_octave; width *= 2) {
-        for (std::size_t bin = 0; bin + width <= bins; bin += std::max<std::size_t>(1, width / 4)) {
+      for (std::size_t width = 2; width <= 2 * per_octave_; width *= 2) {
+        for (std::size_t bin = 0; bin + width <= bins_; bin += std::max<std::size_t>(1, width / 4)) {
           const Delay delay = judge(disc, bin, width);
           if (delay.deviance > least_deviance) keys.push_back(-all.emplace_back(delay).deviance);
         }
@@ -81,10 +85,7 @@ class DelayFinder {
   }
 
  private:
-  static constexpr int bits = 6;
-  static constexpr std::size_t per_octave = 1 << bits;
   static constexpr int octaves = 32;
-  static constexpr std::size_t bins = per_octave * octaves;
   static constexpr double least_deviance = 2;  ///< Two standard deviations.
 
   /// The targets are in order, so one pass finds the earliest source of each.
@@ -106,7 +107,7 @@ class DelayFinder {
     const double per_unit = 1 / unit_;
     const double per_area = 1 / (extent_ * extent_);
     for (std::size_t j = catalogue.first_from(segment_at(catalogue, i)->begin, i, time - edge(end)); j < i; ++j) {
-      const auto bin = static_cast<std::size_t>(log_bin<bits>((time - catalogue.t[j]) * per_unit));
+      const auto bin = static_cast<std::size_t>(log_bin((time - catalogue.t[j]) * per_unit, bits_));
       if (bin >= end) continue;
       int disc = 0;
       if (discs_ > 1) {
@@ -114,27 +115,28 @@ class DelayFinder {
         const double dy = catalogue.y[i] - catalogue.y[j];
         if (dx == 0 && dy == 0) continue;
         // Disc 0 holds every pair, and each later one has half the radius of the last.
-        disc = std::clamp((-1 - log_bin<0>((dx * dx + dy * dy) * per_area)) / 2, 0, static_cast<int>(discs_) - 1);
+        disc = std::clamp((-1 - log_bin((dx * dx + dy * dy) * per_area, 0)) / 2, 0, static_cast<int>(discs_) - 1);
       }
       ++totals_[static_cast<std::size_t>(disc)][bin + 1];
     }
   }
 
-  [[nodiscard]] double edge(std::size_t bin) const { return unit_ * log_bin_edge<bits>(static_cast<int>(bin)); }
+  [[nodiscard]] double edge(std::size_t bin) const { return unit_ * log_bin_edge(static_cast<int>(bin), bits_); }
 
   [[nodiscard]] Delay judge(std::size_t disc, std::size_t bin, std::size_t width) const {
     const std::vector<double>& totals = totals_[disc];
     const double count = totals[bin + width] - totals[bin];
     const double length = edge(bin + width) - edge(bin);
-    if (count < 4 || length < 2 * time_step_) return {};
+    // A few pairs within 2% of one lag are nearly always there by chance.
+    if (count < (32 * width < per_octave_ ? 40 : 4) || length < 2 * time_step_) return {};
     // A peak stands above the lags on each side of it, which a slope does not.
-    const std::size_t margin = std::max(2 * width, per_octave / 4);
+    const std::size_t margin = std::max(2 * width, per_octave_ / 4);
     const auto expected_from = [&](std::size_t low, std::size_t high) {
       return (0.5 + totals[high] - totals[low]) * length / (edge(high) - edge(low));
     };
-    if (bin < margin || bin + width + margin / 4 > bins) return {};
+    if (bin < margin || bin + width + margin / 4 > bins_) return {};
     const double expected =
-        std::max(expected_from(bin - margin, bin), expected_from(bin + width, std::min(bins, bin + width + margin)));
+        std::max(expected_from(bin - margin, bin), expected_from(bin + width, std::min(bins_, bin + width + margin)));
     if (count <= expected) return {};
     // The quartiles of a peak are about half as far apart as the ends of the stretch that shows it best.
     return {{std::sqrt(edge(bin) * edge(bin + width)), std::log(edge(bin + width) / edge(bin)) / 2},
@@ -142,6 +144,9 @@ class DelayFinder {
             count * std::log(count / expected) - (count - expected)};
   }
 
+  int bits_;
+  std::size_t per_octave_;
+  std::size_t bins_;
   double unit_;
   double time_step_;
   double extent_;

@@ -17,16 +17,14 @@
 
 namespace hawkes::detail {
 
-/// The whole part of 2^Bits · log2(x), nearly, for a positive x: each octave is cut into equal parts.
-template <int Bits>
-int log_bin(double x) {
-  return static_cast<int>(std::bit_cast<std::uint64_t>(x) >> (52 - Bits)) - (1023 << Bits);
+/// The whole part of 2^bits · log2(x), nearly, for a positive x: each octave is cut into equal parts.
+inline int log_bin(double x, int bits) {
+  return static_cast<int>(std::bit_cast<std::uint64_t>(x) >> (52 - bits)) - (1023 << bits);
 }
 
 /// Where that bin begins.
-template <int Bits>
-double log_bin_edge(int bin) {
-  return std::bit_cast<double>(static_cast<std::uint64_t>(bin + (1023 << Bits)) << (52 - Bits));
+inline double log_bin_edge(int bin, int bits) {
+  return std::bit_cast<double>(static_cast<std::uint64_t>(bin + (1023 << bits)) << (52 - bits));
 }
 
 class PairTable {
@@ -145,7 +143,7 @@ class PairTable {
       std::array<std::uint32_t, rings> counts{};
       for (std::size_t j = begin; j < end; ++j) {
         const double squared = (x[i] - x[j]) * (x[i] - x[j]) + (y[i] - y[j]) * (y[i] - y[j]);
-        ++counts[static_cast<std::size_t>(std::clamp(log_bin<0>(squared * inverse), squared > 0 ? 1 : 0, rings - 1))];
+        ++counts[static_cast<std::size_t>(std::clamp(log_bin(squared * inverse, 0), squared > 0 ? 1 : 0, rings - 1))];
       }
       for (std::size_t ring = 0; ring < counts.size(); ++ring) {
         if (counts[ring] > 0)

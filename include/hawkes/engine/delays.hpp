@@ -17,6 +17,7 @@ struct Delay {
   LagShape shape;
   double distance = 0;  ///< The pairs that show it are within this of each other.
   double deviance = 0;  ///< Of their number, against the number of pairs at the lags around it.
+  double targets = 0;   ///< The number of events whose pairs were counted.
 };
 
 class DelayFinder {
@@ -39,6 +40,7 @@ class DelayFinder {
     const double rate = static_cast<double>(catalogue.scored) / catalogue.duration;
     const double targets = discs_ > 1 ? std::clamp(pairs / (rate * edge(bins_)), 1024.0, 32768.0) : 32768;
     const std::vector<Index> sample = sample_scored(catalogue, static_cast<std::size_t>(targets));
+    targets_ = static_cast<double>(sample.size());
     // In time alone, a bin that holds a source for each target is counted faster from its edges.
     std::size_t near = bins_;
     while (discs_ == 1 && near > 0 && edge(near) * rate > static_cast<double>(per_octave_)) --near;
@@ -137,11 +139,13 @@ class DelayFinder {
     if (bin < margin || bin + width + margin / 4 > bins_) return {};
     const double expected =
         std::max(expected_from(bin - margin, bin), expected_from(bin + width, std::min(bins_, bin + width + margin)));
-    if (count <= expected) return {};
+    // An event has one parent, so a much larger excess comes from a cycle in the rate.
+    if (count <= expected || count - expected > 3 * targets_) return {};
     // The quartiles of a peak are about half as far apart as the ends of the stretch that shows it best.
     return {{std::sqrt(edge(bin) * edge(bin + width)), std::log(edge(bin + width) / edge(bin)) / 2},
             std::ldexp(extent_, -static_cast<int>(disc)),
-            count * std::log(count / expected) - (count - expected)};
+            count * std::log(count / expected) - (count - expected),
+            targets_};
   }
 
   int bits_;
@@ -151,6 +155,7 @@ class DelayFinder {
   double time_step_;
   double extent_;
   double pairs_per_lag_;
+  double targets_ = 0;
   std::size_t discs_;
   std::vector<std::vector<double>> totals_;  ///< For each disc, the pairs within it below each edge.
 };

@@ -169,7 +169,7 @@ inline void review_smoother(Engine& engine, Values values, const Evidence& evide
     // Nearly explosive clusters gain more too, so the more bandwidths a window holds, the more is asked of seasons.
     const double bandwidths = catalogue.mean_window() / values[time];
     const double gain = evidence.log_likelihood - evidence.steady;
-    const bool seasons = gain > catalogue.duration / values[time] * std::max(0.9, bandwidths / 60) && bandwidths < 500;
+    const bool seasons = gain > catalogue.duration / values[time] * std::max(0.9, bandwidths / 66) && bandwidths < 500;
     if (seasons || gain < price_of(2, catalogue)) return;
   }
   warn(warnings, "narrow-smoother",

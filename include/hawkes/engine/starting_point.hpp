@@ -247,8 +247,13 @@ class StartSearch {
   }
 
   void try_delays() {
+    const double best_gain = trials_.empty() ? 0 : trials_[ranking()[0]].gain;
     const DelayFinder finder(catalogue_, engine_.time_step().step, data_.extent);
     for (const Delay& delay : finder.clearest(thorough_ ? 8 : 4, longest_lag())) {
+      // The deviance is a rough measure of the gain, and saves a sum over many events for a faint delay.
+      if (!thorough_ &&
+          !is_promising(4 * delay.deviance * static_cast<double>(sample_.size()) / delay.targets, best_gain))
+        continue;
       // Most of a normal's mass in the plane lies within two of its scales.
       const Trial trial = evaluate(
           with_shape(with_distance(family_.nearest(shape_of(guess_), free_lags_, delay.shape), delay.distance / 2)));

@@ -59,8 +59,8 @@ struct LagFamily {
 
   LagFamily() = default;
 
-  template <TemporalKernel T>
-  explicit LagFamily(const T& kernel)
+  template <class T>
+  requires(!std::same_as<T, LagFamily> && TemporalKernel<T>) explicit LagFamily(const T& kernel)
       : at([kernel](std::span<const double> values) { return make_distribution(kernel, values.data()); }),
         delayed(!Decreasing<T>),
         recursive(Has<T, Exponentials, double, LagRange>) {

@@ -79,14 +79,14 @@ TEST_CASE("an interrupt ends each kind of endless work, and leaves no unfinished
   REQUIRE(
       shell.run(std::string("hawkes simulate --end 60000 --region 0,10,0,10 --out big.csv") + Shell::truth).status ==
       0);
+  REQUIRE(shell.run("hawkes fit events.csv --save model.txt").status == 0);
   const std::ptrdiff_t files = shell.files();
   // Each would run for many minutes. The signal comes once the file has been read.
   for (const std::string line :
        {"fit big.csv --tolerance 0 --temporal weibull --save out",
         "fit big.csv --background grid --grid 500,500 --tolerance 0 --save out",
-        "loglik big.csv --tolerance 0 --repeat 1000 --set "
-        "background_rate=1,branching_ratio=0.5,time_scale=0.4,space_scale=0.2",
-        "sample big.csv --tolerance 0 --out out", "forecast big.csv --horizon 5 --tolerance 0 --out out"}) {
+        "loglik big.csv --tolerance 0 --repeat 1000 --model model.txt", "sample big.csv --tolerance 0 --out out",
+        "forecast big.csv --horizon 5 --tolerance 0 --out out"}) {
     INFO(line);
     const Outcome outcome =
         shell.run("hawkes " + line +

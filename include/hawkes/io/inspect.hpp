@@ -34,9 +34,8 @@ inline void inspect_times(CsvResult& result) {
   warn(result.warnings, "coarse-times",
        {"times are coarse: ", 100 * tied / time.size(), "% of events repeat another's time, and the least step is ",
         format_number(step, 4), result.axis.unit ? " " : "", result.axis.unit ? to_string(*result.axis.unit) : "",
-        "; tied events do not excite each other unless times are resampled within their precision, as by "
-        "--time-precision ",
-        format_number(step, 6)});
+        "; tied events do not excite each other unless times are resampled within their precision",
+        ", as by --time-precision ", format_number(step, 6)});
 }
 
 /// Watches a column that seems to name sequences, and is not being read.

@@ -241,7 +241,7 @@ MomentFit method_of_moments(const T& target, const MomentOptions& options = {}) 
   }
   const Problem whole(erased, options.fixed, nullptr);
   // Resampling would only blur the counts.
-  const Events events = target.events();
+  const Events& events = target.events();
   bool first_is_history = false;
   if constexpr (requires { target.options().condition_on_first; })
     first_is_history = target.options().condition_on_first;

@@ -87,8 +87,10 @@ int run_forecast(const Input& input) {
   const Stopwatch watch;
   hawkes::LikelihoodOptions training = input.options;
   training.window = training_window(input);
-  ModelChoice choice =
-      a.origin.empty() ? input.choice : input.choice_for(input.data.events.until(*input.parse_time(a.origin)));
+  // Given parameters belong to the grid of the whole file. A fit made here must not see past the origin.
+  const bool fits = input.run().fits;
+  const std::optional<double> origin = input.parse_time(a.origin);
+  ModelChoice choice = fits && origin ? input.choice_for(input.data.events.until(*origin)) : input.choice;
   const hawkes::Likelihood likelihood(make_model(choice), input.data.events, input.backend, training);
   choice.marks.reference = likelihood.mark_reference();
   const hawkes::AnyModel model = make_model(choice);
@@ -98,7 +100,6 @@ int run_forecast(const Input& input) {
   if (!a.cells.empty() || !a.cells_out.empty())
     options.grid = input.make_grid(a.cells.empty() ? "10,10" : a.cells, input.data.events);
   hawkes::check_forecast(options);
-  const bool fits = input.run().fits;
   hawkes::Parameters parameters = input.values;
   hawkes::Forecast forecast;
   if (!a.posterior.empty()) {

@@ -30,6 +30,15 @@ TEST_CASE("the command's backtest scores an origin the same whatever comes later
     CHECK(split_at(contents_of(shell / "a.out"), '\n').at(1).ends_with(","));  // it has no failure
     CHECK(contents_of(shell / "a.out") == contents_of(shell / "b.out"));
   }
+  // So does a forecast that fits. One from given parameters keeps the grid that they were found on.
+  const std::string grid = " --background grid --grid 2,1 --origin 80 --horizon 5";
+  CHECK(shell.json("hawkes forecast a.csv" + grid)["parameters"] ==
+        shell.json("hawkes forecast b.csv" + grid)["parameters"]);
+  auto given = shell.json(
+      "hawkes forecast b.csv --cells 2,1 --set "
+      "background_rate_0=0,background_rate_1=9,branching_ratio=0,time_scale=1,space_scale=1" +
+      grid);
+  CHECK((given["cells"][0]["mean"].get<double>() == 0 && given["cells"][1]["mean"].get<double>() > 40));
 }
 
 TEST_CASE("the command honours a saved model in a report, and --set beside draws", "[command]") {

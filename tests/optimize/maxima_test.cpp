@@ -60,7 +60,8 @@ TEST_CASE("a sharp delay is found among many broad bumps, and thousands of event
         {"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", scale}, {"time_shape", shape}};
     const Likelihood likelihood(in_time("weibull"),
                                 simulate(in_time("weibull"), truth, {.end = end, .seed = seed}).events);
-    CHECK_THAT(likelihood.starting_point()["time_scale"], WithinRel(scale, 0.02));
+    CHECK_THAT(maximum_likelihood(likelihood, {.intervals = Intervals::wald}).parameters["time_scale"],
+               WithinRel(scale, 0.01));
   };
   for (std::uint64_t seed = 0; seed < 10; ++seed) check(15 + 2 * static_cast<double>(seed), 60, 700, seed);
   check(700, 500, 3000, 1);

@@ -9,9 +9,17 @@ if(NOT TARGET hawkes::hawkes)
   endif()
 endif()
 
+include("${CMAKE_CURRENT_LIST_DIR}/hawkes-compiled.cmake")
+get_target_property(_hawkes_include_dirs hawkes::hawkes INTERFACE_INCLUDE_DIRECTORIES)
+list(GET _hawkes_include_dirs 0 _hawkes_include_dir)
+hawkes_add_compiled("${_hawkes_include_dir}")
+set(hawkes_compiled_FOUND TRUE)
+
 include("${CMAKE_CURRENT_LIST_DIR}/hawkes-components.cmake")
 foreach(_hawkes_component IN LISTS hawkes_FIND_COMPONENTS)
-  hawkes_add_component(${_hawkes_component})
+  if(NOT _hawkes_component STREQUAL "compiled")
+    hawkes_add_component(${_hawkes_component})
+  endif()
   if(hawkes_FIND_REQUIRED_${_hawkes_component} AND NOT hawkes_${_hawkes_component}_FOUND)
     set(hawkes_FOUND FALSE)
     set(hawkes_NOT_FOUND_MESSAGE

@@ -6,7 +6,8 @@ install(FILES LICENSE TYPE DOC)
 install(TARGETS hawkes EXPORT hawkes-targets)
 install(EXPORT hawkes-targets NAMESPACE hawkes:: DESTINATION ${package_dir})
 write_basic_package_version_file(hawkes-config-version.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
-install(FILES cmake/hawkes-config.cmake cmake/hawkes-components.cmake ${PROJECT_BINARY_DIR}/hawkes-config-version.cmake
+install(FILES cmake/hawkes-config.cmake cmake/hawkes-compiled.cmake cmake/hawkes-components.cmake
+  ${PROJECT_BINARY_DIR}/hawkes-config-version.cmake
   DESTINATION ${package_dir})
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -7,6 +7,7 @@
 
 namespace hawkes {
 
+/// Holds a backend that is chosen at run time; OpenMp unless one is given.
 class AnyBackend {
  public:
   AnyBackend() : AnyBackend(OpenMp{}) {}
@@ -24,6 +25,12 @@ class AnyBackend {
 };
 
 namespace detail {
+
+/// Hands an executor to what takes a backend.
+struct OnExecutor {
+  Executor executor;
+  friend Executor executor_of(const OnExecutor& backend) { return backend.executor; }
+};
 
 /// Known to have no devices, so that no device code need be compiled for it.
 template <class Where>

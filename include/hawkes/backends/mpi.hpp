@@ -12,6 +12,7 @@
 #include <iostream>
 #include <ostream>
 #include <string_view>
+#include <utility>
 
 #include "hawkes/backends/any_backend.hpp"
 
@@ -39,6 +40,7 @@ inline std::size_t ask_mpi(int (*question)(MPI_Comm, int*), MPI_Comm communicato
 
 namespace mpi {
 
+/// This process's number in the communicator, from 0.
 inline std::size_t rank(MPI_Comm communicator = MPI_COMM_WORLD) { return detail::ask_mpi(MPI_Comm_rank, communicator); }
 inline std::size_t size(MPI_Comm communicator = MPI_COMM_WORLD) { return detail::ask_mpi(MPI_Comm_size, communicator); }
 

@@ -10,17 +10,19 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/backends/opencl/pool.hpp"
+#include "hawkes/backends/detail/opencl/pool.hpp"
 #include "hawkes/backends/openmp.hpp"
 
 namespace hawkes {
 
+/// The precision of the sums over pairs on a device.
 enum class Arithmetic {
   doubles,
   /// Pairs in single precision, from exact differences and with compensated sums. docs/backends.md gives its error.
   mixed,
 };
 
+/// The options of OpenCl and MultiDevice.
 struct DeviceOptions {
   Arithmetic arithmetic = Arithmetic::doubles;
   int threads = 0;  ///< On the host, as in OpenMp. They list the neighbours and take the N logarithms.

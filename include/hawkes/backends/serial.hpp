@@ -6,9 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "hawkes/core/detail/executor.hpp"
 #include "hawkes/core/error.hpp"
-#include "hawkes/core/executor.hpp"
-#include "hawkes/summation/devices.hpp"
 
 namespace hawkes {
 namespace detail {
@@ -45,6 +44,7 @@ concept Backend = requires(const B& backend) {
   { executor_of(backend) } -> std::same_as<detail::Executor>;
 };
 
+/// The backend that runs on the calling thread. Work on it throws InvalidInput if the processor lacks `instructions`.
 struct Serial {
   std::optional<InstructionSet> instructions = {};  ///< The best available unless given.
 
@@ -54,3 +54,7 @@ struct Serial {
 };
 
 }  // namespace hawkes
+
+// Programs may count on this header for these too.
+#include "hawkes/core/events.hpp"
+#include "hawkes/kernels/concepts.hpp"

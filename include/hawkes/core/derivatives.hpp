@@ -1,14 +1,19 @@
 // What a differentiable function of named parameters is asked for, and what it returns.
 #pragma once
 
-#include <Eigen/Core>
 #include <cstddef>
 #include <vector>
 
+#include <Eigen/Core>
+
+#include "hawkes/core/error.hpp"
+
 namespace hawkes {
 
+/// The highest derivative that is wanted.
 enum class Order { value = 0, gradient = 1, hessian = 2 };
 
+/// The options of `derivatives`, on any likelihood.
 struct DerivativeOptions {
   Order order = Order::hessian;
   /// Differentiate in the logarithm of each parameter that cannot be negative, as optimizers and samplers need.
@@ -31,6 +36,11 @@ struct NormalPrior {
 };
 
 namespace detail {
+
+/// A dense Hessian of more parameters would take over 800 MB.
+inline void check_hessian_size(std::size_t parameters) {
+  require_between("the number of parameters in a Hessian", static_cast<double>(parameters), 0, 10000);
+}
 
 /// Changes the variable of entry k from u to v, given du/dv and d²u/dv².
 inline void change_variable(Derivatives& derivatives, std::size_t k, double slope, double curvature) {

@@ -4,13 +4,16 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <initializer_list>
 #include <ostream>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <system_error>
 #include <vector>
 
-#include "hawkes/core/text.hpp"
+#include "hawkes/core/detail/limits.hpp"
+#include "hawkes/core/detail/text.hpp"
 
 namespace hawkes {
 
@@ -44,15 +47,18 @@ struct Cancelled : Error {
   using Error::Error;
 };
 
+/// A reason to doubt a result. Results carry them; the library prints none.
 struct Warning {
   std::string code;  ///< Stable, for programs to test; docs/api.md lists the codes.
   std::string message;
 };
 
+/// Prints "warning: " and the message, on a line.
 inline std::ostream& operator<<(std::ostream& out, const Warning& warning) {
   return out << "warning: " << warning.message << '\n';
 }
 
+/// Whether any of them has this code.
 inline bool has_warning(const std::vector<Warning>& warnings, std::string_view code) {
   return std::any_of(warnings.begin(), warnings.end(), [&](const Warning& warning) { return warning.code == code; });
 }
@@ -67,6 +73,11 @@ template <std::derived_from<Error> Kind = InvalidInput>
 __attribute__((noinline, cold)) inline void warn(std::vector<Warning>& warnings, const char* code,
                                                  std::initializer_list<Piece> message) {
   warnings.push_back({code, concat(message)});
+}
+
+/// `code` is an errno.
+[[noreturn]] inline void file_failure(std::string_view action, std::string_view path, int code) {
+  fail<FileError>({"cannot ", action, " ", in_quotes(path), ": ", std::generic_category().message(code)});
 }
 
 inline void append(std::vector<Warning>& warnings, const std::vector<Warning>& more) {

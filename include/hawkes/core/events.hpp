@@ -17,6 +17,7 @@
 #include <vector>
 
 #include "hawkes/core/error.hpp"
+#include "hawkes/core/frame.hpp"
 #include "hawkes/core/window.hpp"
 
 namespace hawkes {
@@ -78,7 +79,7 @@ class Events {
  public:
   Events() = default;
   explicit Events(Column time) : time_(std::move(time)) {
-    detail::require_between("the number of events", static_cast<double>(size()), 0, 2e9);
+    detail::require_between("the number of events", static_cast<double>(size()), 0, detail::largest_count);
     check("time", time_);
   }
   Events(Column time, Column x, Column y) : Events(std::move(time)) {
@@ -134,6 +135,7 @@ class Events {
     result.time_ = std::move(time);
     result.recorded_time_ = {};
     result.precision_.time = 0;
+    result.frame_.axis = {};
     return result;
   }
   [[nodiscard]] Events with_places(Column x, Column y) const {
@@ -143,6 +145,14 @@ class Events {
     result.x_ = std::move(x);
     result.y_ = std::move(y);
     result.precision_.place = 0;
+    result.frame_.projection = {};
+    return result;
+  }
+
+  /// The same numbers, now known to be in this frame. `with_times` and `with_places` forget their part of it.
+  [[nodiscard]] Events with_frame(const Frame& frame) const {
+    Events result = *this;
+    result.frame_ = frame;
     return result;
   }
 
@@ -199,6 +209,7 @@ class Events {
   [[nodiscard]] const Labels& types() const { return types_ ? *types_ : no_labels(); }
   [[nodiscard]] std::span<const Window> windows() const { return windows_ ? *windows_ : std::span<const Window>(); }
 
+  [[nodiscard]] const Frame& frame() const { return frame_; }
   /// What `resample` moved the events within, and their times before it did.
   [[nodiscard]] const Precision& precision() const { return precision_; }
   [[nodiscard]] std::span<const double> recorded_time() const {
@@ -210,12 +221,13 @@ class Events {
     moved.precision_ = {std::max(source.precision_.time, precision.time),
                         std::max(source.precision_.place, precision.place)};
     if (precision.time > 0) moved.recorded_time_ = source.recorded_time_.given() ? source.recorded_time_ : source.time_;
+    moved.frame_ = source.frame_;
     return moved;
   }
 
  private:
   /// Differences are squared, so larger values would overflow.
-  static constexpr double largest = 1e100;
+  static constexpr double largest = detail::largest_value;
 
   static const Labels& no_labels() {
     static const Labels none;
@@ -247,6 +259,7 @@ class Events {
 
   Column time_, x_, y_, marks_, recorded_time_;
   Precision precision_;
+  Frame frame_;
   std::shared_ptr<const std::vector<Window>> windows_;
   std::shared_ptr<const Labels> sequences_, types_;
 };

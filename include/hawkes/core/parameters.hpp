@@ -23,6 +23,7 @@ enum class Unit { none, time, length, rate, per_mark };
 /// be set or fixed to exactly 0.
 enum class Domain { positive, non_negative, real };
 
+/// What a policy or a target says of one of its parameters. The unit sets the scale of starting points and priors.
 struct Parameter {
   std::string name;
   Unit unit = Unit::none;
@@ -97,6 +98,7 @@ class Parameters {
   std::unordered_map<std::string, std::size_t> index_;
 };
 
+/// Prints each name with its value.
 inline std::ostream& operator<<(std::ostream& out, const Parameters& parameters) {
   const char* separator = "";
   for (const auto& [name, value] : parameters) {

@@ -7,6 +7,7 @@
 
 namespace hawkes {
 
+/// How far a long call has come. The text of `stage` is valid only during the callback.
 struct Progress {
   std::string_view stage;
   std::size_t done = 0;

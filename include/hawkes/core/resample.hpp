@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -12,8 +13,8 @@ namespace hawkes {
 
 /// The same events, each moved uniformly within the precision. They remember it, and their recorded times.
 inline Events resample(const Events& events, const Precision& precision, std::uint64_t seed = 1) {
-  detail::require_between("the precision of times", precision.time, 0, 1e100);
-  detail::require_between("the precision of places", precision.place, 0, 1e100);
+  detail::require_between("the precision of times", precision.time, 0, detail::largest_value);
+  detail::require_between("the precision of places", precision.place, 0, detail::largest_value);
   if (precision.place > 0 && !events.has_places())
     detail::fail({"a precision of places is given, but the events have none"});
   const auto moved = [seed](std::span<const double> column, double low, double high, std::uint64_t stream) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "hawkes/core/error.hpp"
@@ -15,6 +16,7 @@ struct Window {
   std::optional<double> end = {};
 };
 
+/// The places with x from x0 to x1 and y from y0 to y1, edges included.
 struct Rectangle {
   double x0 = 0;
   double x1 = 1;
@@ -28,8 +30,8 @@ struct Rectangle {
 namespace detail {
 
 inline void check_interval(double start, double end) {
-  require_between("the window's start", start, -1e100, 1e100);
-  require_between("the window's end", end, -1e100, 1e100);
+  require_between("the window's start", start, -largest_value, largest_value);
+  require_between("the window's end", end, -largest_value, largest_value);
   if (!(start < end)) fail({"the window is empty: it starts at ", start, " and ends at ", end});
 }
 

@@ -43,6 +43,7 @@ struct BacktestModel {
   ScoreDifference crps_difference;
 };
 
+/// What `backtest` returns.
 struct Backtest {
   std::vector<double> origins;
   std::vector<std::size_t> observed;  ///< Events in the horizon after each origin.
@@ -131,12 +132,14 @@ inline std::vector<std::vector<std::string>> backtest_rows(const Backtest& resul
 
 }  // namespace detail
 
+/// Everything but the warnings.
 inline std::string to_table(const Backtest& result) {
   return detail::concat({"backtest: ", result.origins_scored, " of ", result.origins.size(),
                          " origins scored, horizon ", detail::format_number(result.horizon, 6), "\n",
                          detail::format_table(detail::backtest_rows(result))});
 }
 
+/// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const Backtest& result) {
   out << to_table(result);
   for (const Warning& warning : result.warnings) out << warning;

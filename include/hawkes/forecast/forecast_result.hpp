@@ -12,14 +12,16 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/detail/silence.hpp"
 #include "hawkes/core/grid.hpp"
 #include "hawkes/core/progress.hpp"
-#include "hawkes/core/silence.hpp"
 #include "hawkes/forecast/counts.hpp"
 #include "hawkes/numeric/random.hpp"
+#include "hawkes/simulate/options.hpp"
 
 namespace hawkes {
 
+/// The options of `forecast`. Only the horizon must be given.
 struct ForecastOptions {
   std::optional<double> origin = {};  ///< The last event unless given. Later events are ignored.
   double horizon = 0;
@@ -32,7 +34,7 @@ struct ForecastOptions {
   std::optional<double> observed_from = {};
   std::function<double(Random&)> marks = {};
   std::uint64_t seed = 1;
-  std::size_t max_events = 20000000;
+  std::size_t max_events = default_max_events;
   /// From posterior draws, the paths are shared among at most this many, because each costs a pass over the history.
   std::size_t max_draws = 200;
   ProgressCallback progress = {};
@@ -171,6 +173,7 @@ inline std::string to_table(const Forecast& forecast,
                          detail::format_table(detail::forecast_rows(forecast, time))});
 }
 
+/// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const Forecast& forecast) {
   out << to_table(forecast);
   for (const Warning& warning : forecast.warnings) out << warning;

@@ -1,60 +1,6 @@
-// A neural model in a file. docs/files.md describes the format.
+// Moved. This path stays for the programs that include it.
 #pragma once
 
-#include <algorithm>
-#include <cstddef>
-#include <span>
-#include <string>
-#include <string_view>
-#include <vector>
-
-#include "hawkes/io/saved_model.hpp"
-#include "hawkes/neural/model.hpp"
-
-namespace hawkes {
-
-struct SavedNeural {
-  NeuralModel model;
-  TimeAxis axis = {};  ///< Its unit is the model's.
-};
-
-namespace detail {
-
-inline std::string encode_neural(const SavedNeural& saved) {
-  DocumentWriter out("hawkes-neural", 1);
-  for (const std::string& type : saved.model.types()) out.text("type", type);
-  out.text("hidden", concat({saved.model.hidden()})).numbers("time_scale", {saved.model.time_scale()});
-  write_axis(out, saved.axis);
-  for (std::size_t b = 0; b < neural_block_names.size(); ++b) {
-    const Eigen::MatrixXd block = saved.model.weights(static_cast<NeuralBlock>(b));
-    out.numbers(neural_block_names[b], std::span(block.data(), static_cast<std::size_t>(block.size())));
-  }
-  return out.finish();
-}
-
-inline SavedNeural decode_neural(std::string_view text) {
-  const Document in(text, "hawkes-neural", 1);
-  const std::vector<std::string> types = in.texts("type");
-  const NeuralLayout layout{types.size(), in.count("hidden", 1, 1e5)};
-  // The numbers are counted before the model is made, so a short file cannot ask for much memory.
-  std::vector<std::vector<double>> blocks;
-  for (std::size_t b = 0; b < neural_block_names.size(); ++b)
-    blocks.push_back(in.numbers(
-        neural_block_names[b], layout.rows(static_cast<NeuralBlock>(b)) * layout.columns(static_cast<NeuralBlock>(b))));
-  SavedNeural saved{{types, layout.hidden, in.number("time_scale")}, read_axis(in)};
-  for (std::size_t b = 0; b < blocks.size(); ++b) {
-    Eigen::MatrixXd block = saved.model.weights(static_cast<NeuralBlock>(b));
-    std::copy(blocks[b].begin(), blocks[b].end(), block.data());
-    saved.model.set_weights(static_cast<NeuralBlock>(b), block);
-  }
-  return saved;
-}
-
-}  // namespace detail
-
-inline void save_neural(const std::string& path, const SavedNeural& saved) {
-  detail::write_file(path, detail::encode_neural(saved));
-}
-
-inline SavedNeural load_neural(const std::string& path) { return detail::load_file(path, detail::decode_neural); }
-}  // namespace hawkes
+#include "hawkes/read/records.hpp"
+#include "hawkes/store/saved_neural.hpp"
+#include "hawkes/write/output_file.hpp"

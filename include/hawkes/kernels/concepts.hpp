@@ -1,4 +1,4 @@
-// What a kernel or background policy must provide, and what it may. docs/kernels.md walks through writing one.
+// What a kernel policy must provide, and what it may. docs/kernels.md walks through writing one.
 #pragma once
 
 #include <array>
@@ -9,11 +9,10 @@
 #include <tuple>
 #include <type_traits>
 #include <utility>
-#include <vector>
 
 #include "hawkes/core/parameters.hpp"
-#include "hawkes/numeric/jet.hpp"
-#include "hawkes/numeric/pack_math.hpp"
+#include "hawkes/numeric/detail/jet.hpp"
+#include "hawkes/numeric/detail/pack_math.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes {
@@ -60,7 +59,7 @@ inline constexpr std::size_t arity = std::tuple_size_v<decltype(std::declval<con
 HAWKES_MEMBER(LogDensity, log_density);
 HAWKES_MEMBER(Cdf, cdf);
 HAWKES_MEMBER(LogTailBound, log_tail_bound);
-HAWKES_MEMBER(Exponentials, exponentials);
+HAWKES_MEMBER(AsExponentials, exponentials);
 HAWKES_MEMBER(DirectSampler, sampler);
 HAWKES_MEMBER(Rate, rate);
 HAWKES_MEMBER(Cumulative, cumulative);
@@ -162,27 +161,7 @@ concept TemporalKernel = Kernel<K> && !detail::Planar<K>;
 template <class K>
 concept SpatialKernel = std::same_as<K, NoSpace> ||(Kernel<K>&& detail::Planar<K>);
 
-/// A background given by a formula in the time since the window's start, and even over the area.
-///
-/// Required: name, parameters(), rate(p...) and cumulative(p...), written like a kernel's log_density.
-/// Optional: `shared`, an array of the names of those parameters that belong to the temporal kernel.
-template <class B>
-concept FormulaBackground = std::copy_constructible<B> && detail::Named<B> && detail::NamesParameters<B> &&
-    detail::HasFormula<B, detail::Rate> && detail::HasFormula<B, detail::Cumulative>;
-
-/// A background that smooths the events themselves with the kernels `time` and `space`.
-template <class B>
-concept SmootherBackground = detail::Named<B> && TemporalKernel<decltype(B::time)> && SpatialKernel<decltype(B::space)>;
-
-/// A background that is constant in time and within each of some cells.
-template <class B>
-concept CellBackground = detail::Named<B> && requires(const B& background, std::size_t cell) {
-  { background.cells() } -> std::same_as<std::size_t>;
-  { background.cell_of(0.0, 0.0) } -> std::same_as<std::size_t>;
-  background.cell(cell).area();
-};
-
-template <class B>
-concept Background = FormulaBackground<B> || SmootherBackground<B> || CellBackground<B>;
-
 }  // namespace hawkes
+
+// Programs may count on this header for these too.
+#include "hawkes/backgrounds/concepts.hpp"

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "hawkes/kernels/concepts.hpp"
+#include "hawkes/kernels/sum.hpp"
 
 namespace hawkes {
 
@@ -33,5 +34,8 @@ struct Exponential {
     return [scale](Random& random) { return scale * random.exponential(); };
   }
 };
+
+/// `Exponentials{3}` is a trigger with three time scales.
+using Exponentials = Repeated<Exponential>;
 
 }  // namespace hawkes

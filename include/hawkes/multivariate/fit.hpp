@@ -10,11 +10,14 @@
 #include <utility>
 #include <vector>
 
+#include <Eigen/Core>
+
 #include "hawkes/multivariate/model.hpp"
 #include "hawkes/optimize/fit.hpp"
 
 namespace hawkes {
 
+/// The options of the estimators of a model with many types.
 struct MultivariateFitOptions {
   Parameters fixed = {};                             ///< Among the kernel's parameters.
   std::optional<MultivariateParameters> start = {};  ///< Found from the data unless given.
@@ -27,6 +30,7 @@ struct MultivariateFitOptions {
   bool choose_l1 = false;
 };
 
+/// An estimate of a model with many types. Members that a Fit has too mean the same.
 struct MultivariateFit {
   std::string method;
   FitStatus status = FitStatus::converged;
@@ -99,6 +103,7 @@ inline std::string to_table(const MultivariateFit& fit) {
                  format_fixed(fit.bic, 3), "\n"});
 }
 
+/// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const MultivariateFit& fit) {
   out << to_table(fit);
   for (const Warning& warning : fit.warnings) out << warning;

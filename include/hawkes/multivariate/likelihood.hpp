@@ -12,13 +12,16 @@
 
 #include "hawkes/backends/any_backend.hpp"
 #include "hawkes/core/derivatives.hpp"
-#include "hawkes/core/fingerprint.hpp"
+#include "hawkes/core/detail/describe.hpp"
+#include "hawkes/core/detail/fingerprint.hpp"
+#include "hawkes/core/likelihood_options.hpp"
 #include "hawkes/core/score.hpp"
-#include "hawkes/multivariate/review.hpp"
-#include "hawkes/multivariate/starting_points.hpp"
+#include "hawkes/multivariate/detail/review.hpp"
+#include "hawkes/multivariate/detail/starting_points.hpp"
 
 namespace hawkes {
 
+/// The options of a MultivariateLikelihood and a NonlinearLikelihood.
 struct MultivariateOptions {
   Window window = {};
   std::vector<std::string> types = {};  ///< Those of the events unless given. A type may have no events.
@@ -28,6 +31,10 @@ struct MultivariateOptions {
 };
 
 namespace detail {
+
+inline MultivariateOptions typed_options(const LikelihoodOptions& options, std::vector<std::string> types) {
+  return {options.window, std::move(types), options.tolerance, options.condition_on_first};
+}
 
 inline void require_same_types(const MultivariateParameters& parameters, const std::vector<std::string>& types) {
   if (parameters.types != types)
@@ -100,8 +107,7 @@ class MultivariateLikelihood {
   double operator()(std::span<const double> values) const { return expand(checked(values), 0).value; }
 
   [[nodiscard]] Derivatives derivatives(std::span<const double> values, const DerivativeOptions& options = {}) const {
-    if (options.order == Order::hessian)
-      detail::require_between("the number of parameters in a Hessian", static_cast<double>(values.size()), 0, 10000);
+    if (options.order == Order::hessian) detail::check_hessian_size(values.size());
     const detail::TypedExpansion at = expand(checked(values), static_cast<int>(options.order));
     const std::size_t size = values.size();
     Derivatives result = detail::join_shares(at.shares, size, options.order);
@@ -158,7 +164,7 @@ class MultivariateLikelihood {
   }
 
   [[nodiscard]] std::vector<std::string> collapsed_parameters(std::span<const double> values) const {
-    return engine_.has_spike(values) ? family_of(model()).shape_names() : std::vector<std::string>{};
+    return engine_.has_spike(values) ? lag_family_of(model()).shape_names() : std::vector<std::string>{};
   }
 
   [[nodiscard]] double evaluation_cost() const {
@@ -168,8 +174,14 @@ class MultivariateLikelihood {
   [[nodiscard]] std::vector<Warning> warnings(std::span<const double> values) const {
     const auto pairs = static_cast<double>(types().size() * types().size());
     // On noise, half the weights would be 0.
-    return detail::review_types(events_, engine_.events(), family_of(model()), values.last(engine_.kernel_size()),
+    return detail::review_types(events_, engine_.events(), lag_family_of(model()), values.last(engine_.kernel_size()),
                                 (*this)(values), std::ceil(pairs / 2));
+  }
+
+  [[nodiscard]] SavedModel description() const {
+    SavedModel result = detail::describe_events(model().name(), events_, engine_.events(), options_.window);
+    result.types = types();
+    return result;
   }
 
   [[nodiscard]] std::uint64_t fingerprint() const {

@@ -4,17 +4,18 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <functional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
-#include "hawkes/kernels/diagnostics.hpp"
-#include "hawkes/kernels/lag_family.hpp"
-#include "hawkes/multivariate/typed_catalogue.hpp"
-#include "hawkes/summation/factor.hpp"
+#include "hawkes/core/detail/typed_catalogue.hpp"
+#include "hawkes/engine/detail/precompiled.hpp"
+#include "hawkes/kernels/detail/diagnostics.hpp"
+#include "hawkes/kernels/detail/lag_family.hpp"
+#include "hawkes/summation/detail/factor.hpp"
 
 namespace hawkes {
 
@@ -26,11 +27,16 @@ class MultivariateModel {
            detail::CheckedTemporal<T>) explicit MultivariateModel(const T& kernel)
       : name_(T::name), factor_(detail::make_factor(kernel)), family_(kernel) {}
 
+  MultivariateModel(std::string name, detail::Factor factor, detail::LagFamily family)
+      : name_(std::move(name)), factor_(std::move(factor)), family_(std::move(family)) {}
+
+  /// That of a linear model with this kernel. A saved one tells them apart by its types.
+  [[nodiscard]] std::string name() const { return "constant/" + name_ + "/none"; }
   [[nodiscard]] const std::string& kernel_name() const { return name_; }
   [[nodiscard]] const std::vector<Parameter>& kernel_parameters() const { return family_.parameters; }
 
   friend const detail::Factor& factor_of(const MultivariateModel& model) { return model.factor_; }
-  friend const detail::LagFamily& family_of(const MultivariateModel& model) { return model.family_; }
+  friend const detail::LagFamily& lag_family_of(const MultivariateModel& model) { return model.family_; }
   friend detail::Distribution lags_of(const MultivariateModel& model, const Parameters& kernel) {
     return model.family_.at(detail::ordered_values(model.family_.parameters, kernel));
   }
@@ -41,6 +47,7 @@ class MultivariateModel {
   detail::LagFamily family_;
 };
 
+/// The values of a model with many types. Rows and columns are in the order of `types`.
 struct MultivariateParameters {
   std::vector<std::string> types;
   Eigen::VectorXd background;  ///< Events of each type in a unit of time.
@@ -113,6 +120,7 @@ inline Parameters to_named(const MultivariateModel& model, const MultivariatePar
       detail::list_parameters(parameters.types.size(), model.kernel_parameters(), Domain::non_negative), values);
 }
 
+/// The inverse of to_named. Throws InvalidInput if a value is missing, unknown or outside its domain.
 inline MultivariateParameters from_named(const MultivariateModel& model, const std::vector<std::string>& types,
                                          const Parameters& named) {
   const std::size_t needed = types.size() * (types.size() + 1) + model.kernel_parameters().size();

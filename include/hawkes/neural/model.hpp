@@ -13,11 +13,12 @@
 
 #include <Eigen/Core>
 
-#include "hawkes/multivariate/typed_catalogue.hpp"
+#include "hawkes/core/detail/typed_catalogue.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes {
 
+/// The arrays among a NeuralModel's weights.
 enum class NeuralBlock {
   input,      ///< [type, gate · hidden + unit]: what an event adds to each gate.
   recurrent,  ///< [unit, gate · hidden + unit].

@@ -9,8 +9,10 @@
 #include <utility>
 #include <vector>
 
+#include <Eigen/Core>
+
 #include "hawkes/multivariate/likelihood.hpp"
-#include "hawkes/neural/nonlinear_sum.hpp"
+#include "hawkes/neural/detail/nonlinear_sum.hpp"
 
 namespace hawkes {
 
@@ -24,17 +26,21 @@ class NonlinearLikelihood {
                       const MultivariateOptions& options = {})
       : model_(std::move(model)),
         given_(events),
+        options_(options),
         events_(events, options.window, options.types, options.condition_on_first),
         tolerance_(options.tolerance),
         executor_(detail::on_threads(executor_of(backend), "the nonlinear model")) {
     detail::require_between("the tolerance of the quadrature", tolerance_, 1e-13, 0.1);
-    detail::require_between("the number of types in a nonlinear model", static_cast<double>(types().size()), 1, 99);
+    detail::check_nonlinear_types(types().size());
     parameters_ = detail::list_parameters(types().size(), Exponential::parameters(), Domain::real);
   }
 
   NonlinearLikelihood(NonlinearModel model, const Events& events, const MultivariateOptions& options)
       : NonlinearLikelihood(std::move(model), events, OpenMp{}, options) {}
 
+  [[nodiscard]] const NonlinearModel& model() const { return model_; }
+  [[nodiscard]] const Events& events() const { return given_; }
+  [[nodiscard]] const MultivariateOptions& options() const { return options_; }
   [[nodiscard]] const std::vector<std::string>& types() const { return events_.names; }
   [[nodiscard]] const std::vector<Parameter>& parameters() const { return parameters_; }
   [[nodiscard]] std::size_t observations() const { return events_.scored; }
@@ -66,6 +72,12 @@ class NonlinearLikelihood {
           {"the intensity is negative, undefined or too large for double precision at time_scale=", values.back()});
     if (options.order != Order::value && !options.unconstrained)
       detail::change_variable(result, values.size() - 1, 1 / values.back(), -1 / (values.back() * values.back()));
+    return result;
+  }
+
+  [[nodiscard]] SavedModel description() const {
+    SavedModel result = detail::describe_events(model_.name(), given_, events_, options_.window);
+    result.types = types();
     return result;
   }
 
@@ -132,6 +144,7 @@ class NonlinearLikelihood {
 
   NonlinearModel model_;
   Events given_;
+  MultivariateOptions options_;
   detail::TypedCatalogue events_;
   double tolerance_;
   detail::Executor executor_;

@@ -15,6 +15,7 @@
 
 namespace hawkes {
 
+/// The options of `train_neural`.
 struct NeuralOptions {
   std::size_t hidden = 64;
   /// For early stopping. Unless given, it is every tenth sequence or, with fewer than ten, the last tenth of the time.
@@ -42,6 +43,7 @@ struct Epoch {
   double seconds = 0;  ///< Of the training, without the validation.
 };
 
+/// What `train_neural` returns.
 struct NeuralFit {
   NeuralModel model;  ///< With the best validation score.
   double validation_score = 0;
@@ -62,6 +64,7 @@ struct Divergence : NumericalError {
   std::shared_ptr<const NeuralFit> last_good;
 };
 
+/// Everything but the warnings.
 inline std::string to_table(const NeuralFit& fit) {
   return detail::concat({"neural Hawkes process with ", fit.model.hidden(), " hidden units on ",
                          fit.model.types().size(), " types: best at epoch ", fit.best_epoch, " of ", fit.epochs.size(),
@@ -69,6 +72,7 @@ inline std::string to_table(const NeuralFit& fit) {
                          " nats an event\n"});
 }
 
+/// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const NeuralFit& fit) {
   out << to_table(fit);
   for (const Warning& warning : fit.warnings) out << warning;

@@ -2,24 +2,27 @@
 #pragma once
 
 #include <concepts>
+#include <string_view>
 
 #include "hawkes/core/error.hpp"
-#include "hawkes/numeric/jet.hpp"
+#include "hawkes/numeric/detail/jet.hpp"
 
 namespace hawkes {
 
 /// A non-negative, non-decreasing function, written once over the number type. `value_of(x)` gives the plain value to
-/// branch on. Optional: `kink`, an argument at which the slope jumps.
+/// branch on. Optional: `kink`, an argument at which the slope jumps, and `name`, for a saved model.
 template <class F>
 concept Transfer = std::copy_constructible<F> && requires(const F& transfer, const detail::Jet<double, 1, 2>& dual) {
   { transfer(1.0) } -> std::convertible_to<double>;
   { transfer(dual) } -> std::convertible_to<detail::Jet<double, 1, 2>>;
 };
 
+/// A number without its derivatives, for a transfer function that must branch.
 using detail::value_of;
 
 /// scale · log(1 + exp(x / scale)). The scale is a rate; as it goes to 0 this becomes the rectifier.
 struct Softplus {
+  static constexpr std::string_view name = "softplus";
   double scale = 1;
 
   template <Number T>
@@ -31,6 +34,7 @@ struct Softplus {
 
 /// max(x, 0). With no negative weight, the model is the linear one.
 struct Rectifier {
+  static constexpr std::string_view name = "rectifier";
   static constexpr double kink = 0;
 
   template <Number T>
@@ -41,6 +45,8 @@ struct Rectifier {
 
 /// exp(x).
 struct ExponentialTransfer {
+  static constexpr std::string_view name = "exponential";
+
   template <Number T>
   T operator()(const T& x) const {
     return math::exp(x);

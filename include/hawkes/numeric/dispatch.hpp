@@ -1,15 +1,16 @@
 // Run-time choice of the instruction set, so that a program built with plain -O2 still gets wide vectors.
 #pragma once
 
-#include <cstddef>
 #include <string_view>
 
-#include "hawkes/numeric/compiler.hpp"
+#include "hawkes/numeric/detail/compiler.hpp"
 
 namespace hawkes {
 
+/// The vector instructions that the loops use, the narrowest first.
 enum class InstructionSet { portable, avx2, avx512 };
 
+/// Its name, as the command prints it.
 constexpr std::string_view to_string(InstructionSet set) {
   return set == InstructionSet::avx512 ? "avx512" : set == InstructionSet::avx2 ? "avx2" : "portable";
 }

@@ -3,8 +3,9 @@
 
 #include <cmath>
 #include <concepts>
+#include <functional>
 
-#include "hawkes/numeric/compiler.hpp"
+#include "hawkes/numeric/detail/compiler.hpp"
 
 namespace hawkes {
 
@@ -29,6 +30,7 @@ namespace math {
     return function(x);                     \
   }
 
+/// Each is the standard function of its name, on any Number.
 HAWKES_FORWARD(exp)
 HAWKES_FORWARD(expm1)
 HAWKES_FORWARD(log)

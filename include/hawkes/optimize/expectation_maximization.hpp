@@ -4,10 +4,8 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <cstddef>
 #include <functional>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "hawkes/optimize/maximum_likelihood.hpp"
@@ -28,152 +26,27 @@ concept LatentTarget = Target<T> &&
 
 namespace detail {
 
-/// Storing each pair's probability would take O(N²) memory, so the E step keeps only their sums: the expected counts,
-/// and the gradient and Hessian of the expected log-likelihood. The M step is then exact in the weights and one Newton
-/// step in the other parameters (Lange's gradient EM), shortened if need be until the likelihood does not fall.
-class Em {
- public:
-  using Expectation = std::function<Derivatives(std::span<const double>)>;
-  using Exposures = std::function<Vector(std::span<const double>)>;
+using Expectation = std::function<Derivatives(std::span<const double>, const std::vector<bool>& skip)>;
+using Exposures = std::function<std::vector<double>(std::span<const double>)>;
 
-  Em(Problem& problem, Expectation expectation, Exposures exposures)
-      : problem_(problem), expectation_(std::move(expectation)), exposures_(std::move(exposures)) {}
-
-  Search run(const Vector& start, const FitOptions& options) {
-    check_options(options);
-    Search search{expect(start)};
-    Expansion& best = search.best;
-    if (best.value == impossible) problem_.refuse_start(start);
-    search.path = {best.value};
-    std::size_t next_check = 0;
-    while (search.may_continue(problem_, options, "EM")) {
-      const double before = best.value;
-      best = accelerated(best);
-      search.path.push_back(best.value);
-      const double gain = best.value - before;
-      if (gain > 100 * options.least_gain || (gain > 0 && search.path.size() < next_check)) continue;
-      // EM can crawl while far from the top, so the observed information decides.
-      next_check = search.path.size() + 5;
-      const double left = gain_left(best.at, gain);
-      if (left < options.least_gain || gain <= 0) {
-        search.status =
-            left < options.least_gain + 100 * noise_in(best.value) ? FitStatus::converged : FitStatus::stalled;
-        break;
-      }
-    }
-    best.curvature = Square();
-    return search;
-  }
-
- private:
-  double gain_left(const Vector& at, double last_gain) {
-    if (problem_.size() > most_standard_errors) return last_gain;
-    const Expansion observed = problem_.expand(at, 2);
-    return observed.value > impossible ? trusted_step(observed.curvature, observed.gradient, 1.2).gain : last_gain;
-  }
-
-  Expansion expect(const Vector& at) {
-    if (!(max_norm(at) < 700)) return {at};
-    Expansion result{at, 0, Vector(at.size()), Square(at.size())};
-    try {
-      ++problem_.evaluations;
-      problem_.add_free_part(expectation_(problem_.values_at(at)), result);
-    } catch (const NumericalError&) {
-      return {at};
-    }
-    return result;
-  }
-
-  /// The M step from `from`, with the Newton step in the shapes scaled by `length`.
-  Vector maximise_expected(const Expansion& from, double length) {
-    const Vector exposures = exposures_(problem_.values_at(from.at));
-    std::vector<std::size_t> weights;
-    std::vector<std::size_t> shapes;
-    for (std::size_t k = 0; k < from.at.size(); ++k)
-      (exposures[problem_.free()[k]] > 0 ? weights : shapes).push_back(k);
-
-    // The weights do not interact with each other, so eliminating them is cheap.
-    Square curvature = from.curvature.part(shapes);
-    Vector gradient;
-    for (std::size_t i = 0; i < shapes.size(); ++i) {
-      gradient.push_back(from.gradient[shapes[i]]);
-      for (const std::size_t w : weights) {
-        const double coupling = from.curvature(shapes[i], w) / std::max(from.curvature(w, w), 1e-300);
-        gradient[i] -= coupling * from.gradient[w];
-        for (std::size_t j = 0; j < shapes.size(); ++j) curvature(i, j) -= coupling * from.curvature(w, shapes[j]);
-      }
-    }
-    const Step step = trusted_step(curvature, gradient, 1.0);
-    Vector at = from.at;
-    for (std::size_t i = 0; i < shapes.size(); ++i) at[shapes[i]] += length * step.move[i];
-
-    const Vector after = exposures_(problem_.values_at(at));
-    for (const std::size_t w : weights) {
-      const double count = from.gradient[w] + std::exp(from.at[w]) * exposures[problem_.free()[w]];
-      // A weight with no events stops just short of 0, where its logarithm still exists.
-      at[w] = std::log(std::max(count, 1e-13) / after[problem_.free()[w]]);
-    }
-    return at;
-  }
-
-  Expansion step(const Expansion& from) {
-    for (const double length : {1.0, 0.25, 0.03, 0.0}) {
-      Expansion next = expect(maximise_expected(from, length));
-      if (next.value >= from.value) return next;
-    }
-    return from;
-  }
-
-  /// Varadhan and Roland's SQUAREM: extrapolates two steps, and keeps the result only if it beats them.
-  Expansion accelerated(const Expansion& from) {
-    const Expansion once = step(from);
-    Expansion twice = step(once);
-    const Vector first = plus(once.at, -1, from.at);
-    const Vector change = plus(plus(twice.at, -1, once.at), -1, first);
-    double length = std::min(longest_, std::sqrt(dot(first, first) / std::max(dot(change, change), 1e-300)));
-    if (length == longest_) longest_ *= 4;
-    for (int tries = 0; tries < 2 && length > 1.5; ++tries, length /= 3) {
-      const Vector jump = plus(plus(Vector(first.size()), 2 * length, first), length * length, change);
-      const Expansion landed = expect(plus(from.at, std::min(1.0, 2 / max_norm(jump)), jump));
-      if (landed.value == impossible) continue;
-      Expansion settled = step(landed);
-      if (settled.value >= twice.value) return settled;
-      longest_ = std::max(4.0, length / 2);
-    }
-    return twice;
-  }
-
-  Problem& problem_;
-  Expectation expectation_;
-  Exposures exposures_;
-  double longest_ = 4;
-};
+HAWKES_API Fit run_em(const AnyTarget& target, const Expectation& expectation, const Exposures& exposures,
+                      const FitOptions& options);
 
 }  // namespace detail
 
 /// Reaches the same maximum as maximum_likelihood, and no iteration lowers the likelihood. Standard errors come from
 /// the observed information. `Likelihood::parentage` at the result gives the final E step for each event.
+/// It throws what maximum_likelihood does.
 template <LatentTarget T>
 Fit expectation_maximization(const T& target, const FitOptions& options = {}) {
-  using namespace detail;
-  const TargetRef erased(target);
-  return without_negligible(target, options, [&](const FitOptions& chosen) {
-    Problem problem(erased, chosen.fixed, nullptr);
-    Em em(
-        problem, [&](std::span<const double> values) { return target.expectation(values, problem.skip()); },
-        [&](std::span<const double> values) { return target.exposures(values); });
-    const auto climb = [&](const Vector& start) { return em.run(start, chosen); };
-    const std::vector<Vector> starts = starts_for(target, problem, chosen);
-    if (starts.size() == 1) return conclude_maxima(problem, find_maxima(problem, starts, chosen, climb), chosen, "EM");
-    // Newton's method picks the basin, because EM can crawl for long in one that will lose.
-    std::vector<Ascent> maxima = find_maxima(problem, starts, chosen);
-    if (Ascent& best = maxima[0]; best.search.status != FitStatus::cancelled) {
-      const Expansion top = std::exchange(best.search, climb(best.start)).best;
-      const bool strayed = best.search.best.value < top.value - 1e-3 || best.search.status == FitStatus::collapsed;
-      if (strayed && best.search.status != FitStatus::cancelled) best.search = climb(top.at);
-    }
-    return conclude_maxima(problem, maxima, chosen, "EM");
-  });
+  return detail::run_em(
+      detail::TargetRef(target),
+      [&](std::span<const double> values, const std::vector<bool>& skip) { return target.expectation(values, skip); },
+      [&](std::span<const double> values) { return target.exposures(values); }, options);
 }
 
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/optimize/detail/expectation_maximization_impl.hpp"
+#endif

@@ -1,7 +1,7 @@
 // The options and the result that all point estimators share.
 #pragma once
 
-#include <Eigen/Core>
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <ostream>
@@ -9,11 +9,14 @@
 #include <string_view>
 #include <vector>
 
+#include <Eigen/Core>
+
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/core/progress.hpp"
 
 namespace hawkes {
 
+/// How a search for a maximum climbs.
 enum class Optimizer {
   automatic,  ///< Newton's method for up to 100 free parameters, L-BFGS for more.
   newton,
@@ -29,6 +32,7 @@ enum class Intervals {
   wald,  ///< From the standard error, symmetric in the unconstrained parameter. They are too narrow on small samples.
 };
 
+/// The options of maximum likelihood, the posterior mode and EM.
 struct FitOptions {
   Parameters fixed = {};
   Parameters start = {};  ///< Any that are missing are found from the data. The search stays near those that are given.
@@ -41,6 +45,7 @@ struct FitOptions {
   bool also_search = false;  ///< Climb from the data's own starting points as well as from `start`, and keep the best.
 };
 
+/// Why a search ended. The first three reached a maximum.
 enum class FitStatus {
   converged,
   boundary,   ///< The maximum was reached, with some parameter at 0 or running to infinity.
@@ -51,14 +56,17 @@ enum class FitStatus {
   cancelled,
 };
 
+/// Its name, as the command prints it.
 constexpr std::string_view to_string(FitStatus status) {
   constexpr std::array<std::string_view, 7> names{"converged",       "boundary", "flat",     "collapsed",
                                                   "iteration-limit", "stalled",  "cancelled"};
   return names[static_cast<std::size_t>(status)];
 }
 
+/// What the data say of one parameter. Only one that is `estimated` has a finite, positive standard error.
 enum class Condition { estimated, fixed, lower_boundary, upper_boundary, flat, collapsed };
 
+/// Its name, as the command prints it.
 constexpr std::string_view to_string(Condition condition) {
   constexpr std::array<std::string_view, 6> names{"estimated",      "fixed", "lower-boundary",
                                                   "upper-boundary", "flat",  "collapsed"};
@@ -83,6 +91,7 @@ struct Rival {
   double log_likelihood = 0;
 };
 
+/// A point estimate, with its errors and the reasons to doubt it.
 struct Fit {
   std::string method;
   FitStatus status = FitStatus::converged;
@@ -102,13 +111,18 @@ struct Fit {
   /// False if the model uses later events to explain earlier ones, as a smoother does. Its log-likelihood, AIC and BIC
   /// then flatter it beside any other model.
   bool criteria_comparable = true;
+  /// Those of `derived`, such as the total branching_ratio of several terms, with errors by the delta method.
+  std::vector<Estimate> derived_estimates = {};
 
   /// Whether the search reached a maximum, though it may be on a boundary or flat.
   [[nodiscard]] bool converged() const { return status <= FitStatus::flat; }
 
+  /// A parameter or a derived quantity. Throws InvalidInput if there is none of that name.
   const Estimate& operator[](std::string_view name) const {
-    for (const Estimate& estimate : estimates) {
-      if (estimate.name == name) return estimate;
+    for (const std::vector<Estimate>* list : {&estimates, &derived_estimates}) {
+      for (const Estimate& estimate : *list) {
+        if (estimate.name == name) return estimate;
+      }
     }
     detail::fail({"the fit has no parameter ", detail::in_quotes(name)});
   }
@@ -162,13 +176,14 @@ inline std::string describe_intervals(const Fit& fit) {
 
 inline std::vector<std::vector<std::string>> fit_rows(const Fit& fit) {
   std::vector<std::vector<std::string>> rows{{"parameter", "estimate", "std. error", "2.5%", "97.5%"}};
-  for (const Estimate& e : fit.estimates) {
+  const auto add = [&](const Estimate& e, const char* note) {
     const bool known = e.condition == Condition::estimated;
-    rows.push_back({e.name, format_number(e.value, 6),
+    rows.push_back({e.name + note, format_number(e.value, 6),
                     known ? format_number(e.standard_error, 3) : std::string(to_string(e.condition))});
     for (const double end : {e.lower, e.upper}) rows.back().push_back(known ? format_number(end, 6) : "");
-  }
-  for (const auto& [name, value] : fit.derived) rows.push_back({name, format_number(value, 6), "derived"});
+  };
+  for (const Estimate& estimate : fit.estimates) add(estimate, "");
+  for (const Estimate& estimate : fit.derived_estimates) add(estimate, " (derived)");
   return rows;
 }
 
@@ -184,6 +199,7 @@ inline std::string to_table(const Fit& fit) {
                  format_fixed(fit.bic, 3), "\n", fit.criteria_comparable ? "" : concat({incomparable_note, "\n"})});
 }
 
+/// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const Fit& fit) {
   out << to_table(fit);
   for (const Warning& warning : fit.warnings) out << warning;

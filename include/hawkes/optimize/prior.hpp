@@ -2,8 +2,6 @@
 #pragma once
 
 #include <functional>
-#include <optional>
-#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -12,6 +10,7 @@
 
 namespace hawkes {
 
+/// The prior of a sampler or of `posterior_mode`.
 class Prior {
  public:
   /// Of the parameters on their own scale, fixed ones included. It may return -infinity.
@@ -28,6 +27,7 @@ class Prior {
     return prior;
   }
 
+  /// Throws InvalidInput if the function is empty.
   static Prior custom(LogDensity log_density) {
     if (!log_density) detail::fail({"a custom prior needs a function"});
     Prior prior;

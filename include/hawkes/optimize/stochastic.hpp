@@ -7,7 +7,7 @@
 #include <span>
 
 #include "hawkes/core/error.hpp"
-#include "hawkes/numeric/cholesky.hpp"
+#include "hawkes/numeric/detail/cholesky.hpp"
 
 namespace hawkes {
 

@@ -4,9 +4,12 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -32,6 +35,10 @@ namespace hawkes {
 ///   evaluation_cost()        in events of a simple model; `observations()` unless given
 ///   warnings(values)         about an estimate
 ///   derived(values)          Parameters to report beside an estimate
+///   is_share(name)           whether a derived quantity lies from 0 to 1
+///   reordering(values, fixed)  for a target with interchangeable parameters: empty if they are in their proper order,
+///                            and otherwise for each position the one whose value belongs there
+///   description()            a SavedModel that says what its draws are for
 ///   negligible(estimate, fixed)  weights that a point estimate should put at 0, because what they fit is an artefact
 ///   pilot()                  an optional cheaper Target whose maximum is a good starting point
 ///   fingerprint()            a digest of the data and model, for checkpoints
@@ -68,6 +75,11 @@ class AnyTarget {
   [[nodiscard]] virtual double cost() const = 0;
   [[nodiscard]] virtual std::vector<Warning> warnings(Values values) const = 0;
   [[nodiscard]] virtual Parameters derived(Values values) const = 0;
+  [[nodiscard]] virtual bool is_share(std::string_view name) const = 0;
+  [[nodiscard]] virtual std::vector<std::size_t> reordering(Values values, const std::vector<bool>& fixed) const = 0;
+  [[nodiscard]] virtual Parameters negligible(const Parameters& estimate, const Parameters& fixed) const = 0;
+  /// Calls `use` if there is a pilot.
+  virtual void with_pilot(const std::function<void(const AnyTarget&)>& use) const = 0;
   [[nodiscard]] virtual std::uint64_t fingerprint() const = 0;
 
  protected:
@@ -137,6 +149,22 @@ class TargetRef final : public AnyTarget {
     HAWKES_OPTIONAL(derived(values), {})
   }
 
+  [[nodiscard]] bool is_share([[maybe_unused]] std::string_view name) const override {
+    HAWKES_OPTIONAL(is_share(name), false)
+  }
+  [[nodiscard]] std::vector<std::size_t> reordering([[maybe_unused]] Values values,
+                                                    [[maybe_unused]] const std::vector<bool>& fixed) const override {
+    HAWKES_OPTIONAL(reordering(values, fixed), {})
+  }
+  [[nodiscard]] Parameters negligible([[maybe_unused]] const Parameters& estimate,
+                                      [[maybe_unused]] const Parameters& fixed) const override {
+    HAWKES_OPTIONAL(negligible(estimate, fixed), {})
+  }
+  void with_pilot([[maybe_unused]] const std::function<void(const AnyTarget&)>& use) const override {
+    if constexpr (requires { target_.pilot(); }) {
+      if (const auto pilot = target_.pilot()) use(TargetRef<std::remove_cvref_t<decltype(*pilot)>>(*pilot));
+    }
+  }
   [[nodiscard]] std::uint64_t fingerprint() const override { HAWKES_OPTIONAL(fingerprint(), 0) }
 
 #undef HAWKES_OPTIONAL

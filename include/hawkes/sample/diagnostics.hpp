@@ -8,13 +8,14 @@
 #include <cstddef>
 #include <limits>
 #include <span>
-#include <unsupported/Eigen/FFT>
 #include <vector>
 
+#include <unsupported/Eigen/FFT>
+
+#include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/core/error.hpp"
-#include "hawkes/core/ordering.hpp"
-#include "hawkes/numeric/cholesky.hpp"
-#include "hawkes/numeric/normal.hpp"
+#include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/normal.hpp"
 
 namespace hawkes {
 

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <limits>
 #include <optional>
 #include <ostream>
 #include <span>
@@ -12,11 +11,21 @@
 #include <string_view>
 #include <vector>
 
+#include "hawkes/core/description.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/sample/diagnostics.hpp"
 
 namespace hawkes {
 
+namespace detail {
+
+/// The limits that Vehtari and others (2021) advise for trusting a set of chains.
+inline constexpr double largest_rhat = 1.01;
+inline constexpr double least_sample_size = 400;
+
+}  // namespace detail
+
+/// How well the surrogate of `surrogate_metropolis` matched the posterior.
 struct SurrogateCheck {
   bool used = false;  ///< If not, the draws are from the exact sampler.
   /// The largest difference from the exact log-posterior that was found, in nats; infinite if no fit could be made.
@@ -37,6 +46,8 @@ struct Draws {
   bool cancelled = false;
   std::optional<SurrogateCheck> surrogate;
   std::vector<Warning> warnings;
+  /// What they are for, if the target could say. Its own `parameters` are not used.
+  std::optional<SavedModel> model = {};
 
   [[nodiscard]] std::size_t size() const { return chains * iterations; }
 
@@ -56,6 +67,7 @@ struct Draws {
   }
 };
 
+/// One row of a Summary. R-hat and the effective sample sizes are the rank-normalised ones.
 struct ParameterSummary {
   std::string name;
   double mean = 0;
@@ -68,6 +80,7 @@ struct ParameterSummary {
   double ess_tail = 0;
 };
 
+/// The posterior of each parameter and derived quantity, and whether the chains can be trusted.
 struct Summary {
   std::vector<ParameterSummary> rows;
   Parameters medians;  ///< With the fixed parameters, and without derived quantities.
@@ -77,9 +90,11 @@ struct Summary {
 
   /// Whether every R-hat is below 1.01.
   [[nodiscard]] bool converged() const {
-    return std::all_of(rows.begin(), rows.end(), [](const ParameterSummary& row) { return row.rhat < 1.01; });
+    return std::all_of(rows.begin(), rows.end(),
+                       [](const ParameterSummary& row) { return row.rhat < detail::largest_rhat; });
   }
 
+  /// Throws InvalidInput if there is no row of that name.
   const ParameterSummary& operator[](std::string_view name) const {
     for (const ParameterSummary& row : rows) {
       if (row.name == name) return row;
@@ -88,34 +103,8 @@ struct Summary {
   }
 };
 
-inline Summary summarize(const Draws& draws) {
-  using namespace detail;
-  if (draws.size() == 0)
-    fail({"there are no draws to summarise", draws.cancelled ? ": sampling was cancelled before the first" : ""});
-  Summary summary{{}, draws.fixed, draws.chains, draws.iterations, draws.warnings};
-  double worst_rhat = 0;
-  double least_size = std::numeric_limits<double>::infinity();
-  for (std::size_t k = 0; k < draws.names.size(); ++k) {
-    const Vector& column = draws.columns[k];
-    const Diagnostics diagnostics = diagnose(column, draws.chains);
-    const Vector ordered = sorted(column);
-    summary.rows.push_back({draws.names[k], mean_of(column), std::sqrt(variance_of(column)), quantile(ordered, 0.5),
-                            quantile(ordered, 0.025), quantile(ordered, 0.975), diagnostics.rhat, diagnostics.ess_bulk,
-                            diagnostics.ess_tail});
-    if (k + draws.derived < draws.names.size()) summary.medians.set(draws.names[k], summary.rows.back().median);
-    worst_rhat = std::max(worst_rhat, diagnostics.rhat);
-    least_size = std::min({least_size, diagnostics.ess_bulk, diagnostics.ess_tail});
-  }
-  if (!summary.converged()) {
-    warn(summary.warnings, "high-rhat",
-         {"R-hat reaches ", format_fixed(worst_rhat, 3), ", not below 1.01: the chains disagree; take more draws"});
-  }
-  if (least_size < 400) {
-    warn(summary.warnings, "low-ess",
-         {"an effective sample size is only ", std::floor(least_size), ", below 400; take more draws"});
-  }
-  return summary;
-}
+/// Pools the chains, and adds the warnings `high-rhat` and `low-ess` where they apply.
+HAWKES_API Summary summarize(const Draws& draws);
 
 namespace detail {
 
@@ -139,6 +128,7 @@ inline std::string to_table(const Summary& summary) {
                          summary.iterations, " draws\n", detail::format_table(detail::summary_rows(summary))});
 }
 
+/// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const Summary& summary) {
   out << to_table(summary);
   for (const Warning& warning : summary.warnings) out << warning;
@@ -146,3 +136,7 @@ inline std::ostream& operator<<(std::ostream& out, const Summary& summary) {
 }
 
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/sample/detail/draws_impl.hpp"
+#endif

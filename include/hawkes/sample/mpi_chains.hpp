@@ -3,9 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "hawkes/backends/mpi.hpp"
 #include "hawkes/sample/adaptive_metropolis.hpp"
+#include "hawkes/sample/detail/sampler.hpp"
 
 namespace hawkes {
 namespace detail {
@@ -19,7 +21,7 @@ inline Run gather_runs(Run own, std::size_t evaluations, MPI_Comm communicator) 
     SamplerState theirs = state;
     std::uint64_t words = theirs.words.size();
     check_mpi(MPI_Bcast(&words, 1, MPI_UINT64_T, static_cast<int>(rank), communicator), "gather the draws");
-    require_between("the number of words in one rank's draws", static_cast<double>(words), 0, 2e9);
+    require_between("the number of words in one rank's draws", static_cast<double>(words), 0, largest_count);
     theirs.words.resize(words);
     check_mpi(
         MPI_Bcast(theirs.words.data(), static_cast<int>(words), MPI_UINT64_T, static_cast<int>(rank), communicator),
@@ -59,7 +61,7 @@ Draws adaptive_metropolis(const T& target, const SampleOptions& options = {}, MP
   const TargetRef erased(target);
   Problem problem(erased, options.fixed, &options.prior);
   Sampler sampler(problem, own);
-  if (!on_every_rank(start_at_mode(sampler, target, problem, own), communicator)) return collect(problem, {}, true);
+  if (!on_every_rank(start_at_mode(sampler, problem, own), communicator)) return collect(problem, {}, true);
   Run all;
   const auto advance = [&](std::size_t goal) {
     const bool going = on_every_rank(sampler.advance_to(problem, goal), communicator);
@@ -68,7 +70,7 @@ Draws adaptive_metropolis(const T& target, const SampleOptions& options = {}, MP
   };
   Draws draws = run_to_target(problem, options, all.chains, advance);
   draws.evaluations = all.evaluations;
-  return draws;
+  return described(target, std::move(draws));
 }
 
 }  // namespace mpi

@@ -13,6 +13,7 @@
 
 namespace hawkes {
 
+/// The moves of `adaptive_metropolis`.
 enum class Proposal {
   mixed,       ///< Mostly heavy-tailed independence moves around the mode, with some random-walk moves.
   covariance,  ///< A random walk in all parameters at once.
@@ -34,6 +35,7 @@ struct Checkpoint {
   double seconds = 60;
 };
 
+/// The options of the samplers.
 struct SampleOptions {
   std::size_t chains = 4;
   std::size_t draws = 1000;  ///< For each chain.

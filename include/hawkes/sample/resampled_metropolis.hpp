@@ -2,11 +2,14 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
-#include <vector>
+#include <cstdint>
+#include <functional>
+#include <optional>
 
 #include "hawkes/core/resample.hpp"
-#include "hawkes/sample/sampler.hpp"
+#include "hawkes/sample/adaptive_metropolis.hpp"
 
 namespace hawkes {
 
@@ -17,66 +20,40 @@ concept ResamplableTarget = Target<T> && requires(const T& target, const Events&
   { target.on(events, target.options()) } -> Target;
 };
 
+/// How `resampled_metropolis` spreads coarse times and places.
 struct Resampling {
   Precision precision = {};
   std::size_t every = 25;  ///< Draws from each version of the data.
 };
 
+namespace detail {
+
+/// Calls its second argument with the target on the events that its first seeds.
+using Versions = std::function<void(std::uint64_t, const std::function<void(const AnyTarget&)>&)>;
+
+HAWKES_API Draws sample_versions(const Versions& version, std::size_t every, const SampleOptions& options);
+
+}  // namespace detail
+
 /// Draws from the cut posterior: the average of the posteriors of many versions of the data, each resampled within its
 /// precision with no regard to the model. With big data those posteriors are far apart, so on each version the chain
 /// finds the modes again and warms up, for 20 iterations unless `options.warmup` is given.
+/// It throws what adaptive_metropolis does, and takes no checkpoint and no target ESS.
 template <ResamplableTarget T>
 Draws resampled_metropolis(const T& target, const Resampling& resampling, const SampleOptions& options = {}) {
-  using namespace detail;
-  require_between("the draws from each resampling", static_cast<double>(resampling.every), 1, 1e9);
-  if (options.checkpoint.save || options.checkpoint.resume || options.target_ess) {
-    fail({"sampling with repeated resampling takes no checkpoint and no target ESS"});
-  }
-  const auto version = [&](std::size_t chain, std::size_t round) {
-    return target.on(resample(target.events(), resampling.precision, mix_bits(mix_bits(options.seed, chain), round)),
-                     target.options());
+  std::optional<SavedModel> first;
+  const auto version = [&](std::uint64_t seed, const std::function<void(const detail::AnyTarget&)>& use) {
+    const auto moved = target.on(resample(target.events(), resampling.precision, seed), target.options());
+    if (!first) first = detail::described(moved, {}).model;
+    use(detail::TargetRef(moved));
   };
-  const auto first = version(0, 0);
-  const TargetRef erased(first);
-  Problem whole(erased, options.fixed, &options.prior);
-  check_sampling(whole, options);
-  const auto modes = find_modes(first, whole, options);
-  if (!modes) return collect(whole, {}, true);
-  std::vector<Vector> centres;
-  for (const Mode& mode : modes->each) centres.push_back(mode.ellipse.centre);
-
-  std::vector<Chain> chains(options.chains);
-  for (Chain& chain : chains) {
-    chain.at = centres[0];
-    chain.ellipse = modes->each[0].ellipse;
-    chain.modes = *modes;
-  }
-  SampleOptions part = options;
-  part.warmup = options.warmup.value_or(20);
-  for (std::size_t done = 0, round = 0; done < options.draws; done += resampling.every, ++round) {
-    const std::size_t count = std::min(resampling.every, options.draws - done);
-    part.seed = mix_bits(options.seed, round);
-    for (std::size_t c = 0; c < chains.size(); ++c) {
-      if (!carry_on(options.progress, {"sampling", done * chains.size() + c * count, options.draws * chains.size()})) {
-        return collect(whole, chains, true);
-      }
-      const auto current = version(options.first_chain + c, round);
-      const TargetRef current_erased(current);
-      Problem problem(current_erased, options.fixed, &options.prior);
-      Chain chain;
-      try {
-        chain.begin(problem, climb_to_modes(problem, centres, {}).value(), part, options.first_chain + c);
-        while (chain.kept() < count) chain.advance(problem, part);
-      } catch (const Cancelled&) {
-        return collect(whole, chains, true);
-      }
-      chains[c].draws.insert(chains[c].draws.end(), chain.draws.begin(), chain.draws.end());
-      chains[c].proposals += chain.proposals;
-      chains[c].accepted += chain.accepted;
-      whole.evaluations += problem.evaluations;
-    }
-  }
-  return collect(whole, chains, false);
+  Draws draws = detail::sample_versions(version, resampling.every, options);
+  draws.model = first;
+  return draws;
 }
 
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/sample/detail/resampled_metropolis_impl.hpp"
+#endif

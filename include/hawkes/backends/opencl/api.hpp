@@ -26,6 +26,7 @@
 
 namespace hawkes {
 
+/// One OpenCL device, as opencl_devices lists it.
 struct DeviceInfo {
   std::size_t number = 0;  ///< Counted over all platforms.
   std::string name;

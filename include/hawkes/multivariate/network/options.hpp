@@ -15,6 +15,7 @@ namespace hawkes {
 /// The prior on which edges exist. Its own parameters are sampled.
 enum class Graph { empty, complete, erdos_renyi, blocks, latent_distance };
 
+/// The form of each type's background in `sample_network`.
 enum class NetworkBackground {
   constant,
   gaussian_process,  ///< μ_k + α_k · exp(y(t)), with one y for all types, constant within each cell of a grid.
@@ -40,6 +41,7 @@ struct NetworkPriors {
   std::size_t process_cells = 100;
 };
 
+/// The options of `sample_network`. Only `max_lag` must be given.
 struct NetworkOptions {
   double max_lag = 0;  ///< The longest delay from a parent to its child.
   Graph graph = Graph::erdos_renyi;

@@ -2,16 +2,23 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <ostream>
 #include <string>
 #include <vector>
+
+#include <Eigen/Core>
 
 #include "hawkes/core/score.hpp"
 #include "hawkes/multivariate/fit.hpp"
 #include "hawkes/sample/draws.hpp"
 
 namespace hawkes {
+
+namespace detail {
+struct NetworkStates;
+}  // namespace detail
 
 /// Matrices are indexed [source, target], and are means over the draws of all chains.
 struct NetworkPosterior {
@@ -30,7 +37,8 @@ struct NetworkPosterior {
   std::optional<HeldOutScore> poisson_held_out;
   std::size_t observations = 0;
   double sweeps_per_second = 0;
-  std::vector<Warning> warnings;  ///< Those about convergence included.
+  std::vector<Warning> warnings;                             ///< Those about convergence included.
+  std::shared_ptr<const detail::NetworkStates> states = {};  ///< For Fitted; null if there are no draws.
 };
 
 namespace detail {
@@ -62,6 +70,7 @@ inline std::string to_table(const NetworkPosterior& network) {
   return text;
 }
 
+/// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const NetworkPosterior& network) {
   out << to_table(network);
   for (const Warning& warning : network.warnings) out << warning;

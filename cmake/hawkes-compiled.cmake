@@ -1,0 +1,36 @@
+# Defines hawkes::compiled, a static library of all that is not a template, and of the built-in kernels' loops.
+# Both the source tree and the installed package use this. It is built in the project that links it, and only then, so it
+# always has that project's compiler and flags.
+function(hawkes_add_compiled include_dir)
+  if(TARGET hawkes::compiled)
+    return()
+  endif()
+  set(work "${CMAKE_BINARY_DIR}/hawkes-compiled")
+  # A few files of about equal work. Each parses most of the library, so more would take longer in all.
+  set(engine process summation engine linear)
+  set(estimators optimize sample multivariate)
+  set(processes simulate forecast neural)
+  set(files core read write store report)
+  set(sources "${work}/kernels.cpp")
+  file(CONFIGURE OUTPUT "${work}/kernels.cpp" CONTENT "#define HAWKES_EXTERN\n#include \"hawkes/linear/by_name.hpp\"\n")
+  foreach(group engine estimators processes files)
+    set(text "")
+    foreach(folder IN LISTS ${group})
+      # A path may hold characters that a pattern would take for its own.
+      string(REGEX REPLACE "[][*?]" "[\\0]" pattern "${include_dir}")
+      file(GLOB headers CONFIGURE_DEPENDS RELATIVE "${include_dir}" "${pattern}/hawkes/${folder}/detail/*_impl.hpp")
+      foreach(header IN LISTS headers)
+        string(APPEND text "#include \"${header}\"\n")
+      endforeach()
+    endforeach()
+    file(CONFIGURE OUTPUT "${work}/${group}.cpp" CONTENT "${text}")
+    list(APPEND sources "${work}/${group}.cpp")
+  endforeach()
+  add_library(hawkes_compiled STATIC EXCLUDE_FROM_ALL ${sources})
+  add_library(hawkes::compiled ALIAS hawkes_compiled)
+  target_link_libraries(hawkes_compiled PUBLIC hawkes::hawkes)
+  target_compile_definitions(hawkes_compiled PUBLIC HAWKES_COMPILED)
+  set_target_properties(hawkes_compiled PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF)
+  # Calls within the library can then be inlined, as they are in a program.
+  target_compile_options(hawkes_compiled PRIVATE -fno-semantic-interposition)
+endfunction()

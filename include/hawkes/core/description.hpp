@@ -1,0 +1,31 @@
+// What a set of parameter values is for.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "hawkes/core/frame.hpp"
+#include "hawkes/core/grid.hpp"
+#include "hawkes/core/parameters.hpp"
+
+namespace hawkes {
+
+/// The parameters, and all that gives them their meaning. A Fitted and posterior Draws each hold one, and save_model
+/// stores it.
+struct SavedModel {
+  /// As AnyModel::name gives it. Whether marks are used shows in the parameters.
+  std::string name;
+  Parameters parameters = {};
+  std::optional<double> area = {};
+  std::optional<double> mark_reference = {};
+  std::optional<Grid> grid = {};
+  std::optional<Rectangle> region = {};  ///< Where to simulate an even background.
+  TimeAxis axis = {};
+  std::optional<Projection> projection = {};
+  std::vector<std::string> types = {};  ///< For a model with many types, which its parameters refer to by number.
+  /// That of the fit. For several sequences it has only the ends that were given for all of them.
+  Window window = {};
+};
+
+}  // namespace hawkes

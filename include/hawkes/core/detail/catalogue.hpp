@@ -1,0 +1,233 @@
+// Events as the engines need them: by sequence, in time order, and cut to the window.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "hawkes/core/detail/ordering.hpp"
+#include "hawkes/core/events.hpp"
+#include "hawkes/core/window.hpp"
+#include "hawkes/numeric/detail/pack.hpp"
+
+namespace hawkes::detail {
+
+/// One sequence: events from `begin` to `end`, of which those before `scored` are history.
+struct Segment {
+  std::size_t begin = 0;
+  std::size_t scored = 0;
+  std::size_t end = 0;
+  double start_time = 0;
+  double end_time = 0;
+
+  [[nodiscard]] std::size_t size() const { return end - begin; }
+};
+
+/// Whether a point adds to sums, has a sum of its own, or both.
+enum class PointRole : std::uint8_t { source, target, both };
+
+/// Points to sum a kernel over. Each column that is in use has `lanes` zeros after its last point.
+struct Points {
+  std::size_t size = 0;
+  std::vector<double> t, x, y;
+  std::vector<double> mark;  ///< Less the reference mark.
+  std::vector<Segment> segments;
+  double least_gap = std::numeric_limits<double>::infinity();  ///< The least positive lag within a sequence.
+  double longest_lag = 0;
+
+  /// Empty if every point is both a source and a target, as the events of a likelihood are.
+  std::vector<PointRole> roles = {};
+
+  [[nodiscard]] bool is_source(std::size_t i) const { return roles.empty() || roles[i] != PointRole::target; }
+  [[nodiscard]] bool is_target(std::size_t i) const { return roles.empty() || roles[i] != PointRole::source; }
+  [[nodiscard]] bool has_places() const { return !x.empty(); }
+  [[nodiscard]] bool has_marks() const { return !mark.empty(); }
+
+  /// The first position in [begin, end) whose time is at least `time`.
+  [[nodiscard]] std::size_t first_from(std::size_t begin, std::size_t end, double time) const {
+    return static_cast<std::size_t>(std::lower_bound(t.data() + begin, t.data() + end, time) - t.data());
+  }
+
+  [[nodiscard]] std::size_t first_after(std::size_t begin, std::size_t end, double time) const {
+    return static_cast<std::size_t>(std::upper_bound(t.data() + begin, t.data() + end, time) - t.data());
+  }
+
+  void measure_lags() {
+    for (const Segment& segment : segments) {
+      for (std::size_t i = segment.begin + 1; i < segment.end; ++i) {
+        if (t[i] > t[i - 1]) least_gap = std::min(least_gap, t[i] - t[i - 1]);
+      }
+      if (segment.size() > 0) longest_lag = std::max(longest_lag, t[segment.end - 1] - t[segment.begin]);
+    }
+  }
+};
+
+/// The first segment that ends after `position`.
+inline const Segment* segment_at(const Points& points, std::size_t position) {
+  return std::partition_point(points.segments.data(), points.segments.data() + points.segments.size(),
+                              [&](const Segment& segment) { return segment.end <= position; });
+}
+
+inline std::vector<double> gather_padded(std::span<const double> values, std::span<const Index> order) {
+  std::vector<double> result;
+  result.reserve(order.size() + lanes);
+  for (const Index i : order) result.push_back(values[i]);
+  result.resize(order.size() + lanes);
+  return result;
+}
+
+struct Catalogue : Points {
+  std::vector<Index> origin;  ///< The user's position of each event.
+  std::size_t scored = 0;
+  std::size_t left_out = 0;
+  double duration = 0;  ///< Summed over sequences.
+  /// The windows that start, and that end, at a scored event only because no time was given.
+  std::size_t default_starts = 0;
+  std::size_t default_ends = 0;
+
+  /// Holds the times; places and marks are added by those who need them. With `first_is_history`, the first event of
+  /// each sequence and any tied with it are not scored, and its window starts no earlier.
+  Catalogue(const Events& events, const Window& window, bool first_is_history = false)
+      : origin(identity_order(events.size())) {
+    if (events.empty() && !(window.start && window.end) && events.windows().empty()) {
+      fail({"there are no events, so the window needs both a start and an end"});
+    }
+    if (window.start) require_between("the window's start", *window.start, -largest_value, largest_value);
+    if (window.end) require_between("the window's end", *window.end, -largest_value, largest_value);
+    if (window.start && window.end) check_interval(*window.start, *window.end);
+
+    const std::vector<std::size_t> ends = group_by_sequence(events);
+    std::size_t begin = 0;
+    for (const std::size_t end : ends) {
+      add_segment(events.time(), std::span(origin).subspan(begin, end - begin),
+                  events.windows().empty() ? window : intersect(window, events.windows()[segments.size()]));
+      begin = end;
+    }
+    if (!(duration > 0)) {
+      if (!events.windows().empty()) fail({"no sequence's own window has any time within the window"});
+      const auto [first, last] = std::minmax_element(events.time().begin(), events.time().end());
+      fail({"the window is empty: it starts at ", window.start.value_or(*first), " and ends at ",
+            window.end.value_or(*last), ends.size() > 1 ? ", and no sequence spans any time in it" : "",
+            "; give a start and a later end"});
+    }
+    origin.resize(size);
+    left_out = events.size() - size;
+    t = gather_padded(events.time(), origin);
+    measure_lags();
+    if (first_is_history) condition_on_first();
+  }
+
+  void add_places(const Events& events) {
+    if (!events.has_places() && !events.empty()) fail({"the model is spatial, but the events have no places"});
+    x = gather_padded(events.x(), origin);
+    y = gather_padded(events.y(), origin);
+  }
+
+  void add_marks(const Events& events, double reference) {
+    if (!events.has_marks() && !events.empty()) fail({"the model uses marks, but the events have none"});
+    mark = gather_padded(events.marks(), origin);
+    for (std::size_t i = 0; i < size; ++i) mark[i] -= reference;
+  }
+
+  /// From now on the events up to `from` are history, and no window starts before it.
+  void score_after(double from) {
+    scored = 0;
+    duration = 0;
+    for (Segment& segment : segments) {
+      segment.start_time = std::clamp(from, segment.start_time, segment.end_time);
+      segment.scored = std::max(segment.scored, first_after(segment.begin, segment.end, from));
+      scored += segment.end - segment.scored;
+      duration += segment.end_time - segment.start_time;
+    }
+  }
+
+  /// Over the sequences that span some time.
+  [[nodiscard]] double earliest_start() const { return -furthest(&Segment::start_time, -1); }
+  [[nodiscard]] double latest_end() const { return furthest(&Segment::end_time, 1); }
+
+  [[nodiscard]] double mean_window() const {
+    const auto spans_time = [](const Segment& segment) { return segment.end_time > segment.start_time; };
+    return duration / std::max(1.0, static_cast<double>(std::count_if(segments.begin(), segments.end(), spans_time)));
+  }
+
+  /// Sorted positions, in the user's order.
+  [[nodiscard]] std::vector<Index> user_order() const {
+    constexpr Index absent = std::numeric_limits<Index>::max();
+    std::vector<Index> order(size + left_out, absent);
+    for (std::size_t i = 0; i < size; ++i) order[origin[i]] = static_cast<Index>(i);
+    std::erase(order, absent);
+    return order;
+  }
+
+ private:
+  void condition_on_first() {
+    scored = default_starts = 0;
+    duration = 0;
+    for (Segment& segment : segments) {
+      segment.start_time = segment.size() > 0 ? std::max(segment.start_time, t[segment.begin]) : segment.end_time;
+      segment.scored = std::max(segment.scored, first_after(segment.begin, segment.end, t[segment.begin]));
+      scored += segment.end - segment.scored;
+      duration += segment.end_time - segment.start_time;
+    }
+  }
+
+  [[nodiscard]] double furthest(double Segment::*edge, double sign) const {
+    double most = -std::numeric_limits<double>::infinity();
+    for (const Segment& segment : segments) {
+      if (segment.end_time > segment.start_time) most = std::max(most, sign * segment.*edge);
+    }
+    return most;
+  }
+
+  /// Arranges `origin` by sequence, and returns where each one ends.
+  std::vector<std::size_t> group_by_sequence(const Events& events) {
+    const Labels& labels = events.sequences();
+    if (labels.names.empty()) return {events.size()};
+    std::vector<std::size_t> next(labels.names.size() + 1);
+    for (const Index code : labels.codes) ++next[code + 1];
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    for (std::size_t i = 0; i < events.size(); ++i) origin[next[labels.codes[i]]++] = static_cast<Index>(i);
+    next.pop_back();
+    return next;
+  }
+
+  void add_segment(std::span<const double> time, std::span<Index> members, const Window& window) {
+    sort_by(members, time);
+    const bool none = members.empty();
+    const double start = window.start.value_or(none ? window.end.value_or(0) : time[members.front()]);
+    const double end = window.end.value_or(none ? start : time[members.back()]);
+    Segment segment{size, size, size, std::min(start, end), end};
+    for (const Index i : members) {
+      if (time[i] > end) break;
+      origin[segment.end++] = i;
+      if (time[i] < start) ++segment.scored;
+    }
+    size = segment.end;
+    if (segment.end > segment.scored) {
+      default_starts += window.start ? 0U : 1U;
+      default_ends += window.end ? 0U : 1U;
+    }
+    scored += segment.end - segment.scored;
+    duration += segment.end_time - segment.start_time;
+    segments.push_back(segment);
+  }
+};
+
+/// Up to `most` of the scored events, evenly spaced.
+inline std::vector<Index> sample_scored(const Catalogue& catalogue, std::size_t most) {
+  std::vector<Index> sample;
+  const std::size_t step = catalogue.scored / most + 1;
+  std::size_t skip = step / 2;
+  for (const Segment& segment : catalogue.segments) {
+    std::size_t i = segment.scored + skip;
+    for (; i < segment.end; i += step) sample.push_back(static_cast<Index>(i));
+    skip = i - segment.end;
+  }
+  return sample;
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,148 @@
+// Cuts windows into panels on which a product of rates can be integrated by one Gauss-Kronrod rule each.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <iterator>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/detail/catalogue.hpp"
+#include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/quadrature.hpp"
+
+namespace hawkes::detail {
+
+/// A piece of one sequence's window.
+struct Panel {
+  std::size_t segment = 0;
+  double from = 0;
+  double to = 0;
+  std::array<double, KronrodRule::size> product = {};  ///< Of the rates, at the rule's nodes.
+  Vector integrals = {};                               ///< Of each rate alone.
+};
+
+/// The nodes of some panels, which are in order, as points of the sequences `segments`.
+inline Points nodes_of(std::span<const Panel> panels, std::span<const Segment> segments) {
+  Points nodes;
+  for (std::size_t s = 0, p = 0; s < segments.size(); ++s) {
+    const std::size_t begin = nodes.t.size();
+    for (; p < panels.size() && panels[p].segment == s; ++p) {
+      for (const double node : KronrodRule(panels[p].from, panels[p].to).node) nodes.t.push_back(node);
+    }
+    nodes.segments.push_back({begin, begin, nodes.t.size(), segments[s].start_time, segments[s].end_time});
+  }
+  nodes.size = nodes.t.size();
+  nodes.t.resize(nodes.size + lanes);
+  return nodes;
+}
+
+/// Halves panels until the product is resolved on each. A peak that falls between all the nodes cannot show in that
+/// test, so each rate's own integral is also held to its closed form, where it has one.
+class PanelSearch {
+ public:
+  /// Gives each of the rates at some nodes.
+  using Rates = std::function<std::vector<Vector>(const Points& nodes)>;
+
+  /// On the error of the 7-point rule. That of the 15-point rule, which is the one used, is then near rounding.
+  static constexpr double tolerance = 1e-8;
+
+  /// `exact` has each rate's integral over all the windows, if that is known.
+  PanelSearch(std::span<const Segment> segments, Rates rates, std::vector<std::optional<double>> exact)
+      : segments_(segments), rates_(std::move(rates)), exact_(std::move(exact)) {}
+
+  /// The panels, in order. Throws NumericalError if too many would be needed.
+  [[nodiscard]] std::vector<Panel> run() const {
+    std::vector<Panel> panels;
+    double duration = 0;
+    for (std::size_t s = 0; s < segments_.size(); ++s) {
+      if (segments_[s].end_time > segments_[s].start_time)
+        panels.push_back({s, segments_[s].start_time, segments_[s].end_time});
+      duration += segments_[s].end_time - segments_[s].start_time;
+    }
+    const std::size_t most = most_panels + 8 * panels.size();
+    while (!panels.empty() && panels.size() < least_panels) split(panels, std::vector<bool>(panels.size(), true));
+    for (;;) {
+      evaluate(panels);
+      double total = 0;
+      for (const Panel& panel : panels) total += dot(panel.product, KronrodRule(panel.from, panel.to).weight);
+      std::vector<bool> coarse;
+      for (const Panel& panel : panels) coarse.push_back(is_coarse(panel, total / duration));
+      if (std::find(coarse.begin(), coarse.end(), true) == coarse.end()) {
+        if (matches_closed_forms(panels)) return panels;
+        coarse.flip();
+      }
+      if (panels.size() > most) {
+        fail<NumericalError>({"the background cannot be integrated in ", most,
+                              " pieces: it changes too fast, or a `cumulative` is not the integral of its `rate`"});
+      }
+      split(panels, coarse);
+    }
+  }
+
+ private:
+  static constexpr std::size_t least_panels = 16;
+  /// Enough for a daily cycle over a century, in about 50 MB.
+  static constexpr std::size_t most_panels = std::size_t{1} << 18;
+
+  /// The first panel of a window is cut nearer its start, where rates that stand in for a missing history fall fastest.
+  void split(std::vector<Panel>& panels, const std::vector<bool>& which) const {
+    std::vector<Panel> finer;
+    for (std::size_t p = 0; p < panels.size(); ++p) {
+      Panel& panel = panels[p];
+      const double cut =
+          panel.from + (panel.to - panel.from) / (panel.from == segments_[panel.segment].start_time ? 4 : 2);
+      if (which[p]) finer.push_back({panel.segment, panel.from, cut});
+      finer.push_back(which[p] ? Panel{panel.segment, cut, panel.to} : std::move(panel));
+    }
+    panels = std::move(finer);
+  }
+
+  void evaluate(std::vector<Panel>& panels) const {
+    std::vector<Panel> fresh;
+    std::copy_if(panels.begin(), panels.end(), std::back_inserter(fresh),
+                 [](const Panel& panel) { return panel.integrals.empty(); });
+    const std::vector<Vector> rates = rates_(nodes_of(fresh, segments_));
+    std::size_t first = 0;
+    for (Panel& panel : panels) {
+      if (!panel.integrals.empty()) continue;
+      panel.product.fill(1);
+      for (const Vector& rate : rates) {
+        panel.integrals.push_back(dot(KronrodRule(panel.from, panel.to).weight, std::span(rate).subspan(first)));
+        for (std::size_t n = 0; n < KronrodRule::size; ++n) panel.product[n] *= rate[first + n];
+      }
+      first += KronrodRule::size;
+    }
+  }
+
+  /// The rule's own estimate is blind to a wave that is odd about the middle, so the first moment is tested too.
+  static bool is_coarse(const Panel& panel, double mean_rate) {
+    const KronrodRule rule(-1, 1);
+    double odd = 0;
+    for (std::size_t n = 0; n < KronrodRule::size; ++n) odd += rule.excess[n] * rule.node[n] * panel.product[n];
+    // In a narrower panel, the rounding of the nodes would pass for an error.
+    const bool divisible = panel.to - panel.from > 1e-10 * std::max(std::abs(panel.from), std::abs(panel.to));
+    return divisible && std::abs(dot(rule.excess, panel.product)) + std::abs(odd) >
+                            tolerance * (std::abs(dot(rule.weight, panel.product)) + std::abs(mean_rate));
+  }
+
+  [[nodiscard]] bool matches_closed_forms(const std::vector<Panel>& panels) const {
+    for (std::size_t k = 0; k < exact_.size(); ++k) {
+      double total = 0;
+      for (const Panel& panel : panels) total += panel.integrals[k];
+      if (exact_[k] && std::abs(total - *exact_[k]) > 10 * tolerance * std::abs(*exact_[k])) return false;
+    }
+    return true;
+  }
+
+  std::span<const Segment> segments_;
+  Rates rates_;
+  std::vector<std::optional<double>> exact_;
+};
+
+}  // namespace hawkes::detail

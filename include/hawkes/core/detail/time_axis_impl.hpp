@@ -1,0 +1,54 @@
+// The definitions behind core/time_axis.hpp.
+#pragma once
+
+#include <chrono>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "hawkes/core/detail/dates.hpp"
+#include "hawkes/core/error.hpp"
+#include "hawkes/core/time_axis.hpp"
+
+namespace hawkes {
+
+HAWKES_API double TimeAxis::parse(std::string_view text) const {
+  using namespace detail;
+  text = trim(text);
+  if (const auto number = parse_exact(text)) return unit ? number->value() : number->minus({origin, origin_fraction});
+  const auto date = DateParser::date(text);
+  if (!date) fail({in_quotes(text), " is neither a finite number nor a date"});
+  if (!unit) fail({in_quotes(text), " is a date, but the events' times are plain numbers"});
+  if (order == DateOrder::automatic && date->month_first && date->day_first && date->month_first != date->day_first) {
+    fail({in_quotes(text), " may have its day or its month first; write it as YYYY-MM-DD"});
+  }
+  const auto day =
+      date->day_first && (order == DateOrder::day_first || !date->month_first) ? date->day_first : date->month_first;
+  return Exact{*day + date->seconds.whole, date->seconds.rest}.minus({origin, origin_fraction}) / seconds_in(*unit);
+}
+
+HAWKES_API std::string TimeAxis::format(double time) const {
+  using namespace std::chrono;
+  const double offset = unit ? origin_fraction + time * seconds_in(*unit) : 0;
+  const double total = static_cast<double>(origin) + offset;
+  if (!unit || !(total >= -62135596800.0 && total < 253402300799.0))
+    return detail::format_number(number(time), origin == 0 ? 10 : 0);
+  const milliseconds since(1000 * origin + std::llround(1000 * offset));
+  const auto day = floor<days>(since);
+  const year_month_day date{sys_days(day)};
+  const auto left = (since - day).count();
+  const auto part = [](std::int64_t value, std::size_t width) {
+    return std::to_string(value + 10000).substr(5 - width);
+  };
+  std::string text =
+      part(int{date.year()}, 4) + "-" + part(unsigned{date.month()}, 2) + "-" + part(unsigned{date.day()}, 2);
+  if (left != 0)
+    text +=
+        std::string("T") + part(left / 3600000, 2) + ":" + part(left / 60000 % 60, 2) + ":" + part(left / 1000 % 60, 2);
+  if (left % 1000 != 0) text.append(".").append(part(left % 1000, 3));
+  return text;
+}
+
+}  // namespace hawkes

@@ -1,0 +1,24 @@
+// Which events a likelihood covers, and how exactly it sums over them.
+#pragma once
+
+#include <optional>
+
+#include "hawkes/core/plan.hpp"
+#include "hawkes/core/window.hpp"
+
+namespace hawkes {
+
+/// The options of a Likelihood.
+struct LikelihoodOptions {
+  Window window = {};
+  /// Of the region that an even background covers, in the coordinates' units. The convex hull's unless given.
+  std::optional<double> area = {};
+  /// A bound on the relative error of every intensity. 0 sums all pairs.
+  double tolerance = 1e-9;
+  Summation summation = Summation::automatic;
+  /// The first event of each sequence, with any tied to it, is history, and its window starts no earlier. That suits
+  /// sequences that were recorded because an event began them.
+  bool condition_on_first = false;
+};
+
+}  // namespace hawkes

@@ -1,0 +1,217 @@
+// The likelihood of a linear model, free of the types of its policies and backend.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include "hawkes/core/derivatives.hpp"
+#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/core/detail/time_step.hpp"
+#include "hawkes/core/likelihood_options.hpp"
+#include "hawkes/engine/detail/log_rates.hpp"
+#include "hawkes/engine/detail/parts/kernel_sum_part.hpp"
+#include "hawkes/engine/detail/rules.hpp"
+
+namespace hawkes::detail {
+
+/// λ is a list of terms: the background, and then those of the trigger.
+class Engine {
+ public:
+  Engine(Recipe recipe, Events events, const LikelihoodOptions& options)
+      : recipe_(std::move(recipe)),
+        events_(std::move(events)),
+        options_(options),
+        reference_(recipe_.marks.reference_for(events_.marks())),
+        catalogue_(make_catalogue()),
+        log_rates_(*catalogue_, recipe_.executor),
+        terms_(1 + recipe_.triggers.size()) {
+    const Binding binding{catalogue_, {options.tolerance, options.summation, recipe_.executor}};
+    bind_background(binding);
+    for (std::size_t k = 0; k < recipe_.triggers.size(); ++k) {
+      const TriggerKind& kind = recipe_.triggers[k];
+      Term& term = terms_[1 + k];
+      term.weight = map().triggers[k].ratio;
+      Part& part = *term.parts.emplace_back(
+          std::make_unique<KernelSumPart>(catalogue_, catalogue_, kind.kernel, kind.linear, binding.settings));
+      part.parameters = map().triggers[k].shape;
+      part.latent = true;
+    }
+  }
+
+  [[nodiscard]] const Recipe& recipe() const { return recipe_; }
+  [[nodiscard]] const ParameterMap& map() const { return recipe_.map; }
+  [[nodiscard]] const Events& events() const { return events_; }
+  [[nodiscard]] const LikelihoodOptions& options() const { return options_; }
+  [[nodiscard]] const Catalogue& catalogue() const { return *catalogue_; }
+  [[nodiscard]] double mark_reference() const { return reference_; }
+  [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
+  [[nodiscard]] KernelSum& trigger_sum(std::size_t k) const {
+    return static_cast<KernelSumPart&>(*terms_[1 + k].parts[0]).sum;
+  }
+
+  /// For a spatial model.
+  const PlaceSurvey& survey() {
+    const Catalogue& events = *catalogue_;
+    if (!survey_) survey_ = survey_places({events.x.data(), events.size}, {events.y.data(), events.size});
+    return *survey_;
+  }
+
+  const TimeStep& time_step() {
+    if (!time_step_) time_step_ = find_time_step(*catalogue_);
+    return *time_step_;
+  }
+
+  /// The temporal kernel of the whole trigger, and the spatial one of a parent at the reference mark.
+  [[nodiscard]] Distribution lags(Values values) const {
+    return recipe_.terms != nullptr ? recipe_.terms->mixture(recipe_, values, false) : recipe_.lags(values, 0);
+  }
+  [[nodiscard]] Distribution squared_distances(Values values) const {
+    return recipe_.terms != nullptr ? recipe_.terms->mixture(recipe_, values, true)
+                                    : recipe_.squared_distances(values, 0);
+  }
+
+  double area() {
+    if (!recipe_.uses_area()) return 1;
+    if (options_.area) return *options_.area;
+    if (!(survey().hull_area > 0)) {
+      fail({"the convex hull of the ", catalogue_->size, " places has no area, so the area must be given"});
+    }
+    return survey().hull_area;
+  }
+
+  /// The first pass over one term, at checked values. A part whose parameters are all in `skip` gets no derivatives.
+  /// `least` is that of the background, for a term of the trigger.
+  [[nodiscard]] TermState state(std::size_t t, Values values, double least = 0, const Request& request = {},
+                                const std::vector<bool>& skip = {}) const {
+    const Term& term = terms_[t];
+    TermState state{&term, term.weight ? values[*term.weight] : 1};
+    std::vector<int> orders;
+    for (const auto& part : term.parts) {
+      const bool wanted = std::any_of(part->parameters.begin(), part->parameters.end(),
+                                      [&](std::size_t k) { return skip.empty() || !skip[k]; });
+      state.parts.push_back(
+          &part->values(values, wanted ? request : Request{}, t > 0 ? floor_for(state.weight, least) : 0));
+      orders.push_back(wanted ? request.order : 0);
+    }
+    state.integrals = term.integrals(values, orders);
+    return state;
+  }
+
+  /// The first pass over every term.
+  [[nodiscard]] std::vector<TermState> states(Values values, const Request& request = {},
+                                              const std::vector<bool>& skip = {}) const {
+    check_values(map().all, values);
+    std::vector<TermState> all;
+    for (std::size_t t = 0; t < terms_.size(); ++t)
+      all.push_back(state(t, values, t > 0 ? all[0].least() : 0, request, skip));
+    return all;
+  }
+
+  /// A term's share of the least background, in units of its own sum, rounded down to a power of 4 so that cached sums
+  /// outlast small moves. A tiny ratio counts as 0.01, which keeps the derivative in it accurate.
+  [[nodiscard]] double floor_for(double ratio, double least) const {
+    const double floor = least / (std::max(ratio, 0.01) * static_cast<double>(terms_.size() - 1));
+    return floor > 1e-280 ? std::exp2(2 * std::floor(std::log2(std::min(floor, 1e280)) / 2)) : 0;
+  }
+
+  /// The value is -infinity if a scored event has an intensity of 0, and the derivatives are then 0.
+  [[nodiscard]] Derivatives evaluate(Values values, const DerivativeOptions& options,
+                                     Request::Kind kind = Request::derivatives) const {
+    if (!options.skip.empty() && options.skip.size() != values.size()) {
+      fail({"skip has ", options.skip.size(), " entries for ", values.size(), " parameters"});
+    }
+    const Request request{kind, static_cast<int>(options.order)};
+    if (options.order == Order::hessian) check_hessian_size(values.size());
+    const std::vector<TermState> terms = states(values, request, options.skip);
+    Derivatives result;
+    const auto size = static_cast<Eigen::Index>(values.size());
+    if (request.order > 0) result.gradient.setZero(size);
+    if (request.order > 1) result.hessian.setZero(size, size);
+    const Slopes out{result.gradient.data(), result.hessian.data(), values.size()};
+    const LogRates::Sum logs = log_rates_.sum(terms, request, out);
+    result.value = logs.value;
+    double mass = 0;
+    for (const TermState& term : terms) {
+      result.value -= term.mass();
+      mass += term.mass();
+      if (request.order > 0) subtract_product(term.integrals, out);
+    }
+    if (logs.overflow || !std::isfinite(mass)) overflow("intensity", values);
+    if (request.order > 0) convert(values, options, result);
+    return result;
+  }
+
+  [[noreturn]] void overflow(const char* what, Values values) const {
+    fail<NumericalError>({"the ", what, " is negative, undefined or too large for double precision at ",
+                          describe_values(map().all, values)});
+  }
+
+ private:
+  [[nodiscard]] std::shared_ptr<const Catalogue> make_catalogue() const {
+    require_between("tolerance", options_.tolerance, 0, 0.1);
+    if (options_.area) require_positive("area", *options_.area);
+    auto catalogue = std::make_shared<Catalogue>(events_, options_.window, options_.condition_on_first);
+    if (recipe_.spatial) catalogue->add_places(events_);
+    if (recipe_.marks.used()) catalogue->add_marks(events_, reference_);
+    return catalogue;
+  }
+
+  void bind_background(const Binding& binding) {
+    Term& term = terms_[0];
+    term.weight = map().background_weight;
+    term.duration = catalogue_->duration;
+    std::size_t rules = 0;  // one for each factor in time, and one more for each that has no closed form
+    for (std::size_t f = 0; f < recipe_.factors.size(); ++f) {
+      if (!recipe_.factors[f].bind) continue;
+      Part& part = *term.parts.emplace_back(recipe_.factors[f].bind(binding));
+      part.parameters = map().factors[f];
+      term.scale *= part.scale;
+      rules += !part.timed ? 0U : part.has_integral() ? 1U : 2U;
+    }
+    term.scale /= area();
+    if (rules > 1) term.over_time = recipe_.products->integrator(term, binding);
+  }
+
+  /// From the weights themselves and the other parameters unconstrained, to those that were asked for.
+  void convert(Values values, const DerivativeOptions& options, Derivatives& result) const {
+    const std::size_t size = values.size();
+    const auto skipped = [&](std::size_t k) {
+      return (!options.skip.empty() && options.skip[k]) || result.value == -infinity;
+    };
+    for (std::size_t k = 0; k < size; ++k) {
+      const bool weight = map().is_weight[k];
+      if (weight && options.unconstrained) change_variable(result, k, values[k], values[k]);
+      if (!weight && !options.unconstrained && is_logged(map().all[k])) {
+        change_variable(result, k, 1 / values[k], -1 / (values[k] * values[k]));
+      }
+    }
+    for (std::size_t k = 0; k < size; ++k) {
+      if (skipped(k)) result.gradient.data()[k] = 0;
+      if (!std::isfinite(result.gradient.data()[k])) overflow("gradient", values);
+      for (std::size_t l = 0; l < size && options.order == Order::hessian; ++l) {
+        double& entry = result.hessian.data()[k * size + l];
+        if (skipped(k) || skipped(l)) entry = 0;
+        if (!std::isfinite(entry)) overflow("Hessian", values);
+      }
+    }
+  }
+
+  Recipe recipe_;
+  Events events_;
+  LikelihoodOptions options_;
+  double reference_;
+  std::shared_ptr<const Catalogue> catalogue_;
+  LogRates log_rates_;
+  std::optional<PlaceSurvey> survey_;
+  std::optional<TimeStep> time_step_;
+  std::vector<Term> terms_;
+};
+
+}  // namespace hawkes::detail

@@ -1,0 +1,68 @@
+// A kernel summed over some events at others, for scores and maps after a fit.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/summation/detail/kernel_sum.hpp"
+#include "hawkes/summation/detail/window_mass.hpp"
+
+namespace hawkes::detail {
+
+/// The scored events for which `wanted` holds, as the targets of a sum.
+inline Points scored_points(const Catalogue& events, const std::function<bool(std::size_t)>& wanted = {}) {
+  Points targets;
+  std::vector<Index> chosen;
+  for (const Segment& segment : events.segments) {
+    const std::size_t begin = chosen.size();
+    for (std::size_t i = segment.scored; i < segment.end; ++i) {
+      if (!wanted || wanted(i)) chosen.push_back(static_cast<Index>(i));
+    }
+    targets.segments.push_back({begin, begin, chosen.size(), segment.start_time, segment.end_time});
+  }
+  targets.size = chosen.size();
+  targets.t = gather_padded(events.t, chosen);
+  if (events.has_places()) targets.x = gather_padded(events.x, chosen), targets.y = gather_padded(events.y, chosen);
+  return targets;
+}
+
+/// An intensity at some targets, with its integral over their windows.
+struct LaterRates {
+  const Points& targets;
+  Vector rates = Vector(targets.size);
+  double mass = 0;
+
+  /// Adds `weight` times a kernel's sum over the sources. The error is within the tolerance of that sum plus `floor`.
+  void add(const Points& sources, const PairKernel& kernel, LinearMethod linear, Values own, double weight,
+           double floor, const SumSettings& settings) {
+    if (weight == 0) return;
+    // These pointers own nothing.
+    KernelSum sum({std::shared_ptr<void>(), &sources}, {std::shared_ptr<void>(), &targets}, kernel, linear, settings);
+    JetArrays out;
+    sum.sum(own, {}, std::min(floor / weight, 1e280), out);
+    rates = plus(std::move(rates), weight, {out[0], targets.size});
+    mass += weight * WindowMass(kernel, sources, own, 0, settings.executor).total()[0];
+  }
+
+  [[nodiscard]] double least() const {
+    return rates.empty() ? 0 : std::max(0.0, *std::min_element(rates.begin(), rates.end()));
+  }
+
+  /// -infinity if a rate is 0.
+  [[nodiscard]] double log_likelihood() const {
+    CompensatedSum total;
+    for (const double rate : rates) {
+      if (rate == 0) return -infinity;
+      total += std::log(rate);
+    }
+    return total.value() - mass;
+  }
+};
+
+}  // namespace hawkes::detail

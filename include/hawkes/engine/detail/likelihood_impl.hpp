@@ -1,0 +1,259 @@
+// The definitions behind engine/likelihood.hpp.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/detail/describe.hpp"
+#include "hawkes/core/detail/fingerprint.hpp"
+#include "hawkes/core/detail/stretches.hpp"
+#include "hawkes/engine/detail/event_results.hpp"
+#include "hawkes/engine/detail/review.hpp"
+#include "hawkes/engine/detail/starting_point.hpp"
+#include "hawkes/engine/likelihood.hpp"
+
+namespace hawkes {
+
+namespace detail {
+
+inline std::vector<Parameters> named_starts(Engine& engine, const Parameters& given,
+                                            std::vector<Vector> Starts::*which) {
+  const TermRules* const several = engine.recipe().terms;
+  const Starts starts = several != nullptr ? several->starts(engine, given) : StartSearch(engine, given).run();
+  std::vector<Parameters> named;
+  for (const Vector& point : starts.*which) named.push_back(named_values(engine.map().all, point));
+  return named;
+}
+
+}  // namespace detail
+
+HAWKES_API Likelihood::Likelihood(detail::Recipe recipe, const detail::Executor& executor, const Events& events,
+                                  const LikelihoodOptions& options) {
+  recipe.executor = executor;
+  if (!recipe.traced) recipe.executor.devices = {};  // a Fitted keeps the kernels of the likelihood that it came from
+  engine_ = std::make_unique<detail::Engine>(std::move(recipe), events, options);
+}
+
+HAWKES_API Likelihood::Likelihood(Likelihood&& other) noexcept = default;
+HAWKES_API Likelihood& Likelihood::operator=(Likelihood&& other) noexcept = default;
+HAWKES_API Likelihood::~Likelihood() = default;
+
+HAWKES_API Likelihood Likelihood::on(const Events& events, const LikelihoodOptions& options) const {
+  detail::Recipe recipe = engine_->recipe();
+  recipe.marks.reference = mark_reference();
+  return {std::move(recipe), engine_->recipe().executor, events, options};
+}
+
+HAWKES_API const std::vector<Parameter>& Likelihood::parameters() const { return engine_->map().all; }
+
+HAWKES_API const std::string& Likelihood::model_name() const { return engine_->recipe().name; }
+
+HAWKES_API const Events& Likelihood::events() const { return engine_->events(); }
+
+HAWKES_API const LikelihoodOptions& Likelihood::options() const { return engine_->options(); }
+
+HAWKES_API std::size_t Likelihood::observations() const { return engine_->catalogue().scored; }
+
+HAWKES_API std::size_t Likelihood::history() const { return engine_->catalogue().size - observations(); }
+
+HAWKES_API std::size_t Likelihood::left_out() const { return engine_->catalogue().left_out; }
+
+HAWKES_API double Likelihood::start() const { return engine_->catalogue().earliest_start(); }
+
+HAWKES_API double Likelihood::end() const { return engine_->catalogue().latest_end(); }
+
+HAWKES_API std::optional<double> Likelihood::area() const {
+  return engine_->recipe().uses_area() ? std::optional(engine_->area()) : std::nullopt;
+}
+
+HAWKES_API double Likelihood::mark_reference() const { return engine_->mark_reference(); }
+
+HAWKES_API double Likelihood::operator()(std::span<const double> values) const {
+  return engine_->evaluate(values, {Order::value}).value;
+}
+
+HAWKES_API double Likelihood::operator()(const Parameters& values) const {
+  return (*this)(detail::ordered_values(parameters(), values));
+}
+
+HAWKES_API Derivatives Likelihood::derivatives(std::span<const double> values, const DerivativeOptions& options) const {
+  return engine_->evaluate(values, options);
+}
+
+HAWKES_API Derivatives Likelihood::derivatives(const Parameters& values, const DerivativeOptions& options) const {
+  return derivatives(detail::ordered_values(parameters(), values), options);
+}
+
+HAWKES_API EventRates Likelihood::rates(const Parameters& values) const {
+  return detail::event_rates(*engine_, detail::ordered_values(parameters(), values));
+}
+
+HAWKES_API Parentage Likelihood::parentage(const Parameters& values, std::uint64_t seed) const {
+  return detail::parentage(*engine_, detail::ordered_values(parameters(), values), seed);
+}
+
+HAWKES_API Plan Likelihood::plan(const Parameters& values) const {
+  Plan plan{{}, {}, describe(engine_->recipe().executor)};
+  for (const detail::TermState& state : engine_->states(detail::ordered_values(parameters(), values))) {
+    std::vector<MethodUse>& uses = state.term == engine_->terms().data() ? plan.background : plan.trigger;
+    if (state.parts.empty()) uses.push_back({"formula", engine_->catalogue().size});
+    for (const detail::PartValues* part : state.parts)
+      uses.insert(uses.end(), part->report.methods.begin(), part->report.methods.end());
+  }
+  return plan;
+}
+
+HAWKES_API std::vector<Warning> Likelihood::warnings() const { return detail::review_data(*engine_); }
+
+HAWKES_API std::vector<Warning> Likelihood::warnings(std::span<const double> estimate) const {
+  std::vector<Warning> all = warnings();
+  detail::append(all, detail::review_estimate(*engine_, estimate));
+  return all;
+}
+
+HAWKES_API Parameters Likelihood::derived(std::span<const double> values) const {
+  const detail::ParameterMap& map = engine_->map();
+  Parameters result;
+  const double total = map.ratio(values);
+  for (std::size_t t = 0; t < map.triggers.size() && map.triggers.size() > 1; ++t) {
+    result.set("branching_ratio", total);
+    result.set(detail::concat({"share_", t + 1}), total > 0 ? values[map.triggers[t].ratio] / total : 0);
+  }
+  if (map.productivity) result.set("mean_branching_ratio", detail::mean_branching_ratio(*engine_, values));
+  return result;
+}
+
+HAWKES_API bool Likelihood::is_share(std::string_view derived_name) const {
+  return engine_->recipe().terms != nullptr && derived_name.starts_with("share_");
+}
+
+HAWKES_API std::vector<std::size_t> Likelihood::reordering(std::span<const double> values,
+                                                           const std::vector<bool>& fixed) const {
+  const detail::Recipe& recipe = engine_->recipe();
+  return recipe.terms != nullptr ? recipe.terms->reordering(recipe, values, fixed) : detail::Positions{};
+}
+
+HAWKES_API SavedModel Likelihood::description() const {
+  const detail::Recipe& recipe = engine_->recipe();
+  SavedModel result = detail::describe_events(recipe.name, events(), engine_->catalogue(), options().window);
+  result.area = area();
+  if (recipe.marks.used()) result.mark_reference = mark_reference();
+  for (const detail::FactorKind& factor : recipe.factors) {
+    if (factor.grid) result.grid = factor.grid;
+  }
+  return result;
+}
+
+HAWKES_API void Likelihood::check_estimable(const Parameters& fixed) const {
+  using namespace detail;
+  if (observations() == 0) fail({"there is nothing to estimate from: no event lies from ", start(), " to ", end()});
+  for (const auto& part : engine_->terms()[0].parts) part->check_estimable(events(), parameters(), fixed);
+  std::string_view seen;
+  for (const Positions& level : engine_->map().levels) {
+    const auto is_fixed = [&](std::size_t k) { return fixed.contains(parameters()[k].name); };
+    if (!engine_->map().is_weight[level[0]] || std::any_of(level.begin(), level.end(), is_fixed)) continue;
+    if (!seen.empty())
+      fail({seen, " and ", parameters()[level[0]].name, " both set the level of the background, so one must be fixed"});
+    seen = parameters()[level[0]].name;
+  }
+}
+
+HAWKES_API std::vector<Parameters> Likelihood::starting_points(const Parameters& given) const {
+  return detail::named_starts(*engine_, given, &detail::Starts::promising);
+}
+
+HAWKES_API Parameters Likelihood::starting_point(const Parameters& given) const { return starting_points(given)[0]; }
+
+HAWKES_API std::vector<Parameters> Likelihood::other_starting_points(const Parameters& given) const {
+  return detail::named_starts(*engine_, given, &detail::Starts::others);
+}
+
+HAWKES_API std::vector<NormalPrior> Likelihood::default_prior() const { return detail::default_prior(*engine_); }
+
+HAWKES_API Parameters Likelihood::collapse_limits() const {
+  Parameters limits;
+  const detail::ParameterMap& map = engine_->map();
+  const bool repeats = engine_->recipe().spatial && engine_->survey().repeats > 0;
+  for (std::size_t k = map.first_trigger(); k < map.all.size() && repeats; ++k) {
+    if (map.all[k].unit == Unit::length)
+      limits.set(map.all[k].name,
+                 std::min(engine_->survey().resolution, 1e-3 * detail::DataScales(*engine_).extent) / 10);
+  }
+  for (const std::size_t k : map.borrowed) {
+    if (engine_->catalogue().longest_lag > 0) limits.set(map.all[k].name, 1e-6 * engine_->catalogue().least_gap);
+  }
+  return limits;
+}
+
+HAWKES_API std::vector<std::string> Likelihood::collapsed_parameters(std::span<const double> values) const {
+  return detail::spiked_shapes(*engine_, values);
+}
+
+HAWKES_API double Likelihood::rival_discount(std::span<const double> best, std::span<const double> rival) const {
+  return detail::rival_discount(*engine_, best, rival);
+}
+
+HAWKES_API bool Likelihood::sees_future() const { return engine_->recipe().has(&detail::FactorKind::from_events); }
+
+HAWKES_API double Likelihood::evaluation_cost() const {
+  const detail::Recipe& recipe = engine_->recipe();
+  double cost = 0;
+  for (const detail::TriggerKind& trigger : recipe.triggers)
+    cost += trigger.lags.recursive && !recipe.spatial && !sees_future() && options().tolerance > 0 ? 1 : 10;
+  return static_cast<double>(engine_->catalogue().size) * cost;
+}
+
+HAWKES_API std::optional<Likelihood> Likelihood::pilot() const {
+  // Enough events to fix each parameter to a few percent, from which Newton's method needs two or three steps.
+  constexpr std::size_t size = 32768;
+  const detail::Catalogue& catalogue = engine_->catalogue();
+  if (engine_->recipe().spatial || sees_future() || catalogue.segments.size() > 1 || observations() < 4 * size)
+    return std::nullopt;
+  // A background that counts time from the window's start would begin again in each. Beside other factors, its trend
+  // would be judged by the start alone.
+  if (engine_->recipe().products != nullptr) return std::nullopt;
+  const std::size_t count = engine_->recipe().has(&detail::FactorKind::timed) ? 1 : 4;
+  const auto part = detail::stretches_of(events(), catalogue, count, size / count, size / 8);
+  return part ? std::optional(on(*part, options())) : std::nullopt;
+}
+
+HAWKES_API std::uint64_t Likelihood::fingerprint() const {
+  const detail::Catalogue& catalogue = engine_->catalogue();
+  detail::Fingerprint print;
+  print.add(model_name()).add(catalogue.t).add(catalogue.x).add(catalogue.y).add(catalogue.mark);
+  for (const detail::Segment& segment : catalogue.segments)
+    print.add(segment.size()).add(segment.start_time).add(segment.end_time);
+  for (const auto& part : engine_->terms()[0].parts) {
+    for (const detail::Index parameter : part->touched) print.add(parameter);
+  }
+  if (options().condition_on_first) print.add(observations());
+  return print.add(engine_->terms()[0].scale).add(options().tolerance).value();
+}
+
+HAWKES_API Derivatives Likelihood::expectation(std::span<const double> values, const std::vector<bool>& skip) const {
+  return engine_->evaluate(values, {Order::hessian, true, skip}, detail::Request::complete);
+}
+
+HAWKES_API std::vector<double> Likelihood::exposures(std::span<const double> values) const {
+  detail::check_values(parameters(), values);
+  std::vector<double> result(values.size());
+  for (const detail::Term& term : engine_->terms()) {
+    std::vector<int> orders;
+    for (const auto& part : term.parts)
+      orders.push_back(!part->parameters.empty() && engine_->map().is_weight[part->parameters[0]] ? 1 : 0);
+    detail::subtract_product(term.integrals(values, orders), {result.data(), nullptr, result.size()});
+  }
+  for (double& exposure : result) exposure = std::abs(exposure);
+  return result;
+}
+
+}  // namespace hawkes

@@ -1,0 +1,47 @@
+// The loops of the built-in kernels, which hawkes::compiled holds, so that a program on it does not compile them again.
+// A kernel that is not listed here works all the same.
+#pragma once
+
+#ifdef HAWKES_COMPILED
+#include "hawkes/kernels/exponential.hpp"
+#include "hawkes/kernels/gaussian.hpp"
+#include "hawkes/kernels/half_normal.hpp"
+#include "hawkes/kernels/power_law.hpp"
+#include "hawkes/kernels/spatial_power_law.hpp"
+#include "hawkes/kernels/weibull.hpp"
+#include "hawkes/summation/detail/pair_kernel.hpp"
+
+// The one file of hawkes::compiled that builds them defines this as nothing.
+#ifndef HAWKES_EXTERN
+#define HAWKES_EXTERN extern
+#endif
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types
+#define HAWKES_PAIR(sides, T, S) HAWKES_EXTERN template PairKernel make_pair_kernel<Sides::sides>(const T&, const S&)
+#define HAWKES_KERNEL(K)                               \
+  HAWKES_EXTERN template Factor make_factor(const K&); \
+  HAWKES_EXTERN template Tracer make_tracer(const K&)
+#define HAWKES_TRIGGER(T)            \
+  HAWKES_KERNEL(T);                  \
+  HAWKES_PAIR(earlier, T, NoSpace);  \
+  HAWKES_PAIR(earlier, T, Gaussian); \
+  HAWKES_PAIR(earlier, T, SpatialPowerLaw)
+// NOLINTEND(bugprone-macro-parentheses)
+
+namespace hawkes::detail {
+
+HAWKES_KERNEL(Gaussian);
+HAWKES_KERNEL(SpatialPowerLaw);
+HAWKES_KERNEL(HalfNormal);
+HAWKES_TRIGGER(Exponential);
+HAWKES_TRIGGER(PowerLaw);
+HAWKES_TRIGGER(Weibull);
+HAWKES_PAIR(other_times, HalfNormal, NoSpace);
+HAWKES_PAIR(all, HalfNormal, Gaussian);
+
+}  // namespace hawkes::detail
+
+#undef HAWKES_TRIGGER
+#undef HAWKES_KERNEL
+#undef HAWKES_PAIR
+#endif

@@ -1,0 +1,144 @@
+// A linear model, free of the types of its policies: its parts, and where each finds its parameters.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hawkes/core/grid.hpp"
+#include "hawkes/core/parameters.hpp"
+#include "hawkes/kernels/detail/lag_family.hpp"
+#include "hawkes/kernels/marks.hpp"
+#include "hawkes/process/detail/law.hpp"
+#include "hawkes/summation/detail/methods.hpp"
+#include "hawkes/summation/detail/pair_kernel.hpp"
+
+namespace hawkes::detail {
+
+class Part;
+struct Binding;
+struct ProductRules;
+struct TermRules;
+
+using Positions = std::vector<std::size_t>;
+
+inline Vector pick(Values values, std::span<const std::size_t> positions) {
+  Vector picked(positions.size());
+  for (std::size_t k = 0; k < picked.size(); ++k) picked[k] = values[positions[k]];
+  return picked;
+}
+
+/// One factor of a background. The engine knows it only by these properties and through the two things that it makes.
+struct FactorKind {
+  std::string name;
+  std::optional<Parameter> weight = {};    ///< A level that multiplies it.
+  std::vector<Parameter> parameters = {};  ///< Those that its part and its law take.
+  std::vector<std::string> shared = {};    ///< Of those, the ones that belong to the temporal kernel.
+  bool linear = false;                     ///< Its parameters are levels too, and may be 0.
+  bool timed = false;                      ///< It varies in time.
+  bool placed = false;                     ///< It has a shape in space, which integrates to its rate.
+  bool from_events = false;                ///< It is made from the events, later ones included.
+  std::optional<Grid> grid = {};           ///< For a saved model.
+  /// Both are empty for a factor that is 1.
+  std::function<std::unique_ptr<Part>(const Binding&)> bind = {};
+  std::function<Law(Values, const Outlook&)> law = {};
+};
+
+/// The kernels of one term of the trigger.
+struct TriggerKind {
+  std::string time_name;
+  std::string space_name;
+  /// Two terms have the same kernels if these are equal. Policies with no members have none.
+  std::array<const void*, 2> instances;
+  LagFamily lags;
+  std::vector<Parameter> space_parameters;
+  std::function<Distribution(Values)> squared_distances;  ///< It gives an empty one without space.
+  PairKernel kernel = {};
+  LinearMethod linear = nullptr;
+};
+
+/// A weight multiplies its term, or its part of one. The other parameters go to the policies.
+struct ParameterMap {
+  struct Trigger {
+    std::size_t ratio = 0;  ///< The temporal kernel's parameters follow it, and then the spatial kernel's.
+    Positions shape;        ///< Those, the productivity and the spread.
+    std::size_t own = 0;    ///< How many of them are not shared with the other terms.
+  };
+
+  std::vector<Parameter> all;
+  std::vector<bool> is_weight;
+  std::optional<std::size_t> background_weight;
+  std::vector<Positions> factors;
+  /// Groups that each scale the whole background when all of their members are scaled. The weights come first.
+  std::vector<Positions> levels;
+  Positions bandwidths;  ///< Of the factors that are made from events.
+  Positions borrowed;    ///< Time scales that a factor has from the kernel.
+  std::vector<Trigger> triggers;
+  std::optional<std::size_t> productivity;
+  std::optional<std::size_t> spread;
+
+  [[nodiscard]] std::size_t first_trigger() const { return triggers[0].ratio; }
+  /// The total over the terms, for a parent at the reference mark.
+  [[nodiscard]] double ratio(Values values) const {
+    double total = 0;
+    for (const Trigger& trigger : triggers) total += values[trigger.ratio];
+    return total;
+  }
+};
+
+/// All that is needed to build the likelihood of a model on any events, and to simulate it.
+struct Recipe {
+  std::vector<FactorKind> factors;
+  std::vector<TriggerKind> triggers;
+  Marks marks;
+  // These two are null unless the model needs them, so that other programs do not compile them.
+  const ProductRules* products = nullptr;
+  const TermRules* terms = nullptr;
+  bool traced = false;  ///< Whether its kernels can go to a device.
+
+  std::string name = {};
+  ParameterMap map = {};
+  bool spatial = false;
+  Executor executor = {};
+
+  /// Whether any factor of the background has that property.
+  [[nodiscard]] bool has(bool FactorKind::*property) const {
+    return std::any_of(factors.begin(), factors.end(), [&](const FactorKind& factor) { return factor.*property; });
+  }
+
+  [[nodiscard]] bool uses_area() const { return spatial && !has(&FactorKind::placed); }
+
+  /// The temporal kernel of a term, and the spatial one of a parent at the reference mark.
+  [[nodiscard]] Distribution lags(Values values, std::size_t term) const {
+    return triggers[term].lags.at(values.subspan(map.triggers[term].ratio + 1));
+  }
+  [[nodiscard]] Distribution squared_distances(Values values, std::size_t term) const {
+    return triggers[term].squared_distances(
+        values.subspan(map.triggers[term].ratio + 1 + triggers[term].lags.parameters.size()));
+  }
+};
+
+/// Whether two terms have the same kernels, and the same parameters fixed at the same values, so that only their
+/// numbers tell them apart.
+inline bool exchangeable(const Recipe& recipe, std::size_t a, std::size_t b, Values values,
+                         const std::vector<bool>& fixed) {
+  const TriggerKind& first = recipe.triggers[a];
+  const TriggerKind& second = recipe.triggers[b];
+  if (first.time_name != second.time_name || first.space_name != second.space_name ||
+      first.instances != second.instances || recipe.map.triggers[a].own != recipe.map.triggers[b].own)
+    return false;
+  for (std::size_t n = 0; n <= recipe.map.triggers[a].own && !fixed.empty(); ++n) {
+    const std::size_t k = recipe.map.triggers[a].ratio + n;
+    const std::size_t l = recipe.map.triggers[b].ratio + n;
+    if (fixed[k] != fixed[l] || (fixed[k] && values[k] != values[l])) return false;
+  }
+  return true;
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,208 @@
+// Warnings about the data, and about parameter values as a description of it.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hawkes/core/detail/review_events.hpp"
+#include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/engine/detail/trend.hpp"
+
+namespace hawkes::detail {
+
+inline std::vector<Warning> review_data(Engine& engine) {
+  const Catalogue& catalogue = engine.catalogue();
+  std::vector<Warning> warnings = review_window(catalogue);
+  const std::optional<double> area = engine.options().area;
+  if (area && !engine.recipe().uses_area())
+    warn(warnings, "area-unused", {"the area ", *area, " is not used by this model"});
+  if (!engine.recipe().spatial) return warnings;
+
+  const PlaceSurvey& survey = engine.survey();
+  if (area && engine.recipe().uses_area() && survey.hull_area > 0 &&
+      std::abs(std::log10(*area / survey.hull_area)) > 2) {
+    warn(warnings, "area-mismatch",
+         {"the area ", *area, " is more than 100 times off that of the places' convex hull, ",
+          format_number(survey.hull_area, 6), "; it must be in the units of the coordinates"});
+  }
+  if (survey.repeats > 0) {
+    warn(warnings, "repeated-places",
+         {survey.repeats, " of ", catalogue.size,
+          " events repeat another's place, so the likelihood grows without bound as the spatial scale goes to 0; "
+          "estimates"
+          " describe its interior maximum, and resampling places within their precision removes the repeats"});
+  }
+  return warnings;
+}
+
+/// The mean over the events of the expected number of children.
+inline double mean_branching_ratio(const Engine& engine, Values values) {
+  const Catalogue& catalogue = engine.catalogue();
+  const double ratio = engine.map().ratio(values);
+  if (!engine.map().productivity || catalogue.size == 0) return ratio;
+  const double productivity = values[*engine.map().productivity];
+  double total = 0;
+  for (std::size_t i = 0; i < catalogue.size; ++i) total += std::exp(productivity * catalogue.mark[i]);
+  return ratio * total / static_cast<double>(catalogue.size);
+}
+
+/// The values with the background's level changed to account for that many events.
+inline Vector with_background(const Engine& engine, Vector values, double events) {
+  const double factor = events / engine.state(0, values).mass();
+  if (engine.map().levels.empty() || !std::isnormal(factor)) return values;
+  for (const std::size_t k : engine.map().levels[0]) values[k] *= factor;
+  return values;
+}
+
+/// With no trigger, and a background that accounts for every event.
+inline Vector without_trigger(const Engine& engine, Values values) {
+  Vector plain =
+      with_background(engine, {values.begin(), values.end()}, static_cast<double>(engine.catalogue().scored));
+  for (const ParameterMap::Trigger& trigger : engine.map().triggers) plain[trigger.ratio] = 0;
+  return plain;
+}
+
+/// The shapes of any kernel that has narrowed to a spike, where the likelihood has no maximum.
+inline std::vector<std::string> spiked_shapes(Engine& engine, Values values) {
+  const ParameterMap& map = engine.map();
+  std::vector<std::string> names;
+  for (std::size_t t = 0; t < map.triggers.size(); ++t) {
+    const LagFamily& family = engine.recipe().triggers[t].lags;
+    if (!family.delayed) continue;
+    const double share = map.ratio(values) > 0 ? values[map.triggers[t].ratio] / map.ratio(values) : 0;
+    const double children =
+        share * mean_branching_ratio(engine, values) * static_cast<double>(engine.catalogue().scored);
+    if (!LagShape::of(engine.recipe().lags(values, t)).is_spike(engine.time_step().step, children)) continue;
+    for (std::size_t k = 0; k < family.parameters.size(); ++k) {
+      if (family.is_shape(k)) names.push_back(map.all[map.triggers[t].shape[k]].name);
+    }
+  }
+  return names;
+}
+
+/// A rival with the same trigger differs only in its background, and changes no conclusion. A sharp one is among many
+/// that chance offers.
+inline double rival_discount(const Engine& engine, Values best, Values rival) {
+  bool differs = false;
+  for (std::size_t k = engine.map().first_trigger(); k < best.size(); ++k)
+    differs = differs || (is_logged(engine.map().all[k]) && !(std::abs(std::log(best[k] / rival[k])) < 0.3));
+  if (!differs) return infinity;
+  return LagShape::of(engine.lags(rival)).discount_beside(LagShape::of(engine.lags(best)));
+}
+
+/// An estimate beside simpler accounts of the same events.
+struct Evidence {
+  LagShape lags;
+  double log_likelihood;
+  double without_trigger;
+  /// Of a Poisson process that is constant in time, with the background's shape in space. It is not known, and is
+  /// infinitely low, for a smoother in space.
+  double steady = -infinity;
+};
+
+inline Evidence weigh(Engine& engine, Values values) {
+  const DerivativeOptions value_only{Order::value};
+  Evidence evidence{LagShape::of(engine.lags(values)), engine.evaluate(values, value_only).value,
+                    engine.evaluate(without_trigger(engine, values), value_only).value};
+  const auto count = static_cast<double>(engine.catalogue().scored);
+  if (!engine.recipe().has(&FactorKind::timed)) {
+    evidence.steady = evidence.without_trigger;
+  } else if (!engine.recipe().has(&FactorKind::placed) && count > 0) {
+    evidence.steady = count * (std::log(count / (engine.catalogue().duration * engine.area())) - 1);
+  }
+  return evidence;
+}
+
+/// Warns unless the trigger is clearly needed, and returns whether it is.
+inline bool review_excitation(const Engine& engine, Values values, const Evidence& evidence,
+                              std::vector<Warning>& warnings) {
+  const Catalogue& catalogue = engine.catalogue();
+  const double gain = evidence.log_likelihood - evidence.without_trigger;
+  const bool slow = engine.map().ratio(values) > 0 && evidence.lags.is_slow(catalogue.mean_window());
+  if (gain < price_of(values.size() - engine.map().first_trigger(), catalogue) + evidence.lags.chance_gain()) {
+    warn(warnings, "no-excitation",
+         {"the events show no clear self-excitation",
+          engine.recipe().has(&FactorKind::from_events) ? " beyond what the smoother absorbs" : "",
+          ": the background alone is within ", format_fixed(std::max(gain, 0.0), 1),
+          " of this log-likelihood, so the trigger's parameters mean little", slow ? slow_kernel_note : ""});
+    return false;
+  }
+  if (!slow) return true;
+  // The trend has about as many parameters as the trigger, so the trigger need only beat it by more than noise.
+  const double over_trend = evidence.log_likelihood - evidence.steady - trend_gain(catalogue);
+  if (over_trend > 3) return true;
+  warn_of_trend(warnings, over_trend);
+  return false;
+}
+
+/// A smoother raises the rate around each event, as a trigger does. It can stand in for one unless it is far wider
+/// than the clusters, in time or in space. If the trigger has vanished there are no clusters to compare with. Then what
+/// the smoother follows tells: clusters gain it under a nat for each bandwidth of time, and seasons gain it more.
+inline void review_smoother(Engine& engine, Values values, const Evidence& evidence, bool excited,
+                            std::vector<Warning>& warnings) {
+  if (!engine.recipe().has(&FactorKind::from_events)) return;
+  const ParameterMap& map = engine.map();
+  const Catalogue& catalogue = engine.catalogue();
+  std::size_t time = values.size();
+  double area = engine.recipe().uses_area() ? engine.area() : 0;
+  for (const std::size_t k : map.bandwidths) {
+    if (map.all[k].unit == Unit::time) time = k;
+    if (map.all[k].unit == Unit::length) area = 2 * std::numbers::pi * values[k] * values[k];
+  }
+  if (time == values.size() || values[time] > catalogue.mean_window() / 10) return;
+  if (excited) {
+    // It takes about cluster / bandwidth of the ratio, whose standard error is about 1 / √N.
+    const double far_wider = std::max(30.0, std::sqrt(static_cast<double>(catalogue.scored)));
+    const double cluster = evidence.lags.median / std::max(0.1, 1 - mean_branching_ratio(engine, values));
+    constexpr double far_larger = 20;
+    const bool apart_in_space = engine.recipe().spatial &&
+                                area > far_larger * std::numbers::pi * engine.squared_distances(values).quantile(0.5);
+    if (apart_in_space || values[time] > far_wider * cluster) return;
+  } else {
+    // Nearly explosive clusters gain more too, so the more bandwidths a window holds, the more is asked of seasons.
+    const double bandwidths = catalogue.mean_window() / values[time];
+    const double gain = evidence.log_likelihood - evidence.steady;
+    const bool seasons = gain > catalogue.duration / values[time] * std::max(0.9, bandwidths / 66) && bandwidths < 500;
+    if (seasons || gain < price_of(2, catalogue)) return;
+  }
+  warn(warnings, "narrow-smoother",
+       {map.all[time].name, " is ", format_number(values[time], 3),
+        ", narrow enough for the background to take the trigger's place: the branching ratio may be too low, and "
+        "forecast intervals far too narrow; fix it at a wider value, or use --background constant"});
+}
+
+inline std::vector<Warning> review_estimate(Engine& engine, Values values) {
+  std::vector<Warning> warnings;
+  const Evidence evidence = weigh(engine, values);
+  const bool excited = review_excitation(engine, values, evidence, warnings);
+  review_smoother(engine, values, evidence, excited, warnings);
+  double fastest = infinity;  // among the terms that count for something
+  for (std::size_t t = 0; t < engine.map().triggers.size() && excited; ++t) {
+    if (values[engine.map().triggers[t].ratio] >= 0.03 * engine.map().ratio(values))
+      fastest = std::min(fastest, engine.recipe().lags(values, t).quantile(0.5));
+  }
+  warn_if_coarse(warnings, engine.events(), engine.time_step(), fastest);
+  if (excited && engine.recipe().terms != nullptr)
+    engine.recipe().terms->review(engine, values, evidence.log_likelihood, warnings);
+  const std::size_t first = engine.map().first_trigger();
+  if (excited) {
+    warn_if_below_precision(warnings, engine.events().precision(), engine.catalogue().scored,
+                            std::span(engine.map().all).subspan(first), values.subspan(first));
+  }
+  // A trend's ratio counts children that would come long after the window.
+  const double ratio = mean_branching_ratio(engine, values);
+  if (ratio * (excited ? 1 : engine.lags(values).cdf(engine.catalogue().mean_window())) >= 1) {
+    warn(warnings, "explosive",
+         {engine.recipe().marks.productivity ? "the mean branching ratio is " : "the branching ratio is ",
+          format_number(ratio, 4), ", not below 1: the process is explosive, and describes a finite horizon only"});
+  }
+  return warnings;
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,36 @@
+// What only some models need: a background that is integrated by quadrature, and a trigger with several terms.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "hawkes/engine/detail/term.hpp"
+
+namespace hawkes::detail {
+
+class Engine;
+
+struct ProductRules {
+  /// Makes each level after the first a factor of its own, since a term has one weight.
+  void (*separate_levels)(std::vector<FactorKind>& factors);
+  Law (*multiply)(std::vector<Law> factors, const Outlook& outlook);
+  /// For Term::over_time. It refers to the term's parts.
+  std::function<Integral(Values, int)> (*integrator)(const Term& term, const Binding& binding);
+};
+
+struct Starts {
+  std::vector<Vector> promising;  ///< The best first. There is at least one.
+  std::vector<Vector> others;
+};
+
+struct TermRules {
+  Starts (*starts)(Engine& engine, const Parameters& given);
+  /// Warns of a term that the data does not need.
+  void (*review)(Engine& engine, Values values, double log_likelihood, std::vector<Warning>& warnings);
+  /// As a Target's.
+  Positions (*reordering)(const Recipe& recipe, Values values, const std::vector<bool>& fixed);
+  /// The kernels of all the terms together, in proportion to their weights.
+  Distribution (*mixture)(const Recipe& recipe, Values values, bool in_space);
+};
+
+}  // namespace hawkes::detail

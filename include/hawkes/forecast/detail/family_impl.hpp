@@ -1,0 +1,63 @@
+// The definitions behind forecast/detail/family.hpp.
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "hawkes/core/detail/describe.hpp"
+#include "hawkes/core/detail/typed_catalogue.hpp"
+#include "hawkes/forecast/detail/family.hpp"
+
+namespace hawkes::detail {
+
+HAWKES_API FittedState settle(std::shared_ptr<const Family> family, const Parameters& values, const Events& events,
+                              const FitSettings& settings) {
+  const Form& form = family->form;
+  FittedState state{family, {form.name}, events, likelihood_options_of(settings, family->uses_area())};
+  state.options.condition_on_first = settings.condition_on_first || form.follows_first;
+  SavedModel& description = state.description;
+  if (events.empty()) {
+    description = {.name = form.name,
+                   .axis = events.frame().axis,
+                   .projection = events.frame().projection,
+                   .window = settings.window};
+    state.start = settings.window.start.value_or(0);
+    state.end = settings.window.end.value_or(state.start);
+  } else {
+    Catalogue catalogue(events, settings.window, state.options.condition_on_first);
+    description = describe_events(form.name, events, catalogue, settings.window);
+    state.start = catalogue.earliest_start();
+    state.end = catalogue.latest_end();
+    state.observations = catalogue.scored;
+    state.left_out = catalogue.left_out;
+    if (form.spatial) catalogue.add_places(events);
+    if (family->uses_area() && !state.options.area) {
+      const double hull =
+          survey_places({catalogue.x.data(), catalogue.size}, {catalogue.y.data(), catalogue.size}).hull_area;
+      if (hull > 0) state.options.area = hull;
+    }
+  }
+  if (state.options.area) require_positive("area", *state.options.area);
+  if (family->uses_area()) description.area = state.options.area;
+  if (form.marks.used() && (form.marks.reference || !events.empty()))
+    description.mark_reference = form.marks.reference_for(events.marks());
+  if (form.spatial) description.region = settings.region;
+  description.grid = family->grid;
+  if (family->typed) (void)type_codes(events, description.types = settings.types);
+  description.parameters = values;
+  state.process = family->process(description);
+  return state;
+}
+
+HAWKES_API FittedState restore(std::shared_ptr<const Family> family, const SavedModel& saved) {
+  if (family->form.name != saved.name)
+    fail({"the saved model is ", in_quotes(saved.name), ", not ", in_quotes(family->form.name)});
+  FittedState state =
+      settle(std::move(family), saved.parameters, Events().with_frame({saved.axis, saved.projection}),
+             {.window = saved.window, .region = saved.region, .area = saved.area, .types = saved.types});
+  if (state.family->form.marks.used() && saved.mark_reference) state.description.mark_reference = saved.mark_reference;
+  state.process = state.family->process(state.description);
+  return state;
+}
+
+}  // namespace hawkes::detail

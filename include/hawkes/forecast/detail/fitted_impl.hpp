@@ -1,0 +1,118 @@
+// The definitions behind forecast/fitted.hpp.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/detail/describe.hpp"
+#include "hawkes/forecast/fitted.hpp"
+#include "hawkes/simulate/thinning.hpp"
+
+namespace hawkes {
+
+namespace detail {
+
+HAWKES_API void add_draws(FittedState& state, const Draws& draws) {
+  if (draws.model) require_same_meaning(*draws.model, state.description);
+  const Summary summary = summarize(draws);
+  SavedModel at = state.description;
+  at.parameters = summary.medians;
+  auto process = state.family->process(at);
+  if (!state.estimated) {
+    state.description = at;
+    state.process = std::move(process);
+    state.table = to_table(summary);
+    state.warnings = summary.warnings;
+  }
+  const auto kept = std::make_shared<const Draws>(draws);
+  state.results.emplace_back(kept);
+  state.draws = draws.size();
+  state.draw = [family = state.family, at, kept](std::size_t k) {
+    SavedModel own = at;
+    own.parameters = kept->at(k);
+    return family->process(own);
+  };
+}
+
+HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions options, bool by_thinning,
+                                      const Executor& executor) {
+  const SavedModel& description = fitted.description();
+  const Process& process = *state_of(fitted).process;
+  const Frame frame{description.axis, description.projection};
+  const Events& own = fitted.events();
+  const bool continues =
+      options.history.empty() && options.smoothed.empty() && !own.empty() && own.sequences().names.size() < 2;
+  if (continues) {
+    options.history = own;
+    options.start = options.start.value_or(fitted.end());
+    options.observed_from = options.observed_from.value_or(std::min(fitted.start(), *options.start));
+    if (*options.start <= fitted.start()) options.smoothed = own.until(fitted.end());
+  }
+  // With little or no history before the start, marks and the region still come from all that was seen.
+  const bool afresh = options.history.empty() || (continues && *options.start < fitted.end());
+  if (afresh && !options.marks && !own.marks().empty())
+    options.marks = [&own](Random& random) { return own.marks()[random.index(own.size())]; };
+  if (!options.region) options.region = description.region;
+  if (!options.region && afresh) options.hull_of = own;
+  options.history = reframed(options.history, frame, process.form.spatial);
+  options.smoothed = reframed(options.smoothed, frame, process.form.spatial);
+  Simulation path = by_thinning || process.clusters() == nullptr
+                        ? thin(process, options, executor)
+                        : simulate_clusters(*process.clusters(), options, executor);
+  // The fit's own window is known to have been watched.
+  if (continues && *options.start <= fitted.end()) drop_warning(path.warnings, "unobserved-gap");
+  return path;
+}
+
+}  // namespace detail
+
+HAWKES_API Fitted Fitted::on(const Events& events, const Window& window, bool condition_on_first) const {
+  using namespace detail;
+  const SavedModel& own = description();
+  FitSettings settings = settings_of(state_->options);
+  settings.window = AxisChange(events.frame().axis, own.axis).of(window);
+  settings.condition_on_first = condition_on_first;
+  settings.region = own.region;
+  settings.types = own.types;
+  const FittedState moved =
+      settle(state_->family, own.parameters, reframed(events, {own.axis, own.projection}, state_->family->form.spatial),
+             settings);
+  FittedState state = *state_;
+  state.description = moved.description;
+  if (own.mark_reference) state.description.mark_reference = own.mark_reference;
+  state.process = state.family->process(state.description);
+  state.events = moved.events;
+  state.options = moved.options;
+  state.start = moved.start;
+  state.end = moved.end;
+  state.observations = moved.observations;
+  state.left_out = moved.left_out;
+  return Fitted(std::move(state));
+}
+
+HAWKES_API Fitted Fitted::with(const Draws& draws) const {
+  detail::FittedState state = *state_;
+  detail::add_draws(state, draws);
+  return Fitted(std::move(state));
+}
+
+HAWKES_API Fitted Fitted::within(const Rectangle& region) const {
+  detail::check_rectangle(region);
+  detail::FittedState state = *state_;
+  state.description.region = region;
+  return Fitted(std::move(state));
+}
+
+HAWKES_API std::string to_table(const Fitted& fitted) {
+  using namespace detail;
+  if (!state_of(fitted).table.empty()) return state_of(fitted).table;
+  std::vector<std::string> items;
+  for (const auto& [name, value] : fitted.parameters()) items.push_back(concat({name, "=", format_number(value, 6)}));
+  return concat({fitted.description().name, items.empty() ? "" : " at ", join_some(items), "\n"});
+}
+
+}  // namespace hawkes

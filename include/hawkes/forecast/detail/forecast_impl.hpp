@@ -1,0 +1,103 @@
+// The definitions behind forecast/forecast.hpp.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/detail/describe.hpp"
+#include "hawkes/forecast/forecast.hpp"
+#include "hawkes/simulate/detail/paths.hpp"
+#include "hawkes/simulate/detail/thinner.hpp"
+
+namespace hawkes::detail {
+
+/// Adds paths `first` to `last` to the forecast's counts.
+inline void count_paths(const Process& process, const Scenario& scenario, std::size_t first, std::size_t last,
+                        const ForecastOptions& options, const Executor& executor, Forecast& forecast) {
+  std::optional<Branching> branching;
+  std::optional<Thinner> thinner;
+  process.clusters() != nullptr ? void(branching.emplace(*process.clusters(), scenario))
+                                : void(thinner.emplace(process, scenario));
+  const auto count_path = [&](std::size_t path) {
+    std::vector<Birth> births;
+    std::atomic<std::size_t> total = 0;
+    branching ? branching->grow(0, 1, Random(options.seed, path), total, births)
+              : void(births = thinner->run(Random(options.seed, path), executor));
+    PathCounts counts(forecast);
+    for (const Birth& birth : births) {
+      if (birth.t < forecast.origin) continue;
+      counts.add_time(forecast, birth.t);
+      if (options.grid) ++counts.cells[options.grid->cell_of(birth.place.x, birth.place.y)];
+      if (!counts.types.empty()) ++counts.types[process.form.type_of(birth)];
+    }
+    return counts;
+  };
+  const auto take = [&](std::size_t path, const PathCounts& counts) {
+    counts.add_to(forecast);
+    return carry_on(options.progress, {"simulating", path + 1, options.paths});
+  };
+  try {
+    if (!stream_paths(first, last, executor, count_path, take)) mark_cancelled(forecast);
+  } catch (const Cancelled&) {
+    mark_cancelled(forecast);
+  }
+}
+
+HAWKES_API Forecast run_forecast(const ProcessAt& process_at, std::size_t count, const Events& history,
+                                 const ForecastOptions& options, const Executor& executor) {
+  if (count == 0) fail({"there are no draws to forecast from"});
+  Forecast forecast = empty_forecast(history.time(), options);
+  const std::size_t used = std::min({count, options.paths, options.max_draws});
+  std::optional<Scenario> scenario;
+  for (std::size_t k = 0; k < used && !forecast.cancelled; ++k) {
+    const auto process = process_at((2 * k + 1) * count / (2 * used));
+    if (k == 0) {
+      if (options.grid && !process->form.spatial) fail({"a forecast by cell needs a spatial model"});
+      forecast.type_names = process->form.types;
+      forecast.types.resize(forecast.type_names.size());
+      scenario.emplace(process->form, SimulateOptions{forecast.simulated_from,
+                                                      forecast.origin + options.horizon,
+                                                      options.region,
+                                                      history,
+                                                      {},
+                                                      options.observed_from,
+                                                      options.marks,
+                                                      options.seed,
+                                                      options.max_events});
+    }
+    count_paths(*process, *scenario, k * options.paths / used, (k + 1) * options.paths / used, options, executor,
+                forecast);
+  }
+  return forecast;
+}
+
+HAWKES_API Forecast forecast_fitted(const Fitted& fitted, ForecastOptions options, const Executor& executor) {
+  const FittedState& state = state_of(fitted);
+  if (state.events.empty()) fail({"the model has no events to forecast from; give it some with `on`"});
+  // A window that was cut at the origin does not say that the time up to it was watched.
+  const bool own_origin = options.origin == state.end;
+  options.origin = options.origin.value_or(state.end);
+  options.observed_from = options.observed_from.value_or(std::min(state.start, *options.origin));
+  if (!options.observed_until && !own_origin && (state.options.window.end || !state.events.windows().empty()))
+    options.observed_until = state.end;
+  if (!options.region) options.region = state.description.region;
+  if (!options.region && !options.grid) options.region = Rectangle{};  // counts do not depend on it
+  if (state.draws > 0) return run_forecast(state.draw, state.draws, state.events, options, executor);
+  return run_forecast([&](std::size_t /*only*/) { return state.process; }, 1, state.events, options, executor);
+}
+
+HAWKES_API std::shared_ptr<const Process> checked_draw(Clusters clusters, const Draws& draws, const Events& history) {
+  if (!draws.model) return as_process(std::move(clusters));
+  Marks& marks = clusters.form.marks;
+  require_same_meaning(*draws.model,
+                       {.name = clusters.form.name, .mark_reference = marks.reference, .axis = history.frame().axis});
+  if (!marks.reference) marks.reference = draws.model->mark_reference;
+  return as_process(std::move(clusters));
+}
+
+}  // namespace hawkes::detail

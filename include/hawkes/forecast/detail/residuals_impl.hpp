@@ -1,0 +1,45 @@
+// The definitions behind forecast/residuals.hpp.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "hawkes/forecast/detail/gaps.hpp"
+#include "hawkes/forecast/residuals.hpp"
+
+namespace hawkes::detail {
+
+/// The expected children of a typical parent that come within a lag; 0 for a process with no family tree.
+inline double children_within(const Process& process, const Catalogue& events, double lag) {
+  const Clusters* const clusters = process.clusters();
+  if (clusters == nullptr || lag == 0) return 0;
+  Vector by_type;
+  for (const std::vector<Clusters::Brood>& broods : clusters->broods) {
+    double& own = by_type.emplace_back();
+    for (const Clusters::Brood& brood : broods) own += brood.ratio() * clusters->kernels[brood.kernel].lag.mass_to(lag);
+  }
+  double mean = 0;
+  for (std::size_t i = 0; i < events.size; ++i)
+    mean += by_type[process.form.type_of(birth_at(events, i))] / static_cast<double>(events.size);
+  return mean;
+}
+
+HAWKES_API Residuals residuals_of(const Process& process, const Events& events, const ResidualOptions& options,
+                                  const Executor& executor) {
+  Residuals result;
+  const Catalogue catalogue = process.form.arrange(spread_times(events, options, result), options.window,
+                                                   options.condition_on_first || process.form.follows_first);
+  double carried = 0;
+  for (const std::vector<Vector>& sequences : process.compensators(catalogue, executor)) {
+    for (const Vector& sequence : sequences) add_gaps(sequence, carried, result);
+  }
+  test_gaps(result);
+  if (children_within(process, catalogue, result.time_precision) > 0.1) {
+    warn(result.warnings, "coarse-residuals",
+         {"the kernel acts largely within the times' precision of ", format_number(result.time_precision, 4),
+          ", so the shortest gaps cannot be judged, and the test may reject a true model"});
+  }
+  return result;
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,98 @@
+// A kernel at given parameter values, as a distribution to draw from.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <numbers>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "hawkes/kernels/concepts.hpp"
+
+namespace hawkes::detail {
+
+/// The x in [low, high] at which an increasing function reaches `level`. With the function's slope it takes Newton
+/// steps, and bisects when they leave the bracket.
+inline double invert(const std::function<double(double)>& function, const std::function<double(double)>& log_slope,
+                     double level, double low, double high, double x) {
+  for (int iteration = 0; iteration < 2200; ++iteration) {
+    const double excess = function(x) - level;
+    (excess > 0 ? high : low) = x;
+    const double step = log_slope && iteration < 20 ? excess * std::exp(-log_slope(x)) : infinity;
+    // The error after a Newton step is about the square of the step.
+    if (std::abs(step) <= 1e-8 * std::min(x, high - low) || excess == 0)
+      return std::clamp(excess == 0 ? x : x - step, low, high);
+    x = x - step > low && x - step < high ? x - step : low + (high - low) / 2;
+    if (high - low <= 4e-16 * high) break;
+  }
+  return x;
+}
+
+using Values = std::span<const double>;
+
+/// A distribution of lags, or of squared distances.
+struct Distribution {
+  std::function<double(double)> cdf;
+  std::function<double(double)> log_density;     ///< For distances, it is over the plane.
+  std::function<double(double)> log_tail_bound;  ///< May be empty.
+  std::function<double(Random&)> sampler;        ///< May be empty.
+  bool planar = false;
+
+  explicit operator bool() const { return static_cast<bool>(cdf); }
+
+  [[nodiscard]] double mass_to(double x) const { return x > 0 ? cdf(x) : 0; }
+
+  /// Infinite if the level is beyond every finite number.
+  [[nodiscard]] double quantile(double level) const {
+    double high = 1;
+    while (high < 1e290 && cdf(high) < level) high *= 16;
+    if (cdf(high) < level) return infinity;
+    while (high > 1e-290 && cdf(high / 16) >= level) high /= 16;
+    const auto log_slope = [this](double x) { return log_density(x) + (planar ? std::log(std::numbers::pi) : 0); };
+    return invert(cdf, log_slope, level, high / 16, high, high / 4);
+  }
+
+  double draw(Random& random) const { return sampler ? sampler(random) : quantile(random.uniform()); }
+
+  /// Given that it lies from `low` to `high`, where the distribution function is `from` and `to`.
+  double draw_between(Random& random, double low, double high, double from, double to) const {
+    const double u = random.uniform();
+    return invert(cdf, log_density, from + u * (to - from), low, high, low + u * (high - low));
+  }
+};
+
+/// The mixture of some distributions, in proportion to their weights, or evenly if those are all 0.
+inline Distribution mixture_of(std::vector<Distribution> parts, std::vector<double> weights) {
+  if (parts.size() == 1 || !parts[0]) return parts[0];
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  for (double& weight : weights) weight = total > 0 ? weight / total : 1 / static_cast<double>(parts.size());
+  const auto sum = [parts, weights](double x, bool density) {
+    double result = 0;
+    for (std::size_t k = 0; k < parts.size(); ++k)
+      result += weights[k] * (density ? std::exp(parts[k].log_density(x)) : parts[k].cdf(x));
+    return result;
+  };
+  return {[sum](double x) { return sum(x, false); },
+          [sum](double x) { return std::log(sum(x, true)); },
+          {},
+          {},
+          parts[0].planar};
+}
+
+inline Distribution make_distribution(const NoSpace& /*none*/, const double* /*values*/) { return {}; }
+
+template <Kernel K>
+Distribution make_distribution(const K& kernel, const double* values) {
+  Distribution distribution{call<Cdf>(kernel, values), call<LogDensity>(kernel, values), {}, {}, Planar<K>};
+  if constexpr (Has<K, DirectSampler>) distribution.sampler = call<DirectSampler>(kernel, values);
+  if constexpr (TemporalKernel<K>) {
+    if constexpr (Decreasing<K>) distribution.log_tail_bound = distribution.log_density;
+    if constexpr (Has<K, LogTailBound>) distribution.log_tail_bound = call<LogTailBound>(kernel, values);
+  }
+  return distribution;
+}
+
+}  // namespace hawkes::detail

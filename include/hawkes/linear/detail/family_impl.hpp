@@ -1,0 +1,71 @@
+// The definitions behind linear/family.hpp.
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/linear/detail/linear_process.hpp"
+#include "hawkes/linear/family.hpp"
+#include "hawkes/optimize/maximum_likelihood.hpp"
+
+namespace hawkes {
+
+namespace detail {
+
+class LinearFamily final : public Family {
+ public:
+  explicit LinearFamily(Recipe given) : recipe(std::make_shared<const Recipe>(std::move(given))) {
+    form = {recipe->name, recipe->spatial, !recipe->has(&FactorKind::placed), recipe->marks};
+    parameters = recipe->map.all;
+    for (const FactorKind& factor : recipe->factors) {
+      if (factor.grid) grid = factor.grid;
+    }
+  }
+
+  std::shared_ptr<const Recipe> recipe;
+
+  [[nodiscard]] std::shared_ptr<const Process> process(const SavedModel& values) const override {
+    return std::make_shared<const LinearProcess>(recipe, values.parameters, values.mark_reference);
+  }
+
+  [[nodiscard]] FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
+                                const FittedState* /*previous*/) const override {
+    const Likelihood likelihood(*recipe, executor, events, likelihood_options_of(settings, uses_area()));
+    const Fit found = maximum_likelihood(likelihood, fit_options_of(settings));
+    FitSettings settled = settings;
+    settled.area = likelihood.area();
+    FittedState state = settle(shared_from_this(), found.parameters, events, settled);
+    state.adopt(found);
+    return state;
+  }
+
+  void assess(FittedState& state, const Executor& executor) const override {
+    const Likelihood likelihood =
+        static_cast<const LinearProcess&>(*state.process).likelihood(state.events, state.options, executor);
+    state.adopt(assess_target(TargetRef(likelihood), state.description.parameters));
+  }
+};
+
+HAWKES_API std::shared_ptr<const Family> linear_family(Recipe recipe) {
+  recipe.executor = {};
+  return std::make_shared<const LinearFamily>(std::move(recipe));
+}
+
+HAWKES_API const Recipe& recipe_in(const Family& family) {
+  const auto* const linear = dynamic_cast<const LinearFamily*>(&family);
+  if (linear == nullptr)
+    fail({"this needs a linear model without types, but the model is ", in_quotes(family.form.name),
+          family.typed ? ", with types" : "", "; use a Fitted"});
+  return *linear->recipe;
+}
+
+}  // namespace detail
+
+HAWKES_API detail::FittedState state_at(const Likelihood& likelihood, const Parameters& values) {
+  FitSettings settings = detail::settings_of(likelihood.options());
+  settings.area = likelihood.area();
+  return detail::settle(detail::linear_family(engine_of(likelihood).recipe()), values, likelihood.events(), settings);
+}
+
+}  // namespace hawkes

@@ -1,0 +1,95 @@
+// A linear model at given values. It scores by the summations of its likelihood, with the later events as their
+// targets.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "hawkes/engine/detail/later_sums.hpp"
+#include "hawkes/engine/likelihood.hpp"
+#include "hawkes/process/detail/cluster_process.hpp"
+
+namespace hawkes::detail {
+
+class LinearProcess final : public ClusterProcess {
+ public:
+  /// `reference` takes the place of the model's own reference mark, if it is given.
+  LinearProcess(std::shared_ptr<const Recipe> recipe, const Parameters& values, std::optional<double> reference)
+      : ClusterProcess(with_reference(clusters_of(*recipe, ordered_values(recipe->map.all, values)), reference)),
+        recipe_(std::move(recipe)),
+        values_(ordered_values(recipe_->map.all, values)) {}
+
+  [[nodiscard]] Likelihood likelihood(const Events& events, const LikelihoodOptions& options,
+                                      const Executor& executor) const {
+    Recipe recipe = *recipe_;
+    recipe.marks = form.marks;
+    return {std::move(recipe), executor, events, options};
+  }
+
+  [[nodiscard]] std::optional<EventRates> event_rates(const Events& events, const LikelihoodOptions& options,
+                                                      const Executor& executor) const override {
+    return likelihood(events, options, executor).rates(named_values(recipe_->map.all, values_));
+  }
+
+  [[nodiscard]] ScoreSums score(const Scoring& scoring, const Executor& executor) const override {
+    const Points targets = scored_points(scoring.events);
+    const double whole = rates_at(targets, scoring, true, executor).log_likelihood();
+    const double in_time =
+        form.spatial && scoring.split ? rates_at(targets, scoring, false, executor).log_likelihood() : whole;
+    return {whole, in_time, in_time};
+  }
+
+  /// The trigger sees all the events. The background is the one that a forecast would use, so it sees their history
+  /// alone. Without `places`, the intensity is that over the whole plane.
+  [[nodiscard]] LaterRates rates_at(const Points& targets, const Scoring& scoring, bool places,
+                                    const Executor& executor) const {
+    LaterRates result{targets};
+    for (std::size_t s = 0; s < targets.segments.size(); ++s) {
+      if (is_watched(targets.segments[s])) add_background(s, scoring, places && form.spatial, executor, result);
+    }
+    const ParameterMap& map = recipe_->map;
+    const double floor = result.least() / static_cast<double>(map.triggers.size());
+    for (std::size_t k = 0; k < map.triggers.size(); ++k) {
+      const TriggerKind& kind = recipe_->triggers[k];
+      Vector own = pick(values_, map.triggers[k].shape);
+      if (!places) own.resize(kind.kernel.time.size);
+      if (!places && map.productivity) own.push_back(values_[*map.productivity]);
+      const LinearMethod linear = places ? kind.linear : kind.lags.recursive ? by_recursion() : nullptr;
+      result.add(scoring.events, places ? kind.kernel : kind.kernel.in_time_alone(), linear, own,
+                 values_[map.triggers[k].ratio], floor,
+                 {scoring.options.tolerance, scoring.options.summation, executor});
+    }
+    return result;
+  }
+
+ private:
+  static Clusters with_reference(Clusters clusters, std::optional<double> reference) {
+    if (reference) clusters.form.marks.reference = reference;
+    return clusters;
+  }
+
+  void add_background(std::size_t sequence, const Scoring& scoring, bool places, const Executor& executor,
+                      LaterRates& result) const {
+    const Points& targets = result.targets;
+    const Segment& segment = targets.segments[sequence];
+    const Law law = clusters()->streams[0].law(scoring.outlook(sequence));
+    const Vector in_time = values_of(law.rates, {targets.t.data() + segment.begin, segment.size()});
+    result.mass += law.integral(segment.start_time, segment.end_time);
+    // The density of a smoother is a sum over its recent events, so tasks are short.
+    executor.for_ranges(segment.size(), 64, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t i = segment.begin + begin; i < segment.begin + end; ++i) {
+        const double density = !places       ? 1
+                               : law.density ? law.density(targets.t[i], {targets.x[i], targets.y[i]}, scoring.extend)
+                                             : 1 / *scoring.options.area;
+        result.rates[i] = law.level * in_time[i - segment.begin] * density;
+      }
+    });
+  }
+
+  std::shared_ptr<const Recipe> recipe_;
+  Vector values_;
+};
+
+}  // namespace hawkes::detail

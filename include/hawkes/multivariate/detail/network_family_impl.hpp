@@ -1,0 +1,97 @@
+// The definitions behind multivariate/network/family.hpp.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "hawkes/multivariate/detail/network/values.hpp"
+#include "hawkes/multivariate/network/family.hpp"
+#include "hawkes/process/detail/cluster_process.hpp"
+
+namespace hawkes {
+
+namespace detail {
+
+class NetworkProcess final : public ClusterProcess {
+ public:
+  NetworkProcess(const NetworkValues& values, const std::vector<std::string>& types)
+      : ClusterProcess(network_clusters(values, types)), links_(values.links) {}
+
+  /// Those of the strongest edges.
+  [[nodiscard]] std::vector<Clusters::Kernel> kernels() const override {
+    constexpr std::size_t most = 6;
+    Vector keys;
+    for (const NetworkValues::Link& link : links_) keys.push_back(-link.weight);
+    std::vector<Clusters::Kernel> shown;
+    for (const Index n : order_of(keys)) {
+      if (shown.size() < most)
+        shown.push_back({clusters()->kernels[n].lag, {}, edge_label(form.types, links_[n].source, links_[n].target)});
+    }
+    return shown;
+  }
+
+ private:
+  std::vector<NetworkValues::Link> links_;
+};
+
+class NetworkSampling final : public Family {
+ public:
+  explicit NetworkSampling(NetworkOptions options) : options_(std::move(options)) {
+    form.name = network_name;
+    typed = true;
+  }
+
+  [[nodiscard]] std::shared_ptr<const Process> process(const SavedModel& values) const override {
+    return std::make_shared<const NetworkProcess>(read_network(values.parameters, values.types.size()), values.types);
+  }
+
+  [[nodiscard]] FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
+                                const FittedState* /*previous*/) const override {
+    refuse_values(settings, "a network");
+    NetworkOptions options = options_;
+    options.window = intersect(options.window, settings.window);
+    options.condition_on_first = options.condition_on_first || settings.condition_on_first;
+    if (!settings.types.empty()) options.types = settings.types;
+    if (settings.progress) options.progress = settings.progress;
+    const NetworkPosterior network = run_network(events, options, executor);
+    if (!network.states) fail<Cancelled>({"the sampling was cancelled before its first draw"});
+    return state_from(events, network);
+  }
+
+  [[nodiscard]] FittedState state_from(const Events& events, const NetworkPosterior& network) const {
+    const std::shared_ptr<const NetworkStates> states = network.states;
+    FittedState state =
+        settle(shared_from_this(), name_network(states->mean), events,
+               {.window = states->window, .types = network.types, .condition_on_first = states->condition_on_first});
+    state.keep(network);
+    state.estimated = true;
+    state.table = to_table(network);
+    state.warnings = network.warnings;
+    state.status = network.draws.cancelled ? FitStatus::cancelled : FitStatus::converged;
+    state.draws = states->draws.size();
+    state.draw = [states, types = network.types](std::size_t k) {
+      return std::make_shared<const NetworkProcess>(states->draws[k], types);
+    };
+    return state;
+  }
+
+ private:
+  NetworkOptions options_;
+};
+
+}  // namespace detail
+
+HAWKES_API std::shared_ptr<const detail::Family> family_of(const NetworkFamily& model) {
+  return std::make_shared<const detail::NetworkSampling>(model.options);
+}
+
+HAWKES_API detail::FittedState fitted_of(const Events& events, const NetworkPosterior& network) {
+  if (!network.states) detail::fail({"the network has no draws"});
+  return std::make_shared<const detail::NetworkSampling>(NetworkOptions{.max_lag = network.states->mean.max_lag})
+      ->state_from(events, network);
+}
+
+}  // namespace hawkes

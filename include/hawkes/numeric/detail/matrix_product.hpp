@@ -1,0 +1,66 @@
+// A dense matrix product on the run-time instruction set. In a program built with plain -O2, Eigen's is held to SSE2,
+// and its blocking depends on the number of threads.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+#include "hawkes/numeric/detail/pack.hpp"
+#include "hawkes/numeric/dispatch.hpp"
+
+namespace hawkes::detail {
+
+/// Entry (i, k) is data[i · row_step + k · column_step], so a transpose costs nothing.
+struct StridedMatrix {
+  const double* data;
+  std::size_t row_step;
+  std::size_t column_step;
+};
+
+/// C (rows × columns) += A (rows × depth) · B (depth × columns). B and C are stored by rows of `columns` entries, a
+/// multiple of `lanes`.
+struct Product {
+  std::size_t rows;
+  std::size_t depth;
+  std::size_t columns;
+  bool lower_only = false;  ///< Entries above the diagonal of C are then unspecified.
+};
+
+template <class P, std::size_t Rows>
+HAWKES_INLINE void add_block(const StridedMatrix& a, const double* b, double* c, std::size_t depth,
+                             std::size_t stride) {
+  std::array<P, Rows> sums;
+  HAWKES_UNROLL
+  for (std::size_t i = 0; i < Rows; ++i) sums[i] = P::load(c + i * stride);
+  for (std::size_t k = 0; k < depth; ++k) {
+    const P row = P::load(b + k * stride);
+    HAWKES_UNROLL
+    for (std::size_t i = 0; i < Rows; ++i) sums[i] += row * a.data[i * a.row_step + k * a.column_step];
+  }
+  HAWKES_UNROLL
+  for (std::size_t i = 0; i < Rows; ++i) sums[i].store(c + i * stride);
+}
+
+inline void add_product(InstructionSet instructions, const Product& shape, const StridedMatrix& a, const double* b,
+                        double* c) {
+  vectorised(instructions, [=]<std::size_t W>() HAWKES_LOOP {
+    using P = WidePack<W>;
+    constexpr std::size_t slab = 128;  // rows of B that stay in the first-level cache
+    for (std::size_t k = 0; k < shape.depth; k += slab) {
+      const std::size_t depth = std::min(slab, shape.depth - k);
+      for (std::size_t j = 0; j < shape.columns; j += P::size) {
+        const auto from = [&](std::size_t i) {
+          return StridedMatrix{a.data + i * a.row_step + k * a.column_step, a.row_step, a.column_step};
+        };
+        const double* const panel = b + k * shape.columns + j;
+        std::size_t i = shape.lower_only ? j : 0;
+        for (; i + 4 <= shape.rows; i += 4)
+          add_block<P, 4>(from(i), panel, c + i * shape.columns + j, depth, shape.columns);
+        for (; i < shape.rows; ++i) add_block<P, 1>(from(i), panel, c + i * shape.columns + j, depth, shape.columns);
+      }
+    }
+  });
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,30 @@
+// The definitions behind optimize/maximum_likelihood.hpp.
+#pragma once
+
+#include <cmath>
+#include <string>
+
+#include "hawkes/optimize/detail/estimate.hpp"
+#include "hawkes/optimize/maximum_likelihood.hpp"
+
+namespace hawkes::detail {
+
+HAWKES_API Fit maximise_target(const AnyTarget& target, const Prior* prior, const FitOptions& options) {
+  const auto estimate = [&](const FitOptions& chosen) {
+    Problem problem(target, chosen.fixed, prior);
+    return conclude_maxima(problem, find_maxima(problem, starts_for(problem, chosen), chosen), chosen,
+                           prior != nullptr ? "posterior mode" : "maximum likelihood");
+  };
+  return prior != nullptr ? estimate(options) : without_negligible(target, options, estimate);
+}
+
+HAWKES_API Fit assess_target(const AnyTarget& target, const Parameters& values) {
+  Fit fit = maximise_target(target, nullptr, {.fixed = values});
+  const auto count = static_cast<double>(values.size());
+  fit.method = std::string("the saved model");  // GCC 12 warns falsely of assigning a literal
+  fit.aic += 2 * count;
+  fit.bic += count * std::log(static_cast<double>(target.observations()));
+  return fit;
+}
+
+}  // namespace hawkes::detail

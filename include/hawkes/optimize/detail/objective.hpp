@@ -1,0 +1,68 @@
+// A function of unconstrained variables, as the optimizers and samplers see it.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <limits>
+
+#include "hawkes/numeric/detail/cholesky.hpp"
+
+namespace hawkes::detail {
+
+inline constexpr double impossible = -std::numeric_limits<double>::infinity();
+
+/// A function's expansion about `at`.
+struct Expansion {
+  Vector at;
+  double value = impossible;
+  Vector gradient = {};
+  Square curvature = Square();  ///< Minus the Hessian.
+};
+
+/// To be maximised. Where it cannot be computed its value is `impossible`.
+class Objective {
+ public:
+  virtual Expansion expand(const Vector& at, int order) = 0;
+  /// Whether a search has gone where it can only run off to infinity.
+  [[nodiscard]] virtual bool escaped(const Vector& /*at*/) const { return false; }
+
+  /// Whether interchangeable parameters are in their proper order. Chains stay where they are.
+  [[nodiscard]] virtual bool in_order(const Vector& /*at*/) const { return true; }
+  double value(const Vector& at) { return expand(at, 0).value; }
+  double ordered_value(const Vector& at) { return in_order(at) ? value(at) : impossible; }
+
+ protected:
+  Objective() = default;
+  Objective(const Objective&) = default;
+  Objective& operator=(const Objective&) = default;
+  ~Objective() = default;
+};
+
+/// Adds a function and its derivatives by central differences. Those that would leave its support count as 0.
+inline void add_by_differences(const std::function<double(const Vector&)>& function, int order, Expansion& sum) {
+  constexpr double h = 1e-4;
+  const double centre = function(sum.at);
+  sum.value += centre;
+  if (!std::isfinite(centre)) return;
+  const auto moved = [&](std::size_t k, double by_k, std::size_t l, double by_l) {
+    Vector point = sum.at;
+    point[k] += by_k;
+    point[l] += by_l;
+    return function(point) - centre;
+  };
+  const auto finite = [](double value) { return std::isfinite(value) ? value : 0; };
+  for (std::size_t k = 0; k < sum.at.size() && order >= 1; ++k) {
+    const double up = moved(k, h, k, 0);
+    const double down = moved(k, -h, k, 0);
+    sum.gradient[k] += finite((up - down) / (2 * h));
+    if (order < 2) continue;
+    sum.curvature(k, k) -= finite((up + down) / (h * h));
+    for (std::size_t l = 0; l < k; ++l) {
+      const double cross = moved(k, h, l, h) - moved(k, h, l, -h) - moved(k, -h, l, h) + moved(k, -h, l, -h);
+      sum.curvature(l, k) = sum.curvature(k, l) -= finite(cross / (4 * h * h));
+    }
+  }
+}
+
+}  // namespace hawkes::detail

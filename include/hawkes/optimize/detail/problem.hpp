@@ -1,0 +1,203 @@
+// A target as a function of its free parameters in unconstrained form, with or without a prior.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hawkes/optimize/detail/objective.hpp"
+#include "hawkes/optimize/prior.hpp"
+
+namespace hawkes::detail {
+
+/// Free parameters. With more, a Hessian and its factor cost more than the steps that they save.
+inline constexpr std::size_t most_for_newton = 100;
+
+/// With a prior, the value is the log posterior density of the unconstrained parameters, Jacobian included.
+class Problem final : public Objective {
+ public:
+  Problem(const AnyTarget& target, const Parameters& fixed, const Prior* prior)
+      : target_(target), fixed_(fixed), values_(target.parameters().size()), skip_(values_.size(), true) {
+    check_subset(target.parameters(), fixed);
+    target.check_estimable(fixed);
+    const Parameters limits = target.collapse_limits();
+    for (std::size_t k = 0; k < values_.size(); ++k) {
+      const Parameter& parameter = target.parameters()[k];
+      skip_[k] = fixed.contains(parameter.name);
+      if (skip_[k]) {
+        values_[k] = fixed[parameter.name];
+        continue;
+      }
+      free_.push_back(k);
+      limits_.push_back(limits.contains(parameter.name) ? unconstrain(parameter, limits[parameter.name]) : impossible);
+    }
+    if (prior == nullptr) return;
+    normals_ = normals_of(*prior, target);
+    custom_ = prior->log_density();
+  }
+
+  [[nodiscard]] const AnyTarget& target() const { return target_; }
+  [[nodiscard]] const Parameters& fixed() const { return fixed_; }
+  [[nodiscard]] std::size_t size() const { return free_.size(); }
+  /// The target's position of each free parameter.
+  [[nodiscard]] const std::vector<std::size_t>& free() const { return free_; }
+  [[nodiscard]] const std::vector<bool>& skip() const { return skip_; }
+  [[nodiscard]] const Parameter& parameter(std::size_t k) const { return target_.parameters()[free_[k]]; }
+  [[nodiscard]] const std::vector<NormalPrior>& normals() const { return normals_; }
+  [[nodiscard]] bool has_prior() const { return !normals_.empty(); }
+  [[nodiscard]] bool below_limit(std::size_t k, double at) const { return at < limits_[k]; }
+  std::size_t evaluations = 0;  ///< Calls of the target, with or without derivatives.
+
+  /// All the target's values.
+  [[nodiscard]] Vector values_at(std::span<const double> at) const {
+    Vector values = values_;
+    for (std::size_t k = 0; k < size(); ++k) values[free_[k]] = constrain(parameter(k), at[k]);
+    return values;
+  }
+
+  /// The fixed values, and those of `given` that a search can start from.
+  [[nodiscard]] Parameters known_of(const Parameters& given) const {
+    check_subset(target_.parameters(), given);
+    Parameters known = fixed_;
+    std::size_t k = 0;
+    for (const auto& [name, value] : given) {
+      k = index_of(target_.parameters(), name, k);
+      // A weight of 0, as an earlier fit may have left it, has no logarithm to start from.
+      const bool usable = value != 0 || !is_logged(target_.parameters()[k]);
+      if (usable && !known.contains(name)) known.set(name, value);
+    }
+    return known;
+  }
+
+  /// From what is given, and the target's own search for the rest.
+  [[nodiscard]] std::vector<Vector> starts(const Parameters& given) const {
+    const Parameters known = known_of(given);
+    if (known.size() == values_.size()) return {position_of(known)};
+    std::vector<Vector> points;
+    for (const Parameters& found : target_.starting_points(known)) points.push_back(position_of(found.with(known)));
+    return points;
+  }
+
+  /// Free parameters that are not given take their typical values.
+  [[nodiscard]] Vector position_of(const Parameters& given) const {
+    Vector at;
+    for (std::size_t k = 0; k < size(); ++k) {
+      at.push_back(unconstrain(parameter(k),
+                               given.contains(parameter(k).name) ? given[parameter(k).name] : parameter(k).typical));
+    }
+    return at;
+  }
+
+  [[nodiscard]] Parameters named_at(const Vector& at) const {
+    return named_values(target_.parameters(), values_at(at));
+  }
+
+  /// The free parameters that have gone where the target grows without bound.
+  [[nodiscard]] std::vector<std::size_t> collapsed(const Vector& at) const {
+    const std::vector<std::string> names = target_.collapsed(values_at(at));
+    std::vector<std::size_t> found;
+    for (std::size_t k = 0; k < size(); ++k) {
+      if (below_limit(k, at[k]) || std::find(names.begin(), names.end(), parameter(k).name) != names.end())
+        found.push_back(k);
+    }
+    return found;
+  }
+
+  /// Throws the reason that the objective is not finite at a starting point.
+  [[noreturn]] void refuse_start(const Vector& at) const {
+    const Vector values = values_at(at);
+    const double value = target_.value(values);
+    (void)target_.derivatives(values, {Order::hessian, true, skip_});
+    fail<NumericalError>({std::isfinite(value) ? "the prior density is 0" : "the likelihood is 0 or undefined",
+                          " at the starting point ", describe_values(target_.parameters(), values)});
+  }
+
+  Expansion expand(const Vector& at, int order) override {
+    Expansion result{at, 0, Vector(order >= 1 ? size() : 0), Square(order >= 2 ? size() : 0)};
+    const Vector values = values_at(at);
+    for (std::size_t k = 0; k < size(); ++k) {
+      if (is_logged(parameter(k)) ? !std::isnormal(values[free_[k]]) : !std::isfinite(at[k])) return {at};
+    }
+    add_prior(order, result);
+    try {
+      if (result.value > impossible) add_target(values, order, result);
+    } catch (const NumericalError&) {
+      return {at};
+    }
+    return std::isfinite(result.value) ? result : Expansion{at};
+  }
+
+  [[nodiscard]] bool escaped(const Vector& at) const override { return !collapsed(at).empty(); }
+
+  [[nodiscard]] bool in_order(const Vector& at) const override { return reordering(at).empty(); }
+  /// As the target's, among all its parameters.
+  [[nodiscard]] std::vector<std::size_t> reordering(const Vector& at) const {
+    return target_.reordering(values_at(at), skip_);
+  }
+
+  [[nodiscard]] Vector reordered(const Vector& at, std::span<const std::size_t> from) const {
+    Vector all(values_.size());
+    for (std::size_t k = 0; k < size(); ++k) all[free_[k]] = at[k];
+    Vector moved;
+    for (const std::size_t k : free_) moved.push_back(all[from[k]]);
+    return moved;
+  }
+
+  /// Adds derivatives in all of the target's unconstrained parameters.
+  void add_free_part(const Derivatives& all, Expansion& sum) const {
+    sum.value += all.value;
+    for (std::size_t k = 0; k < size(); ++k) {
+      sum.gradient[k] += all.gradient.data()[free_[k]];
+      for (std::size_t l = 0; l < sum.curvature.size; ++l)
+        sum.curvature(k, l) -= all.hessian.data()[free_[k] * values_.size() + free_[l]];
+    }
+  }
+
+  [[nodiscard]] double log_prior(const Vector& at) const {
+    Expansion sum{at, 0};
+    add_prior(0, sum);
+    return sum.value;
+  }
+
+ private:
+  void add_target(const Vector& values, int order, Expansion& sum) {
+    if (order > 0) {
+      if (const auto exact = target_.derivatives(values, {static_cast<Order>(order), true, skip_})) {
+        ++evaluations;
+        return add_free_part(*exact, sum);
+      }
+    }
+    add_by_differences([this](const Vector& at) { return ++evaluations, target_.value(values_at(at)); }, order, sum);
+  }
+
+  void add_prior(int order, Expansion& sum) const {
+    if (!has_prior()) return;
+    if (custom_) {
+      add_by_differences([this](const Vector& at) { return custom_(named_at(at)); }, order, sum);
+    }
+    for (std::size_t k = 0; k < size(); ++k) {
+      const NormalPrior& normal = normals_[free_[k]];
+      const double precision = normal.sd > 0 ? 1 / (normal.sd * normal.sd) : 0;
+      // A normal is a density of the unconstrained parameter already. Any other needs the Jacobian.
+      const double jacobian = normal.sd == 0 && is_logged(parameter(k)) ? 1 : 0;
+      const double offset = sum.at[k] - normal.mean;
+      sum.value += jacobian * sum.at[k] - 0.5 * precision * offset * offset;
+      if (order >= 1) sum.gradient[k] += jacobian - precision * offset;
+      if (order >= 2) sum.curvature(k, k) += precision;
+    }
+  }
+
+  const AnyTarget& target_;
+  Parameters fixed_;
+  Vector values_;
+  std::vector<bool> skip_;
+  std::vector<std::size_t> free_;
+  Vector limits_;
+  std::vector<NormalPrior> normals_;
+  Prior::LogDensity custom_;
+};
+
+}  // namespace hawkes::detail

@@ -1,0 +1,62 @@
+// What the events of a process are made of.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "hawkes/core/detail/catalogue.hpp"
+#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/kernels/marks.hpp"
+
+namespace hawkes::detail {
+
+/// An event as a process takes and makes it.
+struct Birth {
+  double t = 0;
+  Place place;
+  double mark = 0;  ///< For a process with types, the number of its type.
+  /// The parent's position among the same births; -1 for none; or -2 - its position in the history.
+  std::int32_t parent = -1;
+  std::uint32_t generation = 0;
+};
+
+/// Event `i` of a catalogue that Form::arrange made. Its `parent` is how a child would refer to it.
+inline Birth birth_at(const Catalogue& events, std::size_t i) {
+  return {events.t[i], events.has_places() ? Place{events.x[i], events.y[i]} : Place{},
+          events.has_marks() ? events.mark[i] : 0, -2 - static_cast<std::int32_t>(events.origin[i]), 0};
+}
+
+/// It does not depend on parameter values.
+struct Form {
+  using Convert = Events (*)(const Events&, const std::vector<std::string>& types);
+
+  std::string name;
+  bool spatial = false;
+  bool even = true;  ///< Whether the background has no shape in space, and so needs a region.
+  Marks marks = {};
+  bool follows_first = false;  ///< It knows nothing of a sequence's first event, which is always history.
+  /// Empty if the process ignores types. `typed_form` sets these three.
+  std::vector<std::string> types = {};
+  Convert types_to_marks = nullptr;
+  Convert marks_to_types = nullptr;
+
+  [[nodiscard]] bool typed() const { return !types.empty(); }
+  [[nodiscard]] std::size_t type_count() const { return std::max<std::size_t>(1, types.size()); }
+  [[nodiscard]] std::size_t type_of(const Birth& event) const {
+    return typed() ? static_cast<std::size_t>(event.mark) : 0;
+  }
+
+  /// The events in a window, with their marks less the reference, or their types as marks. Places are left to the
+  /// caller.
+  [[nodiscard]] Catalogue arrange(const Events& events, const Window& window, bool first_is_history) const {
+    Catalogue catalogue(events, window, first_is_history);
+    if (typed()) catalogue.add_marks(types_to_marks(events, types), 0);
+    if (marks.used()) catalogue.add_marks(events, marks.reference_for(events.marks()));
+    return catalogue;
+  }
+};
+
+}  // namespace hawkes::detail

@@ -1,0 +1,86 @@
+// A background at given parameter values, as simulators, scores and residuals need it.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "hawkes/core/detail/catalogue.hpp"
+#include "hawkes/core/detail/executor.hpp"
+#include "hawkes/kernels/detail/distribution.hpp"
+#include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/process/detail/choices.hpp"
+
+namespace hawkes::detail {
+
+/// The time over which a background is wanted, and the events that it may be made from.
+struct Outlook {
+  const Points* events;
+  Segment segment;       ///< Which of them.
+  double observed_from;  ///< When the observation of that sequence began.
+  double start;
+  double end;
+  /// The events end at `start`, and the background must carry on without seeing later ones. Otherwise they cover the
+  /// time.
+  bool continues;
+  Executor executor = {};
+
+  /// Over a sequence's own window.
+  static Outlook over(const Points& events, const Segment& segment, const Executor& executor = {}) {
+    return {&events, segment, segment.start_time, segment.start_time, segment.end_time, false, executor};
+  }
+};
+
+/// A function of time, at times that are in order.
+using Curve = std::function<void(Values times, double* out)>;
+
+inline Vector values_of(const Curve& curve, Values times) {
+  Vector values(times.size(), 1);
+  if (curve) curve(times, values.data());
+  return values;
+}
+
+/// Expected events, by how they lie in the plane.
+struct Scatter {
+  double even = 0;  ///< Over the region.
+  std::shared_ptr<const std::vector<Rectangle>> boxes;
+  Vector in_boxes;
+  Distribution kernel;  ///< Of the squared distance from each event.
+  Vector near_events;
+  std::function<Place(Random&)> sampler;
+  double sampled = 0;
+};
+
+/// A rate in time, over the whole plane, and the density of a place given its time. Members that are empty make the
+/// simplest law: constant and even.
+struct Law {
+  double level = 1;  ///< Multiplies `rates` and `integrals`.
+  Curve rates = {};
+  Curve integrals = {};  ///< From any fixed time. A factor may lack them, but not a whole background that has `rates`.
+
+  /// With `extend`, a place outside the law's own area takes the density of the nearest one inside.
+  std::function<double(double t, const Place&, bool extend)> density = {};
+  std::function<Place(double t, Random&)> draw_place = {};
+  /// Adds `mass` events. `others` is the product of the rates that multiply this one, or empty.
+  std::function<void(double mass, const Curve& others, Scatter&)> scatter = {};
+
+  /// A faster way to draw: about `level` · `proposals` calls, with fractions from 0 to 1, of which those outside the
+  /// time are dropped. It sets the place only if the law has a density.
+  double proposals = 0;
+  std::function<double(double fraction, Random&, Place&)> propose = {};
+
+  [[nodiscard]] double rate(double t) const {
+    double value = 1;
+    if (rates) rates({&t, 1}, &value);
+    return level * value;
+  }
+
+  [[nodiscard]] double integral(double from, double to) const {
+    std::array<double, 2> ends{from, to};
+    if (integrals) integrals(std::array{from, to}, ends.data());
+    return level * (ends[1] - ends[0]);
+  }
+};
+
+}  // namespace hawkes::detail

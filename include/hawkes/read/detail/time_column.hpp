@@ -1,0 +1,195 @@
+// Collects the times of a file, and decides from the whole column what they mean.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "hawkes/read/csv_options.hpp"
+#include "hawkes/read/detail/numbers.hpp"
+
+namespace hawkes::detail {
+
+class TimeColumn {
+ public:
+  TimeColumn(const CsvOptions& options, std::string name, NumberReader& numbers)
+      : options_(options), name_(std::move(name)), numbers_(numbers) {}
+
+  void add(std::string_view text, std::string_view clock, std::size_t line) {
+    // Eight digits under a name like "date" are YYYYMMDD.
+    const bool packed =
+        text.size() == 8 && !options_.plain_times && !options_.epoch && number_.line == 0 &&
+        (!clock.empty() || name_.find("ate") != std::string::npos || name_.find("ATE") != std::string::npos);
+    if (date_.line == 0 && !(packed && DateParser::date(text))) {
+      if (const auto number = parse_exact(numbers_.normalise(text, line))) {
+        if (!clock.empty())
+          fail({"line ", line, ": ", in_quotes(text), " in column ", in_quotes(name_),
+                " is not a date, so it takes no time of day"});
+        number_.note(line, text);
+        return times_.push_back(*number);
+      }
+    }
+    auto date = DateParser::date(text);
+    if (!date || number_.line != 0) refuse(text, line);
+    if (!clock.empty()) {
+      const auto time = DateParser::clock(clock);
+      if (!time) fail({"line ", line, ": ", in_quotes(clock), " is not a time of day"});
+      if (date->seconds.value() != 0)
+        fail({"line ", line, ": ", in_quotes(text), " has a time of day already, so ", in_quotes(clock),
+              " cannot be added"});
+      date->seconds = time->seconds;
+      date->zoned = time->zoned;
+      date->twelve_hours = time->twelve_hours;
+    }
+    add_date(*date, text, line);
+  }
+
+  /// The events' times. Sets the result's axis, and adds to its description and warnings.
+  std::vector<double> finish(CsvResult& result) {
+    TimeAxis& axis = result.axis;
+    if (date_.line != 0) axis.order = settle_order(result.warnings);
+    const std::optional<TimeUnit> epoch = date_.line != 0 ? std::nullopt : epoch_unit();
+    if (epoch) to_seconds(*epoch);
+    if (date_.line != 0 || epoch) axis.unit = options_.time_unit.value_or(TimeUnit::days);
+    const auto earliest =
+        std::min_element(times_.begin(), times_.end(), [](const Exact& a, const Exact& b) { return a.minus(b) < 0; });
+    if (options_.axis && !times_.empty()) {
+      if (options_.axis->unit.has_value() != axis.unit.has_value()) {
+        fail({"column ", in_quotes(name_), " holds ",
+              axis.unit ? "dates, where plain numbers" : "plain numbers, where dates", " are expected"});
+      }
+      axis = {options_.axis->unit, options_.axis->origin, options_.axis->origin_fraction, axis.order};
+    } else if (!times_.empty() && (axis.unit || options_.rebase)) {
+      axis.origin = earliest->whole;
+      axis.origin_fraction = axis.unit ? earliest->rest : 0;
+    }
+    result.epoch = epoch;
+    if (epoch) result.description += concat({" (", to_string(*epoch), " since 1970)"});
+    if (axis.unit) result.description += concat({" in ", to_string(*axis.unit), " since ", axis.format(0)});
+    if (zoned_.line != 0 && unzoned_.line != 0) {
+      warn(result.warnings, "mixed-zones",
+           {"line ", zoned_.line, " gives a time zone but line ", unzoned_.line,
+            " does not; times without one are taken as UTC"});
+    }
+    std::vector<double> times(times_.size());
+    const double unit = axis.unit ? seconds_in(*axis.unit) : 1;
+    for (std::size_t i = 0; i < times.size(); ++i)
+      times[i] = times_[i].minus({axis.origin, axis.origin_fraction}) / unit;
+    times_ = {};
+    return times;
+  }
+
+ private:
+  [[noreturn]] void refuse(std::string_view text, std::size_t line) {
+    const Sighting& first = number_.line != 0 ? number_ : date_;
+    const std::string where = concat({"line ", line, ": ", in_quotes(text), " in column ", in_quotes(name_)});
+    if (DateParser::clock(text))
+      fail({where,
+            " is a time of day with no date; name the dates with the option --time and this column with --clock"});
+    if (first.line == 0)
+      fail({where, " is neither a finite number nor a date",
+            text.find_first_of(",.") != std::string_view::npos
+                ? "; for a number with separators, give the option --decimal"
+                : ""});
+    fail({where, number_.line != 0 ? " is not a finite number" : " is not a valid date", " like ",
+          in_quotes(first.text), " on line ", first.line});
+  }
+
+  void add_date(const DateText& date, std::string_view text, std::size_t line) {
+    date_.note(line, text);
+    (date.zoned ? zoned_ : unzoned_).note(line, text);
+    if (date.numeric_order && date.short_year) short_year_.note(line, text);
+    if (!date.day_first) only_month_first_.note(line, text);
+    if (!date.month_first) only_day_first_.note(line, text);
+    if (date.month_first && date.day_first && date.month_first != date.day_first) {
+      either_.note(line, text);
+      dotted_ = dotted_ && date.dotted;
+      twelve_hours_ = twelve_hours_ && date.twelve_hours;
+      day_first_shift_.resize(times_.size());
+      day_first_shift_.push_back(static_cast<std::int16_t>((*date.day_first - *date.month_first) / 86400));
+    }
+    times_.push_back(
+        {(date.month_first ? *date.month_first : *date.day_first) + date.seconds.whole, date.seconds.rest});
+  }
+
+  DateOrder settle_order(std::vector<Warning>& warnings) {
+    DateOrder order = options_.date_order;
+    if (order == DateOrder::automatic) {
+      if (only_month_first_.line != 0 && only_day_first_.line != 0) {
+        fail({"line ", only_month_first_.line, " has its month first in ", in_quotes(only_month_first_.text),
+              ", but line ", only_day_first_.line, " has its day first in ", in_quotes(only_day_first_.text),
+              "; the option --date-order names the order that all must have"});
+      }
+      if (short_year_.line != 0 && !(dotted_ && either_.line != 0) && only_month_first_.line == 0) {
+        fail({"line ", short_year_.line, ": with a year of two digits, the order in ", in_quotes(short_year_.text),
+              " is unclear; give the option --date-order"});
+      }
+      if (only_month_first_.line != 0) order = DateOrder::month_first;
+      if (only_day_first_.line != 0) order = DateOrder::day_first;
+    }
+    if (order == DateOrder::automatic && either_.line != 0) {
+      if (!dotted_) {
+        fail({"line ", either_.line, ": ", in_quotes(either_.text),
+              " may have its day or its month first, and no other date settles it; give the option --date-order",
+              twelve_hours_ ? " (month-first for a US export)" : ""});
+      }
+      order = DateOrder::day_first;
+      warn(warnings, "date-order",
+           {"dates such as ", in_quotes(either_.text),
+            " are read day first, as dots imply; the option --date-order overrides that"});
+    }
+    const Sighting& against = order == DateOrder::day_first ? only_month_first_ : only_day_first_;
+    if (against.line != 0) {
+      fail({"line ", against.line, ": ", in_quotes(against.text), " cannot have its ",
+            order == DateOrder::day_first ? "day" : "month", " first, as the option --date-order says"});
+    }
+    for (std::size_t i = 0; i < day_first_shift_.size() && order == DateOrder::day_first; ++i)
+      times_[i].whole += std::int64_t{86400} * day_first_shift_[i];
+    return order;
+  }
+
+  /// Numbers are taken for times since 1970 if all of them would fall from 1979 to 2112 in the same unit.
+  [[nodiscard]] std::optional<TimeUnit> epoch_unit() const {
+    if (options_.plain_times || options_.epoch) return options_.plain_times ? std::nullopt : options_.epoch;
+    if (options_.axis && !options_.axis->unit) return std::nullopt;
+    for (const TimeUnit unit :
+         {TimeUnit::seconds, TimeUnit::milliseconds, TimeUnit::microseconds, TimeUnit::nanoseconds}) {
+      const auto fits = [&](const Exact& time) {
+        return time.value() * seconds_in(unit) >= 3e8 && time.value() * seconds_in(unit) < 4.5e9;
+      };
+      const bool asked = unit != TimeUnit::seconds || options_.time_unit || options_.axis;
+      if (asked && !times_.empty() && std::all_of(times_.begin(), times_.end(), fits)) return unit;
+    }
+    return std::nullopt;
+  }
+
+  void to_seconds(TimeUnit unit) {
+    const double size = seconds_in(unit);
+    const std::int64_t per_second = size < 1 ? std::llround(1 / size) : 1;
+    for (Exact& time : times_) {
+      require_between("a time since 1970, in seconds,", time.value() * size, -1e12, 1e12);
+      const double whole = std::floor(time.rest);
+      const std::int64_t count = time.whole + static_cast<std::int64_t>(std::clamp(whole, -4e18, 4e18));
+      const double rest = static_cast<double>(count % per_second) + (time.rest - whole);
+      time = size < 1 ? Exact{count / per_second, rest / static_cast<double>(per_second)}
+                      : Exact{count * std::llround(size), rest * size};
+    }
+  }
+
+  const CsvOptions& options_;
+  std::string name_;
+  NumberReader& numbers_;
+  std::vector<Exact> times_;                   ///< Dates are read month first where they can be.
+  std::vector<std::int16_t> day_first_shift_;  ///< In days.
+  Sighting number_, date_, zoned_, unzoned_, short_year_, only_month_first_, only_day_first_, either_;
+  bool dotted_ = true;
+  bool twelve_hours_ = true;
+};
+
+}  // namespace hawkes::detail

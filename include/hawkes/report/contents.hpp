@@ -1,0 +1,48 @@
+// What a report shows.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "hawkes/core/per_event.hpp"
+#include "hawkes/forecast/backtest_result.hpp"
+#include "hawkes/forecast/forecast_result.hpp"
+#include "hawkes/forecast/spatial_residuals.hpp"
+#include "hawkes/forecast/uniformity.hpp"
+#include "hawkes/multivariate/network/posterior.hpp"
+
+namespace hawkes {
+
+/// A kernel's density at some lags or distances.
+struct KernelCurve {
+  std::string title;
+  std::string argument;
+  std::vector<double> x;
+  std::vector<double> density;
+};
+
+/// Each part that is given becomes a section. All text is shown as text, whatever it holds.
+struct Report {
+  std::string title = "Hawkes process";
+  std::string description = {};
+  Events events = {};
+  TimeAxis axis = {};
+  std::string x_name = "x";  ///< Of the time, if the events have no places.
+  std::string y_name = "y";
+  std::optional<Fit> fit = {};
+  std::optional<MultivariateFit> multivariate_fit = {};
+  std::optional<NetworkPosterior> network = {};
+  std::optional<Draws> draws = {};
+  std::vector<KernelCurve> kernels = {};
+  std::optional<EventRates> rates = {};  ///< Of `events`, for the map.
+  std::optional<Residuals> residuals = {};
+  std::optional<SpatialResiduals> spatial_residuals = {};
+  std::optional<Forecast> forecast = {};
+  std::optional<Backtest> backtest = {};
+  std::vector<Warning> warnings = {};  ///< Beside those that the parts carry.
+  /// Shown as the estimates of a model that has none of the results above, such as a neural or a loaded one.
+  std::string summary = {};
+};
+
+}  // namespace hawkes

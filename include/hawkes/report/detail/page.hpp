@@ -1,0 +1,177 @@
+// A Report as HTML.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <initializer_list>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include "hawkes/report/contents.hpp"
+#include "hawkes/report/detail/plots.hpp"
+
+namespace hawkes::detail {
+
+class ReportPage {
+ public:
+  explicit ReportPage(const Report& report) : report_(report) {}
+
+  std::string html() {
+    add_estimates();
+    if (report_.draws) add_draws(*report_.draws, "Posterior");
+    if (report_.network) add_draws(report_.network->draws, "Diagnostics");
+    if (!report_.kernels.empty()) heading("Fitted kernels");
+    for (const KernelCurve& kernel : report_.kernels) {
+      std::vector<Place> points;
+      for (std::size_t k = 0; k < std::min(kernel.x.size(), kernel.density.size()); ++k)
+        points.push_back({kernel.x[k], kernel.density[k]});
+      const Rectangle range = range_of(points);
+      body_ += Plot(kernel.title, {0, range.x1, 0, range.y1})
+                   .axes(kernel.argument, "density")
+                   .line(points, series_colours[0])
+                   .svg();
+    }
+    if (report_.rates)
+      heading("Events").append(
+          plot_events(report_.events, *report_.rates, report_.axis, report_.x_name, report_.y_name));
+    add_checks();
+    std::string notes;
+    for (const Warning& warning : warnings_) notes += concat({"<li>", escape_markup(warning.message), "</li>\n"});
+    return concat({head, "<title>", escape_markup(report_.title), "</title>\n<style>", style,
+                   "</style></head><body>\n<h1>", escape_markup(report_.title), "</h1>\n<p>",
+                   escape_markup(report_.description), "</p>\n",
+                   notes.empty() ? "" : "<h2>Warnings</h2>\n<ul>" + notes + "</ul>\n", body_, "</body></html>\n"});
+  }
+
+ private:
+  static constexpr std::string_view head =
+      "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">"
+      "<meta name=\"viewport\" content=\"width=device-width\">"
+      "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">";
+  static constexpr std::string_view style =
+      "body{font:15px/1.45 sans-serif;color:#222;background:#fff;max-width:950px;margin:2em auto;padding:0 "
+      "1em;overflow-wrap:anywhere}"
+      "h2{border-bottom:1px solid #ccc;margin-top:1.6em}svg{max-width:100%}"
+      "ul{background:#fff6e0;padding:.7em 1em .7em 2em}table{border-collapse:collapse;margin:1em "
+      "0;font-variant-numeric:tabular-nums}"
+      "td,th{padding:.2em .7em;text-align:right;border-bottom:1px solid "
+      "#e6e8eb}td:first-child,th:first-child{text-align:left}";
+
+  std::string& heading(std::string_view title) { return body_ += concat({"<h2>", title, "</h2>\n"}); }
+  void paragraph(std::initializer_list<Piece> text) { body_ += concat({"<p>", escape_markup(concat(text)), "</p>\n"}); }
+
+  void table(const std::vector<std::vector<std::string>>& rows) {
+    constexpr std::size_t most = 200;
+    body_ += "<table>";
+    for (std::size_t r = 0; r < std::min(rows.size(), most + 1); ++r) {
+      body_ += "<tr>";
+      for (const std::string& cell : rows[r])
+        body_ += concat({r == 0 ? "<th>" : "<td>", escape_markup(cell), r == 0 ? "</th>" : "</td>"});
+      body_ += "</tr>\n";
+    }
+    body_ += "</table>\n";
+    if (rows.size() > most + 1) paragraph({rows.size() - most - 1, " more rows are not shown."});
+  }
+
+  void note(const std::vector<Warning>& warnings) {
+    for (const Warning& warning : warnings) {
+      const auto same = [&](const Warning& known) { return known.message == warning.message; };
+      if (std::none_of(warnings_.begin(), warnings_.end(), same)) warnings_.push_back(warning);
+    }
+  }
+
+  template <class F>
+  requires std::same_as<F, Fit> || std::same_as<F, MultivariateFit>
+  void add_fit(const F& fit) {
+    heading("Estimates");
+    paragraph({"By ", fit.method, ": ", to_string(fit.status), ". Log-likelihood ", format_fixed(fit.log_likelihood, 2),
+               ", AIC ", format_fixed(fit.aic, 2), ", BIC ", format_fixed(fit.bic, 2), "."});
+    if constexpr (std::same_as<F, Fit>) {
+      if (!fit.criteria_comparable) paragraph({"Note that ", incomparable_note, "."});
+      if (const std::string intervals = describe_intervals(fit); !intervals.empty())
+        paragraph({"With ", intervals, "."});
+    }
+    table(fit_rows(fit));
+    note(fit.warnings);
+  }
+
+  void add_matrices(const std::vector<std::string>& types, const Eigen::MatrixXd& weights,
+                    const Eigen::MatrixXd* probabilities, double radius) {
+    heading("Who excites whom");
+    paragraph({"Rows are sources and columns are targets",
+               types.size() > 100 ? ", for the 100 most connected types" : "", ". The spectral radius is ",
+               format_number(radius, 3), "."});
+    Vector keys(types.size());
+    for (std::size_t e = 0; e < types.size() * types.size() && types.size() > 100; ++e) {
+      for (const std::size_t type : {e % types.size(), e / types.size()}) keys[type] -= weights.data()[e];
+    }
+    const std::vector<Index> order = order_of(keys);
+    if (probabilities != nullptr) body_ += plot_matrix("Edge probability", types, *probabilities, order, 1);
+    body_ += plot_matrix("Weight", types, weights, order, max_norm({weights.data(), types.size() * types.size()}));
+  }
+
+  void add_estimates() {
+    note(report_.warnings);
+    if (!report_.summary.empty()) heading("Model"), paragraph({report_.summary});
+    if (report_.fit) add_fit(*report_.fit);
+    if (const auto& fit = report_.multivariate_fit) {
+      add_fit(*fit);
+      add_matrices(fit->parameters.types, fit->parameters.weights, nullptr, fit->spectral_radius);
+    }
+    if (const auto& network = report_.network) {
+      add_matrices(network->types, network->weight, &network->edge_probability, network->spectral_radius);
+      table(edge_rows(*network));
+      note(network->warnings);
+    }
+  }
+
+  void add_draws(const Draws& draws, std::string_view title) {
+    if (draws.size() == 0) return;
+    const Summary summary = summarize(draws);
+    heading(title);
+    paragraph({draws.chains, " chains of ", draws.iterations, " draws",
+               draws.surrogate && draws.surrogate->used ? ", from an approximate surrogate." : "."});
+    table(summary_rows(summary));
+    note(summary.warnings);
+    // Of many parameters, the last are the trigger's.
+    for (std::size_t k = draws.names.size() - std::min<std::size_t>(draws.names.size(), 12); k < draws.names.size();
+         ++k)
+      body_ += plot_trace(draws, k) + plot_density(draws, k);
+  }
+
+  void add_checks() {
+    if (report_.residuals || report_.spatial_residuals) heading("Residuals");
+    if (const auto& residuals = report_.residuals) {
+      paragraph({"Kolmogorov-Smirnov distance ", format_number(residuals->ks_statistic, 3), " over ",
+                 residuals->gaps.size(), " gaps, p = ", format_number(residuals->p_value, 2),
+                 ". Under the true model the points follow the line."});
+      body_ += plot_residuals(*residuals);
+      note(residuals->warnings);
+    }
+    if (report_.spatial_residuals) body_ += plot_residuals(*report_.spatial_residuals, report_.x_name, report_.y_name);
+    if (const auto& forecast = report_.forecast; forecast && forecast->total.paths() > 0) {
+      heading("Forecast").append(plot_forecast(*forecast, report_.events, report_.axis));
+      table(forecast_rows(
+          *forecast, time_format(report_.axis, forecast->horizon / static_cast<double>(forecast->periods.size()))));
+      note(forecast->warnings);
+    }
+    if (const auto& backtest = report_.backtest) {
+      heading("Backtest");
+      paragraph({backtest->origins_scored, " origins with a horizon of ", format_number(backtest->horizon, 6),
+                 ". A higher log score and a lower CRPS are better."});
+      table(backtest_rows(*backtest));
+      body_ += plot_backtest(*backtest, report_.axis);
+      note(backtest->warnings);
+    }
+  }
+
+  const Report& report_;
+  std::string body_;
+  std::vector<Warning> warnings_;
+};
+
+}  // namespace hawkes::detail

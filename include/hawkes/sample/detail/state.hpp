@@ -1,0 +1,119 @@
+// Chains to and from the words of a SamplerState.
+#pragma once
+
+#include <bit>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "hawkes/sample/detail/chain.hpp"
+
+namespace hawkes::detail {
+
+/// A run of the sampler between two iterations.
+struct Run {
+  std::uint64_t target_print = 0;    ///< Of the data and the model.
+  std::uint64_t settings_print = 0;  ///< Of the options that shape the chains.
+  std::uint64_t evaluations = 0;
+  std::uint64_t goal = 0;  ///< Draws for each chain.
+  std::vector<Chain> chains;
+};
+
+/// The fields in order. Changing them needs a new version, and a way to read the old ones. Version 1 has no modes.
+template <class Archive>
+requires std::invocable<Archive&, double&>
+void visit_fields(Archive& archive, Run& run, std::uint64_t version) {
+  const auto visit_vector = [&](Vector& vector) {
+    vector.resize(archive.length(vector.size(), 1));
+    for (double& number : vector) archive(number);
+  };
+  for (std::uint64_t* word : {&run.target_print, &run.settings_print, &run.evaluations, &run.goal}) archive(*word);
+  run.chains.resize(archive.length(run.chains.size(), 20));
+  for (Chain& chain : run.chains) {
+    Random::State state = chain.random.state();
+    for (std::uint64_t& word : state) archive(word);
+    chain.random = Random(state);
+    archive(chain.iteration);
+    archive(chain.warmup);
+    for (double* number : {&chain.value, &chain.walk_share, &chain.freedom, &chain.seen, &chain.jumps,
+                           &chain.jumps_taken, &chain.proposals, &chain.accepted}) {
+      archive(*number);
+    }
+    for (Vector* vector : {&chain.at, &chain.ellipse.centre, &chain.ellipse.covariance.lower.entries, &chain.log_steps,
+                           &chain.sums, &chain.products.entries, &chain.draws}) {
+      visit_vector(*vector);
+    }
+    chain.ellipse.covariance.lower.size = chain.products.size = chain.at.size();
+    if (version == 1) continue;
+    chain.modes.each.resize(archive.length(chain.modes.each.size(), 5));
+    for (auto& [ellipse, share] : chain.modes.each) {
+      archive(share);
+      visit_vector(ellipse.centre);
+      visit_vector(ellipse.covariance.lower.entries);
+      ellipse.covariance.lower.size = ellipse.centre.size();
+    }
+  }
+}
+
+inline SamplerState save_run(Run& run) {
+  struct {
+    SamplerState state;
+    void operator()(std::uint64_t word) { state.words.push_back(word); }
+    void operator()(double number) { (*this)(std::bit_cast<std::uint64_t>(number)); }
+    std::size_t length(std::size_t size, std::size_t /*words_each*/) { return (*this)(std::uint64_t{size}), size; }
+  } writer;
+  visit_fields(writer, run, SamplerState::current_version);
+  return std::move(writer.state);
+}
+
+inline Run load_run(const SamplerState& state) {
+  if (state.version < 1 || state.version > SamplerState::current_version) {
+    fail({"the checkpoint has version ", state.version, ", and this release reads versions 1 to ",
+          SamplerState::current_version});
+  }
+  struct {
+    std::span<const std::uint64_t> left;
+    static void require(bool sound) {
+      if (!sound) fail({"the checkpoint is damaged: its contents are not those of a sampler"});
+    }
+    void operator()(std::uint64_t& word) {
+      require(!left.empty());
+      word = left.front();
+      left = left.subspan(1);
+    }
+    void operator()(double& number) {
+      std::uint64_t word = 0;
+      (*this)(word);
+      number = std::bit_cast<double>(word);
+      require(std::isfinite(number));
+    }
+    std::size_t length(std::size_t /*old*/, std::size_t words_each) {
+      std::uint64_t size = 0;
+      (*this)(size);
+      require(size <= left.size() / words_each);
+      return size;
+    }
+  } reader{state.words};
+  Run run;
+  visit_fields(reader, run, state.version);
+  reader.require(reader.left.empty() && !run.chains.empty());
+  for (const Chain& chain : run.chains) {
+    const std::size_t size = run.chains[0].at.size();
+    reader.require(size > 0 && chain.at.size() == size && chain.ellipse.centre.size() == size &&
+                   chain.sums.size() == size && chain.log_steps.size() == size + 1 &&
+                   chain.products.entries.size() == size * size &&
+                   chain.ellipse.covariance.lower.entries.size() == size * size && chain.draws.size() % size == 0 &&
+                   chain.freedom >= 1 && chain.random.state() != Random::State{});
+    for (const auto& [ellipse, share] : chain.modes.each) {
+      reader.require(share > 0 && ellipse.centre.size() == size &&
+                     ellipse.covariance.lower.entries.size() == size * size && std::isfinite(ellipse.log_volume()));
+    }
+  }
+  return run;
+}
+
+}  // namespace hawkes::detail

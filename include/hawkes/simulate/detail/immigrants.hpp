@@ -1,0 +1,67 @@
+// The events that the background gives.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "hawkes/process/detail/clusters.hpp"
+#include "hawkes/simulate/detail/scenario.hpp"
+
+namespace hawkes::detail {
+
+class Immigrants {
+ public:
+  Immigrants(const Clusters& clusters, const Scenario& scenario) : clusters_(clusters), scenario_(scenario) {
+    for (const Clusters::Stream& stream : clusters.streams) {
+      const Law& law = laws_.emplace_back(stream.law(scenario.outlook()));
+      const double mass =
+          masses_.emplace_back(law.propose ? law.level * law.proposals : law.integral(scenario.start, scenario.end));
+      if (!(mass >= 0))
+        fail<NumericalError>({"the background's cumulative rate falls by ", -mass, " over the simulation"});
+      choice_.add(mass);
+    }
+    check_expected(expected(), scenario);
+  }
+
+  /// An upper bound if a law proposes events and drops some.
+  [[nodiscard]] double expected() const { return choice_.total(); }
+
+  /// Adds one of `parts` independent shares. Each covers its own stretch of time, roughly.
+  void add(std::size_t part, std::size_t parts, Random& random, std::vector<Birth>& births) const {
+    const double share = 1 / static_cast<double>(parts);
+    const bool typed = scenario_.form.typed();
+    for (std::size_t count = draw_count(expected() * share, scenario_, random); count > 0; --count) {
+      const double fraction = (static_cast<double>(part) + random.uniform()) * share;
+      const std::size_t stream = laws_.size() > 1 || typed ? choice_.draw(random) : 0;
+      const Law& law = laws_[stream];
+      Birth birth;
+      birth.t = law.propose ? law.propose(fraction, random, birth.place) : time_at(stream, fraction);
+      if (!law.draw_place) birth.place = scenario_.draw_place(random);
+      if (law.draw_place && !law.propose) birth.place = law.draw_place(birth.t, random);
+      if (!(birth.t >= scenario_.start && birth.t <= scenario_.end)) continue;
+      birth.mark = typed ? clusters_.streams[stream].type : scenario_.draw_mark(random);
+      births.push_back(birth);
+    }
+  }
+
+ private:
+  /// By which that share of a stream's events have come.
+  [[nodiscard]] double time_at(std::size_t stream, double fraction) const {
+    const Law& law = laws_[stream];
+    const double start = scenario_.start;
+    const double length = scenario_.end - start;
+    if (!law.integrals) return start + fraction * length;
+    return start + invert([&](double lag) { return law.integral(start, start + lag); },
+                          [&](double lag) { return std::log(law.rate(start + lag)); }, fraction * masses_[stream], 0,
+                          length, fraction * length);
+  }
+
+  const Clusters& clusters_;
+  const Scenario& scenario_;
+  std::vector<Law> laws_;
+  Vector masses_;
+  WeightedChoice choice_;  ///< Of a stream.
+};
+
+}  // namespace hawkes::detail

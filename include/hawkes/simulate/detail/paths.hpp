@@ -1,0 +1,51 @@
+// Whole paths by branching, and many paths in parallel.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <concepts>
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "hawkes/simulate/detail/branching.hpp"
+#include "hawkes/simulate/detail/time_sorter.hpp"
+
+namespace hawkes::detail {
+
+/// Path number `path`. The work is cut up by the expected number of events alone, each share with its own stream.
+inline Simulation simulate_path(const Branching& branching, const Scenario& scenario, std::size_t path,
+                                const Executor& executor) {
+  // A share with this many roots stays in the cache. These two fix the random streams, so a change changes every path.
+  constexpr double roots_in_share = 4096;
+  constexpr std::size_t most_shares = 2048;
+  std::vector<std::vector<Birth>> parts(
+      std::min(1 + static_cast<std::size_t>(branching.roots() / roots_in_share), most_shares));
+  std::atomic<std::size_t> total = 0;
+  executor.for_each(parts.size(), [&](std::size_t part) {
+    std::vector<Birth> births;
+    births.reserve(static_cast<std::size_t>(3 * branching.roots() / static_cast<double>(parts.size())));
+    branching.grow(part, parts.size(), Random(mix_bits(scenario.options.seed, path), part), total, births);
+    parts[part] = std::move(births);
+  });
+  return TimeSorter(parts, scenario, executor).run();
+}
+
+/// Works out paths a few at a time in parallel, and hands each result to `take` in order, on the calling thread. Stops
+/// if that returns false.
+template <std::invocable<std::size_t> Make, class Take>
+bool stream_paths(std::size_t first, std::size_t last, const Executor& executor, const Make& make, const Take& take) {
+  std::vector<std::invoke_result_t<Make, std::size_t>> batch(
+      executor.threads == 1 ? 1 : 4 * static_cast<std::size_t>(executor.threads));
+  for (std::size_t begin = first; begin < last; begin += batch.size()) {
+    const std::size_t count = std::min(batch.size(), last - begin);
+    executor.for_each(count, [&](std::size_t k) { batch[k] = make(begin + k); });
+    for (std::size_t k = 0; k < count; ++k) {
+      if (!take(begin + k, batch[k])) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,130 @@
+// Where, when and from what a simulation starts.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/detail/silence.hpp"
+#include "hawkes/process/detail/form.hpp"
+#include "hawkes/process/detail/law.hpp"
+#include "hawkes/simulate/options.hpp"
+
+namespace hawkes::detail {
+
+/// The checked options. It depends on the form of the model, but not on its parameter values.
+class Scenario {
+ public:
+  Scenario(Form shape, const SimulateOptions& given)
+      : form(std::move(shape)),
+        options(given),
+        start(given.start.value_or(
+            given.history.empty() ? 0 : *std::max_element(given.history.time().begin(), given.history.time().end()))),
+        end(given.end),
+        history(arrange(given.history, start)),
+        smoothed(arrange(given.smoothed, largest_value)),
+        observed_from(given.observed_from.value_or(history.size > 0 ? history.t[0] : start)) {
+    check_interval(start, end);
+    require_between("observed_from", observed_from, -largest_value, start);
+    require_between("max_events", static_cast<double>(given.max_events), 1, largest_count);
+    if (given.start)
+      Silence(given.history.time(), start, {}).warn_if_unobserved(warnings, "leave out --start to simulate through it");
+    if (form.follows_first && history.size == 0)
+      fail({"a neural model continues a history, and there is no event before the start"});
+    if (form.spatial) {
+      history.add_places(given.history);
+      smoothed.add_places(given.smoothed);
+    }
+    if (form.typed()) history.add_marks(form.types_to_marks(given.history, form.types), 0);
+    if (form.marks.used()) prepare_marks();
+    if (form.spatial && form.even) prepare_region();
+  }
+
+  Form form;
+  SimulateOptions options;
+  double start;
+  double end;
+  Catalogue history;  ///< Marks are less the reference.
+  Catalogue smoothed;
+  double observed_from;
+  double reference = 0;
+  std::vector<Warning> warnings;
+
+  /// It refers to this scenario.
+  [[nodiscard]] Outlook outlook() const {
+    const Catalogue& events = smoothed.size > 0 ? smoothed : history;
+    return {&events, events.segments[0], observed_from, start, end, smoothed.size == 0};
+  }
+
+  /// Evenly over the region.
+  Place draw_place(Random& random) const {
+    if (!form.spatial) return {};
+    if (options.region) return uniform_in(*options.region, random);
+    const std::size_t k = triangles_.draw(random);
+    double u = random.uniform();
+    double v = random.uniform();
+    if (u + v > 1) u = 1 - u, v = 1 - v;
+    const Place& a = hull_[0];
+    const Place& b = hull_[k + 1];
+    const Place& c = hull_[k + 2];
+    return {a.x + u * (b.x - a.x) + v * (c.x - a.x), a.y + u * (b.y - a.y) + v * (c.y - a.y)};
+  }
+
+  double draw_mark(Random& random) const {
+    if (!form.marks.used()) return 0;
+    const double mark =
+        options.marks ? options.marks(random) : options.history.marks()[history.origin[random.index(history.size)]];
+    require_finite("a drawn mark", mark);
+    return mark;
+  }
+
+ private:
+  static Catalogue arrange(const Events& events, double until) {
+    if (events.sequences().names.size() > 1)
+      fail({"a simulation continues one sequence, but ", events.sequences().names.size(), " were given"});
+    require_between("the window's start", until, -0.99 * largest_value, largest_value);
+    return {events, {-largest_value, until}};
+  }
+
+  void prepare_marks() {
+    if (!options.marks && history.size == 0) fail({"a marked model needs a history or a function to draw marks from"});
+    if (!form.marks.reference && options.history.empty())
+      fail({"a marked model with no history needs its reference mark"});
+    reference = form.marks.reference_for(options.history.marks());
+    history.add_marks(options.history, reference);
+  }
+
+  void prepare_region() {
+    if (options.region) return check_rectangle(*options.region);
+    const Catalogue& source = history.size > 0 ? history : smoothed;
+    const PlaceSurvey survey = options.hull_of.empty()
+                                   ? survey_places({source.x.data(), source.size}, {source.y.data(), source.size})
+                                   : survey_places(options.hull_of.x(), options.hull_of.y());
+    if (!(survey.hull_area > 0)) fail({"a spatial simulation needs a region, or a history whose places enclose one"});
+    hull_ = survey.hull;
+    for (std::size_t k = 2; k < hull_.size(); ++k) triangles_.add(turn(hull_[0], hull_[k - 1], hull_[k]));
+  }
+
+  std::vector<Place> hull_;
+  WeightedChoice triangles_;
+};
+
+[[noreturn]] inline void too_many_events(const Scenario& scenario) {
+  fail<NumericalError>({"the simulation from ", scenario.start, " to ", scenario.end, " passes the limit of ",
+                        scenario.options.max_events,
+                        " events; shorten it, lower the branching ratio, or raise the limit"});
+}
+
+/// Refuses, before any is drawn, a number of events that is sure to pass the limit.
+inline void check_expected(double count, const Scenario& scenario) {
+  if (!(count < 1e3 + 2 * static_cast<double>(scenario.options.max_events))) too_many_events(scenario);
+}
+
+/// A Poisson count. A mean far above the limit on events is refused without drawing.
+inline std::size_t draw_count(double mean, const Scenario& scenario, Random& random) {
+  if (!(mean < 1000 + 1e3 * static_cast<double>(scenario.options.max_events))) too_many_events(scenario);
+  return random.poisson(mean);
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,41 @@
+// Where, when and from what a simulation starts.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+
+#include "hawkes/core/events.hpp"
+#include "hawkes/numeric/random.hpp"
+
+namespace hawkes {
+
+/// The most events in one path unless the options say otherwise. That many take about 2 GB.
+inline constexpr std::size_t default_max_events = 20000000;
+
+/// The options of every simulator.
+struct SimulateOptions {
+  std::optional<double> start = {};  ///< The last event of the history unless given, or 0 with no history.
+  double end = 0;
+  /// Where an even background falls; children may land outside it. The convex hull of the history unless given.
+  std::optional<Rectangle> region = {};
+  /// Observed events. Those up to the start excite the simulation, and later ones are ignored.
+  Events history = {};
+  /// For a smooth background, the events that it smooths. Without them it continues the recent level of the history.
+  Events smoothed = {};
+  /// When the observation began, for a background that depends on it. The first event of the history unless given, or
+  /// the start with no history.
+  std::optional<double> observed_from = {};
+  /// Draws a mark; it is called from several threads. Marks are drawn from those of the history unless given.
+  std::function<double(Random&)> marks = {};
+  std::uint64_t seed = 1;
+  /// A path with more events than this is a NumericalError.
+  std::size_t max_events = default_max_events;
+  /// With no region, events whose convex hull is taken in place of that of the history.
+  Events hull_of = {};
+};
+
+}  // namespace hawkes

@@ -1,0 +1,86 @@
+// The text of stored draws, and of the description beside them. docs/files.md describes both.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/detail/fingerprint.hpp"
+#include "hawkes/sample/draws.hpp"
+#include "hawkes/store/detail/model_format.hpp"
+
+namespace hawkes::detail {
+
+inline Draws decode_draws(ByteSource bytes) {
+  RecordReader records(std::move(bytes));
+  const std::vector<Field>& fields = records.splitter.fields;
+  if (!records.next() || fields.size() < 3 || fields[0].raw != ".chain" || fields[1].raw != ".iteration") {
+    fail({"it does not begin with the columns .chain and .iteration"});
+  }
+  const std::size_t width = fields.size();
+  const std::size_t first = fields[2].raw == ".draw" ? 3 : 2;
+  Draws draws;
+  for (std::size_t k = first; k < width; ++k) draws.names.push_back(fields[k].text());
+  // A file with no description does not say which columns are derived, so these are known by their names.
+  const bool terms = std::find(draws.names.begin(), draws.names.end(), "branching_ratio_1") != draws.names.end();
+  for (; draws.derived < draws.names.size(); ++draws.derived) {
+    const std::string& name = draws.names[draws.names.size() - 1 - draws.derived];
+    if (name != "mean_branching_ratio" && !name.starts_with("share_") &&
+        !(name == "branching_ratio" && (terms || draws.derived > 1)))
+      break;
+  }
+  draws.columns.resize(draws.names.size());
+  std::vector<std::size_t> lengths;
+  for (std::string chain; records.next();) {
+    if (records.splitter.blank()) continue;
+    if (fields.size() != width)
+      fail({"line ", records.splitter.line, " has ", fields.size(), " fields where ", width, " are expected"});
+    if (std::exchange(chain, fields[0].raw) != fields[0].raw || lengths.empty()) lengths.push_back(0);
+    ++lengths.back();
+    for (std::size_t k = first; k < width; ++k) {
+      const auto value = parse_plain(fields[k].raw);
+      if (!value) fail({"line ", records.splitter.line, ": ", in_quotes(fields[k].raw), " is not a finite number"});
+      draws.columns[k - first].push_back(*value);
+    }
+  }
+  draws.chains = lengths.size();
+  draws.iterations = lengths.empty() ? 0 : lengths[0];
+  for (const std::size_t length : lengths) {
+    if (length != draws.iterations) fail({"its chains differ in length: ", draws.iterations, " and ", length});
+  }
+  return draws;
+}
+
+/// Ties a description to the draws that it was written with.
+inline std::string digest_of(const Draws& draws) {
+  Fingerprint print;
+  for (std::size_t k = 0; k < draws.names.size(); ++k) print.add(draws.names[k]).add(draws.columns[k]);
+  return std::to_string(print.value());
+}
+
+/// A saved model at the medians of the draws, which must have a description and at least one draw.
+inline std::string encode_description(const Draws& draws) {
+  SavedModel model = *draws.model;
+  model.parameters = draws.fixed;
+  for (std::size_t k = 0; k + draws.derived < draws.names.size(); ++k)
+    model.parameters.set(draws.names[k], quantile(sorted(draws.columns[k]), 0.5));
+  return begin_model(model).text("draws_digest", digest_of(draws)).finish();
+}
+
+/// Returns false if the description is for other draws.
+inline bool apply_description(std::string_view text, Draws& draws) {
+  SavedModel model = decode_model(text);
+  if (Document(text, model_title, model_version).texts("draws_digest") != std::vector{digest_of(draws)}) return false;
+  draws.derived = 0;
+  for (const std::string& name : draws.names) draws.derived += model.parameters.contains(name) ? 0U : 1U;
+  for (const auto& [name, value] : model.parameters) {
+    if (std::find(draws.names.begin(), draws.names.end(), name) == draws.names.end()) draws.fixed.set(name, value);
+  }
+  draws.model = std::move(model);
+  return true;
+}
+
+}  // namespace hawkes::detail

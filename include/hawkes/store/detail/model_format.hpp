@@ -1,0 +1,104 @@
+// The text of a saved model. docs/files.md describes it.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "hawkes/core/description.hpp"
+#include "hawkes/store/detail/document.hpp"
+
+namespace hawkes::detail {
+
+inline void write_axis(DocumentWriter& out, const TimeAxis& axis) {
+  if (axis.unit) out.text("time_unit", to_string(*axis.unit));
+  out.text("time_origin", std::to_string(axis.origin)).numbers("time_origin_fraction", {axis.origin_fraction});
+}
+
+inline TimeAxis read_axis(const Document& in) {
+  TimeAxis axis;
+  if (in.has("time_unit")) {
+    const auto* const unit = std::find(time_unit_names.begin(), time_unit_names.end(), in.text("time_unit"));
+    if (unit == time_unit_names.end()) fail({"its time unit ", in_quotes(in.text("time_unit")), " is not known"});
+    axis.unit = static_cast<TimeUnit>(unit - time_unit_names.begin());
+  }
+  const double limit = axis.unit ? 1e12 : 4.6e18;
+  require_between("time_origin", in.number("time_origin"), -limit, limit);
+  const Exact origin = parse_exact(in.text("time_origin")).value_or(Exact{});
+  axis.origin = origin.whole + static_cast<std::int64_t>(origin.rest);
+  axis.origin_fraction = in.number("time_origin_fraction");
+  require_between("time_origin_fraction", axis.origin_fraction, -1e6, 1e6);
+  return axis;
+}
+
+inline void write_window(DocumentWriter& out, const Window& window) {
+  if (window.start) out.numbers("window_start", {*window.start});
+  if (window.end) out.numbers("window_end", {*window.end});
+}
+
+inline Window read_window(const Document& in) {
+  Window window;
+  if (in.has("window_start")) window.start = in.number("window_start");
+  if (in.has("window_end")) window.end = in.number("window_end");
+  if (window.start && window.end) check_interval(*window.start, *window.end);
+  return window;
+}
+
+inline constexpr std::string_view model_title = "hawkes-model";
+inline constexpr int model_version = 2;
+
+/// Not finished, so that more lines can follow.
+inline DocumentWriter begin_model(const SavedModel& model) {
+  DocumentWriter out(model_title, model_version);
+  out.text("model", model.name);
+  for (const auto& [name, value] : model.parameters) {
+    require_finite(name, value);
+    out.text("parameter", concat({name, " ", value}));
+  }
+  if (model.area) out.numbers("area", {*model.area});
+  if (model.mark_reference) out.numbers("mark_reference", {*model.mark_reference});
+  const auto rectangle = [&](std::string_view key, const Rectangle& r) { out.numbers(key, {r.x0, r.x1, r.y0, r.y1}); };
+  if (model.region) rectangle("region", *model.region);
+  if (model.grid) {
+    rectangle("grid_region", model.grid->region());
+    out.text("grid_columns", concat({model.grid->columns()})).text("grid_rows", concat({model.grid->rows()}));
+  }
+  write_axis(out, model.axis);
+  if (model.projection) out.numbers("projection", {model.projection->longitude, model.projection->latitude});
+  for (const std::string& type : model.types) out.text("type", type);
+  write_window(out, model.window);
+  return out;
+}
+
+inline SavedModel decode_model(std::string_view text) {
+  const Document in(text, model_title, model_version);
+  SavedModel model{in.text("model")};
+  for (const std::string& line : in.texts("parameter")) {
+    const std::size_t space = line.rfind(' ');
+    const auto value =
+        space != std::string::npos ? parse_plain(std::string_view(line).substr(space + 1)) : std::nullopt;
+    if (!value) fail({"its parameter ", in_quotes(line), " is not a name and a finite number"});
+    model.parameters.set(line.substr(0, space), *value);
+  }
+  if (in.has("area")) require_positive("area", *(model.area = in.number("area")));
+  if (in.has("mark_reference")) model.mark_reference = in.number("mark_reference");
+  const auto rectangle = [&](std::string_view key) {
+    const std::vector<double> v = in.numbers(key, 4);
+    check_rectangle({v[0], v[1], v[2], v[3]});
+    return Rectangle{v[0], v[1], v[2], v[3]};
+  };
+  if (in.has("region")) model.region = rectangle("region");
+  if (in.has("grid_region"))
+    model.grid = Grid(rectangle("grid_region"), in.count("grid_columns", 1, 1e7), in.count("grid_rows", 1, 1e7));
+  model.axis = read_axis(in);
+  if (in.has("projection")) model.projection = {in.numbers("projection", 2)[0], in.numbers("projection", 2)[1]};
+  model.types = in.texts("type");
+  model.window = read_window(in);
+  return model;
+}
+
+}  // namespace hawkes::detail

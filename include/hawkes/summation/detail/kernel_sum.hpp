@@ -1,0 +1,186 @@
+// Picks the way to sum a kernel over sources at targets, and keeps the indexes that it needs.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/detail/recent.hpp"
+#include "hawkes/core/plan.hpp"
+#include "hawkes/summation/detail/all_pairs.hpp"
+#include "hawkes/summation/detail/device_sum.hpp"
+#include "hawkes/summation/detail/joined.hpp"
+#include "hawkes/summation/detail/methods.hpp"
+#include "hawkes/summation/detail/neighbours.hpp"
+#include "hawkes/summation/detail/sum_call.hpp"
+
+namespace hawkes::detail {
+
+struct SumSettings {
+  double tolerance = 0;
+  Summation summation = Summation::automatic;
+  Executor executor;
+};
+
+struct SumReport {
+  std::vector<MethodUse> methods;
+  bool used_floor = false;  ///< If not, the same sums serve under any floor.
+};
+
+/// Every choice depends only on the points and the arguments, never on earlier calls, so equal arguments give equal
+/// bits.
+class KernelSum {
+ public:
+  /// The two sets have the same sequences, and may be one object, as for a likelihood. Only then are devices used.
+  /// `weights` are those of the sources, for a weighted kernel.
+  KernelSum(std::shared_ptr<const Points> sources, std::shared_ptr<const Points> targets, PairKernel kernel,
+            LinearMethod linear, const SumSettings& settings, std::vector<double> weights = {})
+      : sources_(std::move(sources)),
+        targets_(std::move(targets)),
+        kernel_(std::move(kernel)),
+        linear_(settings.summation == Summation::automatic && settings.tolerance >= least_linear_tolerance ? linear
+                                                                                                           : nullptr),
+        weights_(std::move(weights)),
+        settings_(settings),
+        joined_(sources_ == targets_
+                    ? nullptr
+                    : std::make_unique<Joined>(*sources_, weights_, *targets_, static_cast<bool>(kernel_.space))),
+        extent_(all_points()) {
+    for (const Segment& segment : sources_->segments) longest_sequence_ = std::max(longest_sequence_, segment.size());
+  }
+
+  [[nodiscard]] const Points& sources() const { return *sources_; }
+  [[nodiscard]] const PairKernel& kernel() const { return kernel_; }
+  [[nodiscard]] const SumSettings& settings() const { return settings_; }
+
+  /// One sum for each target. Each sum S is within tolerance · (floor + S) of the sum over all pairs.
+  SumReport sum(Values values, const Request& request, double floor, JetArrays& out) {
+    return sum(BlockSum(kernel_, values, request, settings_.executor.instructions), values, request, floor, out);
+  }
+
+  /// The same, where pairs go through a BlockSum that the caller has made from those values and that request.
+  SumReport sum(const BlockSum& block, Values values, const Request& request, double floor, JetArrays& out) {
+    const Executor& executor = settings_.executor;
+    const std::size_t size = targets_->size;
+    out.reset(block.layout(), size);
+    const bool exact = settings_.tolerance == 0 || longest_sequence_ <= few_sources || all_points().longest_lag == 0;
+    const bool all_pairs = exact || !TailBounds::available(kernel_);
+    JetArrays by_point;
+    SumCall call{all_points(),
+                 joined_ ? joined_->weights : weights_,
+                 extent_,
+                 longest_sequence_,
+                 kernel_,
+                 values,
+                 request.order,
+                 {settings_.tolerance, floor},
+                 executor,
+                 index_,
+                 joined_ ? by_point : out};
+    if (executor.devices && request.kind != Request::parents && !joined_)
+      return sum_on_devices(call, request, all_pairs);
+    if (executor.team.size > 1) out.clear();
+    SumReport report{{}, !all_pairs};
+    std::size_t served = 0;
+    if (!exact && linear_ != nullptr && request.kind == Request::derivatives) {
+      const char* const name = sum_linear(call, out);
+      if (call.all_done) return {{{name, size}}, false};
+      served = static_cast<std::size_t>(std::count(call.done.begin(), call.done.end(), 1));
+      if (served > 0) report.methods.push_back({name, served});
+    }
+    if (all_pairs) {
+      sum_all_pairs(*sources_, *targets_, kernel_.sides, block, executor, out);
+    } else if (served < size) {
+      call.measure_reach();
+      const PlaceTree& tree = trees_.get(*sources_, tree_shape(call.reach));
+      const auto seating = joined_ ? std::make_unique<Seating>(tree, *targets_) : nullptr;
+      sum_neighbours(tree, seating.get(), kernel_.sides, *call.bounds, block, call.accuracy, call.done, executor, out);
+    }
+    if (served < size) report.methods.push_back({all_pairs ? "all-pairs" : "neighbours", size - served});
+    if (executor.team.size > 1) executor.team.merge(out[0], out.bytes());
+    return report;
+  }
+
+ private:
+  /// Below this, the rounding of the linear methods is no longer small beside the tolerance.
+  static constexpr double least_linear_tolerance = 1e-12;
+  /// In a sequence this short, all its pairs cost less than choosing among them.
+  static constexpr std::size_t few_sources = 32;
+
+  [[nodiscard]] const Points& all_points() const { return joined_ ? joined_->points : *sources_; }
+
+  /// Leaves `out` and `call.done` by target.
+  const char* sum_linear(SumCall& call, JetArrays& out) {
+    if (joined_) call.out.reset(out.layout(), call.points.size), call.out.clear();
+    const char* const name = linear_(call);
+    if (!call.all_done && settings_.executor.team.size > 1) keep_own_share(call);
+    if (!joined_) return name;
+    std::vector<std::uint8_t> done;
+    for (std::size_t i = 0; i < targets_->size; ++i) {
+      for (std::size_t c = 0; c < out.layout().components(); ++c) out[c][i] = call.out[c][joined_->slot[i]];
+      if (!call.done.empty()) done.push_back(call.done[joined_->slot[i]]);
+    }
+    call.done = std::move(done);
+    return name;
+  }
+
+  /// After a linear method in a team: agrees on the events that were served, and leaves each result on one process.
+  void keep_own_share(SumCall& call) const {
+    const Team& team = settings_.executor.team;
+    team.merge(call.done.data(), call.done.size());
+    const bool repeated = !kernel_.space && team.rank > 0;  // only the lattice shares out its work
+    for (std::size_t c = 0; c < call.out.layout().components(); ++c) {
+      for (std::size_t i = 0; i < call.done.size(); ++i) {
+        if (repeated || call.done[i] == 0) call.out[c][i] = 0;
+      }
+    }
+  }
+
+  SumReport sum_on_devices(SumCall& call, const Request& request, bool all_pairs) {
+    if (!on_devices_) on_devices_ = settings_.executor.devices->open(kernel_);
+    TreeShape shape{sources_->size, 0};
+    if (TailBounds::available(kernel_) && sources_->size > 0) call.measure_reach();
+    if (!all_pairs) shape = tree_shape(call.reach);
+    if (all_pairs) call.accuracy.tolerance = 0;
+    on_devices_->sum(
+        {trees_.get(*sources_, shape), call.values, request, call.bounds ? &*call.bounds : nullptr, call.accuracy},
+        settings_.executor, call.out);
+    return {{{all_pairs ? "device all-pairs" : "device neighbours", sources_->size}}, !all_pairs};
+  }
+
+  /// A leaf should hold a few blocks of events within the reach in time, and need not be much smaller than the reach in
+  /// space. Both are rounded, so that nearby parameters share a tree.
+  [[nodiscard]] TreeShape tree_shape(const Reach& reach) const {
+    // With fewer sources than this in reach, time alone prunes enough.
+    constexpr double least_in_reach = 48;
+    constexpr double least_capacity = 8 * lanes;
+    const auto size = static_cast<double>(longest_sequence_);
+    if (!kernel_.space || reach.events < least_in_reach ||
+        !(reach.distance * reach.distance < extent_.squared_diameter)) {
+      return {sources_->size, 0};
+    }
+    const double capacity =
+        least_capacity * std::exp2(2 * std::floor(std::log2(std::max(1.0, 0.5 * size / reach.events)) / 2));
+    return {static_cast<std::size_t>(capacity),
+            reach.distance > 0 ? std::exp2(std::floor(std::log2(reach.distance / 2))) : 0};
+  }
+
+  std::shared_ptr<const Points> sources_;
+  std::shared_ptr<const Points> targets_;
+  PairKernel kernel_;
+  LinearMethod linear_;
+  std::vector<double> weights_;
+  SumSettings settings_;
+  std::unique_ptr<Joined> joined_;  ///< Null if the sources are the targets.
+  Extent extent_;
+  std::size_t longest_sequence_ = 0;
+  std::shared_ptr<void> index_;  ///< The linear method's own.
+  std::unique_ptr<DeviceSum> on_devices_;
+  IndexCache<PlaceTree, TreeShape> trees_;
+};
+
+}  // namespace hawkes::detail

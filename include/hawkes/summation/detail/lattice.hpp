@@ -1,0 +1,141 @@
+// Ozaki's recursion in space: O(N) sums of a kernel that is exponential in time and Gaussian in space, however crowded
+// the events. gauss_nodes.hpp has the identity behind it.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numbers>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/detail/executor.hpp"
+#include "hawkes/core/detail/recent.hpp"
+#include "hawkes/summation/detail/jet_arrays.hpp"
+#include "hawkes/summation/detail/lattice_pass.hpp"
+#include "hawkes/summation/detail/sum_call.hpp"
+
+namespace hawkes::detail {
+
+/// Of the tolerance, 0.4 goes to the spacing of the nodes, 0.35 to their windows and 0.2 to the mixture.
+class Lattice {
+ public:
+  static constexpr double mixture_share = 0.2;
+
+  static GaussNodes nodes_for(double scale, double tolerance) {
+    const double step = std::min(0.7, std::numbers::pi / std::sqrt(2 * std::log(4 / (0.4 * tolerance))));
+    return {scale, step, 144 * step * step >= 9 - std::log(tolerance) ? 24U : 32U};
+  }
+
+  /// Spacings are rounded up to a power of sqrt(2), so that one set of tiles serves all nearby scales.
+  static TileShape shape_for(const GaussNodes& nodes) {
+    return {std::exp2(std::ceil(2 * std::log2(1.001 * nodes.spacing)) / 2), nodes.window};
+  }
+
+  /// Picks the tiles where the lattice costs less than the neighbour sum, which would visit `recent_share` of the close
+  /// pairs. Costs are in evaluations of one pair.
+  Lattice(const Tiles& tiles, const GaussNodes& nodes, const Mixture& mixture, double recent_share)
+      : nodes_(nodes), mixture_(mixture) {
+    const double area = std::pow(static_cast<double>(nodes.window) / 24, 2);
+    const double pair_cost = mixture.rates.size() > 1 ? 2 : 1;
+    std::vector<const Tile*> chosen;
+    std::vector<double> savings;  // negated costs, to sort by
+    double total_cost = 0;
+    for (const Tile& tile : tiles.all()) {
+      const double margin = 2 * static_cast<double>(nodes.window);
+      const double size = ((tile.box.x1 - tile.box.x0) / nodes.spacing + 1.5 * margin) *
+                          ((tile.box.y1 - tile.box.y0) / nodes.spacing + margin / 2);
+      double cost = 0;
+      for (const double rate : mixture.rates) {
+        const double epochs = rate * (tile.members.back().t - tile.members.front().t) / LatticePass::epoch_length;
+        const auto members = static_cast<double>(tile.members.size());
+        cost += area * (80 * members + 60 * static_cast<double>(tile.targets)) +
+                size * (0.15 + 0.4 * std::min(epochs, members));
+      }
+      if (cost >= pair_cost * recent_share * tile.close_pairs + 40 * static_cast<double>(tile.targets)) continue;
+      chosen.push_back(&tile);
+      savings.push_back(-cost);
+      total_cost += cost;
+    }
+    for (const Index k : order_of(savings)) {
+      const double share = -savings[k] / total_cost;
+      const std::size_t parts = share > 0.6 ? 4 : share > 0.3 ? 2 : 1;
+      for (std::size_t part = 0; part < parts; ++part) shares_.push_back({chosen[k], part, parts});
+    }
+  }
+
+  /// Marks in `done` the events whose sums it gave to the accuracy. The others, such as a lone event beside a crowd,
+  /// are left to the neighbour sum. `peak` bounds the kernel, and `count` the number of sources.
+  void sum(const Accuracy& accuracy, double peak, std::size_t count, const Executor& executor,
+           std::span<std::uint8_t> done, JetArrays& out) const {
+    const std::size_t width = out.layout().components() + 1;
+    const double step = nodes_.step();
+    const double radius = nodes_.radius();
+    const double gaussian_peak = 1 / (2 * std::numbers::pi * nodes_.scale * nodes_.scale);
+    // Each of two axes loses part of a pair whose windows overlap. Other pairs are lost whole, but are far apart.
+    const double near_error = 4.2 * step * std::sqrt(2 / std::numbers::pi) * std::exp(-radius * radius) * gaussian_peak;
+    double far_error = static_cast<double>(count) * peak * std::exp(-0.5 * std::pow(2 * radius - step, 2));
+
+    std::vector<std::vector<Tap>> taps;
+    for (std::size_t k = 0; k < mixture_.rates.size(); ++k) {
+      taps.push_back(taps_of(mixture_, k, true));
+      for (Tap& tap : taps.back()) tap.coefficient *= gaussian_peak * step * step * 2 / std::numbers::pi;
+      far_error += 1e-140 * gaussian_peak * mixture_.coefficient(k, 0, 0);
+    }
+
+    const auto finish = [&](const Tile& tile, const double* sums) {
+      for (const Tile::Member& member : tile.members) {
+        if (!member.inside) continue;
+        for (std::size_t c = 0; c + 1 < width; ++c) out[c][member.position] = sums[c];
+        done[member.position] =
+            sums[width - 1] + far_error <= 0.35 * accuracy.tolerance * (accuracy.floor + sums[0]) ? 1 : 0;
+        sums += width;
+      }
+    };
+    std::vector<Buffer> partial(shares_.size());
+    executor.for_each(shares_.size(), [&](std::size_t task) {
+      const TileShare& share = shares_[task];
+      if (!executor.team.owns(task - share.part)) return;
+      Buffer sums(share.tile->targets * width, 0.0);
+      LatticePass pass(share, nodes_, mixture_.powers, mixture_.layout.order, executor.instructions);
+      for (std::size_t k = 0; k < taps.size(); ++k) {
+        pass.run(mixture_.rates[k], taps[k], near_error * mixture_.coefficient(k, 0, 0), sums.data(), width);
+      }
+      share.parts == 1 ? finish(*share.tile, sums.data()) : void(partial[task] = std::move(sums));
+    });
+    for (std::size_t task = 0; task < shares_.size() && shares_[task].parts > 1; task += shares_[task].parts) {
+      if (!executor.team.owns(task)) continue;
+      Buffer& sums = partial[task];
+      for (std::size_t part = 1; part < shares_[task].parts; ++part) {
+        for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += partial[task + part][i];
+      }
+      finish(*shares_[task].tile, sums.data());
+    }
+  }
+
+ private:
+  GaussNodes nodes_;
+  const Mixture& mixture_;
+  std::vector<TileShare> shares_;  ///< The costliest tiles first.
+};
+
+inline const char* try_lattice(SumCall& call) {
+  if (call.kernel.marked() || !TailBounds::available(call.kernel)) return "";
+  call.measure_reach();
+  // Reading and spreading one event cost about as much as this many pairs.
+  constexpr double least_in_reach = 128;
+  const GaussNodes nodes = Lattice::nodes_for(call.values.back(), call.accuracy.tolerance);
+  if (call.reach.events < least_in_reach || !nodes.covers(0)) return "";
+  const auto mixture = call.checked_mixture(Lattice::mixture_share * call.accuracy.tolerance);
+  if (!mixture) return "";
+  const double recent_share = std::min(1.0, 2 * call.reach.events / static_cast<double>(call.longest_sequence));
+  call.done.resize(call.points.size);
+  Lattice(call.kept<IndexCache<Tiles, TileShape>>().get(call.points, Lattice::shape_for(nodes)), nodes, *mixture,
+          recent_share)
+      .sum(call.accuracy, call.bounds->peak(), call.longest_sequence, call.executor, call.done, call.out);
+  return "lattice";
+}
+
+}  // namespace hawkes::detail

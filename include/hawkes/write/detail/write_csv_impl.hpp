@@ -1,0 +1,104 @@
+// The definitions behind write/write_csv.hpp.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hawkes/write/detail/csv_writer.hpp"
+#include "hawkes/write/write_csv.hpp"
+
+namespace hawkes {
+
+namespace detail {
+
+inline void write_event_header(CsvWriter& out, const Events& events) {
+  if (events.has_sequences()) out << "sequence";
+  out << "time";
+  if (events.has_places())
+    out << "x"
+        << "y";
+  if (events.has_marks()) out << "mark";
+  if (events.has_types()) out << "type";
+}
+
+inline void write_event(CsvWriter& out, const Events& events, std::size_t i) {
+  if (events.has_sequences()) out << events.sequences().names[events.sequences().codes[i]];
+  out << events.time()[i];
+  if (events.has_places()) out << events.x()[i] << events.y()[i];
+  if (events.has_marks()) out << events.marks()[i];
+  if (events.has_types()) out << events.types().names[events.types().codes[i]];
+}
+
+/// The row from 1 of the event at a position, or an empty cell.
+inline void write_row_number(CsvWriter& out, std::optional<std::size_t> position, std::span<const std::size_t> rows) {
+  if (position && !rows.empty() && *position >= rows.size())
+    fail({"there is no row for event ", *position, " among ", rows.size()});
+  position ? out << (rows.empty() ? *position + 1 : rows[*position]) : out << "";
+}
+
+}  // namespace detail
+
+HAWKES_API void write_csv(const std::string& path, const Events& events) {
+  detail::CsvWriter out(path);
+  detail::write_event_header(out, events);
+  for (std::size_t i = 0; out.end_row(), i < events.size(); ++i) detail::write_event(out, events, i);
+  out.commit();
+}
+
+HAWKES_API void write_csv(const std::string& path, const Simulation& simulation,
+                          std::span<const std::size_t> history_rows) {
+  const auto position = [](std::int32_t parent) {
+    return parent >= 0 ? std::optional(static_cast<std::size_t>(parent)) : std::nullopt;
+  };
+  detail::CsvWriter out(path);
+  detail::write_event_header(out, simulation.events);
+  const bool tree = simulation.parent.size() == simulation.events.size();
+  if (tree) out.cells({"parent", "generation"});
+  if (!simulation.history_parent.empty()) out << "history_parent";
+  for (std::size_t i = 0; out.end_row(), i < simulation.events.size(); ++i) {
+    detail::write_event(out, simulation.events, i);
+    if (!tree) continue;
+    detail::write_row_number(out, position(simulation.parent[i]), {});
+    out << simulation.generation[i];
+    if (!simulation.history_parent.empty())
+      detail::write_row_number(out, position(simulation.history_parent[i]), history_rows);
+  }
+  out.commit();
+}
+
+HAWKES_API void write_csv(const std::string& path, const EventRates& rates, std::span<const std::size_t> rows) {
+  detail::CsvWriter out(path);
+  out.cells({"row", "intensity", "triggered_probability"});
+  for (std::size_t i = 0; out.end_row(), i < rates.event.size(); ++i) {
+    detail::write_row_number(out, rates.event[i], rows);
+    out << rates.intensity[i] << rates.triggered_probability[i];
+  }
+  out.commit();
+}
+
+HAWKES_API void write_csv(const std::string& path, const Parentage& parentage, std::span<const std::size_t> rows) {
+  detail::CsvWriter out(path);
+  out.cells({"row", "background_probability", "likeliest_parent", "likeliest_probability", "drawn_parent"});
+  for (std::size_t k = 0; k < parentage.term_probability.size(); ++k)
+    out << detail::concat({"term_", k + 1, "_probability"});
+  for (std::size_t i = 0; out.end_row(), i < parentage.event.size(); ++i) {
+    detail::write_row_number(out, parentage.event[i], rows);
+    detail::write_row_number(out << parentage.background_probability[i], parentage.likeliest_parent[i], rows);
+    detail::write_row_number(out << parentage.likeliest_probability[i], parentage.drawn_parent[i], rows);
+    for (const std::vector<double>& term : parentage.term_probability) out << term[i];
+  }
+  out.commit();
+}
+
+HAWKES_API void write_csv(const std::string& path, const Residuals& residuals) {
+  detail::CsvWriter out(path);
+  out << "gap";
+  for (std::size_t i = 0; out.end_row(), i < residuals.gaps.size(); ++i) out << residuals.gaps[i];
+  out.commit();
+}
+
+}  // namespace hawkes

@@ -1,0 +1,36 @@
+// Events, draws and per-event results as CSV. Each file is written whole or not at all.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+
+#include "hawkes/core/per_event.hpp"
+#include "hawkes/forecast/uniformity.hpp"
+#include "hawkes/numeric/detail/compiler.hpp"
+#include "hawkes/simulate/simulation.hpp"
+#include "hawkes/write/output_file.hpp"
+
+namespace hawkes {
+
+/// Every `write_csv` throws FileError if the file cannot be written, and then leaves an earlier one whole.
+HAWKES_API void write_csv(const std::string& path, const Events& events);
+
+/// `parent` is a row of the same file, from 1. `history_rows` are the CsvResult::rows of the history, if it was read.
+HAWKES_API void write_csv(const std::string& path, const Simulation& simulation,
+                          std::span<const std::size_t> history_rows = {});
+
+/// `rows` are the CsvResult::rows of the events, if they were read from a file.
+HAWKES_API void write_csv(const std::string& path, const EventRates& rates, std::span<const std::size_t> rows = {});
+
+/// With several terms, a column term_K_probability follows for each.
+HAWKES_API void write_csv(const std::string& path, const Parentage& parentage, std::span<const std::size_t> rows = {});
+
+/// One column, `gap`.
+HAWKES_API void write_csv(const std::string& path, const Residuals& residuals);
+
+}  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/write/detail/write_csv_impl.hpp"
+#endif

@@ -1,0 +1,67 @@
+// Forecasts and backtests as CSV.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+
+#include "hawkes/core/time_axis.hpp"
+#include "hawkes/forecast/backtest_result.hpp"
+#include "hawkes/forecast/forecast_result.hpp"
+#include "hawkes/write/detail/csv_writer.hpp"
+
+namespace hawkes {
+namespace detail {
+
+inline void write_counts(CsvWriter& out, const CountDistribution& counts, double level) {
+  const auto [lower, upper] = counts.interval(level);
+  out << counts.mean() << counts.quantile(0.5) << lower << upper;
+}
+
+}  // namespace detail
+
+/// A row for each period.
+inline void write_csv(const std::string& path, const Forecast& forecast, const TimeAxis& axis = {}) {
+  detail::CsvWriter out(path);
+  out.cells({"start", "end", "mean", "median", "lower", "upper"});
+  for (std::size_t k = 0; out.end_row(), k < forecast.periods.size(); ++k) {
+    out << axis.format(forecast.period_start(k)) << axis.format(forecast.period_start(k + 1));
+    detail::write_counts(out, forecast.periods[k], forecast.level);
+  }
+  out.commit();
+}
+
+/// A row for each cell. `intensity`, from intensity_on_grid, is one more column if it is given.
+inline void write_cells_csv(const std::string& path, const Forecast& forecast, std::span<const double> intensity = {}) {
+  if (!forecast.grid) detail::fail({"the forecast has no grid, so there are no cells to write"});
+  if (!intensity.empty() && intensity.size() != forecast.cells.size())
+    detail::fail({intensity.size(), " intensities were given for ", forecast.cells.size(), " cells"});
+  detail::CsvWriter out(path);
+  out.cells({"x0", "x1", "y0", "y1", "mean", "median", "lower", "upper", "mean_intensity"});
+  if (!intensity.empty()) out << "intensity";
+  for (std::size_t k = 0; out.end_row(), k < forecast.cells.size(); ++k) {
+    const Rectangle cell = forecast.grid->cell(k);
+    detail::write_counts(out << cell.x0 << cell.x1 << cell.y0 << cell.y1, forecast.cells[k], forecast.level);
+    out << forecast.mean_intensity(k);
+    if (!intensity.empty()) out << intensity[k];
+  }
+  out.commit();
+}
+
+/// A row for each origin and model.
+inline void write_csv(const std::string& path, const Backtest& backtest, const TimeAxis& axis = {}) {
+  detail::CsvWriter out(path);
+  out.cells({"origin", "model", "observed", "log_likelihood", "mean", "lower", "upper", "crps", "failure"}).end_row();
+  for (std::size_t o = 0; o < backtest.origins.size(); ++o) {
+    for (const BacktestModel& model : backtest.models) {
+      const BacktestStep& step = model.steps[o];
+      out << axis.format(backtest.origins[o]) << model.name << backtest.observed[o];
+      step.failure.empty() ? out << step.log_likelihood << step.mean_count << step.lower << step.upper << step.crps
+                           : out.cells({"", "", "", "", ""});
+      (out << step.failure).end_row();
+    }
+  }
+  out.commit();
+}
+
+}  // namespace hawkes

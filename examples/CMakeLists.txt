@@ -1,11 +1,11 @@
-# The built-in models by name. The command, the tests and the benchmarks share them, so they are compiled once.
-add_library(hawkes_models OBJECT EXCLUDE_FROM_ALL cli/models.cpp)
-hawkes_configure(hawkes_models)
-target_include_directories(hawkes_models PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-
 add_subdirectory(cli)
 
-foreach(example first user_kernel maximum_likelihood em moments posterior simulate forecast backtest network nonlinear
+# The README's program stands on the headers alone, so that it runs without building the library.
+add_executable(first first.cpp)
+hawkes_configure(first)
+target_link_libraries(first PRIVATE hawkes::hawkes)
+
+foreach(example terms compare user_kernel maximum_likelihood em moments posterior simulate forecast backtest network nonlinear
                 neural)
   hawkes_program(${example} ${example}.cpp)
 endforeach()

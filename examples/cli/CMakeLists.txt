@@ -7,12 +7,12 @@ endif()
 
 find_package(Threads REQUIRED)
 hawkes_program(hawkes_command flags.cpp)
-hawkes_group(hawkes_command commands main.cpp terminal.cpp interrupt.cpp effects.cpp input.cpp
-             estimate.cpp loglik.cpp fit.cpp sample.cpp simulate.cpp forecast.cpp backtest.cpp report.cpp
+hawkes_group(hawkes_command commands main.cpp terminal.cpp interrupt.cpp effects.cpp reading.cpp input.cpp families.cpp
+             estimate.cpp loglik.cpp fit.cpp sample.cpp simulate.cpp forecast.cpp score.cpp backtest.cpp report.cpp
              multivariate.cpp network.cpp neural.cpp devices.cpp)
 set_target_properties(hawkes_command PROPERTIES OUTPUT_NAME hawkes)
 target_compile_definitions(hawkes_command PRIVATE HAWKES_VERSION="${PROJECT_VERSION}")
-target_link_libraries(hawkes_command PRIVATE hawkes_models CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
+target_link_libraries(hawkes_command PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
 if(TARGET hawkes::opencl)
   target_link_libraries(hawkes_command PRIVATE hawkes::opencl)
 endif()

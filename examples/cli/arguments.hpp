@@ -24,7 +24,8 @@ struct Arguments {
 
   // The model
   std::string model_file, background, spatial, mark_effect, grid, region;
-  std::vector<std::string> temporal;
+  std::vector<std::string> temporal, family;
+  std::string transfer;
   std::optional<double> mark_reference, area;
   std::vector<std::string> set, fix, initial;
 
@@ -42,7 +43,7 @@ struct Arguments {
   std::size_t repeat = 1;
 
   // Simulating and forecasting
-  std::string origin, first_origin, posterior, cells, cells_out;
+  std::string origin, from, first_origin, posterior, cells, cells_out;
   std::optional<double> horizon, step, level, mark_rate;
   std::optional<std::size_t> periods, paths, max_events;
   bool replicate = false;
@@ -58,7 +59,12 @@ struct Arguments {
   bool json = false;
 };
 
+/// The names that --background, --temporal and --spatial may use, which the library knows.
+struct Choices {
+  std::vector<std::string> backgrounds, temporal, spatial;
+};
+
 /// Returns an exit status if there is nothing more to do: after --help, or a usage error.
-std::optional<int> parse(int argc, char** argv, Arguments& arguments);
+std::optional<int> parse(int argc, char** argv, const Choices& choices, Arguments& arguments);
 
 }  // namespace cli

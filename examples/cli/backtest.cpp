@@ -1,8 +1,6 @@
 // hawkes backtest
 #include <algorithm>
 #include <cstddef>
-#include <hawkes/forecast/backtest.hpp>
-#include <hawkes/io/write_forecast.hpp>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -42,27 +40,46 @@ hawkes::Events blind_events(const Input& input) {
   return hawkes::resample(events.select(order), input.precision, input.arguments.seed);
 }
 
-}  // namespace
-
-hawkes::Backtest compare_kernels(const Input& input, double horizon) {
+/// One for each family, and for the linear family one for each kernel.
+std::vector<hawkes::Candidate> list_candidates(const Input& input) {
   const Arguments& a = input.arguments;
   std::vector<hawkes::Candidate> candidates;
-  hawkes::Parameters used;
-  for (const std::string& temporal : a.temporal.empty() ? std::vector{input.choice.temporal} : a.temporal) {
-    ModelChoice choice = input.choice;
-    choice.temporal = temporal;
-    hawkes::Candidate& candidate = candidates.emplace_back(hawkes::Candidate{temporal, make_model(choice)});
-    if (choice.grid && !input.region && !input.saved) {
-      candidate.remake = [&input, temporal](const hawkes::Events& training) {
-        ModelChoice shaped = input.choice_for(training);
-        shaped.temporal = temporal;
-        return make_model(shaped);
+  for (const std::string& family : input.families) {
+    if (family == "network" && !a.max_lag) throw hawkes::InvalidInput("--family network needs --max-lag");
+    if (family == "neural" && input.neural)
+      throw hawkes::InvalidInput(
+          "a backtest trains afresh, since saved weights may have seen the future; give --family neural without "
+          "--model");
+    if (family != "linear") candidates.push_back({family, input.model_in(family, input.choice)});
+    for (const std::string& temporal : family != "linear"   ? std::vector<std::string>{}
+                                       : a.temporal.empty() ? std::vector{input.choice.temporal}
+                                                            : a.temporal) {
+      const auto make = [&input, temporal](hawkes::ModelChoice choice) {
+        choice.temporal = temporal;
+        return input.model_in("linear", choice);
       };
+      hawkes::Candidate& candidate = candidates.emplace_back(hawkes::Candidate{temporal, make(input.choice)});
+      if (input.choice.grid && !input.region && !input.saved)
+        candidate.remake = [&input, make](const hawkes::Events& training) { return make(input.choice_for(training)); };
     }
-    // A fixed or initial value applies to the kernels that have it.
-    for (const hawkes::Parameter& parameter : candidate.model.parameters()) {
+  }
+  return candidates;
+}
+
+}  // namespace
+
+hawkes::Backtest compare_models(const Input& input, double horizon) {
+  const Arguments& a = input.arguments;
+  std::vector<hawkes::Candidate> candidates = list_candidates(input);
+  hawkes::Parameters used;
+  // A fixed or initial value applies to the candidates that have it. A saved model with types may number them
+  // otherwise.
+  const hawkes::Parameters initial = input.typed() ? parse_assignments(a.initial) : input.initial;
+  for (hawkes::Candidate& candidate : candidates) {
+    for (const hawkes::Parameter& parameter :
+         candidate.model.parameters(std::max<std::size_t>(1, input.data.events.types().names.size()))) {
       if (input.fixed.contains(parameter.name)) candidate.fixed.set(parameter.name, input.fixed[parameter.name]);
-      if (input.initial.contains(parameter.name)) candidate.start.set(parameter.name, input.initial[parameter.name]);
+      if (initial.contains(parameter.name)) candidate.start.set(parameter.name, initial[parameter.name]);
     }
     used = used.with(candidate.fixed).with(candidate.start);
   }
@@ -87,7 +104,7 @@ hawkes::Backtest compare_kernels(const Input& input, double horizon) {
 int run_backtest(const Input& input) {
   const Arguments& a = input.arguments;
   const Stopwatch watch;
-  const hawkes::Backtest result = compare_kernels(input, a.horizon.value());
+  const hawkes::Backtest result = compare_models(input, a.horizon.value());
   Json json{{"origins", result.origins.size()},
             {"origins_scored", result.origins_scored},
             {"horizon", result.horizon},

@@ -19,15 +19,16 @@ int run_simulate(const Input& input);
 int run_forecast(const Input& input);
 int run_backtest(const Input& input);
 int run_report(const Input& input);
-/// Any of the above, for events with types.
+int run_score(const Input& input);
+int run_residuals(const Input& input);
+/// `fit`, for a family that is not linear.
+int run_fit_family(const Input& input);
+/// `fit` and `loglik`, for a linear model with types.
 int run_multivariate(const Input& input);
 
 int run_network(const Arguments& arguments);
 int run_neural(const Arguments& arguments);
 int run_devices(const Arguments& arguments);
-
-/// Writes and describes a simulated path.
-int finish_simulation(const Input& input, const std::string& model, hawkes::Simulation simulation, double seconds);
 
 hawkes::AnyBackend opencl_backend(const Arguments& arguments);
 

@@ -20,20 +20,27 @@ struct Rule {
 };
 
 bool is(const Run& r, std::string_view command) { return r.a.command == command; }
-bool even_in_space(const Run& r) { return r.background != "grid" && r.background != "smooth-space-time"; }
+bool has(const Run& r, std::string_view family) {
+  return std::find(r.families.begin(), r.families.end(), family) != r.families.end();
+}
+bool estimates(const Run& r) { return r.fits || r.backtests || is(r, "network") || is(r, "neural"); }
+bool sweeps(const Run& r) { return has(r, "network") && estimates(r); }
+bool by_likelihood(const Run& r) { return has(r, "linear") || has(r, "nonlinear"); }
 bool trains(const Run& r) { return !is(r, "neural") || r.a.epochs != 0U; }
 
 bool evaluates(const Run& r) { return !is(r, "simulate") && (!is(r, "forecast") || r.fits || !r.a.cells_out.empty()); }
+bool sums(const Run& r) { return evaluates(r) && (!is(r, "residuals") || r.fits); }
 
 bool region_matters(const Run& r) {
   if (!r.a.cells.empty() || !r.a.cells_out.empty() || !r.a.save.empty()) return true;
-  if (r.background == "grid") return !r.saved_grid;
-  return even_in_space(r) && (!r.a.area || is(r, "simulate") || is(r, "report"));
+  if (r.background.find("grid") != std::string::npos) return !r.saved_grid;
+  return r.even && (!r.a.area || is(r, "simulate") || is(r, "report"));
 }
 
 bool is_random(const Run& r) {
   const bool resampled = r.a.time_precision.value_or(0) + r.a.place_precision.value_or(0) > 0;
-  return is(r, "fit") ? resampled || !r.a.per_event.empty() : !is(r, "loglik") && trains(r);
+  if (estimates(r) && (has(r, "network") || has(r, "neural"))) return trains(r);
+  return is(r, "fit") || is(r, "score") ? resampled || !r.a.per_event.empty() : !is(r, "loglik") && trains(r);
 }
 
 bool starts_a_free_parameter(const Run& r) {
@@ -47,16 +54,28 @@ constexpr std::array rules{
     // Wherever these are taken they act, or are refused with an error.
     Rule{" --json --background --temporal --spatial --mark --mark-effect --model --set --fix --per-event --save --out "
          "--l1 --checkpoint --resample-every --replicate --max-events --horizon --origin --periods --posterior "
-         "--cells-out --paths --level --backtest --max-lag --graph --blocks --report --test --hidden --epochs ",
+         "--cells-out --paths --level --backtest --report --test --family --from ",
          [](const Run& /*r*/) { return true; }, ""},
 
+    Rule{" --transfer ", [](const Run& r) { return has(r, "nonlinear"); }, "the model is not nonlinear"},
+    Rule{" --max-lag --graph --blocks ", sweeps, "no network is sampled"},
+    Rule{" --hidden --epochs --batch --learning-rate ", [](const Run& r) { return has(r, "neural") && estimates(r); },
+         "no neural model is trained"},
+    Rule{" --temporal ", [](const Run& r) { return has(r, "linear"); }, "only a linear model has a choice of kernel"},
+    Rule{" --tolerance --max-iterations ", by_likelihood, "it does not apply to a network or a neural model"},
+    Rule{" --tolerance ", [](const Run& r) { return has(r, "linear") || estimates(r) || is(r, "report"); },
+         "a nonlinear model is scored at a fixed accuracy"},
+    Rule{" --condition-on-first ",
+         [](const Run& r) { return is(r, "neural") || !has(r, "neural") || r.families.size() > 1; },
+         "a neural model always does"},
+    Rule{" --method ", [](const Run& r) { return r.a.method != "branching" || has(r, "linear") || has(r, "network"); },
+         "this model has no family tree, and is simulated by thinning"},
     Rule{" --time --clock --sequence --windows --type --x --y --project --time-unit --epoch --date-order --delimiter "
          "--decimal --no-header --time-precision --place-precision ",
          [](const Run& r) { return !r.a.file.empty(); }, "no file is read"},
     Rule{" --time-unit --date-order ", [](const Run& r) { return r.data.axis.unit.has_value(); },
          "the times are plain numbers"},
-    Rule{" --epoch ",
-         [](const Run& r) { return !r.data.axis.unit || r.data.description.find("since 1970)") != std::string::npos; },
+    Rule{" --epoch ", [](const Run& r) { return !r.data.axis.unit || r.data.epoch.has_value(); },
          "the times are written as dates"},
     Rule{" --start --end ", [](const Run& r) { return trains(r) || r.a.test.empty(); },
          "nothing is trained, and --test is scored whole"},
@@ -66,23 +85,25 @@ constexpr std::array rules{
          "a model with types has no places"},
     Rule{" --x --y --project --area --region --grid --place-precision ", [](const Run& r) { return r.spatial; },
          "the model has no places"},
-    Rule{" --area ", [](const Run& r) { return even_in_space(r) || r.backtests; },
-         "this background has its own shape in space"},
+    Rule{" --area ", [](const Run& r) { return r.even || r.backtests; }, "this background has its own shape in space"},
     Rule{" --area ", [](const Run& r) { return !is(r, "simulate"); }, "background events fall in --region"},
     Rule{" --region ", region_matters, "--area or the background settles where events fall"},
     Rule{" --grid ", [](const Run& r) { return !r.saved_grid; }, "the saved model has its own grid"},
     Rule{" --mark-reference --mark-rate ", [](const Run& r) { return r.marked; }, "the model has no marks"},
 
-    Rule{" --condition-on-first --tolerance --summation --devices --precision ", evaluates,
-         "no likelihood is computed"},
-    Rule{" --backend ", [](const Run& r) { return r.a.backend != "opencl" || evaluates(r); },
-         "simulation runs on the host"},
+    Rule{" --condition-on-first ", evaluates, "no likelihood is computed"},
+    Rule{" --tolerance --summation --devices --precision ", sums, "no likelihood is computed"},
+    Rule{" --backend ",
+         [](const Run& r) { return r.a.backend != "opencl" || (sums(r) && (r.fits || !is(r, "score"))); },
+         "simulation, scores and residuals run on the host"},
     Rule{" --backend --threads ", [](const Run& r) { return r.a.method != "thinning"; }, "thinning runs on one thread"},
     Rule{" --threads ", [](const Run& r) { return r.a.backend != "serial"; }, "the serial backend has one thread"},
     Rule{" --seed ", is_random, "nothing here is random"},
-    Rule{" --summation --repeat --intervals --bin-width --burn-in --prior ", [](const Run& r) { return !r.typed; },
+    Rule{" --summation --repeat --bin-width --burn-in --prior ", [](const Run& r) { return !r.typed; },
          "it does not apply to a model with types"},
 
+    Rule{" --intervals ", [](const Run& r) { return !r.typed || has(r, "nonlinear"); },
+         "it does not apply to this model with types"},
     Rule{" --initial ", [](const Run& r) { return r.fits || r.samples || r.backtests; }, "nothing is estimated"},
     Rule{" --initial ", starts_a_free_parameter, "it names a parameter that is fixed"},
     Rule{" --initial --max-iterations --intervals ", [](const Run& r) { return r.a.method != "moments"; },
@@ -90,8 +111,8 @@ constexpr std::array rules{
     Rule{" --intervals ", [](const Run& r) { return r.fits; }, "nothing is fitted"},
     Rule{" --method ", [](const Run& r) { return r.a.method != "sample" || r.samples; }, "--posterior gives the draws"},
     Rule{" --prior ", [](const Run& r) { return r.samples || is(r, "fit"); }, "no posterior is sampled"},
-    Rule{" --chains --draws --warmup --sampler --target-ess ", [](const Run& r) { return r.samples; },
-         "no posterior is sampled"},
+    Rule{" --chains --draws --warmup ", [](const Run& r) { return r.samples || sweeps(r); }, "no posterior is sampled"},
+    Rule{" --sampler --target-ess ", [](const Run& r) { return r.samples; }, "no posterior is sampled"},
     Rule{" --checkpoint-seconds ", [](const Run& r) { return !r.a.checkpoint.empty(); }, "there is no --checkpoint"},
 
     Rule{" --cells ", [](const Run& r) { return r.a.json || !r.a.cells_out.empty(); },

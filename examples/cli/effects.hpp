@@ -2,7 +2,7 @@
 // cannot be dropped in silence.
 #pragma once
 
-#include <hawkes/io/csv_options.hpp>
+#include <hawkes/read/csv_options.hpp>
 #include <string>
 
 #include "arguments.hpp"
@@ -13,7 +13,7 @@ namespace cli {
 struct Run {
   const Arguments& a;
   const hawkes::CsvResult& data;
-  bool typed = false;  ///< A linear model with many types.
+  bool typed = false;  ///< Its model has types.
   bool spatial = false;
   bool marked = false;
   bool saved_grid = false;
@@ -21,7 +21,9 @@ struct Run {
   bool fits = false;  ///< It makes a point estimate.
   bool samples = false;
   bool backtests = false;
-  bool gap = false;  ///< Its origin is after --end, or after the last event.
+  bool gap = false;                                 ///< Its origin is after --end, or after the last event.
+  std::vector<std::string> families = {a.command};  ///< Of its models. `network` and `neural` have their own.
+  bool even = true;                                 ///< Its background has no shape in space.
 };
 
 bool has_rule(const std::string& flag);

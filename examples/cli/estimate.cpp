@@ -1,11 +1,8 @@
 #include "estimate.hpp"
 
+#include "families.hpp"
+
 #include <cstddef>
-#include <hawkes/io/checkpoint_file.hpp>
-#include <hawkes/io/read_draws.hpp>
-#include <hawkes/sample/adaptive_metropolis.hpp>
-#include <hawkes/sample/resampled_metropolis.hpp>
-#include <hawkes/sample/surrogate_metropolis.hpp>
 
 namespace cli {
 
@@ -17,16 +14,82 @@ hawkes::FitOptions fit_options(const Input& input) {
   return options;
 }
 
-hawkes::Fit converged_fit(const Input& input, const hawkes::Likelihood& likelihood) {
-  hawkes::FitOptions options = fit_options(input);
-  options.fixed = options.fixed.with(parse_assignments(input.arguments.set));
-  options.intervals = hawkes::Intervals::wald;  // they are not shown
-  hawkes::Fit fit = hawkes::maximum_likelihood(likelihood, options);
-  warn(fit.warnings);
-  if (!fit.converged())
-    throw hawkes::NumericalError("the fit ended as " + std::string(to_string(fit.status)) +
+namespace {
+
+hawkes::FitSettings settings_for(const Input& input, const hawkes::Window& window) {
+  const hawkes::LikelihoodOptions& options = input.options;
+  return {.window = window,
+          .region = input.region,
+          .area = options.area,
+          .types = input.types(),
+          .condition_on_first = options.condition_on_first,
+          .tolerance = options.tolerance,
+          .summation = options.summation};
+}
+
+}  // namespace
+
+hawkes::Fitted fit_as_asked(const Input& input, const hawkes::AnyModel& model, const hawkes::Window& window) {
+  const Arguments& a = input.arguments;
+  const bool network = input.families[0] == "network";
+  if (network && !a.max_lag) throw hawkes::InvalidInput("--family network needs --max-lag");
+  const hawkes::FitOptions options = fit_options(input);
+  hawkes::FitSettings settings = settings_for(input, window);
+  settings.fixed = options.fixed.with(parse_assignments(a.set));
+  settings.start = network ? parse_assignments(a.initial) : options.start;
+  // Only these two commands show the intervals.
+  settings.intervals = a.command == "fit" || a.command == "report" ? options.intervals : hawkes::Intervals::wald;
+  settings.max_iterations = options.max_iterations;
+  settings.progress = options.progress;
+  hawkes::Fitted fitted = hawkes::fit(model, input.data.events, settings, input.backend);
+  std::vector<hawkes::Warning> warnings = fitted.warnings();
+  // The events after a fit that is about to be scored are not left out.
+  if (a.command == "score")
+    std::erase_if(warnings, [](const hawkes::Warning& warning) { return warning.code == "events-left-out"; });
+  warn(warnings);
+  return fitted;
+}
+
+hawkes::Fitted given_values(const Input& input, const hawkes::Events& events, const hawkes::Window& window) {
+  if (input.neural) {
+    if (!input.values.empty())
+      throw hawkes::InvalidInput("a neural model has no parameter '" + input.values.begin()->name + "'");
+    return input.neural->on(events, window);
+  }
+  if (!input.draws || input.arguments.command == "report")
+    return {input.model(), input.values, events, settings_for(input, window)};
+  return hawkes::Fitted(input.model(), hawkes::summarize(*input.draws).medians, events, settings_for(input, window))
+      .with(*input.draws);
+}
+
+hawkes::Fitted given_or_fitted(const Input& input, const hawkes::AnyModel& model, const hawkes::Window& window) {
+  if (!input.run().fits) return given_values(input, input.data.events, window);
+  hawkes::Fitted fitted = fit_as_asked(input, model, window);
+  // Training that reaches its limit of epochs has its best weights so far, and has said so.
+  const bool usable =
+      fitted.converged() || (model.has_types() && fitted.status() == hawkes::FitStatus::iteration_limit);
+  if (!usable)
+    throw hawkes::NumericalError("the fit ended as " + std::string(to_string(fitted.status())) +
                                  "; see it with 'hawkes fit'");
-  return fit;
+  return fitted;
+}
+
+void add_result(Json& json, const hawkes::Fitted& fitted) {
+  if (const auto* const fit = fitted.result<hawkes::Fit>()) add_json(json, *fit);
+  if (const auto* const fit = fitted.result<hawkes::MultivariateFit>()) add_json(json, *fit);
+  if (const auto* const fit = fitted.result<hawkes::NetworkPosterior>()) add_json(json, *fit);
+  if (const auto* const fit = fitted.result<hawkes::NeuralFit>()) add_json(json, *fit);
+}
+
+void add_values(Json& json, const hawkes::Fitted& fitted) {
+  fitted.model().has_types() ? add_result(json, fitted)
+                             : void(json["parameters"] = parameters_json(fitted.parameters()));
+}
+
+Json parameters_json(const hawkes::Parameters& parameters) {
+  Json json = to_json(parameters);
+  if (const auto total = total_of_terms(parameters)) json["branching_ratio"] = *total;
+  return json;
 }
 
 hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& likelihood) {
@@ -55,18 +118,6 @@ hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& lik
   }
   return a.sampler == "surrogate" ? hawkes::surrogate_metropolis(likelihood, options)
                                   : hawkes::adaptive_metropolis(likelihood, options);
-}
-
-hawkes::Draws load_posterior(const Input& input) {
-  hawkes::Draws draws = hawkes::read_draws(input.arguments.posterior);
-  draws.fixed = input.values;
-  const hawkes::Parameters held = input.fixed.with(parse_assignments(input.arguments.set));
-  for (std::size_t k = draws.names.size() - draws.derived; k-- > 0;) {
-    if (!held.contains(draws.names[k])) continue;
-    draws.names.erase(draws.names.begin() + static_cast<std::ptrdiff_t>(k));
-    draws.columns.erase(draws.columns.begin() + static_cast<std::ptrdiff_t>(k));
-  }
-  return draws;
 }
 
 }  // namespace cli

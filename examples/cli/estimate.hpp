@@ -5,34 +5,37 @@
 #include <string>
 #include <vector>
 
-#include <hawkes/forecast/backtest_result.hpp>
-#include <hawkes/forecast/forecast_result.hpp>
-#include <hawkes/io/report.hpp>
-#include <hawkes/optimize/fit.hpp>
-#include <hawkes/sample/draws.hpp>
-
 #include "input.hpp"
 
 namespace cli {
 
 hawkes::FitOptions fit_options(const Input& input);
-/// By maximum likelihood. Throws unless it converges, since something is about to be built on it.
-hawkes::Fit converged_fit(const Input& input, const hawkes::Likelihood& likelihood);
+/// By the family's usual estimator, with its warnings shown.
+hawkes::Fitted fit_as_asked(const Input& input, const hawkes::AnyModel& model, const hawkes::Window& window);
+/// The values of --model, --set and --posterior, on these events.
+hawkes::Fitted given_values(const Input& input, const hawkes::Events& events, const hawkes::Window& window);
+/// Those values if they are complete, and otherwise a fit of `model`. It throws unless that converges, since something
+/// is about to be built on it.
+hawkes::Fitted given_or_fitted(const Input& input, const hawkes::AnyModel& model, const hawkes::Window& window);
 hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& likelihood);
-/// From --posterior, completed by --model. The values of --fix and --set replace any draws of the same name.
-hawkes::Draws load_posterior(const Input& input);
 
 /// The window that a forecast is fitted to: up to --origin, or to where the observation ended if that is earlier.
 hawkes::Window training_window(const Input& input);
-/// After a training window from `start` to `end`.
-hawkes::ForecastOptions forecast_options(const Input& input, double start, double end);
-hawkes::Backtest compare_kernels(const Input& input, double horizon);
+/// The horizon is 0 if it was not given.
+hawkes::ForecastOptions forecast_options(const Input& input);
+hawkes::Backtest compare_models(const Input& input, double horizon);
 
-hawkes::Report begin_report(const Arguments& arguments, const hawkes::CsvResult& data, const std::string& description);
-/// A part that cannot be made becomes a warning, so that the rest of the report is not lost.
-void add_part(const std::string& name, const std::function<void()>& make);
-int finish_report(const Arguments& arguments, hawkes::Report& report, Json json, const Stopwatch& watch);
+/// Gives a report its title, description and the names of its axes.
+void label_report(const Arguments& arguments, const hawkes::CsvResult& data, const std::string& description,
+                  hawkes::Report& report);
 
+/// The keys of the estimator's result, for any family.
+void add_result(Json& json, const hawkes::Fitted& fitted);
+/// The same where the result is only a step on the way, which for most families is the parameters alone.
+void add_values(Json& json, const hawkes::Fitted& fitted);
+/// With the total of several terms, as branching_ratio.
+Json parameters_json(const hawkes::Parameters& parameters);
+void add_json(Json& json, const hawkes::MultivariateFit& fit);
 Json to_json(const std::vector<hawkes::Rival>& rivals);
 void add_json(Json& json, const hawkes::Fit& fit);
 void add_json(Json& json, const hawkes::Summary& summary);

@@ -1,8 +1,5 @@
 // hawkes fit
 #include <algorithm>
-#include <hawkes/io/write_csv.hpp>
-#include <hawkes/optimize/expectation_maximization.hpp>
-#include <hawkes/optimize/method_of_moments.hpp>
 
 #include "commands.hpp"
 #include "estimate.hpp"
@@ -30,13 +27,6 @@ hawkes::Fit fit_by_method(const Input& input, const hawkes::Likelihood& likeliho
   return static_cast<const hawkes::Fit&>(fit);
 }
 
-hawkes::SavedModel to_save(const Input& input, const hawkes::Likelihood& likelihood, const hawkes::Fit& fit) {
-  hawkes::SavedModel model{likelihood.model_name(), fit.parameters, likelihood.area(), {},
-                           input.choice.grid,       input.region,   input.data.axis,   input.data.projection};
-  if (input.choice.marks.used()) model.mark_reference = likelihood.mark_reference();
-  return model;
-}
-
 }  // namespace
 
 Json to_json(const std::vector<hawkes::Rival>& rivals) {
@@ -55,9 +45,11 @@ void add_json(Json& json, const hawkes::Fit& fit) {
   json["bic"] = fit.bic;
   json["criteria_comparable"] = fit.criteria_comparable;
   if (!fit.criteria_comparable) json["criteria_note"] = hawkes::incomparable_note;
-  json["parameters"] = to_json(fit.parameters);
+  json["parameters"] = parameters_json(fit.parameters);
   Json profiled = Json::array();
-  for (const hawkes::Estimate& estimate : fit.estimates) {
+  std::vector<hawkes::Estimate> estimates = fit.estimates;
+  estimates.insert(estimates.end(), fit.derived_estimates.begin(), fit.derived_estimates.end());
+  for (const hawkes::Estimate& estimate : estimates) {
     add_new(json["standard_errors"], estimate.name, estimate.standard_error);
     add_new(json["intervals"], estimate.name, {estimate.lower, estimate.upper});
     add_new(json["conditions"], estimate.name, to_string(estimate.condition));
@@ -79,7 +71,10 @@ int run_fit(const Input& input) {
   add_json(json, fit);
   json["seconds"] = watch.seconds();
   warn(fit.warnings);
-  if (!a.save.empty() && !interrupted()) hawkes::save_model(a.save, to_save(input, likelihood, fit));
+  if (!a.save.empty() && !interrupted()) {
+    const hawkes::Fitted fitted(likelihood, fit);
+    hawkes::save(a.save, input.region ? fitted.within(*input.region) : fitted);
+  }
   if (!a.per_event.empty() && !interrupted())
     hawkes::write_csv(a.per_event, likelihood.parentage(fit.parameters, a.seed), input.data.rows);
   return print(a, json, input.heading(likelihood) + to_table(fit));

@@ -49,6 +49,20 @@ class Flags {
     return *this;
   }
 
+  /// Several of the choices may be joined by `joint`.
+  Flags& joined(const std::string& name, std::string& target, const std::vector<std::string>& choices, char joint,
+                const std::string& help) {
+    value(name, "NAME", target, CLI::detail::join(choices, ", ") + help);
+    last_->check([=](const std::string& text) -> std::string {
+      for (const std::string& part : CLI::detail::split(text, joint)) {
+        if (std::find(choices.begin(), choices.end(), part) == choices.end())
+          return part + " not in {" + CLI::detail::join(choices, ",") + "}";
+      }
+      return "";
+    });
+    return *this;
+  }
+
   /// May be repeated, and takes commas between its values.
   Flags& list() {
     last_->delimiter(',')->allow_extra_args(false);
@@ -97,19 +111,56 @@ void add_reading(Flags& flags, Arguments& a, bool places = true) {
       .flag("--condition-on-first", a.condition_on_first, "Each sequence's first event is history");
 }
 
-void add_model(Flags& flags, Arguments& a) {
+void add_model(Flags& flags, const Choices& choices, Arguments& a) {
+  std::vector<std::string> backgrounds = choices.backgrounds;
+  backgrounds.emplace_back("gaussian-process");
   flags.heading("Model")
-      .choice("--background", a.background, {"constant", "decaying", "smooth-time", "smooth-space-time", "grid"},
-              "[constant]")
-      .value("--temporal", "KERNEL", a.temporal, "exponential, power-law or weibull [exponential]")
+      .joined("--background", a.background, backgrounds, '*', " (a network's); A*B multiplies [constant]")
+      .value("--temporal", "KERNEL", a.temporal,
+             CLI::detail::join(choices.temporal, ", ") + ", exponentials:K; A+B adds terms [exponential]")
       .list()
-      .choice("--spatial", a.spatial, {"gaussian", "power-law", "none"}, "[gaussian if there are places]")
+      .joined("--spatial", a.spatial, choices.spatial, '+',
+              "; A+B gives each term its own [gaussian if there are places]")
       .value("--area", "A", a.area, "In the coordinates' units [convex hull]")
       .value("--region", "X0,X1,Y0,Y1", a.region, "Of a grid, and of simulated background events")
       .value("--grid", "NX,NY", a.grid, "Cells of the grid background, 250,000 at most [8,8]")
       .choice("--mark-effect", a.mark_effect, {"productivity", "spread", "both"}, "[productivity]")
       .value("--mark-reference", "M", a.mark_reference, "[least mark]")
       .value("--model", "FILE", a.model_file, "A model saved by 'fit --save'");
+}
+
+void add_network(Flags& flags, Arguments& a) {
+  flags
+      .choice("--graph", a.graph, {"empty", "complete", "erdos-renyi", "blocks", "latent-distance"},
+              "The prior on edges [erdos-renyi]")
+      .count("--blocks", a.blocks, "For the block prior [3]");
+}
+
+void add_training(Flags& flags, Arguments& a) {
+  flags.count("--hidden", a.hidden, "Hidden units [64]")
+      .count("--epochs", a.epochs, "At most [200]")
+      .count("--batch", a.batch, "Sequences in a mini-batch [32]")
+      .value("--learning-rate", "R", a.learning_rate, "[0.01]");
+}
+
+void add_sweeps(Flags& flags, Arguments& a) {
+  flags.count("--chains", a.chains, "Of a network [2]")
+      .count("--draws", a.draws, "For each chain [500]")
+      .count("--warmup", a.warmup, "For each chain [half the draws]");
+}
+
+/// A report has flags of its own for its chains.
+void add_families(Flags& flags, const std::string& command, Arguments& a) {
+  flags.heading("Other families")
+      .value("--family", "NAME", a.family, "linear, nonlinear, network or neural; a backtest takes several [linear]")
+      .list()
+      .value("--transfer", "NAME", a.transfer,
+             "Nonlinear: softplus, softplus:SCALE, rectifier or exponential [softplus]");
+  if (command == "simulate") return;
+  flags.value("--max-lag", "DT", a.max_lag, "Network: the longest delay between a parent and its child");
+  add_network(flags, a);
+  if (command != "report") add_sweeps(flags, a);
+  add_training(flags, a);
 }
 
 void add_computing(Flags& flags, Arguments& a, bool sums = true) {
@@ -167,9 +218,11 @@ Flags command_on_file(CLI::App& app, Arguments& a, const std::string& name, cons
   return flags;
 }
 
-void add_linear_commands(CLI::App& app, Arguments& a) {
+void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
   std::vector<Flags> all;
+  std::vector<std::string> names;
   const auto add = [&](const std::string& name, const std::string& description) -> Flags& {
+    names.push_back(name);
     return all.emplace_back(command_on_file(app, a, name, description));
   };
   add_values(add("loglik", "The log-likelihood at given parameters"), a);
@@ -187,14 +240,14 @@ void add_linear_commands(CLI::App& app, Arguments& a) {
       .value("--bin-width", "DT", a.bin_width, "For moments [chosen from the data]")
       .value("--burn-in", "DT", a.burn_in, "For moments [chosen from the data]")
       .value("--l1", "PENALTY", a.l1, "On the weights between types; auto chooses it on held-out time [0]")
-      .value("--out", "EDGES.csv", a.out, "Write the weights between types");
+      .value("--out", "EDGES.csv", a.out, "Write the weights between types, or a network's edges");
   add_estimating(all.back(), a);
 
   add_sampling(add("sample", "Draws from the posterior"), a);
   add_estimating(all.back(), a);
   all.back()
       .count("--resample-every", a.resample_every, "Resample within the precisions again after this many draws")
-      .value("--out", "DRAWS.csv", a.out, "Write the draws")
+      .value("--out", "DRAWS.csv", a.out, "Write the draws, and what they are for to DRAWS.csv.model")
       .value("--checkpoint", "FILE", a.checkpoint, "Keep the run in this file, and resume from it")
       .value("--checkpoint-seconds", "S", a.checkpoint_seconds, "[60]");
 
@@ -221,7 +274,17 @@ void add_linear_commands(CLI::App& app, Arguments& a) {
   add_values(all.back(), a);
   add_estimating(all.back(), a);
 
-  add("backtest", "Compare the kernels in --temporal A,B,C by rolling forecasts")
+  add("score", "The log-likelihood of later events, from --set, --model, or a fit to the earlier ones")
+      .value("--from", "TIME", a.from, "Score the events after this [all of them, with --set or --model]");
+  add_values(all.back(), a);
+  add_estimating(all.back(), a);
+
+  add("residuals", "Test a model by its time-rescaled gaps, from --set, --model, or a fit made here")
+      .value("--out", "GAPS.csv", a.out, "Write the gaps");
+  add_values(all.back(), a);
+  add_estimating(all.back(), a);
+
+  add("backtest", "Compare the kernels in --temporal A,B and the families in --family A,B by rolling forecasts")
       .value("--horizon", "DT", a.horizon, "How far ahead each forecast looks")
       .required()
       .value("--out", "OUT.csv", a.out, "Write each origin's scores");
@@ -243,24 +306,21 @@ void add_linear_commands(CLI::App& app, Arguments& a) {
   add_forecasting(all.back(), a);
   add_estimating(all.back(), a);
 
-  for (Flags& flags : all) {
-    add_reading(flags, a);
-    add_model(flags, a);
-    add_computing(flags, a);
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    add_reading(all[k], a);
+    add_model(all[k], choices, a);
+    if (names[k] != "loglik" && names[k] != "sample") add_families(all[k], names[k], a);
+    add_computing(all[k], a);
   }
 }
 
 void add_other_commands(CLI::App& app, Arguments& a) {
   Flags network = command_on_file(app, a, "network", "Who excites whom, by Gibbs sampling");
-  network.value("--max-lag", "DT", a.max_lag, "The longest delay between a parent and its child")
-      .required()
-      .choice("--graph", a.graph, {"empty", "complete", "erdos-renyi", "blocks", "latent-distance"},
-              "The prior on edges [erdos-renyi]")
-      .count("--blocks", a.blocks, "For the block prior [3]")
-      .choice("--background", a.background, {"constant", "gaussian-process"}, "[constant]")
-      .count("--chains", a.chains, "[2]")
-      .count("--draws", a.draws, "For each chain [500]")
-      .count("--warmup", a.warmup, "For each chain [half the draws]")
+  network.value("--max-lag", "DT", a.max_lag, "The longest delay between a parent and its child").required();
+  add_network(network, a);
+  add_sweeps(network, a);
+  network.choice("--background", a.background, {"constant", "gaussian-process"}, "[constant]")
+      .value("--save", "MODEL", a.save, "Save the posterior mean for --model")
       .value("--origin", "TIME", a.origin, "Fit up to here, and score the later events")
       .value("--out", "EDGES.csv", a.out, "Write the edge list")
       .value("--report", "REPORT.html", a.report, "Write a report with a heat map");
@@ -270,12 +330,9 @@ void add_other_commands(CLI::App& app, Arguments& a) {
   Flags neural = command_on_file(app, a, "neural", "Train and score a neural Hawkes process");
   neural.value("--validation", "FILE", a.validation, "For early stopping [a tenth of FILE]")
       .value("--test", "FILE", a.test, "Events to score")
-      .count("--hidden", a.hidden, "Hidden units [64]")
-      .count("--epochs", a.epochs, "At most [200]; 0 only scores --model")
-      .count("--batch", a.batch, "Sequences in a mini-batch [32]")
-      .value("--learning-rate", "R", a.learning_rate, "[0.01]")
       .value("--save", "MODEL", a.save, "Save the trained model")
-      .value("--model", "MODEL", a.model_file, "Start from a saved model");
+      .value("--model", "MODEL", a.model_file, "Start from a saved model, or with --epochs 0 only score it");
+  add_training(neural, a);
   add_reading(neural, a, false);
   add_computing(neural, a, false);
 
@@ -294,13 +351,13 @@ std::vector<std::string> flags_of(const CLI::App& command, bool given) {
 
 }  // namespace
 
-std::optional<int> parse(int argc, char** argv, Arguments& arguments) {
+std::optional<int> parse(int argc, char** argv, const Choices& choices, Arguments& arguments) {
   CLI::App app("Fit, simulate and forecast Hawkes processes. 'hawkes COMMAND --help' lists a command's flags.",
                "hawkes");
   app.set_version_flag("--version", HAWKES_VERSION);
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(34);
-  add_linear_commands(app, arguments);
+  add_model_commands(app, choices, arguments);
   add_other_commands(app, arguments);
   for (const CLI::App* command : app.get_subcommands([](const CLI::App* /*any*/) { return true; })) {
     for (const std::string& flag : flags_of(*command, false)) {

@@ -2,9 +2,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <hawkes/forecast/forecast.hpp>
-#include <hawkes/forecast/held_out.hpp>
-#include <hawkes/io/write_forecast.hpp>
 #include <optional>
 #include <vector>
 
@@ -24,10 +21,10 @@ Json count_json(const hawkes::CountDistribution& counts, double level) {
 }
 
 /// Parameters that were fitted elsewhere spoil a forecast just as much.
-void warn_if_narrow(const hawkes::Likelihood& likelihood, const hawkes::Parameters& parameters) {
-  std::vector<double> values;
-  for (const hawkes::Parameter& parameter : likelihood.parameters()) values.push_back(parameters[parameter.name]);
-  for (const hawkes::Warning& warning : likelihood.warnings(values)) {
+void warn_if_narrow(const Input& input, const hawkes::Fitted& fitted) {
+  if (!fitted.parameters().contains("background_weight") || fitted.observations() == 0) return;
+  const hawkes::Fitted assessed = hawkes::assess(fitted, input.backend);
+  for (const hawkes::Warning& warning : assessed.warnings()) {
     if (warning.code == "narrow-smoother") warn({warning});
   }
 }
@@ -45,16 +42,17 @@ hawkes::Window training_window(const Input& input) {
   return window;
 }
 
-hawkes::ForecastOptions forecast_options(const Input& input, double start, double end) {
+hawkes::ForecastOptions forecast_options(const Input& input) {
   const Arguments& a = input.arguments;
-  hawkes::ForecastOptions options{.origin = input.parse_time(a.origin).value_or(end),
-                                  .horizon = a.horizon.value_or((end - start) / 10),
-                                  .observed_from = start,
+  hawkes::ForecastOptions options{.origin = input.parse_time(a.origin),
+                                  .horizon = a.horizon.value_or(0),
                                   .seed = a.seed,
                                   .progress = progress_bar(),
                                   .observed_until = input.options.window.end,
                                   .simulate_gap = a.simulate_gap};
-  for (const hawkes::Window& own : input.data.events.windows()) options.observed_until = own.end;
+  for (const hawkes::Window& own : input.data.events.windows()) {
+    if (own.end) options.observed_until = std::min(*own.end, options.observed_until.value_or(*own.end));
+  }
   options.periods = a.periods.value_or(a.command == "report" ? 12 : options.periods);
   options.paths = a.paths.value_or(options.paths);
   options.level = a.level.value_or(options.level);
@@ -85,36 +83,22 @@ void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::TimeAx
 int run_forecast(const Input& input) {
   const Arguments& a = input.arguments;
   const Stopwatch watch;
-  hawkes::LikelihoodOptions training = input.options;
-  training.window = training_window(input);
-  // Given parameters belong to the grid of the whole file. A fit made here must not see past the origin.
-  const bool fits = input.run().fits;
-  const std::optional<double> origin = input.parse_time(a.origin);
-  ModelChoice choice = fits && origin ? input.choice_for(input.data.events.until(*origin)) : input.choice;
-  const hawkes::Likelihood likelihood(make_model(choice), input.data.events, input.backend, training);
-  choice.marks.reference = likelihood.mark_reference();
-  const hawkes::AnyModel model = make_model(choice);
-
-  hawkes::ForecastOptions options = forecast_options(input, likelihood.start(), likelihood.end());
-  options.region = input.region;
+  hawkes::ForecastOptions options = forecast_options(input);
   if (!a.cells.empty() || !a.cells_out.empty())
     options.grid = input.make_grid(a.cells.empty() ? "10,10" : a.cells, input.data.events);
   hawkes::check_forecast(options);
-  hawkes::Parameters parameters = input.values;
-  hawkes::Forecast forecast;
-  if (!a.posterior.empty()) {
-    const hawkes::Draws draws = load_posterior(input);
-    parameters = hawkes::summarize(draws).medians;
-    forecast = hawkes::forecast(model, draws, input.data.events, options, input.backend);
-  } else {
-    if (fits) parameters = converged_fit(input, likelihood).parameters;
-    forecast = hawkes::forecast(model, parameters, input.data.events, options, input.backend);
-  }
-  if (!fits && likelihood.sees_future() && !interrupted()) warn_if_narrow(likelihood, parameters);
+  // Given parameters belong to the grid of the whole file. A fit made here must not see past the origin.
+  const bool fits = input.run().fits;
+  const hawkes::ModelChoice choice =
+      fits && options.origin ? input.choice_for(input.data.events.until(*options.origin)) : input.choice;
+  const hawkes::Fitted fitted =
+      given_or_fitted(input, input.model_in(input.families[0], choice), training_window(input));
+  const hawkes::Forecast forecast = hawkes::forecast(fitted, options, input.backend);
+  if (!fits && !interrupted()) warn_if_narrow(input, fitted);
   warn(forecast.warnings);
 
-  Json json = input.describe(likelihood);
-  json["parameters"] = to_json(parameters);
+  Json json = input.describe(fitted);
+  add_values(json, fitted);
   if (a.json) add_json(json, forecast, input.data.axis);
   json["seconds"] = watch.seconds();
   if (!a.out.empty()) hawkes::write_csv(a.out, forecast, input.data.axis);
@@ -122,15 +106,15 @@ int run_forecast(const Input& input) {
     // After an unobserved gap the intensity is itself random, and the file has its mean.
     std::vector<double> intensity;
     if (forecast.simulated_from == forecast.origin && !interrupted()) {
-      training.window.end = forecast.origin;
-      intensity = hawkes::intensity_on_grid(model, likelihood.on(input.data.events, training), parameters,
-                                            *options.grid, forecast.origin + 1e-6 * forecast.horizon);
+      const hawkes::Fitted watched =
+          fitted.on(input.data.events, {input.options.window.start, forecast.origin}, a.condition_on_first);
+      intensity =
+          hawkes::intensity_on_grid(watched, *options.grid, forecast.origin + 1e-6 * forecast.horizon, input.backend);
     }
     hawkes::write_cells_csv(a.cells_out, forecast, intensity);
   }
-  return print(a, json, input.heading(likelihood) + to_table(forecast, [&](double time) {
-                          return input.data.axis.format(time);
-                        }));
+  return print(a, json,
+               input.heading(fitted) + to_table(forecast, [&](double time) { return input.data.axis.format(time); }));
 }
 
 }  // namespace cli

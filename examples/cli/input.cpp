@@ -3,113 +3,37 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <cstdlib>
-#include <hawkes/backends/interruptible.hpp>
-#include <hawkes/io/read_windows.hpp>
-#include <optional>
-#include <sstream>
 #include <string>
 #include <vector>
 
-#include "commands.hpp"
+#include "families.hpp"
 
 namespace cli {
 namespace {
 
-std::vector<std::string> split(const std::string& text, char separator) {
-  std::vector<std::string> parts;
-  std::istringstream stream(text);
-  for (std::string part; std::getline(stream, part, separator);) parts.push_back(part);
-  return parts;
-}
-
-std::vector<double> parse_numbers(const std::string& text, std::size_t count, const std::string& form) {
-  std::vector<double> numbers;
-  for (const std::string& part : split(text, ',')) numbers.push_back(parse_number(part, form));
-  if (numbers.size() != count) throw hawkes::InvalidInput("'" + text + "' does not have the form " + form);
-  return numbers;
-}
-
-std::optional<hawkes::TimeUnit> parse_unit(const std::string& name) {
-  const auto* const found = std::find(hawkes::time_unit_names.begin(), hawkes::time_unit_names.end(), name);
-  if (found == hawkes::time_unit_names.end()) return std::nullopt;
-  return static_cast<hawkes::TimeUnit>(found - hawkes::time_unit_names.begin());
+/// Whether any factor of a background is among these.
+bool has_factor(const std::string& background, const std::vector<std::string>& names) {
+  const std::vector<std::string> factors = split(background, '*');
+  return std::find_first_of(factors.begin(), factors.end(), names.begin(), names.end()) != factors.end();
 }
 
 }  // namespace
 
-double parse_number(const std::string& text, const std::string& what) {
-  char* end = nullptr;
-  const double value = std::strtod(text.c_str(), &end);
-  if (text.empty() || *end != '\0') throw hawkes::InvalidInput(what + " needs a number, but has '" + text + "'");
-  return value;
-}
+Scope::Scope(const hawkes::Likelihood& likelihood)
+    : model(likelihood.description()),
+      events(likelihood.observations()),
+      history(likelihood.history()),
+      left_out(likelihood.left_out()),
+      start(likelihood.start()),
+      end(likelihood.end()) {}
 
-hawkes::Parameters parse_assignments(const std::vector<std::string>& assignments) {
-  hawkes::Parameters parameters;
-  for (const std::string& assignment : assignments) {
-    const std::size_t equals = assignment.rfind('=');
-    if (equals == std::string::npos)
-      throw hawkes::InvalidInput("'" + assignment + "' does not have the form NAME=VALUE");
-    const std::string name = assignment.substr(0, equals);
-    parameters.set(name, parse_number(assignment.substr(equals + 1), name));
-  }
-  return parameters;
-}
-
-hawkes::CsvOptions reading_options(const Arguments& a) {
-  hawkes::CsvOptions options{a.time, a.x, a.y, a.mark, a.sequence, a.type, a.clock};
-  options.time_unit = parse_unit(a.time_unit);
-  options.epoch = parse_unit(a.epoch);
-  options.plain_times = a.epoch == "none";
-  options.rebase = true;
-  if (!a.date_order.empty())
-    options.date_order = a.date_order == "day-first" ? hawkes::DateOrder::day_first : hawkes::DateOrder::month_first;
-  const std::string delimiter = a.delimiter == "tab" || a.delimiter == "\\t" ? "\t"
-                                : a.delimiter == "space"                     ? " "
-                                                                             : a.delimiter;
-  if (delimiter.size() > 1)
-    throw hawkes::InvalidInput("--delimiter must be one character, tab or space, but is '" + delimiter + "'");
-  options.delimiter = delimiter[0];
-  if (!a.decimal.empty()) options.decimal = a.decimal == "comma" || a.decimal == "," ? ',' : '.';
-  if (a.no_header) options.header = false;
-  options.project = a.project;
-  return options;
-}
-
-void use_saved_unit(const hawkes::TimeAxis& saved, hawkes::CsvOptions& reading) {
-  if (!saved.unit) return;
-  if (reading.time_unit && reading.time_unit != saved.unit)
-    throw hawkes::InvalidInput("the saved model counts time in " + std::string(to_string(*saved.unit)) + ", not " +
-                               std::string(to_string(*reading.time_unit)));
-  reading.time_unit = saved.unit;
-}
-
-hawkes::CsvResult read_events(const Arguments& a, const std::string& path, const hawkes::CsvOptions& options) {
-  hawkes::CsvResult data = hawkes::read_csv(path, options);
-  note("read " + data.description);
-  // These two deal with coarse times already.
-  if (a.time_precision.value_or(0) > 0 || a.method == "moments")
-    std::erase_if(data.warnings, [](const hawkes::Warning& warning) { return warning.code == "coarse-times"; });
-  warn(data.warnings);
-  if (!a.windows.empty() && &path == &a.file) data.events = hawkes::read_windows(a.windows, data, options);
-  return data;
-}
-
-hawkes::AnyBackend make_backend(const Arguments& a) {
-  if (a.backend == "opencl") return hawkes::Interruptible{opencl_backend(a), stop_flag()};
-  if (!a.devices.empty() || !a.precision.empty())
-    throw hawkes::InvalidInput("--devices and --precision need --backend opencl");
-  if (a.backend == "serial") return hawkes::Interruptible{hawkes::Serial{}, stop_flag()};
-  return hawkes::Interruptible{hawkes::OpenMp{a.threads}, stop_flag()};
-}
-
-hawkes::Window make_window(const Arguments& a, const hawkes::TimeAxis& axis) {
-  hawkes::Window window;
-  if (!a.start.empty()) window.start = axis.parse(a.start);
-  if (!a.end.empty()) window.end = axis.parse(a.end);
-  return window;
-}
+Scope::Scope(const hawkes::Fitted& fitted)
+    : model(fitted.description()),
+      events(fitted.observations()),
+      history(fitted.events().size() - events - fitted.left_out()),
+      left_out(fitted.left_out()),
+      start(fitted.start()),
+      end(fitted.end()) {}
 
 Input::Input(const Arguments& given)
     : arguments(given),
@@ -117,52 +41,109 @@ Input::Input(const Arguments& given)
       fixed(parse_assignments(given.fix)),
       initial(parse_assignments(given.initial)),
       backend(make_backend(given)) {
-  if (!arguments.model_file.empty()) {
-    saved = hawkes::load_model(arguments.model_file);
-    values = saved->parameters;
-    initial = values.with(initial);
-    region = saved->region;
-    options.area = saved->area;
-  }
+  load();
   values = values.with(fixed).with(parse_assignments(arguments.set));
   if (!arguments.region.empty()) {
     const std::vector<double> v = parse_numbers(arguments.region, 4, "--region X0,X1,Y0,Y1");
     region = {v[0], v[1], v[2], v[3]};
   }
+  choose_families();
   choose_policies();
   choose_marks();
   read();
+  if (typed()) refuse_what_types_lack();
   choice = choice_for(data.events);
-  if (!arguments.grid.empty() && choice.background != "grid")
+  if (!arguments.grid.empty() && !has_factor(choice.background, hawkes::policy_names().gridded))
     throw hawkes::InvalidInput("--grid needs --background grid");
 
   options.window = make_window(arguments, data.axis);
-  const bool even_in_space =
-      choice.spatial != "none" && choice.background != "grid" && choice.background != "smooth-space-time";
-  if (!arguments.region.empty() && even_in_space) options.area = region->area();
+  // A simulation has no events of its own to take it from.
+  if (arguments.command == "simulate" && (!data.events.empty() || arguments.mark_rate))
+    choice.marks.reference = choice.marks.reference_for(data.events.marks());
+  drop_total();
+  if (!arguments.region.empty() && model().uses_area()) options.area = region->area();
   if (arguments.area) options.area = arguments.area;
   options.condition_on_first = arguments.condition_on_first;
   options.tolerance = arguments.tolerance.value_or(options.tolerance);
   if (arguments.summation == "neighbours") options.summation = hawkes::Summation::neighbours;
 }
 
-void Input::choose_policies() {
-  const bool compares = arguments.command == "backtest" || arguments.with_backtest;
-  if (arguments.temporal.size() > 1 && !compares)
-    throw hawkes::InvalidInput("--temporal takes several kernels only in a backtest");
-  choice = {arguments.background, arguments.temporal.empty() ? "" : arguments.temporal[0], arguments.spatial, {}, {}};
-  const std::vector<std::string> names =
-      saved ? split(saved->name, '/') : std::vector<std::string>{"constant", "exponential", ""};
-  if (names.size() != 3)
-    throw hawkes::InvalidInput("the saved model '" + saved->name + "' is not one that this command knows");
-  std::size_t k = 0;
-  for (std::string* name : {&choice.background, &choice.temporal, &choice.spatial}) {
-    if (saved && !name->empty() && *name != names[k])
-      throw hawkes::InvalidInput("the saved model is " + saved->name + ", which does not go with '" + *name + "'");
-    if (name->empty()) *name = names[k];
-    ++k;
+std::string Input::source() const {
+  return arguments.model_file.empty() ? "the model of the draws" : "the saved model";
+}
+
+void Input::load() {
+  if (hawkes::holds_neural_model(arguments.model_file)) {
+    saved = neural.emplace(hawkes::load_fitted(arguments.model_file)).description();
+  } else if (!arguments.model_file.empty()) {
+    saved = hawkes::load_model(arguments.model_file);
+    initial = saved->parameters.with(initial);
   }
-  if (saved) choice.grid = saved->grid;
+  if (!arguments.posterior.empty()) {
+    draws = hawkes::read_draws(arguments.posterior);
+    warn(draws->warnings);
+    if (!saved) saved = draws->model;
+  }
+  if (saved) {
+    values = saved->parameters;
+    region = saved->region;
+    options.area = saved->area;
+  }
+  if (!draws) return;
+  const hawkes::Parameters held = fixed.with(parse_assignments(arguments.set));
+  if (arguments.model_file.empty()) fixed = draws->fixed.with(fixed);
+  draws->fixed = values.with(draws->fixed).with(held);
+  for (std::size_t k = draws->names.size() - draws->derived; k-- > 0;) {
+    if (!held.contains(draws->names[k])) continue;
+    draws->names.erase(draws->names.begin() + static_cast<std::ptrdiff_t>(k));
+    draws->columns.erase(draws->columns.begin() + static_cast<std::ptrdiff_t>(k));
+  }
+}
+
+void Input::choose_families() {
+  const Arguments& a = arguments;
+  const std::vector<std::string> known{"linear", "nonlinear", "network", "neural"};
+  const auto is_known = [&](const std::string& name) {
+    return std::find(known.begin(), known.end(), name) != known.end();
+  };
+  const std::string first = saved ? saved->name.substr(0, saved->name.find('/')) : "";
+  const std::string own = is_known(first) ? first : "linear";
+  families = a.family.empty() ? std::vector{own} : a.family;
+  for (const std::string& family : families) {
+    if (!is_known(family))
+      throw hawkes::InvalidInput("unknown family '" + family +
+                                 "'; the choices are linear, nonlinear, network and neural");
+  }
+  if (saved && families[0] != own)
+    throw hawkes::InvalidInput(source() + " is " + saved->name + ", which does not go with --family " + families[0]);
+  if ((families.size() > 1 || a.temporal.size() > 1) && a.command != "backtest" && !a.with_backtest)
+    throw hawkes::InvalidInput(families.size() > 1
+                                   ? "--family takes several names only in a backtest"
+                                   : "--temporal takes several kernels only in a backtest; A+B adds them");
+  if (own != "linear" && (a.command == "loglik" || a.command == "sample"))
+    throw hawkes::InvalidInput("'" + a.command + "' is for linear models, but " + source() + " is " + saved->name +
+                               "; see 'hawkes score'");
+}
+
+void Input::choose_policies() {
+  const Arguments& a = arguments;
+  const bool linear = saved && families[0] == "linear";
+  const bool networks = std::find(families.begin(), families.end(), "network") != families.end();
+  choice = linear ? hawkes::choice_of(*saved) : hawkes::ModelChoice{.spatial = ""};
+  hawkes::ModelChoice asked = choice;
+  if (!a.background.empty() && !(networks && a.background == "gaussian-process")) asked.background = a.background;
+  if (!a.temporal.empty()) asked.temporal = a.temporal[0];
+  if (!a.spatial.empty()) asked.spatial = a.spatial;
+  if (!linear) return void(choice = asked);
+  // A model has several spellings, so the trigger's are compared by the names that they make.
+  const auto trigger = [](const hawkes::ModelChoice& of) {
+    return hawkes::make_model({"constant", of.temporal, of.spatial}).name();
+  };
+  if (asked.background == choice.background && trigger(asked) == trigger(choice)) return;
+  const std::string other = asked.background != choice.background ? asked.background
+                            : asked.temporal != choice.temporal   ? asked.temporal
+                                                                  : asked.spatial;
+  throw hawkes::InvalidInput(source() + " is " + saved->name + ", which does not go with '" + other + "'");
 }
 
 void Input::choose_marks() {
@@ -179,10 +160,14 @@ void Input::choose_marks() {
 }
 
 void Input::read() {
-  const bool names_space = values.with(initial).contains("space_scale") || choice.background == "grid" ||
-                           choice.background == "smooth-space-time";
+  const hawkes::Parameters named = values.with(initial);
+  const bool names_space = named.contains("space_scale") || named.contains("space_scale_1") ||
+                           has_factor(choice.background, hawkes::policy_names().placed);
+  const bool linear = std::count(families.begin(), families.end(), "linear") == std::ssize(families);
+  if (!linear && choice.spatial.empty()) choice.spatial = "none";
   if (arguments.file.empty()) {
     if (saved) data.axis = saved->axis;
+    data.events = data.events.with_frame({data.axis, saved ? saved->projection : std::nullopt});
     if (choice.spatial.empty()) choice.spatial = region || names_space ? "gaussian" : "none";
     return;
   }
@@ -193,18 +178,99 @@ void Input::read() {
     reading.x = reading.y = "";
     reading.project = false;
   }
+  if (!linear && !saved) reading.types = hawkes::Want::if_found;
+  if (families[0] == "neural") reading.sequences = hawkes::Want::if_found;
   if (choice.marks.used()) reading.marks = hawkes::Want::always;
   if (saved) {
-    use_saved_unit(saved->axis, reading);
-    if (arguments.project && !saved->projection)
-      throw hawkes::InvalidInput("the saved model was fitted without --project");
+    use_saved_unit(saved->axis, reading, source());
+    if (arguments.project && !saved->projection) throw hawkes::InvalidInput(source() + " was fitted without --project");
     reading.projection = saved->projection;
-    if (!saved->types.empty()) reading.types = hawkes::Want::always;
+    if (!saved->types.empty())
+      reading.types = saved->types.size() > 1 || linear ? hawkes::Want::always : hawkes::Want::never;
   }
-  data = read_events(arguments, arguments.file, reading);
+  data = read_own_events(arguments, reading);
+  const bool alike = saved && saved->axis.unit.has_value() == data.axis.unit.has_value();
+  if (draws && draws->model && !alike && arguments.time_unit.empty())
+    warn(
+        {{"unchecked-draws",
+          "the times are dates in only one of the draws' data and this file, so nothing says that their units agree"}});
+  // A network's background is tied to the calendar, so these families count time from the saved origin.
+  if (alike && !linear) {
+    data.axis.origin = saved->axis.origin;
+    data.axis.origin_fraction = saved->axis.origin_fraction;
+    data.events = hawkes::in_frame(data.events, {data.axis});
+  }
   recorded = data.events;
   if (choice.spatial.empty()) choice.spatial = data.events.has_places() ? "gaussian" : "none";
   if (!arguments.resample_every) data.events = hawkes::resample(data.events, precision, arguments.seed);
+}
+
+/// A fit lists the total of several terms among its parameters, so that list can be given back.
+void Input::drop_total() {
+  if (!values.contains("branching_ratio") || !total_of_terms(values)) return;
+  const double total = *total_of_terms(values);
+  hawkes::Parameters rest;
+  for (const auto& [name, value] : values) {
+    if (name != "branching_ratio") rest.set(name, value);
+  }
+  // Six digits are printed.
+  if (!(std::abs(values["branching_ratio"] - total) <= 2e-5 * total))
+    throw hawkes::InvalidInput("branching_ratio is the total over the terms, " + show(total) +
+                               ", and cannot be set to " + show(values["branching_ratio"]));
+  values = rest;
+}
+
+void Input::refuse_what_types_lack() const {
+  const Arguments& a = arguments;
+  const bool linear = families[0] == "linear";
+  const auto refuse = [&](bool given, const std::string& flag) {
+    if (given)
+      throw hawkes::InvalidInput(flag + " does not apply to " +
+                                 (linear ? "events with types" : "the " + families[0] + " family"));
+  };
+  refuse(a.command == "sample", "'sample' (see 'hawkes network')");
+  refuse(choice.background != "constant" && !mixes_with_untyped(), "--background " + choice.background);
+  refuse(!a.spatial.empty() && a.spatial != "none", "--spatial");
+  refuse(choice.marks.used() && !mixes_with_untyped(), "--mark");
+  refuse(!a.per_event.empty(), "--per-event");
+  refuse(!a.posterior.empty() && !(draws->model && !draws->model->types.empty()), "--posterior");
+  refuse(!a.initial.empty() && families[0] != "nonlinear" && !mixes_with_untyped(), "--initial");
+  refuse(!a.cells.empty() || !a.cells_out.empty(), "--cells");
+  refuse(a.replicate, "--replicate");
+  refuse(!a.l1.empty() && !linear, "--l1");
+  refuse(a.method == "moments" || a.method == "mode" || (a.method == "sample" && families[0] != "network") ||
+             (a.method == "em" && !linear),
+         "--method " + a.method);
+  if (saved && saved->types.empty())
+    throw hawkes::InvalidInput("the saved model has no types, so it does not go with --type");
+}
+
+bool Input::mixes_with_untyped() const {
+  return !linear_has_types() && std::find(families.begin(), families.end(), "linear") != families.end();
+}
+
+hawkes::AnyModel Input::model_in(const std::string& family, const hawkes::ModelChoice& linear) const {
+  if (family == "linear")
+    return linear_has_types() ? hawkes::AnyModel(hawkes::make_multivariate_model(linear.temporal))
+                              : hawkes::make_model(linear);
+  if (family == "network") return hawkes::NetworkFamily{network_options(arguments)};
+  if (family == "neural") return neural_family(arguments, neural ? neural->result<hawkes::NeuralModel>() : nullptr);
+  const bool stored = saved && family == families[0];
+  if (stored && arguments.transfer.empty()) return hawkes::model_of(*saved);
+  hawkes::AnyModel model = hawkes::make_nonlinear_model(arguments.transfer.empty() ? "softplus" : arguments.transfer);
+  if (stored && model.name() != saved->name)
+    throw hawkes::InvalidInput(source() + " is " + saved->name + ", which does not go with '" + arguments.transfer +
+                               "'");
+  return model;
+}
+
+/// With neither a saved model nor a file, they are numbered as the values of --set number them.
+std::vector<std::string> Input::types() const {
+  if (saved || !arguments.file.empty()) return saved ? saved->types : data.events.types().names;
+  std::vector<std::string> numbers;
+  while (values.contains("background_rate_" + std::to_string(numbers.size())))
+    numbers.push_back(std::to_string(numbers.size()));
+  return numbers;
 }
 
 hawkes::Likelihood Input::likelihood() const { return {model(), data.events, backend, options}; }
@@ -213,21 +279,24 @@ std::optional<double> Input::parse_time(const std::string& text) const {
   return text.empty() ? std::nullopt : std::optional(data.axis.parse(text));
 }
 
-bool Input::typed() const {
-  return data.events.has_types() || !arguments.type.empty() || (saved && !saved->types.empty());
+bool Input::linear_has_types() const {
+  const bool stored = saved && (saved->types.size() > 1 || (families[0] == "linear" && !saved->types.empty()));
+  return data.events.has_types() || !arguments.type.empty() || stored;
 }
+
+bool Input::typed() const { return families[0] != "linear" || linear_has_types(); }
 
 Run Input::run() const {
   const Arguments& a = arguments;
-  Run planned{a,
-              data,
-              typed(),
-              !typed() && choice.spatial != "none",
-              choice.marks.used(),
-              saved && saved->grid,
-              choice.background};
+  // The flags that made some draws may be given again.
+  const bool own_grid = saved && saved->grid &&
+                        !(a.model_file.empty() &&
+                          a.grid == std::to_string(saved->grid->columns()) + "," + std::to_string(saved->grid->rows()));
+  Run planned{a, data, typed(), !typed() && choice.spatial != "none", choice.marks.used(), own_grid, choice.background};
+  planned.families = families;
+  planned.even = !has_factor(choice.background, hawkes::policy_names().placed);
   // A report describes a saved model as it stands, unless it is asked to estimate.
-  const bool reports_anew = a.command == "report" && (!saved || !a.method.empty());
+  const bool reports_anew = a.command == "report" && (a.model_file.empty() || !a.method.empty());
   planned.fits = a.command == "fit" || reports_anew;
   planned.samples = a.command == "sample" || (reports_anew && !typed() && a.method != "ml" && a.posterior.empty());
   planned.backtests = a.command == "backtest" || a.with_backtest;
@@ -237,18 +306,17 @@ Run Input::run() const {
                       ? *origin > *options.window.end
                       : std::all_of(times.begin(), times.end(), [&](double time) { return time < *origin; });
   }
-  if (a.command == "forecast" && a.posterior.empty()) {
-    const std::size_t types = saved ? saved->types.size() : data.events.types().names.size();
-    planned.fits = values.size() <
-                   (typed() ? types * (types + 1) + make_multivariate_model(choice.temporal).kernel_parameters().size()
-                            : model().parameters().size());
+  if ((a.command == "forecast" || a.command == "score" || a.command == "residuals") && a.posterior.empty()) {
+    const std::size_t needed = model().parameters(std::max<std::size_t>(1, types().size())).size();
+    planned.fits = needed > 0 ? values.size() < needed : !saved && !values.contains("max_lag");
   }
   return planned;
 }
 
-ModelChoice Input::choice_for(const hawkes::Events& events) const {
-  ModelChoice shaped = choice;
-  if (choice.background == "grid" && !(saved && saved->grid) && choice.spatial != "none")
+hawkes::ModelChoice Input::choice_for(const hawkes::Events& events) const {
+  hawkes::ModelChoice shaped = choice;
+  if (has_factor(choice.background, hawkes::policy_names().gridded) && !(saved && saved->grid) &&
+      choice.spatial != "none")
     shaped.grid = make_grid(arguments.grid.empty() ? "8,8" : arguments.grid, events);
   return shaped;
 }
@@ -269,26 +337,29 @@ hawkes::Grid Input::make_grid(const std::string& cells, const hawkes::Events& ev
           static_cast<std::size_t>(counts[0]), static_cast<std::size_t>(counts[1])};
 }
 
-Json Input::describe(const hawkes::Likelihood& likelihood) const {
-  Json json{{"model", likelihood.model_name()},         {"events", likelihood.observations()},
-            {"history", likelihood.history()},          {"left_out", likelihood.left_out()},
-            {"rows_skipped", data.rows_skipped},        {"start", data.axis.number(likelihood.start())},
-            {"end", data.axis.number(likelihood.end())}};
+Json Input::describe(const Scope& scope) const {
+  Json json{{"model", scope.model.name},         {"events", scope.events},
+            {"history", scope.history},          {"left_out", scope.left_out},
+            {"rows_skipped", data.rows_skipped}, {"start", data.axis.number(scope.start)},
+            {"end", data.axis.number(scope.end)}};
   if (data.axis.unit) {
     json["time_unit"] = to_string(*data.axis.unit);
     json["time_origin"] = data.axis.format(0);
   }
-  if (likelihood.area()) json["area"] = *likelihood.area();
-  if (choice.marks.used()) json["mark_reference"] = likelihood.mark_reference();
+  if (scope.model.area) json["area"] = *scope.model.area;
+  if (scope.model.mark_reference) json["mark_reference"] = *scope.model.mark_reference;
+  if (!scope.model.types.empty()) json["types"] = scope.model.types;
   return json;
 }
 
-std::string Input::heading(const hawkes::Likelihood& likelihood) const {
-  std::string text = likelihood.model_name() + " on " + std::to_string(likelihood.observations()) + " events from " +
-                     data.axis.format(likelihood.start()) + " to " + data.axis.format(likelihood.end());
-  if (likelihood.history() > 0) text += ", after " + std::to_string(likelihood.history()) + " of history";
-  if (likelihood.area()) text += "; area " + show(*likelihood.area()) + (options.area ? "" : " (convex hull)");
-  if (choice.marks.used()) text += "; reference mark " + show(likelihood.mark_reference());
+std::string Input::heading(const Scope& scope) const {
+  const hawkes::SavedModel& model = scope.model;
+  std::string text = model.name + " on " + std::to_string(scope.events) + " events" +
+                     (model.types.size() > 1 ? " of " + std::to_string(model.types.size()) + " types" : "") + " from " +
+                     data.axis.format(scope.start) + " to " + data.axis.format(scope.end);
+  if (scope.history > 0) text += ", after " + std::to_string(scope.history) + " of history";
+  if (model.area) text += "; area " + show(*model.area) + (options.area ? "" : " (convex hull)");
+  if (model.mark_reference) text += "; reference mark " + show(*model.mark_reference);
   return text + "\n";
 }
 

@@ -8,7 +8,6 @@
 #include <cerrno>
 #include <csignal>
 #include <cstdlib>
-#include <hawkes/io/output_file.hpp>
 #include <string_view>
 #include <thread>
 #include <utility>

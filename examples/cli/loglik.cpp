@@ -1,7 +1,6 @@
 // hawkes loglik
 #include <algorithm>
 #include <cmath>
-#include <hawkes/io/write_csv.hpp>
 #include <sstream>
 #include <vector>
 

@@ -3,7 +3,6 @@
 #include <csignal>
 #include <exception>
 #include <filesystem>
-#include <hawkes/io/output_file.hpp>
 #include <new>
 #include <string>
 #include <vector>
@@ -16,6 +15,7 @@ namespace {
 
 int run(const Arguments& a) {
   std::vector<std::string> outputs{a.out, a.save, a.per_event, a.cells_out, a.report, a.checkpoint};
+  if (a.command == "sample" && !a.out.empty()) outputs.push_back(hawkes::description_path(a.out));
   std::erase(outputs, "");
   watch_for_interrupts(outputs);
   for (const std::string* path : {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report}) {
@@ -32,13 +32,16 @@ int run(const Arguments& a) {
   if (a.command == "neural") return run_neural(a);
   const Input input(a);
   warn_of_ignored_flags(input.run());
-  if (input.typed()) return run_multivariate(input);
   if (a.command == "report") return run_report(input);
+  if (a.command == "simulate") return run_simulate(input);
+  if (a.command == "forecast") return run_forecast(input);
+  if (a.command == "score") return run_score(input);
+  if (a.command == "residuals") return run_residuals(input);
+  if (a.command == "fit" && input.families[0] != "linear") return run_fit_family(input);
+  if (a.command != "backtest" && input.typed()) return run_multivariate(input);
   if (a.command == "loglik") return run_loglik(input);
   if (a.command == "fit") return run_fit(input);
   if (a.command == "sample") return run_sample(input);
-  if (a.command == "simulate") return run_simulate(input);
-  if (a.command == "forecast") return run_forecast(input);
   return run_backtest(input);
 }
 
@@ -50,7 +53,9 @@ int main(int argc, char** argv) {
   (void)std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then shows as an error on the write
   try {
     cli::Arguments arguments;
-    if (const auto status = cli::parse(argc, argv, arguments)) return *status;
+    const hawkes::PolicyNames names = hawkes::policy_names();
+    if (const auto status = cli::parse(argc, argv, {names.backgrounds, names.temporal, names.spatial}, arguments))
+      return *status;
     return cli::run(arguments);
   } catch (const std::bad_alloc&) {
     cli::note("hawkes: error: there is not enough memory");

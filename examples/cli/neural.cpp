@@ -4,19 +4,16 @@
 #include <string>
 #include <utility>
 
-#include <hawkes/io/saved_neural.hpp>
-#include <hawkes/neural/train.hpp>
-
 #include "commands.hpp"
+#include "families.hpp"
 #include "input.hpp"
 
 namespace cli {
 namespace {
 
-hawkes::NeuralFit train(const Arguments& a, const hawkes::CsvResult& data, const hawkes::NeuralOptions& options) {
+hawkes::NeuralFit train(const Arguments& a, const hawkes::CsvResult& data, const hawkes::NeuralFamily& family) {
   try {
-    return hawkes::train_neural(data.events, options, a.learning_rate ? hawkes::Adam(*a.learning_rate) : hawkes::Adam(),
-                                make_backend(a));
+    return hawkes::train_neural(data.events, family.options, hawkes::Adam(family.learning_rate), make_backend(a));
   } catch (const hawkes::Divergence& error) {
     if (a.save.empty()) throw;
     hawkes::save_neural(a.save, {error.last_good->model, data.axis});
@@ -30,16 +27,12 @@ int run_neural(const Arguments& a) {
   hawkes::CsvOptions reading = reading_options(a);
   reading.places = hawkes::Want::never;
   reading.sequences = reading.types = hawkes::Want::if_found;
-  hawkes::NeuralOptions options{.seed = a.seed, .progress = progress_bar()};
-  if (!a.model_file.empty()) {
-    hawkes::SavedNeural saved = hawkes::load_neural(a.model_file);
-    if (a.hidden && *a.hidden != saved.model.hidden())
-      throw hawkes::InvalidInput("the saved model has " + std::to_string(saved.model.hidden()) + " hidden units, not " +
-                                 std::to_string(*a.hidden));
-    use_saved_unit(saved.axis, reading);
-    options.start = std::move(saved.model);
-  }
-  const hawkes::CsvResult data = read_events(a, a.file, reading);
+  std::optional<hawkes::SavedNeural> saved;
+  if (!a.model_file.empty()) use_saved_unit(saved.emplace(hawkes::load_neural(a.model_file)).axis, reading);
+  hawkes::NeuralFamily family = neural_family(a, saved ? &saved->model : nullptr);
+  hawkes::NeuralOptions& options = family.options;
+  options.progress = progress_bar();
+  const hawkes::CsvResult data = read_own_events(a, reading);
   warn_of_ignored_flags({a, data});
   reading.axis = data.axis;
   options.window = make_window(a, data.axis);
@@ -53,24 +46,15 @@ int run_neural(const Arguments& a) {
         options.types.push_back(type);
     }
   }
-  options.hidden = a.hidden.value_or(options.hidden);
-  options.epochs = a.epochs.value_or(options.epochs);
-  options.batch = a.batch.value_or(options.batch);
 
   const Stopwatch watch;
   Json json{{"events", data.events.size()}};
   std::string text;
   std::optional<hawkes::NeuralModel> model = options.start;
   if (options.epochs > 0) {
-    const hawkes::NeuralFit fit = train(a, data, options);
+    const hawkes::NeuralFit fit = train(a, data, family);
     warn(fit.warnings);
-    double seconds = 0;
-    for (const hawkes::Epoch& epoch : fit.epochs) seconds += epoch.seconds / static_cast<double>(fit.epochs.size());
-    json.update({{"validation_log_likelihood_per_event", fit.validation_score},
-                 {"epochs", fit.epochs.size()},
-                 {"best_epoch", fit.best_epoch},
-                 {"converged", fit.converged()},
-                 {"seconds_per_epoch", seconds}});
+    add_json(json, fit);
     text = to_table(fit);
     model = fit.model;
   }

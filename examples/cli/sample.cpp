@@ -1,8 +1,6 @@
 // hawkes sample
 #include <string>
 
-#include <hawkes/io/write_csv.hpp>
-
 #include "commands.hpp"
 #include "estimate.hpp"
 
@@ -22,8 +20,10 @@ void add_json(Json& json, const hawkes::Summary& summary) {
 int run_sample(const Input& input) {
   const Arguments& a = input.arguments;
   const Stopwatch watch;
+  if (!a.out.empty() && !a.out.starts_with("/dev/")) hawkes::check_writable(hawkes::description_path(a.out));
   const hawkes::Likelihood likelihood = input.likelihood();
-  const hawkes::Draws draws = sample_posterior(input, likelihood);
+  hawkes::Draws draws = sample_posterior(input, likelihood);
+  if (draws.model) draws.model->region = input.region;
   if (draws.size() == 0) {
     note("interrupted before every chain had a draw");
     return interrupted_status;

@@ -2,15 +2,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <hawkes/io/write_csv.hpp>
-#include <hawkes/simulate/thinning.hpp>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "commands.hpp"
-#include "input.hpp"
+#include "estimate.hpp"
 
 namespace cli {
 
@@ -34,27 +32,19 @@ int run_simulate(const Input& input) {
   if (!end) throw hawkes::InvalidInput("simulate needs --end");
   options.end = *end;
 
-  ModelChoice choice = input.choice;
-  if (!choice.marks.reference && (a.replicate || a.mark_rate)) {
-    choice.marks.reference =
-        events.marks().empty() ? 0 : *std::min_element(events.marks().begin(), events.marks().end());
-  }
+  if (input.typed() && input.types().empty() && a.file.empty())
+    throw hawkes::InvalidInput("to simulate types, give --model, --set, or a file to continue");
   if (a.mark_rate) {
     if (!(*a.mark_rate > 0)) throw hawkes::InvalidInput("--mark-rate must be positive, but is " + show(*a.mark_rate));
     options.marks = [&](hawkes::Random& random) {
-      return *choice.marks.reference + random.exponential() / *a.mark_rate;
+      return input.choice.marks.reference.value_or(0) + random.exponential() / *a.mark_rate;
     };
   }
-  const hawkes::AnyModel model = make_model(choice);
+  const hawkes::Fitted fitted = given_values(input, hawkes::Events().with_frame(events.frame()), {});
   const Stopwatch watch;
-  hawkes::Simulation simulation = a.method == "thinning"
-                                      ? hawkes::simulate_by_thinning(model, input.values, options)
-                                      : hawkes::simulate(model, input.values, options, input.backend);
-  return finish_simulation(input, model.name(), std::move(simulation), watch.seconds());
-}
-
-int finish_simulation(const Input& input, const std::string& model, hawkes::Simulation simulation, double seconds) {
-  const Arguments& a = input.arguments;
+  hawkes::Simulation simulation = a.method == "thinning" ? hawkes::simulate_by_thinning(fitted, options)
+                                                         : hawkes::simulate(fitted, options, input.backend);
+  const double seconds = watch.seconds();
   warn(simulation.warnings);
   if (!a.out.empty()) {
     if (!input.data.axis.unit && input.data.axis.origin != 0) {
@@ -65,10 +55,16 @@ int finish_simulation(const Input& input, const std::string& model, hawkes::Simu
     hawkes::write_csv(a.out, simulation, input.data.rows);
   }
   const std::size_t count = simulation.events.size();
-  const auto background = std::count(simulation.generation.begin(), simulation.generation.end(), 0U);
-  return print(a, {{"model", model}, {"events", count}, {"background_events", background}, {"seconds", seconds}},
-               model + ": " + std::to_string(count) + " events, " + std::to_string(background) +
-                   " of them from the background, in " + show(seconds, 3) + " s\n");
+  const std::string& model = fitted.description().name;
+  Json json{{"model", model}, {"events", count}};
+  std::string text = model + ": " + std::to_string(count) + " events, ";
+  if (input.families[0] == "linear" || input.families[0] == "network") {
+    const auto background = std::count(simulation.generation.begin(), simulation.generation.end(), 0U);
+    json["background_events"] = background;
+    text += std::to_string(background) + " of them from the background, ";
+  }
+  json["seconds"] = seconds;
+  return print(a, json, text + "in " + show(seconds, 3) + " s\n");
 }
 
 }  // namespace cli

@@ -3,9 +3,7 @@
 
 #include <Eigen/Core>
 #include <chrono>
-#include <hawkes/core/error.hpp>
-#include <hawkes/core/parameters.hpp>
-#include <hawkes/core/progress.hpp>
+#include <hawkes/hawkes.hpp>
 #include <nlohmann/json.hpp>
 #include <string>
 #include <vector>

@@ -17,8 +17,6 @@
 
 #include <hawkes/hawkes.hpp>
 
-#include "cli/models.hpp"
-
 namespace bench {
 
 using namespace hawkes;
@@ -34,7 +32,7 @@ inline Parameters paper_values() {
           {"space_scale", 0.0205}};
 }
 
-inline AnyModel paper_model() { return cli::make_model({"smooth-time", "exponential", "gaussian", {}, {}}); }
+inline AnyModel paper_model() { return make_model({"smooth-time", "exponential", "gaussian", {}, {}}); }
 
 /// Ten years of whole days in a country of 3,000 towns, whose sizes fall off as those of real ones do.
 inline Events country(std::size_t count) {

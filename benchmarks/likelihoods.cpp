@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include <hawkes/core/detail/geometry.hpp>
+
 #include "catalogue.hpp"
 #ifdef HAWKES_HAS_OPENCL
 #include <hawkes/opencl.hpp>
@@ -69,12 +71,22 @@ std::vector<Method> all_methods() {
   return methods;
 }
 
-void add_million(const std::string& name, const cli::ModelChoice& choice, const Parameters& values, Order order) {
+/// The paper's trigger over a background of 10,000 cells.
+void time_cells(benchmark::State& state, const Events& events, Order order) {
+  const Grid grid(detail::bounding_box(events.x(), events.y()), 100, 100);
+  const Likelihood likelihood(make_model({"grid", "exponential", "gaussian", {}, grid}), events);
+  const Parameters paper = paper_values();
+  Parameters values;
+  for (const Parameter& parameter : likelihood.parameters())
+    values.set(parameter.name, paper.contains(parameter.name) ? paper[parameter.name] : 0.01);
+  time_evaluations(state, likelihood, values, order);
+}
+
+void add_million(const std::string& name, const ModelChoice& choice, const Parameters& values, Order order) {
   add("million/" + name, [=](benchmark::State& state) {
     const Parameters truth{{"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", 1}};
-    const Events events =
-        simulate(cli::make_model({"constant", "exponential", "none", {}, {}}), truth, {.end = 5e5}).events;
-    time_evaluations(state, Likelihood(cli::make_model(choice), events), values, order);
+    const Events events = simulate(make_model({"constant", "exponential", "none", {}, {}}), truth, {.end = 5e5}).events;
+    time_evaluations(state, Likelihood(make_model(choice), events), values, order);
   });
 }
 
@@ -109,12 +121,18 @@ void add_likelihoods(const std::optional<Events>& own) {
         [=](benchmark::State& state) { time_method(state, methods[0], catalogue(), paper_values().with({change})); });
   }
   const Parameters temporal{{"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", 1}};
+  const Parameters three_terms{{"background_rate", 1},     {"branching_ratio_1", 0.1}, {"time_scale_1", 0.1},
+                               {"branching_ratio_2", 0.3}, {"time_scale_2", 1},        {"branching_ratio_3", 0.1},
+                               {"time_scale_3", 10}};
   for (const Order order : {Order::value, Order::gradient, Order::hessian}) {
     const std::string name = std::array{"value", "gradient", "hessian"}[static_cast<std::size_t>(order)];
     add("order/" + name, [=](benchmark::State& state) {
       time_evaluations(state, Likelihood(paper_model(), catalogue(), {.area = area}), paper_values(), order);
     });
     add_million("exponential/" + name, {"constant", "exponential", "none", {}, {}}, temporal, order);
+    add_million("exponentials:3/" + name, {.temporal = "exponentials:3"}, three_terms, order);
+    if (order != Order::hessian)
+      add("cells/" + name, [=](benchmark::State& state) { time_cells(state, catalogue(), order); });
   }
   add_million("power-law", {"constant", "power-law", "none", {}, {}}, temporal.with({{"time_shape", 0.5}}),
               Order::value);

@@ -11,6 +11,8 @@
 #include <string>
 #include <vector>
 
+#include <hawkes/report/detail/svg.hpp>
+
 #include "catalogue.hpp"
 
 namespace {

@@ -30,14 +30,14 @@ Events network_events(Eigen::Index types, double count) {
     for (int edge = 0; edge < 3; ++edge)
       truth.weights(j, static_cast<Eigen::Index>(random.index(static_cast<std::size_t>(types)))) += 0.2;
   }
-  return simulate(cli::make_multivariate_model("exponential"), truth, {.end = 4 * count / static_cast<double>(types)})
+  return simulate(make_multivariate_model("exponential"), truth, {.end = 4 * count / static_cast<double>(types)})
       .events;
 }
 
 void add_linear_tasks() {
   const Parameters truth{{"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", 1}};
-  const AnyModel temporal = cli::make_model({"constant", "exponential", "none", {}, {}});
-  const AnyModel spatial = cli::make_model({"constant", "exponential", "gaussian", {}, {}});
+  const AnyModel temporal = make_model({"constant", "exponential", "none", {}, {}});
+  const AnyModel spatial = make_model({"constant", "exponential", "gaussian", {}, {}});
   add("fit/exponential,serial", [=](benchmark::State& state) {
     const Events events = simulate(temporal, truth, {.end = 5e5}).events;
     time_task(state, [&] {
@@ -76,8 +76,7 @@ void add_tasks_with_types() {
     add("fit/types=" + std::to_string(types), [=](benchmark::State& state) {
       const Events events = network_events(types, 1e6);
       time_task(state, [&] {
-        return maximum_likelihood(MultivariateLikelihood(cli::make_multivariate_model("exponential"), events))
-                       .converged()
+        return maximum_likelihood(MultivariateLikelihood(make_multivariate_model("exponential"), events)).converged()
                    ? events.size()
                    : 0;
       });

@@ -13,10 +13,12 @@ hawkes_group(hawkes_tests answers
   core/windows_test.cpp backends/interrupt_test.cpp engine/cells_test.cpp engine/review_test.cpp optimize/maxima_test.cpp
   optimize/profile_test.cpp optimize/coarse_test.cpp sample/modes_test.cpp multivariate/overfit_test.cpp
   forecast/gap_test.cpp forecast/leak_test.cpp)
-target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+hawkes_group(hawkes_tests composed
+  summation/targets_test.cpp engine/terms_test.cpp engine/products_test.cpp forecast/score_test.cpp
+  forecast/families_test.cpp io/meaning_test.cpp)
+target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
                                                 HAWKES_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
-target_link_libraries(hawkes_tests PRIVATE hawkes_models)
 if(Catch2_VERSION VERSION_LESS 3)
   target_sources(hawkes_tests PRIVATE support/main.cpp)
   set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
@@ -31,7 +33,8 @@ add_dependencies(all_tests hawkes_tests)
 
 if(TARGET hawkes_command)
   find_package(nlohmann_json 3 REQUIRED)
-  hawkes_group(hawkes_tests others examples/command_test.cpp examples/flags_test.cpp examples/answers_test.cpp docs/api_command_test.cpp)
+  hawkes_group(hawkes_tests others examples/command_test.cpp examples/flags_test.cpp examples/answers_test.cpp
+                                   examples/families_command_test.cpp docs/api_command_test.cpp)
   target_link_libraries(hawkes_tests PRIVATE nlohmann_json::nlohmann_json)
   add_dependencies(all_tests hawkes_command)
 else()
@@ -57,7 +60,7 @@ catch_discover_tests(hawkes_tests PROPERTIES ENVIRONMENT "POCL_DEVICES=pthread p
 
 if(TARGET hawkes::mpi)
   hawkes_program(hawkes_mpi_test backends/mpi_test.cpp)
-  target_link_libraries(hawkes_mpi_test PRIVATE hawkes_models hawkes::mpi)
+  target_link_libraries(hawkes_mpi_test PRIVATE hawkes::mpi)
   add_dependencies(all_tests hawkes_mpi_test)
   foreach(ranks 2 3)
     add_test(NAME "MPI: ${ranks} ranks give the results of one process"
@@ -77,11 +80,12 @@ endif()
 
 set(number 0)
 foreach(complaint "a kernel needs .cdf" "must be templates over hawkes::Number" "a spatial kernel was given as the temporal"
-                  "a policy needs .parameters")
+                  "a policy needs .parameters" "a background needs .rate" "only one factor of a background")
   math(EXPR number "${number} + 1")
   add_test(NAME "broken policy ${number} gets a readable compile error"
            COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -DBROKEN=${number} -I${PROJECT_SOURCE_DIR}/include
-                   ${CMAKE_CURRENT_SOURCE_DIR}/kernels/broken_policy.cpp)
+                   "-I$<JOIN:$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>,;-I>" -DHAWKES_COMPILED
+                   ${CMAKE_CURRENT_SOURCE_DIR}/kernels/broken_policy.cpp COMMAND_EXPAND_LISTS)
   set_tests_properties("broken policy ${number} gets a readable compile error"
                        PROPERTIES PASS_REGULAR_EXPRESSION "hawkes: [^\n]*${complaint}")
 endforeach()
@@ -89,7 +93,7 @@ endforeach()
 foreach(flag -ffast-math -Ofast -ffinite-math-only)
   add_test(NAME "the library refuses ${flag}"
            COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only ${flag} -I${PROJECT_SOURCE_DIR}/include
-                   -x c++ ${PROJECT_SOURCE_DIR}/include/hawkes/numeric/pack_math.hpp)
+                   -x c++ ${PROJECT_SOURCE_DIR}/include/hawkes/numeric/detail/pack_math.hpp)
   set_tests_properties("the library refuses ${flag}" PROPERTIES PASS_REGULAR_EXPRESSION "error: [^\n]*wrong results")
 endforeach()
 
@@ -99,7 +103,7 @@ foreach(route installed fetched)
                    -DOPENCL=${hawkes_opencl_FOUND} -DMPI=${hawkes_mpi_FOUND}
                    -P ${CMAKE_CURRENT_SOURCE_DIR}/package/consume.cmake)
 endforeach()
-add_test(NAME "a folder includes only those above it"
+add_test(NAME "a folder includes only those that it stands on"
          COMMAND ${CMAKE_COMMAND} -DHEADERS=${PROJECT_SOURCE_DIR}/include/hawkes -P ${CMAKE_CURRENT_SOURCE_DIR}/package/layers.cmake)
 
 include(docs/snippets.cmake)

@@ -61,7 +61,7 @@ Events simulate_design(const Design& design, const AnyModel& model, double end, 
 }
 
 Tally try_design(const Design& design, double count, std::uint64_t seed, bool verbose) {
-  const AnyModel model = cli::make_model({design.background, design.temporal, design.spatial, {}, Grid(square, 2, 2)});
+  const AnyModel model = make_model({design.background, design.temporal, design.spatial, {}, Grid(square, 2, 2)});
   LikelihoodOptions options{.window = {0, count / 2}, .tolerance = 1e-6};
   if (design.spatial != "none" && design.background != "grid") options.area = square.area();
   const Likelihood likelihood(model, simulate_design(design, model, count / 2, seed), Serial{}, options);

@@ -108,7 +108,7 @@ Contest contest_linear(const AnyModel& model, const Events& events, double end, 
 Contest contest_types(const std::string& temporal, const Events& untyped, double end, Random& random) {
   Labels types{{"a", "b"}, {}};
   for (std::size_t i = 0; i < untyped.size(); ++i) types.codes.push_back(static_cast<std::uint32_t>(random.index(2)));
-  const MultivariateModel model = cli::make_multivariate_model(temporal);
+  const MultivariateModel model = make_multivariate_model(temporal);
   const MultivariateLikelihood likelihood(model, untyped.with_types(types), Serial{}, {.window = {0, end}});
   const MultivariateFit fit = maximum_likelihood(likelihood);
   Contest contest{fit.converged() ? fit.log_likelihood : -detail::infinity};
@@ -174,7 +174,7 @@ std::vector<Kind> kinds_of_data() {
        [](Random& r) {
          const Events events =
              mixed_scales(1, {{r.uniform(0.05, 0.2), log_uniform(r, 0.01, 1), 0.02}, {0.5, 3, 0.5}}, 200, r);
-         return contest_linear(cli::make_model({"constant", "exponential", "gaussian", {}, {}}), events, 200, r);
+         return contest_linear(make_model({"constant", "exponential", "gaussian", {}, {}}), events, 200, r);
        }},
       {"Two types, a sharp delay", [](Random& r) { return contest_types("weibull", sharp_delay(400, r), 400, r); }},
       {"Two types, two time scales",

@@ -14,8 +14,6 @@
 
 #include <hawkes/hawkes.hpp>
 
-#include "cli/models.hpp"
-
 namespace study {
 
 using namespace hawkes;
@@ -61,7 +59,7 @@ inline void print_heading(const std::vector<std::string>& cells) {
 }
 
 inline AnyModel in_time(const std::string& temporal, const std::string& background = "constant") {
-  return cli::make_model({background, temporal, "none", {}, {}});
+  return make_model({background, temporal, "none", {}, {}});
 }
 
 inline Events floored(const Events& events, double step) {

@@ -43,7 +43,7 @@ Warnings ring_warnings(Eigen::Index types, double weight, double count, bool cho
     truth.types.push_back(std::to_string(j));
     truth.weights(j, j) = truth.weights(j, (j + 1) % types) = weight;
   }
-  const MultivariateModel model = cli::make_multivariate_model("exponential");
+  const MultivariateModel model = make_multivariate_model("exponential");
   const double end = 10 * count * (1 - 2 * weight) / static_cast<double>(types);
   const Events events = simulate(model, truth, {.end = end, .seed = seed}, Serial{}).events;
   return maximum_likelihood(MultivariateLikelihood(model, events, Serial{}, {.window = {0, end}}),

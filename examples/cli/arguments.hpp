@@ -67,4 +67,7 @@ struct Choices {
 /// Returns an exit status if there is nothing more to do: after --help, or a usage error.
 std::optional<int> parse(int argc, char** argv, const Choices& choices, Arguments& arguments);
 
+/// The names that --family takes, with commas between.
+std::string family_names();
+
 }  // namespace cli

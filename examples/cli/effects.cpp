@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <string_view>
+#include <vector>
 
 #include "input.hpp"
 
@@ -37,9 +38,16 @@ bool region_matters(const Run& r) {
   return r.even && (!r.a.area || is(r, "simulate") || is(r, "report"));
 }
 
+bool has_tied_times(const hawkes::Events& events) {
+  std::vector<double> times(events.time().begin(), events.time().end());
+  std::sort(times.begin(), times.end());
+  return std::adjacent_find(times.begin(), times.end()) != times.end();
+}
+
 bool is_random(const Run& r) {
   const bool resampled = r.a.time_precision.value_or(0) + r.a.place_precision.value_or(0) > 0;
   if (estimates(r) && (has(r, "network") || has(r, "neural"))) return trains(r);
+  if (is(r, "residuals")) return resampled || has_tied_times(r.data.events);
   return is(r, "fit") || is(r, "score") ? resampled || !r.a.per_event.empty() : !is(r, "loglik") && trains(r);
 }
 

@@ -7,6 +7,46 @@
 #include "estimate.hpp"
 
 namespace cli {
+namespace {
+
+hawkes::AnyModel nonlinear_model(const Input& input) {
+  const std::string& transfer = input.arguments.transfer;
+  const bool stored = input.saved && input.families[0] == "nonlinear";
+  if (stored && transfer.empty()) return hawkes::model_of(*input.saved);
+  hawkes::AnyModel model = hawkes::make_nonlinear_model(transfer.empty() ? "softplus" : transfer);
+  if (stored && model.name() != input.saved->name)
+    throw hawkes::InvalidInput(input.source() + " is " + input.saved->name + ", which does not go with '" + transfer +
+                               "'");
+  return model;
+}
+
+hawkes::AnyModel network_model(const Input& input) { return hawkes::NetworkFamily{network_options(input.arguments)}; }
+
+hawkes::AnyModel neural_model(const Input& input) {
+  return neural_family(input.arguments, input.neural ? input.neural->result<hawkes::NeuralModel>() : nullptr);
+}
+
+const std::map<std::string, hawkes::AnyModel (*)(const Input&)>& other_families() {
+  static const std::map<std::string, hawkes::AnyModel (*)(const Input&)> makers{
+      {"network", network_model},
+      {"neural", neural_model},
+      {"nonlinear", nonlinear_model},
+  };
+  return makers;
+}
+
+}  // namespace
+
+bool is_family(const std::string& name) { return name == "linear" || other_families().contains(name); }
+
+std::string family_names() {
+  std::string names = "linear";
+  for (const auto& family : other_families()) names += ", " + family.first;
+  return names;
+}
+
+hawkes::AnyModel other_family(const std::string& name, const Input& input) { return other_families().at(name)(input); }
+
 hawkes::NetworkOptions network_options(const Arguments& a) {
   const std::map<std::string, hawkes::Graph> graphs{{"empty", hawkes::Graph::empty},
                                                     {"complete", hawkes::Graph::complete},

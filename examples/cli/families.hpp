@@ -1,10 +1,17 @@
-// The network and the neural model, as their flags ask for them.
+// The families beside the linear one, as their flags ask for them.
 #pragma once
 
-#include "arguments.hpp"
+#include <string>
+
+#include "input.hpp"
 #include "terminal.hpp"
 
 namespace cli {
+
+/// Whether --family takes this name.
+bool is_family(const std::string& name);
+/// For any of those but "linear".
+hawkes::AnyModel other_family(const std::string& name, const Input& input);
 
 /// Without the window.
 hawkes::NetworkOptions network_options(const Arguments& arguments);

@@ -152,7 +152,7 @@ void add_sweeps(Flags& flags, Arguments& a) {
 /// A report has flags of its own for its chains.
 void add_families(Flags& flags, const std::string& command, Arguments& a) {
   flags.heading("Other families")
-      .value("--family", "NAME", a.family, "linear, nonlinear, network or neural; a backtest takes several [linear]")
+      .value("--family", "NAME", a.family, family_names() + "; a backtest takes several [linear]")
       .list()
       .value("--transfer", "NAME", a.transfer,
              "Nonlinear: softplus, softplus:SCALE, rectifier or exponential [softplus]");

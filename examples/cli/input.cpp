@@ -102,17 +102,12 @@ void Input::load() {
 
 void Input::choose_families() {
   const Arguments& a = arguments;
-  const std::vector<std::string> known{"linear", "nonlinear", "network", "neural"};
-  const auto is_known = [&](const std::string& name) {
-    return std::find(known.begin(), known.end(), name) != known.end();
-  };
   const std::string first = saved ? saved->name.substr(0, saved->name.find('/')) : "";
-  const std::string own = is_known(first) ? first : "linear";
+  const std::string own = is_family(first) ? first : "linear";
   families = a.family.empty() ? std::vector{own} : a.family;
   for (const std::string& family : families) {
-    if (!is_known(family))
-      throw hawkes::InvalidInput("unknown family '" + family +
-                                 "'; the choices are linear, nonlinear, network and neural");
+    if (!is_family(family))
+      throw hawkes::InvalidInput("unknown family '" + family + "'; the choices are " + family_names());
   }
   if (saved && families[0] != own)
     throw hawkes::InvalidInput(source() + " is " + saved->name + ", which does not go with --family " + families[0]);
@@ -250,18 +245,9 @@ bool Input::mixes_with_untyped() const {
 }
 
 hawkes::AnyModel Input::model_in(const std::string& family, const hawkes::ModelChoice& linear) const {
-  if (family == "linear")
-    return linear_has_types() ? hawkes::AnyModel(hawkes::make_multivariate_model(linear.temporal))
-                              : hawkes::make_model(linear);
-  if (family == "network") return hawkes::NetworkFamily{network_options(arguments)};
-  if (family == "neural") return neural_family(arguments, neural ? neural->result<hawkes::NeuralModel>() : nullptr);
-  const bool stored = saved && family == families[0];
-  if (stored && arguments.transfer.empty()) return hawkes::model_of(*saved);
-  hawkes::AnyModel model = hawkes::make_nonlinear_model(arguments.transfer.empty() ? "softplus" : arguments.transfer);
-  if (stored && model.name() != saved->name)
-    throw hawkes::InvalidInput(source() + " is " + saved->name + ", which does not go with '" + arguments.transfer +
-                               "'");
-  return model;
+  if (family != "linear") return other_family(family, *this);
+  return linear_has_types() ? hawkes::AnyModel(hawkes::make_multivariate_model(linear.temporal))
+                            : hawkes::make_model(linear);
 }
 
 /// With neither a saved model nor a file, they are numbered as the values of --set number them.

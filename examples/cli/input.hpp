@@ -61,10 +61,10 @@ class Input {
   /// What every result begins with.
   [[nodiscard]] Json describe(const Scope& scope) const;
   [[nodiscard]] std::string heading(const Scope& scope) const;
-
- private:
   /// For messages: where `saved` came from.
   [[nodiscard]] std::string source() const;
+
+ private:
   [[nodiscard]] bool linear_has_types() const;
   /// Whether one of its models is linear and has no types.
   [[nodiscard]] bool mixes_with_untyped() const;

@@ -3,7 +3,7 @@
 
 #include <hawkes/mpi.hpp>
 
-#include "cli/models.hpp"
+#include <hawkes/hawkes.hpp>
 
 namespace {
 
@@ -14,7 +14,7 @@ void require(bool holds, const char* claim) {
 }
 
 void compare_with_one_process(bool fail) {
-  const AnyModel simple = cli::make_model({"constant", "exponential", "gaussian", {}, {}});
+  const AnyModel simple = hawkes::make_model({"constant", "exponential", "gaussian", {}, {}});
   const Parameters truth{{"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", 0.4}, {"space_scale", 0.2}};
   const Likelihood small(simple, simulate(simple, truth, {.end = 200, .region = Rectangle{0, 10, 0, 10}}).events,
                          Serial{});
@@ -26,7 +26,7 @@ void compare_with_one_process(bool fail) {
   require(shared.columns == adaptive_metropolis(small, options).columns, "the ranks give the draws of one process");
 
   const Events crowd = simulate(simple, truth, {.end = 3000, .region = Rectangle{0, 30, 0, 1}}).events;
-  const AnyModel model = cli::make_model({"smooth-time", "exponential", "gaussian", {}, {}});
+  const AnyModel model = hawkes::make_model({"smooth-time", "exponential", "gaussian", {}, {}});
   const Parameters values{{"background_weight", 0.5},
                           {"background_time_scale", 40},
                           {"branching_ratio", 0.5},

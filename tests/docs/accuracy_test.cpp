@@ -10,6 +10,9 @@
 #include <string_view>
 #include <vector>
 
+#include <hawkes/engine/detail/engine.hpp>
+#include <hawkes/summation/detail/lattice.hpp>
+
 #include "support/cases.hpp"
 #include "support/pages.hpp"
 #include "support/reference.hpp"
@@ -59,16 +62,6 @@ MethodNames method_names(const std::vector<MethodUse>& uses) {
   MethodNames names;
   for (const MethodUse& use : uses) names.insert(use.method);
   return names;
-}
-
-/// Adds 1 to `count` whenever the term is summed.
-void count_sums_of(const detail::Term& term, int& count) {
-  auto& rates = const_cast<detail::Term&>(term).rates;
-  rates = [&count, inner = rates](std::span<const double> values, const detail::Request& request, double floor,
-                                  detail::JetArrays& out) {
-    ++count;
-    return inner(values, request, floor, out);
-  };
 }
 
 }  // namespace
@@ -210,16 +203,14 @@ TEST_CASE("a move in a weight needs no new sum, unless a sum that was cut off me
     const AnyModel model =
         make_model({spatial == "none" ? "smooth-time" : "smooth-space-time", "exponential", spatial, {}, {}});
     const Likelihood likelihood(model, untidy_events(300));
-    int background = 0;
-    int trigger = 0;
-    count_sums_of(engine_of(likelihood).background(), background);
-    count_sums_of(engine_of(likelihood).trigger(), trigger);
+    std::size_t& background = engine_of(likelihood).terms()[0].parts[0]->computed;
+    std::size_t& trigger = engine_of(likelihood).terms()[1].parts[0]->computed;
     Parameters values = some_values(model.parameters());
     const auto sums_after = [&](const std::string& name, double factor) {
       values.set(name, factor * values[name]);
       background = trigger = 0;
       CHECK(std::isfinite(likelihood(values)));
-      return std::array{background, trigger};
+      return std::array{static_cast<int>(background), static_cast<int>(trigger)};
     };
     CHECK(sums_after("branching_ratio", 1) == std::array{1, 1});
     CHECK(sums_after("branching_ratio", 1.001) == std::array{0, 0});

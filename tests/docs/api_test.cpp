@@ -27,7 +27,8 @@ template <class... Options>
 constexpr bool are_options = ((std::is_aggregate_v<Options> && std::default_initializable<Options>)&&...);
 static_assert(are_options<CsvOptions, Marks, LikelihoodOptions, FitOptions, MomentOptions, SampleOptions,
                           SimulateOptions, ForecastOptions, BacktestOptions, ResidualOptions, SpatialResidualOptions,
-                          MultivariateOptions, MultivariateFitOptions, NetworkOptions, NeuralOptions, Report>);
+                          MultivariateOptions, MultivariateFitOptions, NetworkOptions, NeuralOptions, Report,
+                          FitSettings, ScoreOptions, ReportOptions, ModelChoice>);
 
 template <class Result>
 concept CarriesWarnings = std::copyable<Result> && std::same_as<decltype(Result::warnings), std::vector<Warning>>;
@@ -38,7 +39,7 @@ concept PrintsItself = CarriesWarnings<Result> && requires(const Result& result)
 template <class... Results>
 constexpr bool print_as_tables = ((PrintsItself<Results> && requires(const Results& r) { to_table(r); }) && ...);
 static_assert(
-    print_as_tables<Fit, MomentFit, Summary, Forecast, Backtest, MultivariateFit, NetworkPosterior, NeuralFit>);
+    print_as_tables<Fit, MomentFit, Summary, Forecast, Backtest, MultivariateFit, NetworkPosterior, NeuralFit, Score>);
 static_assert(PrintsItself<Residuals> && CarriesWarnings<Draws> && CarriesWarnings<CsvResult>);
 
 static_assert(std::derived_from<InvalidInput, Error> && std::derived_from<NumericalError, Error> &&
@@ -167,10 +168,32 @@ TEST_CASE("hawkes.hpp includes every header but those that only the optional bac
     INFO(name);
     if (name.find("opencl") != std::string::npos || name.starts_with("mpi") || name.find("/mpi") != std::string::npos) {
       CHECK((optional.contains(name) && !main.contains(name)));
-    } else {
+    } else if (!header.second.starts_with("// Moved")) {
       const bool has_public_names = header.second.find("namespace hawkes {") != std::string::npos;
       CHECK((main.contains(name) || (optional.contains(name) && !has_public_names)));
     }
+  }
+}
+
+TEST_CASE("a header outside detail declares something public, and each public declaration has a comment") {
+  for (const auto& [name, text] : project_sources("include/hawkes")) {
+    if (name.find("detail/") != std::string::npos || text.find("\nnamespace ") == std::string::npos) continue;
+    INFO(name);
+    int declarations = 0;
+    bool hidden = false;
+    bool opens_paragraph = false;
+    for (const std::string& line : split_at(text, '\n')) {
+      if (line.find("namespace") != std::string::npos && line.find("detail") != std::string::npos)
+        hidden = line.starts_with("namespace") || (hidden && !line.starts_with("}"));
+      const bool is_code = !line.empty() && std::isalpha(static_cast<unsigned char>(line[0])) != 0;
+      if (!hidden && is_code && !line.starts_with("namespace")) {
+        INFO(line);
+        CHECK(!opens_paragraph);
+        ++declarations;
+      }
+      opens_paragraph = line.empty();
+    }
+    CHECK(declarations > 0);
   }
 }
 

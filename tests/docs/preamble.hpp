@@ -15,3 +15,4 @@ extern const hawkes::Model<hawkes::ConstantBackground, hawkes::Exponential, hawk
 extern const hawkes::Events events;
 extern const hawkes::Likelihood likelihood;
 extern const hawkes::Parameters values;
+extern const hawkes::Fitted fitted;

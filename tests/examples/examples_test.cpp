@@ -1,5 +1,4 @@
-// Runs each example. They are compiled here together, each in a namespace, because each alone compiles the whole
-// engine.
+// Runs each example. They are compiled here together, each in a namespace, so that the headers are parsed once.
 #include <iomanip>
 #include <iostream>
 #include <memory>
@@ -9,6 +8,7 @@
 #include "log_normal.hpp"
 #include "support/pages.hpp"
 #include "support/test.hpp"
+#include "weekly.hpp"
 #ifdef HAWKES_HAS_OPENCL
 #include <hawkes/opencl.hpp>
 #endif
@@ -18,6 +18,16 @@ namespace examples {
 namespace first {
 
 #include "first.cpp"
+}
+
+namespace terms {
+
+#include "terms.cpp"
+}
+
+namespace compare {
+
+#include "compare.cpp"
 }
 
 namespace user_kernel {
@@ -115,6 +125,7 @@ TEST_CASE("the examples: the first prints what the README shows", "[examples]") 
 }
 
 TEST_CASE("the examples of linear models run", "[examples]") {
+  CHECK_THAT(output_of(examples::terms::main), has("converged") && has("week_swing") && has("share_2"));
   CHECK_THAT(output_of(examples::user_kernel::main), has("converged") && has("time_median"));
   CHECK_THAT(output_of(examples::maximum_likelihood::main), has("converged") && has("mean_branching_ratio"));
   CHECK_THAT(output_of(examples::em::main), has("EM: converged") && has("declustered"));
@@ -129,6 +140,7 @@ TEST_CASE("the examples with many types run", "[examples]") {
   CHECK_THAT(output_of(examples::network::main), has("converged") && has("'sell' -> 'buy'"));
   CHECK_THAT(output_of(examples::nonlinear::main), has("converged"));
   CHECK_THAT(output_of(examples::neural::main), has("next event"));
+  CHECK_THAT(output_of(examples::compare::main), has("neural") && !has("best: linear"));
 }
 
 #ifdef HAWKES_HAS_OPENCL

@@ -26,7 +26,7 @@ std::map<std::string, std::string> trial_values() {
       "--resample-every=5 --replicate --mark-rate=3 --max-events=0 --horizon=3 --origin=33 --simulate-gap "
       "--periods=3 --cells=2,2 --posterior=absent.csv --paths=7 --level=0.5 --first-origin=27 --step=4 --backtest "
       "--max-lag=2 --graph=empty --blocks=2 --validation=absent.csv --test=absent.csv --hidden=3 --epochs=2 "
-      "--batch=0 --learning-rate=-1 ";
+      "--batch=0 --learning-rate=-1 --family=nonlinear --transfer=rectifier --from=25 ";
   std::map<std::string, std::string> trials;
   for (const std::string& trial : split_at(all, ' ')) trials[trial.substr(0, trial.find('='))] = trial;
   return trials;
@@ -42,7 +42,7 @@ std::string results_of(const Shell& shell, const Outcome& outcome) {
   nlohmann::json json = nlohmann::json::parse(outcome.out);
   for (const char* key : {"seconds", "sweeps_per_second", "seconds_per_epoch"}) json.erase(key);
   std::string all = json.dump();
-  for (const char* name : {"out.main", "out.extra"}) {
+  for (const char* name : {"out.main", "out.extra", "out.extra.model"}) {
     all += contents_of(shell / name);
     std::filesystem::remove(shell / name);
   }
@@ -84,8 +84,9 @@ void try_every_flag(const std::vector<std::string>& lines) {
       REQUIRE(values.contains(flag));
       // A neural model always conditions on the first event, which is what the flag asks.
       if (flag == "--condition-on-first" && line.starts_with("neural")) continue;
-      const std::string trial =
-          flag == "--background" && line.starts_with("network") ? "--background=gaussian-process" : values.at(flag);
+      const std::string trial = flag == "--background" && line.find("network") != std::string::npos
+                                    ? "--background=gaussian-process"
+                                    : values.at(flag);
       const Outcome outcome = shell.run(detail::concat({command, " ", trial}));
       CHECK(outcome.status <= 1);
       // A warning changes the result too.
@@ -114,6 +115,14 @@ TEST_CASE("every flag of a prediction changes the result, is refused, or is warn
                   "forecast e.csv --horizon 5 --paths 20 --type kind",
                   "forecast e.csv --horizon 5 --paths 20 --type kind --model typed.txt",
                   "backtest e.csv --horizon 9 --paths 20 --out out.main"});
+}
+
+TEST_CASE("every flag of a score or of another family changes the result, is refused, or is warned of", "[command]") {
+  try_every_flag({"score e.csv --from 20", "score e.csv --model plain.txt", "score e.csv --model neural.txt",
+                  "residuals e.csv", "residuals e.csv --type kind --model typed.txt", "fit e.csv --family nonlinear",
+                  "fit e.csv --family neural --hidden 2 --epochs 1",
+                  "forecast e.csv --horizon 5 --paths 20 --type kind --family network --max-lag 1 --draws 10",
+                  "simulate e.csv --model neural.txt --end 50 --out out.main"});
 }
 
 TEST_CASE("every flag of a report changes the result, is refused, or is warned of", "[command]") {

@@ -25,7 +25,26 @@ TEST_CASE("a model of format 1 opens whole") {
   CHECK(model.types == std::vector<std::string>{"100%", "two\nlines"});
   const Folder folder;
   save_model(folder / "again", model);
-  CHECK(contents_of(folder / "again") == contents_of(fixture("model-1.txt")));
+  CHECK(contents_of(folder / "again") == "hawkes-model 2" + contents_of(fixture("model-1.txt")).substr(14));
+}
+
+TEST_CASE("models of format 2 open whole, with their windows") {
+  const Folder folder;
+  for (const std::string name : {"model-2.txt", "network-2.txt", "nonlinear-2.txt", "neural-2.txt"}) {
+    INFO(name);
+    const Fitted fitted = load_fitted(fixture(name));
+    CHECK(fitted.end() == 50);
+    save(folder / name, fitted);
+    CHECK(contents_of(folder / name) == contents_of(fixture(name)));
+  }
+  CHECK(load_fitted(fixture("model-2.txt")).parameters().contains("time_scale_2"));
+}
+
+TEST_CASE("stored draws open whole, with their description or without one") {
+  const Draws described = read_draws(fixture("described.csv"));
+  CHECK(described.model.value_or(SavedModel{}).name == "constant/exponential/none");
+  CHECK((described.fixed["time_scale"] == 0.5 && described.size() == 10 && described.warnings.empty()));
+  CHECK(has_warning(read_draws(fixture("draws.csv")).warnings, "unchecked-draws"));
 }
 
 TEST_CASE("a neural model of format 1 opens whole") {
@@ -34,7 +53,7 @@ TEST_CASE("a neural model of format 1 opens whole") {
              WithinAbs(-1.2376744441769103, 1e-9));
   const Folder folder;
   save_neural(folder / "again", saved);
-  CHECK(contents_of(folder / "again") == contents_of(fixture("neural-1.txt")));
+  CHECK(contents_of(folder / "again") == "hawkes-neural 2" + contents_of(fixture("neural-1.txt")).substr(15));
 }
 
 TEST_CASE("a checkpoint of format 1 resumes") {
@@ -70,7 +89,7 @@ TEST_CASE("damaged and newer files are refused") {
   const std::string model = contents_of(fixture("model-1.txt"));
   std::string checkpoint = contents_of(fixture("checkpoint-1.bin"));
   CHECK_ERROR(InvalidInput, "cut short", load_model(folder.write("a", model.substr(0, model.size() - 20))));
-  CHECK_ERROR(InvalidInput, "format version 2", load_model(folder.write("b", "hawkes-model 2" + model.substr(14))));
+  CHECK_ERROR(InvalidInput, "format version 3", load_model(folder.write("b", "hawkes-model 3" + model.substr(14))));
   CHECK_ERROR(InvalidInput, "not that kind of file", load_neural(fixture("model-1.txt")));
   checkpoint[200] ^= 1;
   CHECK_ERROR(InvalidInput, "damaged", checkpoint_file(folder.write("c", checkpoint)));

@@ -7,11 +7,11 @@
 #include <string>
 #include <vector>
 
-#include <hawkes/io/checkpoint_file.hpp>
-#include <hawkes/io/read_csv.hpp>
-#include <hawkes/io/read_draws.hpp>
-#include <hawkes/io/saved_neural.hpp>
-#include <hawkes/sample/state.hpp>
+#include <hawkes/read/read_csv.hpp>
+#include <hawkes/sample/detail/state.hpp>
+#include <hawkes/store/checkpoint_file.hpp>
+#include <hawkes/store/detail/draws_format.hpp>
+#include <hawkes/store/detail/neural_format.hpp>
 
 namespace {
 

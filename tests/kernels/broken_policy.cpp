@@ -1,4 +1,5 @@
 // Each value of BROKEN breaks one requirement. The tests expect the compiler to name it.
+#include <hawkes/backgrounds/grid.hpp>
 #include <hawkes/engine/model.hpp>
 #include <hawkes/kernels/exponential.hpp>
 #include <hawkes/kernels/gaussian.hpp>
@@ -16,5 +17,12 @@ struct Broken : hawkes::Exponential {
   static int parameters() { return 1; }
 #endif
 };
+
+#if BROKEN == 5
+const auto product = hawkes::ConstantBackground{} * Broken{};
+#elif BROKEN == 6
+const hawkes::GridBackground cells{hawkes::Grid({}, 1, 1)};
+const auto product = cells * cells;
+#endif
 
 int main() { return static_cast<int>(hawkes::Model{hawkes::ConstantBackground{}, Broken{}}.parameters().size()); }

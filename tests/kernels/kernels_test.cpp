@@ -2,6 +2,8 @@
 #include <numbers>
 #include <vector>
 
+#include <hawkes/forecast/detail/gaps.hpp>
+
 #include "log_normal.hpp"
 #include "support/cases.hpp"
 

@@ -35,7 +35,7 @@ TEST_CASE("the multivariate likelihood agrees with a double loop, and its deriva
   const Events events = untidy_types(900);
   for (const std::string kernel : {"exponential", "power-law", "weibull"}) {
     INFO(kernel);
-    const MultivariateModel model = cli::make_multivariate_model(kernel);
+    const MultivariateModel model = make_multivariate_model(kernel);
     MultivariateParameters values = three_types();
     values.kernel = some_values(model.kernel_parameters());
     const double expected = double_loop(lags_of(model, values.kernel), values, events, 10, 90);

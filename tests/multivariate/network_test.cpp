@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include <hawkes/multivariate/detail/network/chain.hpp>
+
 #include "support/types.hpp"
 
 namespace {

@@ -6,6 +6,9 @@
 #include <utility>
 #include <vector>
 
+#include <hawkes/neural/detail/backpropagation.hpp>
+#include <hawkes/neural/detail/state.hpp>
+
 #include "support/files.hpp"
 #include "support/types.hpp"
 

@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <vector>
 
+#include <hawkes/sample/detail/modes.hpp>
+
 #include "support/test.hpp"
 
 namespace {

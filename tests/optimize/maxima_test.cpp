@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include <hawkes/engine/detail/engine.hpp>
+
 #include "log_normal.hpp"
 #include "support/misleading.hpp"
 #include "support/types.hpp"
@@ -46,7 +48,7 @@ TEST_CASE("a sharp delay is found in space, among many events, with types, and b
   CHECK_THAT(maximum_likelihood(Likelihood(in_time("weibull"), sharp_delays(10000, 1))).parameters["time_shape"],
              WithinRel(20.0, 0.1));
   const Events events = sharp_delays(600, 1);
-  const MultivariateLikelihood typed(cli::make_multivariate_model("weibull"), with_random_types(events, 2));
+  const MultivariateLikelihood typed(make_multivariate_model("weibull"), with_random_types(events, 2));
   for (const MultivariateFit& fit : {maximum_likelihood(typed), expectation_maximization(typed)})
     CHECK_THAT(fit.parameters.kernel["time_scale"], WithinRel(10.0, 0.05));
   CHECK_THAT(posterior_mode(typed).parameters["time_scale"], WithinRel(10.0, 0.05));
@@ -200,8 +202,8 @@ TEST_CASE("the table of pairs gives nearly the engine's sums") {
     if (spatial != "none") table.use_distances(engine.squared_distances(values), false);
     std::vector<double> sums;
     const double mass = table.sum(engine.lags(values), sums);
-    const detail::TermState trigger = engine.states(values).trigger;
-    CHECK_THAT(mass, WithinRel(trigger.sums.mass[0], 0.01));
+    const detail::TermState trigger = engine.states(values)[1];
+    CHECK_THAT(mass, WithinRel(trigger.unit_mass(), 0.01));
     double found = 0;
     double exact = 0;
     double off = 0;

@@ -9,11 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/models.hpp"
 #include "support/test.hpp"
-
-using cli::make_model;
-using cli::ModelChoice;
 
 inline const Model temporal_model{ConstantBackground{}, Exponential{}};
 inline const Model spatial_model{ConstantBackground{}, Exponential{}, Gaussian{}};

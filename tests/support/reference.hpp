@@ -8,14 +8,15 @@
 #include <string>
 #include <vector>
 
-#include "cli/models.hpp"
+#include <hawkes/hawkes.hpp>
 
 class Reference {
  public:
   std::vector<double> intensity;  ///< Of the events up to `end`, in their order.
   double log_likelihood = 0;
+  double mass = 0;  ///< The integral of the intensity.
 
-  Reference(const cli::ModelChoice& choice, const hawkes::Parameters& p, const hawkes::Events& events, double start,
+  Reference(const hawkes::ModelChoice& choice, const hawkes::Parameters& p, const hawkes::Events& events, double start,
             double end, double area)
       : temporal_(choice.temporal[0]),
         spatial_(choice.spatial[0]),
@@ -40,6 +41,7 @@ class Reference {
     for (std::size_t cell = 0; cell < 4; ++cell)
       total -= get(p, "background_rate_" + std::to_string(cell)) * (end - start);
 
+    long double logs = 0;
     for (std::size_t i = 0; i < t.size(); ++i) {
       if (t[i] > end) continue;
       long double lambda = (rate + excess * std::exp(-std::max(0.0, t[i] - start) / s_)) / area;
@@ -55,13 +57,14 @@ class Reference {
         if (weight > 0 && wide == 0 && t[j] != t[i]) lambda += weight * normal(t[i] - t[j], tau) / area;
       }
       intensity.push_back(static_cast<double>(lambda));
-      if (t[i] >= start) total += std::log(lambda);
+      if (t[i] >= start) logs += std::log(lambda);
       total -= ratio * kappa[i] * (distribution(end - t[i]) - distribution(start - t[i]));
       if (weight > 0)
         total -= weight *
                  (std::erf((end - t[i]) / tau / std::sqrt(2.0)) - std::erf((start - t[i]) / tau / std::sqrt(2.0))) / 2;
     }
-    log_likelihood = static_cast<double>(total);
+    log_likelihood = static_cast<double>(logs + total);
+    mass = static_cast<double>(-total);
   }
 
  private:

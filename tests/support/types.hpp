@@ -39,4 +39,4 @@ inline Events untidy_types(std::size_t count) {
   return Events(untidy_events(count).time()).with_types(types).with_sequences(sequences);
 }
 
-inline MultivariateModel exponential_types() { return cli::make_multivariate_model("exponential"); }
+inline MultivariateModel exponential_types() { return make_multivariate_model("exponential"); }

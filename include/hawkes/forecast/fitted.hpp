@@ -135,7 +135,8 @@ Fitted assess(const Fitted& fitted, const Where& backend = {}) {
 }
 
 /// One path from the estimate. Unless the options say otherwise, it starts at the fit's end, after its events, if those
-/// are one sequence. From the fit's start, it draws that window afresh. Throws as `simulate` does for a model.
+/// are one sequence. From the fit's start, it draws that window afresh; a neural model does so from its first event.
+/// Throws as `simulate` does for a model.
 template <Backend Where = OpenMp>
 Simulation simulate(const Fitted& fitted, const SimulateOptions& options, const Where& backend = {}) {
   return detail::simulate_fitted(fitted, options, false, executor_of(backend));

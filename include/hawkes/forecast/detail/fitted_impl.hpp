@@ -49,6 +49,7 @@ HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions opti
   if (continues) {
     options.history = own;
     options.start = options.start.value_or(fitted.end());
+    if (process.form.follows_first) options.start = std::max(*options.start, fitted.start());
     options.observed_from = options.observed_from.value_or(std::min(fitted.start(), *options.start));
     if (*options.start <= fitted.start()) options.smoothed = own.until(fitted.end());
   }

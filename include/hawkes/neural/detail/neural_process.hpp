@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "hawkes/core/score.hpp"
 #include "hawkes/neural/detail/state.hpp"
 #include "hawkes/process/detail/process.hpp"
 #include "hawkes/process/detail/typed_form.hpp"

@@ -157,7 +157,8 @@ inline void add_derived_estimates(const Problem& problem, const Vector& at, cons
     for (const auto& [name, value] : fit.derived) {
       const double slope = (up[name] - down[name]) / (2 * step);
       if (kept != determined.kept.end()) slopes[d][static_cast<std::size_t>(kept - determined.kept.begin())] = slope;
-      if (kept == determined.kept.end() && !(std::abs(slope) <= 1e-4 * std::abs(value))) unknown[d] = true;
+      const double size = problem.target().is_share(name) ? std::min(value, 1 - value) : std::abs(value);
+      if (kept == determined.kept.end() && !(std::abs(slope) <= 1e-4 * size)) unknown[d] = true;
       ++d;
     }
   }

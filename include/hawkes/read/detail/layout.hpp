@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/detail/dates.hpp"
 #include "hawkes/read/csv_options.hpp"
 #include "hawkes/read/detail/numbers.hpp"
 

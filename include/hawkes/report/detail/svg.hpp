@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/read/detail/text_source.hpp"
 
 namespace hawkes::detail {
 /// A user's text, safe between tags and inside quoted attributes. Very long text is cut.

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "hawkes/backends/detail/opencl/math_code.hpp"
+#include "hawkes/backends/detail/opencl/pair_code.hpp"
 
 namespace hawkes::detail::cl {
 /// How a work-group covers a tile: `group` work-items, each with a vector of `width` targets.

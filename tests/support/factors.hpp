@@ -1,0 +1,35 @@
+// Background factors as a user writes them.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <string_view>
+
+#include "support/test.hpp"
+#include "weekly.hpp"
+
+/// exp(growth · t / 100), in the time since the window's start, with its integral.
+struct Growth {
+  static constexpr std::string_view name = "growth";
+  static auto parameters() { return std::array{Parameter{"growth", Unit::none, Domain::positive, 1}}; }
+
+  template <Number T>
+  static auto rate(const T& growth) {
+    return [growth](const auto& t) { return math::exp(growth * (t / 100)); };
+  }
+
+  template <Number T>
+  static auto cumulative(const T& growth) {
+    return [growth](const auto& t) { return 100 * math::expm1(growth * (t / 100)) / growth; };
+  }
+};
+
+/// A round town in the middle of the ten by ten square.
+struct OneTown {
+  static constexpr std::string_view name = "town";
+  static double density(double x, double y) {
+    return std::exp(-((x - 5) * (x - 5) + (y - 5) * (y - 5)) / 8) / (8 * std::numbers::pi);
+  }
+  static std::array<double, 2> draw(Random& random) { return {5 + 2 * random.normal(), 5 + 2 * random.normal()}; }
+};

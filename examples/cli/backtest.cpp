@@ -45,7 +45,8 @@ std::vector<hawkes::Candidate> list_candidates(const Input& input) {
   const Arguments& a = input.arguments;
   std::vector<hawkes::Candidate> candidates;
   for (const std::string& family : input.families) {
-    if (family == "network" && !a.max_lag) throw hawkes::InvalidInput("--family network needs --max-lag");
+    if (family == "network" && !a.max_lag && !input.saved)
+      throw hawkes::InvalidInput("--family network needs --max-lag");
     if (family == "neural" && input.neural)
       throw hawkes::InvalidInput(
           "a backtest trains afresh, since saved weights may have seen the future; give --family neural without "

@@ -3,6 +3,7 @@
 #include "families.hpp"
 
 #include <cstddef>
+#include <optional>
 
 namespace cli {
 
@@ -27,12 +28,19 @@ hawkes::FitSettings settings_for(const Input& input, const hawkes::Window& windo
           .summation = options.summation};
 }
 
+/// What the saved model's background counts time from, on the file's own axis.
+std::optional<double> saved_origin(const Input& input) {
+  if (!input.saved || !input.saved->elapsed_from) return std::nullopt;
+  const hawkes::Events origin = hawkes::Events({*input.saved->elapsed_from}).with_frame({input.saved->axis});
+  return hawkes::in_frame(origin, {input.data.axis}).time()[0];
+}
+
 }  // namespace
 
 hawkes::Fitted fit_as_asked(const Input& input, const hawkes::AnyModel& model, const hawkes::Window& window) {
   const Arguments& a = input.arguments;
   const bool network = input.families[0] == "network";
-  if (network && !a.max_lag) throw hawkes::InvalidInput("--family network needs --max-lag");
+  if (network && !a.max_lag && !input.saved) throw hawkes::InvalidInput("--family network needs --max-lag");
   const hawkes::FitOptions options = fit_options(input);
   hawkes::FitSettings settings = settings_for(input, window);
   settings.fixed = options.fixed.with(parse_assignments(a.set));
@@ -56,18 +64,21 @@ hawkes::Fitted given_values(const Input& input, const hawkes::Events& events, co
       throw hawkes::InvalidInput("a neural model has no parameter '" + input.values.begin()->name + "'");
     return input.neural->on(events, window);
   }
-  if (!input.draws || input.arguments.command == "report")
-    return {input.model(), input.values, events, settings_for(input, window)};
-  return hawkes::Fitted(input.model(), hawkes::summarize(*input.draws).medians, events, settings_for(input, window))
-      .with(*input.draws);
+  hawkes::FitSettings settings = settings_for(input, window);
+  settings.elapsed_from = saved_origin(input);
+  if (!input.draws || input.arguments.command == "report") return {input.model(), input.values, events, settings};
+  return hawkes::Fitted(input.model(), hawkes::summarize(*input.draws).medians, events, settings).with(*input.draws);
 }
 
 hawkes::Fitted given_or_fitted(const Input& input, const hawkes::AnyModel& model, const hawkes::Window& window) {
   if (!input.run().fits) return given_values(input, input.data.events, window);
+  if (!input.arguments.model_file.empty())
+    warn({{"ignored-option",
+           "--model only starts a new fit of every parameter, since it lacks some that this model has"}});
   hawkes::Fitted fitted = fit_as_asked(input, model, window);
   // Training that reaches its limit of epochs has its best weights so far, and has said so.
   const bool usable =
-      fitted.converged() || (model.has_types() && fitted.status() == hawkes::FitStatus::iteration_limit);
+      fitted.converged() || (input.families[0] == "neural" && fitted.status() == hawkes::FitStatus::iteration_limit);
   if (!usable)
     throw hawkes::NumericalError("the fit ended as " + std::string(to_string(fitted.status())) +
                                  "; see it with 'hawkes fit'");

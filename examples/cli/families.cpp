@@ -20,7 +20,11 @@ hawkes::AnyModel nonlinear_model(const Input& input) {
   return model;
 }
 
-hawkes::AnyModel network_model(const Input& input) { return hawkes::NetworkFamily{network_options(input.arguments)}; }
+hawkes::AnyModel network_model(const Input& input) {
+  hawkes::NetworkFamily family{network_options(input.arguments)};
+  if (!input.arguments.max_lag && input.values.contains("max_lag")) family.options.max_lag = input.values["max_lag"];
+  return family;
+}
 
 hawkes::AnyModel neural_model(const Input& input) {
   return neural_family(input.arguments, input.neural ? input.neural->result<hawkes::NeuralModel>() : nullptr);

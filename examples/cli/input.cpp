@@ -82,6 +82,9 @@ void Input::load() {
   if (!arguments.posterior.empty()) {
     draws = hawkes::read_draws(arguments.posterior);
     warn(draws->warnings);
+    if (saved && draws->model && draws->model->name != saved->name)
+      throw hawkes::InvalidInput("the draws are for the model '" + draws->model->name + "', but the saved model is '" +
+                                 saved->name + "'");
     if (!saved) saved = draws->model;
   }
   if (saved) {
@@ -127,6 +130,8 @@ void Input::choose_policies() {
   choice = linear ? hawkes::choice_of(*saved) : hawkes::ModelChoice{.spatial = ""};
   hawkes::ModelChoice asked = choice;
   if (!a.background.empty() && !(networks && a.background == "gaussian-process")) asked.background = a.background;
+  if (asked.background == "gaussian-process")
+    throw hawkes::InvalidInput("--background gaussian-process needs --family network");
   if (!a.temporal.empty()) asked.temporal = a.temporal[0];
   if (!a.spatial.empty()) asked.spatial = a.spatial;
   if (!linear) return void(choice = asked);
@@ -159,7 +164,10 @@ void Input::read() {
   const bool names_space = named.contains("space_scale") || named.contains("space_scale_1") ||
                            has_factor(choice.background, hawkes::policy_names().placed);
   const bool linear = std::count(families.begin(), families.end(), "linear") == std::ssize(families);
-  if (!linear && choice.spatial.empty()) choice.spatial = "none";
+  if (!linear && choice.spatial.empty()) {
+    choice.spatial = "none";
+    if (mixes_with_untyped()) note("places are not read, since only the linear family could use them");
+  }
   if (arguments.file.empty()) {
     if (saved) data.axis = saved->axis;
     data.events = data.events.with_frame({data.axis, saved ? saved->projection : std::nullopt});
@@ -191,6 +199,8 @@ void Input::read() {
           "the times are dates in only one of the draws' data and this file, so nothing says that their units agree"}});
   // A network's background is tied to the calendar, so these families count time from the saved origin.
   if (alike && !linear) {
+    if (data.axis.unit && data.axis.origin != saved->axis.origin)
+      note("times count from " + saved->axis.format(0) + ", as in " + source());
     data.axis.origin = saved->axis.origin;
     data.axis.origin_fraction = saved->axis.origin_fraction;
     data.events = hawkes::in_frame(data.events, {data.axis});

@@ -32,6 +32,8 @@ int run_simulate(const Input& input) {
   if (!end) throw hawkes::InvalidInput("simulate needs --end");
   options.end = *end;
 
+  if (input.families[0] == "neural" && (!input.neural || a.file.empty()))
+    throw hawkes::InvalidInput("to simulate a neural model, give --model and a file to continue");
   if (input.typed() && input.types().empty() && a.file.empty())
     throw hawkes::InvalidInput("to simulate types, give --model, --set, or a file to continue");
   if (a.mark_rate) {

@@ -131,11 +131,40 @@ TEST_CASE("over 200 data sets, the intervals of a product hold the truth") {
   CHECK(covered.distance(0.95) < 3);
 }
 
+TEST_CASE("quadrature finds a narrow peak wherever it lies, and integrates a pole at the start") {
+  const Parameters calm = temporal_truth().with({{"branching_ratio", 0}});
+  const Likelihood peaked(Model{ConstantBackground{} * Holiday{}, Exponential{}}, Events{}, {.window = {0, 1000}});
+  Random random(1);
+  for (int trial = 0; trial < 100; ++trial)
+    CHECK_THAT(peaked(calm.with({{"holiday", random.uniform(1, 999)}})),
+               WithinRel(-1000 - 5 * std::sqrt(2 * std::numbers::pi), 1e-9));
+  const Model model{ConstantBackground{} * Ageing{} * Weekly{}, Exponential{}};
+  for (const double k : {0.3, 0.7}) {
+    const Parameters values = calm.with({{"background_rate", 1000}, {"ageing", k}, {"week_swing", 0}});
+    const double mass = 1000 * std::pow(50, k);
+    CHECK_THAT(Likelihood(model, Events{}, {.window = {0, 50}})(values), WithinRel(-mass, 1e-8));
+    CHECK_THAT(static_cast<double>(simulate(model, values, {.end = 50}).events.size()),
+               within_errors(mass, 4, std::sqrt(mass)));
+  }
+}
+
+TEST_CASE("a slow kernel does not take the place of a trend that the model has") {
+  const Parameters truth{{"background_rate", 1}, {"trend", 1}, {"branching_ratio", 0.3}, {"time_scale", 0.2}};
+  const Model model{ConstantBackground{} * Trend{}, Exponential{}};
+  for (std::uint64_t seed = 1; seed <= 12; ++seed) {
+    const Events events = simulate(model, truth, {.end = 300, .seed = seed}).events;
+    const Likelihood likelihood(model, events, {.window = {seed % 2 == 0 ? 100 : 0, 300}});
+    CHECK(maximum_likelihood(likelihood, {.intervals = Intervals::wald}).log_likelihood >
+          maximum_likelihood(likelihood, {.start = truth, .intervals = Intervals::wald}).log_likelihood - 0.01);
+  }
+}
+
 TEST_CASE("a product that cannot be estimated or named says why") {
   const Events events = temporal_events(50);
   CHECK_ERROR(InvalidInput, "week_swing", Model{Weekly{} * Weekly{}, Exponential{}}.parameters());
   const Likelihood two_levels(Model{ConstantBackground{} * SmoothTimeBackground{}, Exponential{}}, events);
   CHECK_ERROR(InvalidInput, "background_rate", maximum_likelihood(two_levels));
+  CHECK_ERROR(InvalidInput, "one must be fixed", fit(make_model({"smooth-time*decaying"}), events));
   CHECK(std::isfinite(maximum_likelihood(two_levels, {.fixed = {{"background_rate", 1}}}).log_likelihood));
   CHECK_ERROR(InvalidInput, "space",
               make_model({"grid*smooth-space-time", "exponential", "gaussian", {}, Grid(ten_by_ten, 2, 2)}));

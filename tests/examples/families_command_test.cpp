@@ -38,6 +38,24 @@ TEST_CASE("every family is fitted, saved, scored, checked, simulated, forecast a
   CHECK(ranks["models"].size() == 5);
 }
 
+TEST_CASE("a saved background keeps its clock on a later file, and a fresh fit in a saved model's place is warned of",
+          "[command]") {
+  const Shell shell;
+  REQUIRE(shell.run("(head -n 1 events.csv && tail -n 300 events.csv) > late.csv").status == 0);
+  const std::string dated = " --epoch seconds --time-unit seconds";
+  (void)shell.json(
+      "hawkes fit events.csv --spatial none --background decaying --save m.txt --fix "
+      "initial_rate=50,time_scale=100,branching_ratio=0,background_rate=1" +
+      dated);
+  const auto score_of = [&](const std::string& file) {
+    return shell.json("hawkes score " + file + " --model m.txt --from 1970-01-01T00:07:30" + dated)["log_likelihood"]
+        .get<double>();
+  };
+  CHECK_THAT(score_of("late.csv"), WithinRel(score_of("events.csv"), 1e-9));
+  (void)shell.json("hawkes fit events.csv --save plain.txt");
+  CHECK_THAT(shell.run("hawkes residuals events.csv --model plain.txt --mark x").errors, has("only starts a new fit"));
+}
+
 TEST_CASE("the command refuses draws that are for another model or unit", "[command]") {
   const Shell shell;
   const std::string dated = " events.csv --spatial none --epoch seconds";

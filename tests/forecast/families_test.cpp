@@ -117,6 +117,22 @@ TEST_CASE("one backtest ranks the families, and refuses those that predict diffe
               backtest({{"a", spatial_model}, {"b", inhibited}}, spatial_events(900), options));
 }
 
+TEST_CASE("a model with inhibition warns that its scores on whole days mean nothing") {
+  std::vector<double> days = copy_of(temporal_events(100).time());
+  for (double& day : days) day = std::floor(day);
+  for (const AnyModel& model :
+       {AnyModel(make_nonlinear_model("softplus")), AnyModel(NeuralFamily{{.hidden = 2, .epochs = 1}})}) {
+    const FitSettings brief{.intervals = Intervals::wald, .max_iterations = 3};
+    CHECK(has_warning(fit(model, Events(days), brief).warnings(), "inhibition-on-steps"));
+    CHECK(!has_warning(fit(model, resample(Events(days), {1, 0}), brief).warnings(), "inhibition-on-steps"));
+  }
+}
+
+TEST_CASE("a window that was watched and empty gives a forecast") {
+  const Fitted quiet(temporal_model, temporal_truth().with({{"branching_ratio", 0}}), {}, {.window = {0, 10}});
+  CHECK_THAT(forecast(quiet, {.horizon = 10}).total.mean(), within_errors(10, 4, 0.1));
+}
+
 TEST_CASE("residuals reject a model of the wrong family") {
   const Fitted truth(make_nonlinear_model("rectifier"),
                      {{"background_rate_0", 2}, {"weight_0_0", -1.5}, {"time_scale", 0.4}});

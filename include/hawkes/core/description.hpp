@@ -26,6 +26,8 @@ struct SavedModel {
   std::vector<std::string> types = {};  ///< For a model with many types, which its parameters refer to by number.
   /// That of the fit. For several sequences it has only the ends that were given for all of them.
   Window window = {};
+  /// For a fit to one sequence: the time that a background such as `decaying` counts from, on any later events too.
+  std::optional<double> elapsed_from = {};
 };
 
 }  // namespace hawkes

@@ -19,6 +19,8 @@ struct LikelihoodOptions {
   /// The first event of each sequence, with any tied to it, is history, and its window starts no earlier. That suits
   /// sequences that were recorded because an event began them.
   bool condition_on_first = false;
+  /// For one sequence whose window starts later: the time that a background such as `decaying` counts from.
+  std::optional<double> elapsed_from = {};
 };
 
 }  // namespace hawkes

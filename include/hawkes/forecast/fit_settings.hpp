@@ -33,6 +33,9 @@ struct FitSettings {
   double least_gain = FitOptions{}.least_gain;
   bool also_search = false;
   ProgressCallback progress = {};
+
+  /// As in LikelihoodOptions. Events before it are history unless the window has a start.
+  std::optional<double> elapsed_from = {};
 };
 
 namespace detail {
@@ -53,14 +56,19 @@ inline FitSettings settings_of(const LikelihoodOptions& options) {
           .area = options.area,
           .condition_on_first = options.condition_on_first,
           .tolerance = options.tolerance,
-          .summation = options.summation};
+          .summation = options.summation,
+          .elapsed_from = options.elapsed_from};
 }
 
 /// The area is that of the region only for a model that `uses_area`.
 inline LikelihoodOptions likelihood_options_of(const FitSettings& settings, bool uses_area) {
   if (settings.region) check_rectangle(*settings.region);
-  return {settings.window, !settings.area && settings.region && uses_area ? settings.region->area() : settings.area,
-          settings.tolerance, settings.summation, settings.condition_on_first};
+  return {settings.window,
+          !settings.area && settings.region && uses_area ? settings.region->area() : settings.area,
+          settings.tolerance,
+          settings.summation,
+          settings.condition_on_first,
+          settings.elapsed_from};
 }
 
 }  // namespace detail

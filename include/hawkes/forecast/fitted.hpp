@@ -32,7 +32,7 @@ class Fitted {
   }
   Fitted(const Source& source, const Result& result) : Fitted(fitted_of(source, result)) {}
 
-  /// From given values. Without events it can only simulate and score. Throws InvalidInput if a value is missing or not
+  /// From given values. Without events it has an empty history. Throws InvalidInput if a value is missing or not
   /// allowed, or if the events lack what the model needs.
   Fitted(const AnyModel& model, const Parameters& values, const Events& events = {}, const FitSettings& settings = {})
       : Fitted(detail::settle(family_of(model), values, events, settings)) {}
@@ -68,7 +68,8 @@ class Fitted {
   }
 
   /// The same values on other events, as a loaded model needs before it can forecast. Events that read_csv gave are
-  /// brought to this model's unit, origin and projection. `window` is on the events' own axis.
+  /// brought to this model's unit, origin and projection. `window` is on the events' own axis. A background that counts
+  /// time from the start of a fit to one sequence goes on counting from there.
   [[nodiscard]] HAWKES_API Fitted on(const Events& events, const Window& window = {},
                                      bool condition_on_first = false) const;
 

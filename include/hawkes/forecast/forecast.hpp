@@ -30,7 +30,8 @@ HAWKES_API std::shared_ptr<const Process> checked_draw(Clusters clusters, const 
 /// Unless the options say otherwise, the origin is the fit's end, and the region and the start of the observation are
 /// the fit's.
 ///
-/// Throws InvalidInput if it has no events or several sequences, and NumericalError if a path passes `max_events`.
+/// Throws InvalidInput if it was loaded and has no events yet, or has several sequences, and NumericalError if a path
+/// passes `max_events`.
 template <Backend Where = OpenMp>
 Forecast forecast(const Fitted& fitted, const ForecastOptions& options, const Where& backend = {}) {
   return detail::forecast_fitted(fitted, options, executor_of(backend));

@@ -86,8 +86,11 @@ class NonlinearLikelihood {
   }
 
   [[nodiscard]] std::vector<Warning> warnings(std::span<const double> values) const {
-    return detail::review_types(given_, events_, detail::LagFamily(Exponential{}), values.last(1), (*this)(values),
-                                static_cast<double>(types().size() * types().size()));
+    std::vector<Warning> found =
+        detail::review_types(given_, events_, detail::LagFamily(Exponential{}), values.last(1), (*this)(values),
+                             static_cast<double>(types().size() * types().size()));
+    detail::warn_if_stepped(found, given_, detail::find_time_step(events_));
+    return found;
   }
 
   [[nodiscard]] double evaluation_cost() const { return static_cast<double>(10 * events_.size * parameters_.size()); }

@@ -1,7 +1,10 @@
 // Describes what a fit is for, and checks that two descriptions agree.
 #pragma once
 
+#include <algorithm>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "hawkes/core/description.hpp"
@@ -21,6 +24,33 @@ inline SavedModel describe_events(std::string name, const Events& events, const 
   return description;
 }
 
+/// The time that a formula counts from, if the events are one sequence: `given`, unless that is after their start.
+inline std::optional<double> elapsed_origin(const Points& events, std::optional<double> given) {
+  if (given) require_between("elapsed_from", *given, -largest_value, largest_value);
+  if (events.segments.size() != 1) return std::nullopt;
+  return std::min(given.value_or(infinity), events.segments[0].start_time);
+}
+
+/// A formula says nothing of the time before its origin, so a window with no start of its own begins no earlier.
+inline Window from_origin(Window window, const Events& events, std::optional<double> origin) {
+  if (!origin || window.start || events.empty() || events.sequences().names.size() > 1) return window;
+  const auto [first, last] = std::minmax_element(events.time().begin(), events.time().end());
+  if (*first < *origin && *origin < window.end.value_or(*last)) window.start = origin;
+  return window;
+}
+
+/// `subject` ends in a verb.
+inline void require_same_grid(std::string_view subject, const std::optional<Grid>& stored,
+                              const std::optional<Grid>& here) {
+  if (!stored || !here) return;
+  const auto outline = [](const Grid& grid) {
+    const Rectangle& r = grid.region();
+    return concat({grid.columns(), " by ", grid.rows(), " cells over ", r.x0, ",", r.x1, ",", r.y0, ",", r.y1});
+  };
+  if (outline(*stored) != outline(*here))
+    fail({subject, " for a grid of ", outline(*stored), ", not ", outline(*here)});
+}
+
 inline void require_same_unit(const TimeAxis& drawn, const TimeAxis& here) {
   if (drawn.unit && here.unit && drawn.unit != here.unit)
     fail({"the draws count time in ", to_string(*drawn.unit), ", not ", to_string(*here.unit)});
@@ -36,13 +66,7 @@ inline void require_same_meaning(const SavedModel& drawn, const SavedModel& here
     fail({"the draws are for a reference mark of ", *drawn.mark_reference, ", not ", *here.mark_reference});
   if (here.projection && !drawn.projection && (here.area || here.grid))
     fail({"the draws are for places that were not projected, but these are in km"});
-  if (!drawn.grid || !here.grid) return;
-  const auto outline = [](const Grid& grid) {
-    const Rectangle& r = grid.region();
-    return concat({grid.columns(), " by ", grid.rows(), " cells over ", r.x0, ",", r.x1, ",", r.y0, ",", r.y1});
-  };
-  if (outline(*drawn.grid) != outline(*here.grid))
-    fail({"the draws are for a grid of ", outline(*drawn.grid), ", not ", outline(*here.grid)});
+  require_same_grid("the draws are", drawn.grid, here.grid);
 }
 
 }  // namespace hawkes::detail

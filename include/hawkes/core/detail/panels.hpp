@@ -66,15 +66,20 @@ class PanelSearch {
       duration += segments_[s].end_time - segments_[s].start_time;
     }
     const std::size_t most = most_panels + 8 * panels.size();
-    while (!panels.empty() && panels.size() < least_panels) split(panels, std::vector<bool>(panels.size(), true));
+    const bool checked = std::find(exact_.begin(), exact_.end(), std::nullopt) == exact_.end();
+    while (!panels.empty() && panels.size() < (checked ? least_panels : least_unchecked))
+      split(panels, std::vector<bool>(panels.size(), true));
     for (;;) {
       evaluate(panels);
       double total = 0;
       for (const Panel& panel : panels) total += dot(panel.product, KronrodRule(panel.from, panel.to).weight);
       std::vector<bool> coarse;
-      for (const Panel& panel : panels) coarse.push_back(is_coarse(panel, total / duration));
+      for (const Panel& panel : panels) coarse.push_back(is_coarse(panel, total, duration));
       if (std::find(coarse.begin(), coarse.end(), true) == coarse.end()) {
         if (matches_closed_forms(panels)) return panels;
+        if (!std::all_of(panels.begin(), panels.end(), is_divisible))
+          fail<NumericalError>(
+              {"the background cannot be integrated: a factor rises too steeply for double precision"});
         coarse.flip();
       }
       if (panels.size() > most) {
@@ -87,6 +92,8 @@ class PanelSearch {
 
  private:
   static constexpr std::size_t least_panels = 16;
+  /// Without closed forms, only the nodes can find a peak. These find one a ten-thousandth of the time wide.
+  static constexpr std::size_t least_unchecked = 512;
   /// Enough for a daily cycle over a century, in about 50 MB.
   static constexpr std::size_t most_panels = std::size_t{1} << 18;
 
@@ -120,15 +127,22 @@ class PanelSearch {
     }
   }
 
+  /// In a narrower panel, the rounding of the nodes would pass for an error.
+  static bool is_divisible(const Panel& panel) {
+    return panel.to - panel.from > 1e-10 * std::max(std::abs(panel.from), std::abs(panel.to));
+  }
+
   /// The rule's own estimate is blind to a wave that is odd about the middle, so the first moment is tested too.
-  static bool is_coarse(const Panel& panel, double mean_rate) {
+  static bool is_coarse(const Panel& panel, double total, double duration) {
     const KronrodRule rule(-1, 1);
     double odd = 0;
     for (std::size_t n = 0; n < KronrodRule::size; ++n) odd += rule.excess[n] * rule.node[n] * panel.product[n];
-    // In a narrower panel, the rounding of the nodes would pass for an error.
-    const bool divisible = panel.to - panel.from > 1e-10 * std::max(std::abs(panel.from), std::abs(panel.to));
-    return divisible && std::abs(dot(rule.excess, panel.product)) + std::abs(odd) >
-                            tolerance * (std::abs(dot(rule.weight, panel.product)) + std::abs(mean_rate));
+    const double sum = std::abs(dot(rule.weight, panel.product));
+    // Next to a pole the error never falls in proportion, but the panel's whole mass does become negligible.
+    const bool negligible =
+        sum * (panel.to - panel.from) < 1e-3 * tolerance * std::abs(total) && sum * duration > std::abs(total);
+    return is_divisible(panel) && !negligible &&
+           std::abs(dot(rule.excess, panel.product)) + std::abs(odd) > tolerance * (sum + std::abs(total) / duration);
   }
 
   [[nodiscard]] bool matches_closed_forms(const std::vector<Panel>& panels) const {

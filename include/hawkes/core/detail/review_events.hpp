@@ -51,6 +51,17 @@ inline std::vector<Warning> review_window(const Catalogue& catalogue) {
   return warnings;
 }
 
+/// For a model that can suppress events.
+inline void warn_if_stepped(std::vector<Warning>& warnings, const Events& events, const TimeStep& times) {
+  if (events.precision().time > 0 || times.step == 0 || !times.many_ties()) return;
+  const std::string step = format_number(times.step, 6);
+  warn(warnings, "inhibition-on-steps",
+       {"times come in steps of ", step,
+        ", and this model can learn that no event falls between them, so its likelihood and scores cannot be compared "
+        "with another's; spread them with --time-precision ",
+        step});
+}
+
 /// For a likelihood of times that were not resampled. `lag` is the median of the fitted kernel, if that means anything.
 inline void warn_if_coarse(std::vector<Warning>& warnings, const Events& events, const TimeStep& times, double lag) {
   if (events.precision().time > 0 || times.step == 0 || !(times.many_ties() || lag < 2 * times.step)) return;

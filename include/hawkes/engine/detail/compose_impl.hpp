@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "hawkes/engine/detail/compose.hpp"
+#include "hawkes/engine/detail/first_shapes.hpp"
 #include "hawkes/engine/detail/parameter_map.hpp"
 #include "hawkes/engine/detail/parts/cells.hpp"
 #include "hawkes/engine/detail/parts/column.hpp"
@@ -25,6 +26,8 @@ namespace hawkes::detail {
 
 HAWKES_API void add_formula_law(FactorKind& kind, const ScalarMaker& rate, const ScalarMaker& cumulative,
                                 bool absolute) {
+  kind.elapsed = !absolute;
+  kind.first_shapes = shapes_alone;
   kind.law = [=](Values own, const Outlook& outlook) {
     return law_of_formula(rate(own), cumulative ? cumulative(own) : ScalarFunction{}, absolute, outlook);
   };
@@ -32,7 +35,8 @@ HAWKES_API void add_formula_law(FactorKind& kind, const ScalarMaker& rate, const
 
 HAWKES_API Binder formula_binder(const StageMaker& rate, const StageMaker& cumulative, bool absolute) {
   return [=](const Binding& binding) {
-    return std::make_unique<FormulaPart>(rate, cumulative, absolute, *binding.events, binding.settings.executor);
+    return std::make_unique<FormulaPart>(rate, cumulative, absolute, binding.elapsed_from, *binding.events,
+                                         binding.settings.executor);
   };
 }
 

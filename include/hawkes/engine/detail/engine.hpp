@@ -12,6 +12,7 @@
 #include <Eigen/Core>
 
 #include "hawkes/core/derivatives.hpp"
+#include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/geometry.hpp"
 #include "hawkes/core/detail/time_step.hpp"
 #include "hawkes/core/likelihood_options.hpp"
@@ -32,7 +33,9 @@ class Engine {
         catalogue_(make_catalogue()),
         log_rates_(*catalogue_, recipe_.executor),
         terms_(1 + recipe_.triggers.size()) {
-    const Binding binding{catalogue_, {options.tolerance, options.summation, recipe_.executor}};
+    const Binding binding{catalogue_,
+                          {options.tolerance, options.summation, recipe_.executor},
+                          elapsed_origin(*catalogue_, options.elapsed_from)};
     bind_background(binding);
     for (std::size_t k = 0; k < recipe_.triggers.size(); ++k) {
       const TriggerKind& kind = recipe_.triggers[k];

@@ -25,10 +25,36 @@ namespace hawkes {
 
 namespace detail {
 
+/// Whether doubling some rates of a formula doubles it. A rate of growth or of decay does not.
+inline bool scales_background(const Engine& engine, const Positions& rates) {
+  for (const auto& part : engine.terms()[0].parts) {
+    if (std::find(part->parameters.begin(), part->parameters.end(), rates[0]) == part->parameters.end()) continue;
+    Vector values(engine.map().all.size(), 1);
+    const std::size_t last = engine.catalogue().size - 1;
+    const double before = part->values(values, {}, 0).rows[0][last];
+    for (const std::size_t k : rates) values[k] = 2;
+    return std::abs(part->values(values, {}, 0).rows[0][last] / before - 2) < 1e-9;
+  }
+  return false;
+}
+
 inline std::vector<Parameters> named_starts(Engine& engine, const Parameters& given,
                                             std::vector<Vector> Starts::*which) {
   const TermRules* const several = engine.recipe().terms;
-  const Starts starts = several != nullptr ? several->starts(engine, given) : StartSearch(engine, given).run();
+  const auto search = [&](const Parameters& held) {
+    return several != nullptr ? several->starts(engine, held) : StartSearch(engine, held).run();
+  };
+  Starts starts = search(given);
+  // The scan holds the background's shape, so a slow kernel could take the place of a trend and hide the true peak.
+  for (const FactorKind& factor : engine.recipe().factors) {
+    if (factor.first_shapes == nullptr) continue;
+    if (const Parameters shapes = factor.first_shapes(engine, starts.promising[0], given); !shapes.empty()) {
+      Vector unshaped = std::move(starts.promising[0]);
+      starts = search(given.with(shapes));
+      starts.promising.push_back(std::move(unshaped));
+    }
+    break;
+  }
   std::vector<Parameters> named;
   for (const Vector& point : starts.*which) named.push_back(named_values(engine.map().all, point));
   return named;
@@ -146,6 +172,8 @@ HAWKES_API SavedModel Likelihood::description() const {
   const detail::Recipe& recipe = engine_->recipe();
   SavedModel result = detail::describe_events(recipe.name, events(), engine_->catalogue(), options().window);
   result.area = area();
+  if (recipe.has(&detail::FactorKind::elapsed))
+    result.elapsed_from = elapsed_origin(engine_->catalogue(), options().elapsed_from);
   if (recipe.marks.used()) result.mark_reference = mark_reference();
   for (const detail::FactorKind& factor : recipe.factors) {
     if (factor.grid) result.grid = factor.grid;
@@ -160,7 +188,8 @@ HAWKES_API void Likelihood::check_estimable(const Parameters& fixed) const {
   std::string_view seen;
   for (const Positions& level : engine_->map().levels) {
     const auto is_fixed = [&](std::size_t k) { return fixed.contains(parameters()[k].name); };
-    if (!engine_->map().is_weight[level[0]] || std::any_of(level.begin(), level.end(), is_fixed)) continue;
+    if (engine_->map().levels.size() < 2 || std::any_of(level.begin(), level.end(), is_fixed)) continue;
+    if (!engine_->map().is_weight[level[0]] && !scales_background(*engine_, level)) continue;
     if (!seen.empty())
       fail({seen, " and ", parameters()[level[0]].name, " both set the level of the background, so one must be fixed"});
     seen = parameters()[level[0]].name;
@@ -235,6 +264,7 @@ HAWKES_API std::uint64_t Likelihood::fingerprint() const {
   for (const auto& part : engine_->terms()[0].parts) {
     for (const detail::Index parameter : part->touched) print.add(parameter);
   }
+  if (options().elapsed_from) print.add(*options().elapsed_from);
   if (options().condition_on_first) print.add(observations());
   return print.add(engine_->terms()[0].scale).add(options().tolerance).value();
 }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -19,6 +20,7 @@ namespace hawkes::detail {
 struct Binding {
   std::shared_ptr<const Catalogue> events;
   SumSettings settings;
+  std::optional<double> elapsed_from = {};  ///< Only for one sequence, and no later than its start.
 };
 
 /// A part at each target, with its derivatives.

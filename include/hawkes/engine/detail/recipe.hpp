@@ -21,6 +21,7 @@
 
 namespace hawkes::detail {
 
+class Engine;
 class Part;
 struct Binding;
 struct ProductRules;
@@ -44,10 +45,13 @@ struct FactorKind {
   bool timed = false;                      ///< It varies in time.
   bool placed = false;                     ///< It has a shape in space, which integrates to its rate.
   bool from_events = false;                ///< It is made from the events, later ones included.
+  bool elapsed = false;                    ///< It counts time from the window's start.
   std::optional<Grid> grid = {};           ///< For a saved model.
   /// Both are empty for a factor that is 1.
   std::function<std::unique_ptr<Part>(const Binding&)> bind = {};
   std::function<Law(Values, const Outlook&)> law = {};
+  /// For a formula: `shapes_alone`.
+  Parameters (*first_shapes)(Engine&, Vector, const Parameters&) = nullptr;
 };
 
 /// The kernels of one term of the trigger.

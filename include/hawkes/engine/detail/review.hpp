@@ -108,8 +108,12 @@ struct Evidence {
 
 inline Evidence weigh(Engine& engine, Values values) {
   const DerivativeOptions value_only{Order::value};
-  Evidence evidence{LagShape::of(engine.lags(values)), engine.evaluate(values, value_only).value,
-                    engine.evaluate(without_trigger(engine, values), value_only).value};
+  Evidence evidence{LagShape::of(engine.lags(values)), engine.evaluate(values, value_only).value, -infinity};
+  try {
+    evidence.without_trigger = engine.evaluate(without_trigger(engine, values), value_only).value;
+  } catch (const NumericalError&) {
+    // A formula that dips below 0 where the trigger makes up for it has no likelihood alone.
+  }
   const auto count = static_cast<double>(engine.catalogue().scored);
   if (!engine.recipe().has(&FactorKind::timed)) {
     evidence.steady = evidence.without_trigger;

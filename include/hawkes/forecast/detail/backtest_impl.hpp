@@ -97,8 +97,8 @@ class Backtester {
   /// Those that bear on the scores, once for each candidate.
   void pass_on_warnings(std::size_t m, Backtest& result) const {
     const std::vector<Warning>& all = tracks_[m].warnings;
-    for (const char* code :
-         {"narrow-smoother", "several-modes", "below-precision", "coarse-times", "overfit", "high-rhat"}) {
+    for (const char* code : {"narrow-smoother", "several-modes", "below-precision", "coarse-times",
+                             "inhibition-on-steps", "overfit", "high-rhat"}) {
       const auto matches = [&](const Warning& warning) { return warning.code == code; };
       const auto count = static_cast<std::size_t>(std::count_if(all.begin(), all.end(), matches));
       // Among many fits a few will always have it by chance.

@@ -35,6 +35,7 @@ struct FittedState {
   std::function<std::shared_ptr<const Process>(std::size_t)> draw = {};
 
   std::vector<std::any> results = {};  ///< Shared pointers to what the estimator returned, the latest last.
+  bool detached = false;               ///< It was loaded, so the events of its window are not at hand.
   bool estimated = false;              ///< Whether its values are a point estimate, which draws do not replace.
   std::string table = {};
   FitStatus status = FitStatus::converged;

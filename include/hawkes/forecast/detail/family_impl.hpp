@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "hawkes/core/detail/describe.hpp"
@@ -15,6 +16,8 @@ HAWKES_API FittedState settle(std::shared_ptr<const Family> family, const Parame
   const Form& form = family->form;
   FittedState state{family, {form.name}, events, likelihood_options_of(settings, family->uses_area())};
   state.options.condition_on_first = settings.condition_on_first || form.follows_first;
+  state.options.elapsed_from = form.elapsed ? settings.elapsed_from : std::nullopt;
+  state.options.window = from_origin(settings.window, events, state.options.elapsed_from);
   SavedModel& description = state.description;
   if (events.empty()) {
     description = {.name = form.name,
@@ -24,8 +27,9 @@ HAWKES_API FittedState settle(std::shared_ptr<const Family> family, const Parame
     state.start = settings.window.start.value_or(0);
     state.end = settings.window.end.value_or(state.start);
   } else {
-    Catalogue catalogue(events, settings.window, state.options.condition_on_first);
+    Catalogue catalogue(events, state.options.window, state.options.condition_on_first);
     description = describe_events(form.name, events, catalogue, settings.window);
+    if (form.elapsed) state.options.elapsed_from = elapsed_origin(catalogue, settings.elapsed_from);
     state.start = catalogue.earliest_start();
     state.end = catalogue.latest_end();
     state.observations = catalogue.scored;
@@ -43,6 +47,7 @@ HAWKES_API FittedState settle(std::shared_ptr<const Family> family, const Parame
     description.mark_reference = form.marks.reference_for(events.marks());
   if (form.spatial) description.region = settings.region;
   description.grid = family->grid;
+  description.elapsed_from = state.options.elapsed_from;
   if (family->typed) (void)type_codes(events, description.types = settings.types);
   description.parameters = values;
   state.process = family->process(description);
@@ -52,9 +57,14 @@ HAWKES_API FittedState settle(std::shared_ptr<const Family> family, const Parame
 HAWKES_API FittedState restore(std::shared_ptr<const Family> family, const SavedModel& saved) {
   if (family->form.name != saved.name)
     fail({"the saved model is ", in_quotes(saved.name), ", not ", in_quotes(family->form.name)});
-  FittedState state =
-      settle(std::move(family), saved.parameters, Events().with_frame({saved.axis, saved.projection}),
-             {.window = saved.window, .region = saved.region, .area = saved.area, .types = saved.types});
+  require_same_grid("the saved model is", saved.grid, family->grid);
+  FittedState state = settle(std::move(family), saved.parameters, Events().with_frame({saved.axis, saved.projection}),
+                             {.window = saved.window,
+                              .region = saved.region,
+                              .area = saved.area,
+                              .types = saved.types,
+                              .elapsed_from = saved.elapsed_from});
+  state.detached = true;
   if (state.family->form.marks.used() && saved.mark_reference) state.description.mark_reference = saved.mark_reference;
   state.process = state.family->process(state.description);
   return state;

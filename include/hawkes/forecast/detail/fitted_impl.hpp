@@ -21,9 +21,12 @@ HAWKES_API void add_draws(FittedState& state, const Draws& draws) {
   const Summary summary = summarize(draws);
   SavedModel at = state.description;
   at.parameters = summary.medians;
+  if (draws.model && draws.model->elapsed_from)
+    at.elapsed_from = AxisChange(draws.model->axis, at.axis)(*draws.model->elapsed_from);
   auto process = state.family->process(at);
   if (!state.estimated) {
     state.description = at;
+    state.options.elapsed_from = at.elapsed_from;
     state.process = std::move(process);
     state.table = to_table(summary);
     state.warnings = summary.warnings;
@@ -86,6 +89,7 @@ HAWKES_API Fitted Fitted::on(const Events& events, const Window& window, bool co
   state.description = moved.description;
   if (own.mark_reference) state.description.mark_reference = own.mark_reference;
   state.process = state.family->process(state.description);
+  state.detached = false;
   state.events = moved.events;
   state.options = moved.options;
   state.start = moved.start;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/reframe.hpp"
 #include "hawkes/core/detail/review_events.hpp"
 #include "hawkes/forecast/score.hpp"
@@ -32,10 +33,11 @@ HAWKES_API Score score_fitted(const Fitted& fitted, const Events& events, const 
   observed.window = change.of(options.window);
   observed.condition_on_first = options.condition_on_first || (!options.whole && state.options.condition_on_first);
   std::optional<double> from = change.of({options.from}).start;
-  if (!options.whole && !observed.window.start) observed.window.start = state.options.window.start;
+  if (!options.whole && !observed.window.start) observed.window.start = description.window.start;
   if (!options.whole && !from && state.end > state.start) from = state.end;
-  const Scoring scoring =
-      scoring_of(form, reframed(events, {description.axis, description.projection}, form.spatial), observed, from);
+  const Events own = reframed(events, {description.axis, description.projection}, form.spatial);
+  observed.window = from_origin(observed.window, own, description.elapsed_from);
+  const Scoring scoring = scoring_of(form, own, observed, from);
   const Catalogue& later = scoring.events;
   const AxisChange back(description.axis, events.frame().axis);
   if (later.scored == 0)

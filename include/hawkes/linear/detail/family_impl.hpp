@@ -2,8 +2,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
 
+#include "hawkes/core/detail/describe.hpp"
 #include "hawkes/engine/detail/engine.hpp"
 #include "hawkes/linear/detail/linear_process.hpp"
 #include "hawkes/linear/family.hpp"
@@ -17,6 +19,7 @@ class LinearFamily final : public Family {
  public:
   explicit LinearFamily(Recipe given) : recipe(std::make_shared<const Recipe>(std::move(given))) {
     form = {recipe->name, recipe->spatial, !recipe->has(&FactorKind::placed), recipe->marks};
+    form.elapsed = recipe->has(&FactorKind::elapsed);
     parameters = recipe->map.all;
     for (const FactorKind& factor : recipe->factors) {
       if (factor.grid) grid = factor.grid;
@@ -26,14 +29,15 @@ class LinearFamily final : public Family {
   std::shared_ptr<const Recipe> recipe;
 
   [[nodiscard]] std::shared_ptr<const Process> process(const SavedModel& values) const override {
-    return std::make_shared<const LinearProcess>(recipe, values.parameters, values.mark_reference);
+    return std::make_shared<const LinearProcess>(recipe, values);
   }
 
   [[nodiscard]] FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
                                 const FittedState* /*previous*/) const override {
-    const Likelihood likelihood(*recipe, executor, events, likelihood_options_of(settings, uses_area()));
-    const Fit found = maximum_likelihood(likelihood, fit_options_of(settings));
     FitSettings settled = settings;
+    settled.window = from_origin(settings.window, events, form.elapsed ? settings.elapsed_from : std::nullopt);
+    const Likelihood likelihood(*recipe, executor, events, likelihood_options_of(settled, uses_area()));
+    const Fit found = maximum_likelihood(likelihood, fit_options_of(settings));
     settled.area = likelihood.area();
     FittedState state = settle(shared_from_this(), found.parameters, events, settled);
     state.adopt(found);
@@ -65,6 +69,7 @@ HAWKES_API const Recipe& recipe_in(const Family& family) {
 HAWKES_API detail::FittedState state_at(const Likelihood& likelihood, const Parameters& values) {
   FitSettings settings = detail::settings_of(likelihood.options());
   settings.area = likelihood.area();
+  settings.elapsed_from = likelihood.description().elapsed_from;
   return detail::settle(detail::linear_family(engine_of(likelihood).recipe()), values, likelihood.events(), settings);
 }
 

@@ -15,11 +15,11 @@ namespace hawkes::detail {
 
 class LinearProcess final : public ClusterProcess {
  public:
-  /// `reference` takes the place of the model's own reference mark, if it is given.
-  LinearProcess(std::shared_ptr<const Recipe> recipe, const Parameters& values, std::optional<double> reference)
-      : ClusterProcess(with_reference(clusters_of(*recipe, ordered_values(recipe->map.all, values)), reference)),
+  /// The reference mark of `values`, if it has one, takes the place of the model's own.
+  LinearProcess(std::shared_ptr<const Recipe> recipe, const SavedModel& values)
+      : ClusterProcess(anchored(clusters_of(*recipe, ordered_values(recipe->map.all, values.parameters)), values)),
         recipe_(std::move(recipe)),
-        values_(ordered_values(recipe_->map.all, values)) {}
+        values_(ordered_values(recipe_->map.all, values.parameters)) {}
 
   [[nodiscard]] Likelihood likelihood(const Events& events, const LikelihoodOptions& options,
                                       const Executor& executor) const {
@@ -65,8 +65,14 @@ class LinearProcess final : public ClusterProcess {
   }
 
  private:
-  static Clusters with_reference(Clusters clusters, std::optional<double> reference) {
-    if (reference) clusters.form.marks.reference = reference;
+  static Clusters anchored(Clusters clusters, const SavedModel& values) {
+    if (values.mark_reference) clusters.form.marks.reference = values.mark_reference;
+    if (auto& shape = clusters.streams[0].shape; shape && values.elapsed_from) {
+      shape = [own = shape, origin = *values.elapsed_from](Outlook outlook) {
+        if (outlook.events->segments.size() == 1) outlook.elapsed_from = origin;
+        return own(outlook);
+      };
+    }
     return clusters;
   }
 

@@ -37,7 +37,8 @@ inline TrainingSplit split_for_training(const Events& events, const NeuralOption
   }
   TypedCatalogue all(events, options.window, names, true);
   names = all.names;
-  const std::vector<Warning> warnings = review_window(all);
+  std::vector<Warning> warnings = review_window(all);
+  warn_if_stepped(warnings, events, find_time_step(all));
   if (options.validation) return {std::move(all), {*options.validation, {}, names, true}, warnings};
   if (all.segments.size() < 10) {
     std::vector<double> times = sorted({all.t.data(), all.size});

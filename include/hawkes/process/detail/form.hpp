@@ -38,6 +38,7 @@ struct Form {
   bool even = true;  ///< Whether the background has no shape in space, and so needs a region.
   Marks marks = {};
   bool follows_first = false;  ///< It knows nothing of a sequence's first event, which is always history.
+  bool elapsed = false;        ///< Its background counts time from an origin, which is part of a fit.
   /// Empty if the process ignores types. `typed_form` sets these three.
   std::vector<std::string> types = {};
   Convert types_to_marks = nullptr;

@@ -25,6 +25,7 @@ struct Outlook {
   /// time.
   bool continues;
   Executor executor = {};
+  double elapsed_from = infinity;  ///< Formulas count from this, if it is before the observation.
 
   /// Over a sequence's own window.
   static Outlook over(const Points& events, const Segment& segment, const Executor& executor = {}) {

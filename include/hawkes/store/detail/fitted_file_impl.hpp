@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/spelling.hpp"
@@ -33,8 +34,10 @@ HAWKES_API AnyModel model_for(const Registry& registry, const SavedModel& saved)
 HAWKES_API std::optional<Fitted> load_if_neural(const std::string& path) {
   if (!holds_neural_model(path)) return std::nullopt;
   const SavedNeural saved = load_neural(path);
-  return Fitted(
-      neural_state({{.hidden = saved.model.hidden()}}, saved.model, Events().with_frame({saved.axis}), saved.window));
+  FittedState state =
+      neural_state({{.hidden = saved.model.hidden()}}, saved.model, Events().with_frame({saved.axis}), saved.window);
+  state.detached = true;
+  return Fitted(std::move(state));
 }
 
 }  // namespace detail

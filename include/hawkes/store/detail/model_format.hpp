@@ -60,6 +60,7 @@ inline DocumentWriter begin_model(const SavedModel& model) {
     out.text("parameter", concat({name, " ", value}));
   }
   if (model.area) out.numbers("area", {*model.area});
+  if (model.elapsed_from) out.numbers("elapsed_from", {*model.elapsed_from});
   if (model.mark_reference) out.numbers("mark_reference", {*model.mark_reference});
   const auto rectangle = [&](std::string_view key, const Rectangle& r) { out.numbers(key, {r.x0, r.x1, r.y0, r.y1}); };
   if (model.region) rectangle("region", *model.region);
@@ -85,6 +86,7 @@ inline SavedModel decode_model(std::string_view text) {
     model.parameters.set(line.substr(0, space), *value);
   }
   if (in.has("area")) require_positive("area", *(model.area = in.number("area")));
+  if (in.has("elapsed_from")) model.elapsed_from = in.number("elapsed_from");
   if (in.has("mark_reference")) model.mark_reference = in.number("mark_reference");
   const auto rectangle = [&](std::string_view key) {
     const std::vector<double> v = in.numbers(key, 4);

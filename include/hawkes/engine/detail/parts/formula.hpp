@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "hawkes/engine/detail/part.hpp"
@@ -13,19 +14,21 @@ namespace hawkes::detail {
 class FormulaPart final : public Part {
  public:
   /// `cumulative` may be empty. History is not scored; it is given the rate at the window's start.
-  FormulaPart(StageMaker rate, StageMaker cumulative, bool absolute, const Points& targets, Executor executor)
+  FormulaPart(StageMaker rate, StageMaker cumulative, bool absolute, std::optional<double> elapsed_from,
+              const Points& targets, Executor executor)
       : Part(targets.size, executor.instructions),
         rate_(std::move(rate)),
         cumulative_(std::move(cumulative)),
         absolute_(absolute),
+        elapsed_from_(elapsed_from),
         executor_(std::move(executor)) {
     for (const Segment& segment : targets.segments) {
-      const double zero = absolute ? 0 : segment.start_time;
+      const double zero = absolute ? 0 : elapsed_from.value_or(segment.start_time);
       for (std::size_t i = segment.begin; i < segment.end; ++i)
         arguments_.push_back(std::max(targets.t[i], segment.start_time) - zero);
       if (!(segment.end_time > segment.start_time)) continue;
       edges_.push_back(segment.end_time - zero), signs_.push_back(1);
-      if (absolute) edges_.push_back(segment.start_time), signs_.push_back(-1);
+      if (absolute || zero < segment.start_time) edges_.push_back(segment.start_time - zero), signs_.push_back(-1);
     }
     arguments_.resize(padded(targets.size), arguments_.empty() ? 0 : arguments_.back());
     edges_.resize(padded(edges_.size()), edges_.empty() ? 0 : edges_.back());
@@ -34,7 +37,7 @@ class FormulaPart final : public Part {
   [[nodiscard]] bool has_integral() const override { return static_cast<bool>(cumulative_); }
 
   [[nodiscard]] std::unique_ptr<Part> at(const std::shared_ptr<const Points>& times) override {
-    auto part = std::make_unique<FormulaPart>(rate_, cumulative_, absolute_, *times, executor_);
+    auto part = std::make_unique<FormulaPart>(rate_, cumulative_, absolute_, elapsed_from_, *times, executor_);
     part->parameters = parameters;
     return part;
   }
@@ -60,6 +63,7 @@ class FormulaPart final : public Part {
   StageMaker rate_;
   StageMaker cumulative_;
   bool absolute_;
+  std::optional<double> elapsed_from_;
   Executor executor_;
   Vector arguments_;
   Vector edges_;  ///< The arguments at which the windows end, and at which they start unless that is 0.
@@ -69,7 +73,8 @@ class FormulaPart final : public Part {
 /// `cumulative` may be empty.
 inline Law law_of_formula(const ScalarFunction& rate, const ScalarFunction& cumulative, bool absolute,
                           const Outlook& outlook) {
-  const auto curve = [zero = absolute ? 0 : outlook.observed_from](const ScalarFunction& formula) -> Curve {
+  const auto curve = [zero = absolute ? 0 : std::min(outlook.observed_from, outlook.elapsed_from)](
+                         const ScalarFunction& formula) -> Curve {
     if (!formula) return {};
     return [formula, zero](Values times, double* out) {
       for (const double t : times) *out++ = formula(t - zero);

@@ -43,7 +43,9 @@ inline Law continued_smoother(const Smoothing& smoothing) {
   const Outlook& outlook = smoothing.outlook;
   const double observed = outlook.start - outlook.observed_from;
   if (smoothing.times().empty() || !(observed > 0))
-    fail({"a smooth background is made from events: give a history that spans some time, or the events to smooth"});
+    fail(
+        {"a smooth background is made from events: give a history that spans some time, as the events before --from "
+         "are for a score, or the events to smooth"});
   const auto recent = std::make_shared<WeightedChoice>();
   for (const double t : smoothing.times())
     recent->add(t >= outlook.observed_from

@@ -28,7 +28,7 @@ inline SavedModel describe_events(std::string name, const Events& events, const 
 inline std::optional<double> elapsed_origin(const Points& events, std::optional<double> given) {
   if (given) require_between("elapsed_from", *given, -largest_value, largest_value);
   if (events.segments.size() != 1) return std::nullopt;
-  return std::min(given.value_or(infinity), events.segments[0].start_time);
+  return std::min(given.value_or(largest_value), events.segments[0].start_time);
 }
 
 /// A formula says nothing of the time before its origin, so a window with no start of its own begins no earlier.

@@ -41,7 +41,7 @@ TEST_CASE("every family is fitted, saved, scored, checked, simulated, forecast a
 TEST_CASE("a saved background keeps its clock on a later file, and a fresh fit in a saved model's place is warned of",
           "[command]") {
   const Shell shell;
-  REQUIRE(shell.run("(head -n 1 events.csv && tail -n 300 events.csv) > late.csv").status == 0);
+  REQUIRE(shell.run("sed 2,700d events.csv > late.csv").status == 0);
   const std::string dated = " --epoch seconds --time-unit seconds";
   (void)shell.json(
       "hawkes fit events.csv --spatial none --background decaying --save m.txt --fix "

@@ -91,10 +91,10 @@ class Family : public std::enable_shared_from_this<Family> {
 
 /// Given values on some events, which may be none. This is the one place where a Fitted gets its window, area, types
 /// and reference mark.
-HAWKES_API FittedState settle(std::shared_ptr<const Family> family, const Parameters& values, const Events& events,
-                              const FitSettings& settings);
+HAWKES_API FittedState settle(const std::shared_ptr<const Family>& family, const Parameters& values,
+                              const Events& events, const FitSettings& settings);
 /// A stored description, with no events. Throws InvalidInput if it is for another model.
-HAWKES_API FittedState restore(std::shared_ptr<const Family> family, const SavedModel& saved);
+HAWKES_API FittedState restore(const std::shared_ptr<const Family>& family, const SavedModel& saved);
 
 }  // namespace hawkes::detail
 

@@ -3,7 +3,6 @@
 
 #include <memory>
 #include <optional>
-#include <utility>
 
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/typed_catalogue.hpp"
@@ -11,8 +10,8 @@
 
 namespace hawkes::detail {
 
-HAWKES_API FittedState settle(std::shared_ptr<const Family> family, const Parameters& values, const Events& events,
-                              const FitSettings& settings) {
+HAWKES_API FittedState settle(const std::shared_ptr<const Family>& family, const Parameters& values,
+                              const Events& events, const FitSettings& settings) {
   const Form& form = family->form;
   FittedState state{family, {form.name}, events, likelihood_options_of(settings, family->uses_area())};
   state.options.condition_on_first = settings.condition_on_first || form.follows_first;
@@ -54,11 +53,11 @@ HAWKES_API FittedState settle(std::shared_ptr<const Family> family, const Parame
   return state;
 }
 
-HAWKES_API FittedState restore(std::shared_ptr<const Family> family, const SavedModel& saved) {
+HAWKES_API FittedState restore(const std::shared_ptr<const Family>& family, const SavedModel& saved) {
   if (family->form.name != saved.name)
     fail({"the saved model is ", in_quotes(saved.name), ", not ", in_quotes(family->form.name)});
   require_same_grid("the saved model is", saved.grid, family->grid);
-  FittedState state = settle(std::move(family), saved.parameters, Events().with_frame({saved.axis, saved.projection}),
+  FittedState state = settle(family, saved.parameters, Events().with_frame({saved.axis, saved.projection}),
                              {.window = saved.window,
                               .region = saved.region,
                               .area = saved.area,

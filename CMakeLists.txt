@@ -38,7 +38,9 @@ hawkes_add_compiled(${PROJECT_SOURCE_DIR}/include)
 include(cmake/hawkes-components.cmake)
 hawkes_add_component(opencl)
 hawkes_add_component(mpi)
-message(STATUS "hawkes: optional components: opencl ${hawkes_opencl_FOUND}, mpi ${hawkes_mpi_FOUND}")
+hawkes_add_component(geojson)
+message(STATUS "hawkes: optional components: opencl ${hawkes_opencl_FOUND}, mpi ${hawkes_mpi_FOUND}, "
+               "geojson ${hawkes_geojson_FOUND}")
 
 if(HAWKES_INSTALL)
   include(cmake/install.cmake)

@@ -1,5 +1,5 @@
-# Defines hawkes::opencl or hawkes::mpi if what it needs is on this machine, and sets hawkes_<name>_FOUND.
-# Both the source tree and the installed package use this.
+# Defines hawkes::opencl, hawkes::mpi or hawkes::geojson if what it needs is on this machine, and sets
+# hawkes_<name>_FOUND. Both the source tree and the installed package use this.
 macro(hawkes_add_component name)
   set(hawkes_${name}_FOUND FALSE)
   if("${name}" STREQUAL "opencl")
@@ -12,6 +12,10 @@ macro(hawkes_add_component name)
     find_package(MPI QUIET COMPONENTS CXX)
     set(_hawkes_needs MPI::MPI_CXX)
     set(_hawkes_defines HAWKES_HAS_MPI)
+  elseif("${name}" STREQUAL "geojson")
+    find_package(nlohmann_json 3 QUIET)
+    set(_hawkes_needs nlohmann_json::nlohmann_json)
+    set(_hawkes_defines HAWKES_HAS_GEOJSON)
   else()
     set(_hawkes_needs hawkes::no_such_component)
   endif()

@@ -23,6 +23,6 @@ foreach(_hawkes_component IN LISTS hawkes_FIND_COMPONENTS)
   if(hawkes_FIND_REQUIRED_${_hawkes_component} AND NOT hawkes_${_hawkes_component}_FOUND)
     set(hawkes_FOUND FALSE)
     set(hawkes_NOT_FOUND_MESSAGE
-      "Component '${_hawkes_component}' is not available: 'opencl' needs the OpenCL headers and loader, and 'mpi' an MPI library.")
+      "Component '${_hawkes_component}' is not available: 'opencl' needs the OpenCL headers and loader, 'mpi' an MPI library, and 'geojson' nlohmann-json.")
   endif()
 endforeach()

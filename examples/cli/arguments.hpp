@@ -29,6 +29,12 @@ struct Arguments {
   std::optional<double> mark_reference, area;
   std::vector<std::string> set, fix, initial;
 
+  // Its setting
+  std::vector<std::string> cycles, zone_covariates, productivity;
+  std::string boundary, zones, zone, periods_file;
+  bool trend = false;
+  std::optional<std::size_t> trend_pieces;
+
   // Computing
   std::optional<double> tolerance;
   std::string summation, backend, precision;
@@ -48,6 +54,7 @@ struct Arguments {
   std::optional<std::size_t> periods, paths, max_events;
   bool replicate = false;
   bool simulate_gap = false;
+  bool steady_level = false;
   bool with_backtest = false;
 
   // Networks and neural models

@@ -17,8 +17,9 @@ hawkes::Events blind_events(const Input& input) {
   const hawkes::CsvResult& data = input.data;
   hawkes::Events events = input.recorded;
   const auto times = input.recorded.time();
-  // A region is in the km of the whole file's projection, so that projection must stay.
-  if (data.projection && !input.saved && !input.region && !events.empty()) {
+  // Regions are in the km of the whole file's projection, so that projection must stay.
+  const bool regions = input.region || input.choice.boundary || input.choice.zones;
+  if (data.projection && !input.saved && !regions && !events.empty()) {
     const auto [first, last] = std::minmax_element(times.begin(), times.end());
     const hawkes::Window& window = input.options.window;
     const double origin = input.parse_time(input.arguments.first_origin)
@@ -60,7 +61,7 @@ std::vector<hawkes::Candidate> list_candidates(const Input& input) {
         return input.model_in("linear", choice);
       };
       hawkes::Candidate& candidate = candidates.emplace_back(hawkes::Candidate{temporal, make(input.choice)});
-      if (input.choice.grid && !input.region && !input.saved)
+      if (input.choice.grid && !input.region && !input.choice.boundary && !input.saved)
         candidate.remake = [&input, make](const hawkes::Events& training) { return make(input.choice_for(training)); };
     }
   }
@@ -93,7 +94,8 @@ hawkes::Backtest compare_models(const Input& input, double horizon) {
                                   .horizon = horizon,
                                   .likelihood = input.options,
                                   .seed = a.seed,
-                                  .progress = progress_bar()};
+                                  .progress = progress_bar(),
+                                  .steady_level = a.steady_level};
   options.paths = a.paths.value_or(options.paths);
   options.level = a.level.value_or(options.level);
   options.max_events = a.max_events.value_or(options.max_events);

@@ -35,7 +35,7 @@ bool sums(const Run& r) { return evaluates(r) && (!is(r, "residuals") || r.fits)
 bool region_matters(const Run& r) {
   if (!r.a.cells.empty() || !r.a.cells_out.empty() || !r.a.save.empty()) return true;
   if (r.background.find("grid") != std::string::npos) return !r.saved_grid;
-  return r.even && (!r.a.area || is(r, "simulate") || is(r, "report"));
+  return r.even && !r.bounded && (!r.a.area || is(r, "simulate") || is(r, "report"));
 }
 
 bool has_tied_times(const hawkes::Events& events) {
@@ -62,7 +62,8 @@ constexpr std::array rules{
     // Wherever these are taken they act, or are refused with an error.
     Rule{" --json --background --temporal --spatial --mark --mark-effect --model --set --fix --per-event --save --out "
          "--l1 --checkpoint --resample-every --replicate --max-events --horizon --origin --periods --posterior "
-         "--cells-out --paths --level --backtest --report --test --family --from ",
+         "--cells-out --paths --level --backtest --report --test --family --from --cycle --trend --trend-pieces "
+         "--periods-file --boundary --zones --zone --zone-covariates --productivity ",
          [](const Run& /*r*/) { return true; }, ""},
 
     Rule{" --transfer ", [](const Run& r) { return has(r, "nonlinear"); }, "the model is not nonlinear"},
@@ -93,9 +94,10 @@ constexpr std::array rules{
          "a model with types has no places"},
     Rule{" --x --y --project --area --region --grid --place-precision ", [](const Run& r) { return r.spatial; },
          "the model has no places"},
+    Rule{" --area ", [](const Run& r) { return !r.bounded; }, "the boundary has its own area"},
     Rule{" --area ", [](const Run& r) { return r.even || r.backtests; }, "this background has its own shape in space"},
     Rule{" --area ", [](const Run& r) { return !is(r, "simulate"); }, "background events fall in --region"},
-    Rule{" --region ", region_matters, "--area or the background settles where events fall"},
+    Rule{" --region ", region_matters, "--area, the boundary or the background settles where events fall"},
     Rule{" --grid ", [](const Run& r) { return !r.saved_grid; }, "the saved model has its own grid"},
     Rule{" --mark-reference --mark-rate ", [](const Run& r) { return r.marked; }, "the model has no marks"},
 
@@ -125,6 +127,7 @@ constexpr std::array rules{
 
     Rule{" --cells ", [](const Run& r) { return r.a.json || !r.a.cells_out.empty(); },
          "cells are given only in --json and --cells-out"},
+    Rule{" --steady-level ", [](const Run& r) { return r.drifts; }, "this background's level is steady in any case"},
     Rule{" --simulate-gap ", [](const Run& r) { return r.gap; }, "no --origin lies after the end of the data"},
     Rule{" --first-origin --step ", [](const Run& r) { return r.backtests; }, "there is no --backtest"},
     Rule{" --validation --batch --learning-rate ", trains, "nothing is trained"},

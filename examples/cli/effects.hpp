@@ -23,7 +23,9 @@ struct Run {
   bool backtests = false;
   bool gap = false;                                 ///< Its origin is after --end, or after the last event.
   std::vector<std::string> families = {a.command};  ///< Of its models. `network` and `neural` have their own.
-  bool even = true;                                 ///< Its background has no shape in space.
+  bool bounded = false;
+  bool drifts = false;  ///< Its forecasts allow for a level that moves.
+  bool even = true;     ///< Its background has no shape in space.
 };
 
 bool has_rule(const std::string& flag);

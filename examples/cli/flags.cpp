@@ -129,6 +129,22 @@ void add_model(Flags& flags, const Choices& choices, Arguments& a) {
       .value("--model", "FILE", a.model_file, "A model saved by 'fit --save'");
 }
 
+void add_setting(Flags& flags, Arguments& a) {
+  flags.heading("Seasons, regions and covariates")
+      .value("--cycle", "PERIOD", a.cycles, "A number, or with dates day, week or year; PERIOD:K has K harmonics")
+      .list()
+      .flag("--trend", a.trend, "A smooth trend in the background")
+      .count("--trend-pieces", a.trend_pieces, "Of the trend's spline [5]")
+      .value("--periods-file", "FILE", a.periods_file, "Columns start, end, and covariates of the background")
+      .value("--boundary", "FILE.geojson", a.boundary, "The observed region")
+      .value("--zones", "FILE.geojson", a.zones, "Zones, with an area, an offset and covariates as properties")
+      .value("--zone", "COL", a.zone, "Each event's zone, and the property that it matches [by place]")
+      .value("--zone-covariates", "NAME", a.zone_covariates, "Properties, or none [all but names]")
+      .list()
+      .value("--productivity", "COL", a.productivity, "Covariates of a parent's number of children: numbers or text")
+      .list();
+}
+
 void add_network(Flags& flags, Arguments& a) {
   flags
       .choice("--graph", a.graph, {"empty", "complete", "erdos-renyi", "blocks", "latent-distance"},
@@ -203,6 +219,7 @@ void add_sampling(Flags& flags, Arguments& a) {
 void add_forecasting(Flags& flags, Arguments& a) {
   flags.count("--paths", a.paths, "[1000]")
       .value("--level", "P", a.level, "Of the intervals [0.9]")
+      .flag("--steady-level", a.steady_level, "Hold the background's level still from path to path")
       .count("--max-events", a.max_events, "In one path [20000000]");
 }
 
@@ -309,6 +326,7 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
   for (std::size_t k = 0; k < all.size(); ++k) {
     add_reading(all[k], a);
     add_model(all[k], choices, a);
+    add_setting(all[k], a);
     if (names[k] != "loglik" && names[k] != "sample") add_families(all[k], names[k], a);
     add_computing(all[k], a);
   }

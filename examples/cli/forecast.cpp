@@ -49,7 +49,8 @@ hawkes::ForecastOptions forecast_options(const Input& input) {
                                   .seed = a.seed,
                                   .progress = progress_bar(),
                                   .observed_until = input.options.window.end,
-                                  .simulate_gap = a.simulate_gap};
+                                  .simulate_gap = a.simulate_gap,
+                                  .steady_level = a.steady_level};
   for (const hawkes::Window& own : input.data.events.windows()) {
     if (own.end) options.observed_until = std::min(*own.end, options.observed_until.value_or(*own.end));
   }
@@ -65,6 +66,7 @@ void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::TimeAx
   json["simulated_from"] = axis.number(forecast.simulated_from);
   json["horizon"] = forecast.horizon;
   json["level"] = forecast.level;
+  json["level_sd"] = forecast.level_sd;
   json["paths"] = forecast.total.paths();
   json["total"] = count_json(forecast.total, forecast.level);
   for (std::size_t k = 0; k < forecast.periods.size(); ++k) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "families.hpp"
+#include "setting.hpp"
 
 namespace cli {
 namespace {
@@ -24,14 +25,16 @@ Scope::Scope(const hawkes::Likelihood& likelihood)
       events(likelihood.observations()),
       history(likelihood.history()),
       left_out(likelihood.left_out()),
+      outside(likelihood.outside()),
       start(likelihood.start()),
       end(likelihood.end()) {}
 
 Scope::Scope(const hawkes::Fitted& fitted)
     : model(fitted.description()),
       events(fitted.observations()),
-      history(fitted.events().size() - events - fitted.left_out()),
+      history(fitted.events().size() - events - fitted.left_out() - fitted.outside()),
       left_out(fitted.left_out()),
+      outside(fitted.outside()),
       start(fitted.start()),
       end(fitted.end()) {}
 
@@ -52,6 +55,7 @@ Input::Input(const Arguments& given)
   choose_marks();
   read();
   if (typed()) refuse_what_types_lack();
+  choose_setting(arguments, data, values, choice);
   choice = choice_for(data.events);
   if (!arguments.grid.empty() && !has_factor(choice.background, hawkes::policy_names().gridded))
     throw hawkes::InvalidInput("--grid needs --background grid");
@@ -61,8 +65,9 @@ Input::Input(const Arguments& given)
   if (arguments.command == "simulate" && (!data.events.empty() || arguments.mark_rate))
     choice.marks.reference = choice.marks.reference_for(data.events.marks());
   drop_total();
-  if (!arguments.region.empty() && model().uses_area()) options.area = region->area();
-  if (arguments.area) options.area = arguments.area;
+  settle_setting();
+  if (!arguments.region.empty() && !choice.boundary && model().uses_area()) options.area = region->area();
+  if (arguments.area && !choice.boundary) options.area = arguments.area;
   options.condition_on_first = arguments.condition_on_first;
   options.tolerance = arguments.tolerance.value_or(options.tolerance);
   if (arguments.summation == "neighbours") options.summation = hawkes::Summation::neighbours;
@@ -162,6 +167,7 @@ void Input::choose_marks() {
 void Input::read() {
   const hawkes::Parameters named = values.with(initial);
   const bool names_space = named.contains("space_scale") || named.contains("space_scale_1") ||
+                           !arguments.boundary.empty() || !arguments.zones.empty() ||
                            has_factor(choice.background, hawkes::policy_names().placed);
   const bool linear = std::count(families.begin(), families.end(), "linear") == std::ssize(families);
   if (!linear && choice.spatial.empty()) {
@@ -184,6 +190,7 @@ void Input::read() {
   if (!linear && !saved) reading.types = hawkes::Want::if_found;
   if (families[0] == "neural") reading.sequences = hawkes::Want::if_found;
   if (choice.marks.used()) reading.marks = hawkes::Want::always;
+  want_covariates(arguments, choice, reading);
   if (saved) {
     use_saved_unit(saved->axis, reading, source());
     if (arguments.project && !saved->projection) throw hawkes::InvalidInput(source() + " was fitted without --project");
@@ -197,8 +204,11 @@ void Input::read() {
     warn(
         {{"unchecked-draws",
           "the times are dates in only one of the draws' data and this file, so nothing says that their units agree"}});
-  // A network's background is tied to the calendar, so these families count time from the saved origin.
-  if (alike && !linear) {
+  if (follows_calendar(choice) && !alike && data.axis.unit)
+    throw hawkes::InvalidInput(source() + " is " + saved->name +
+                               " on plain numbers, which cannot be lined up with this file's dates");
+  // A network's background is tied to the calendar too, so the other families count time from the saved origin.
+  if (alike && (!linear || follows_calendar(choice))) {
     if (data.axis.unit && data.axis.origin != saved->axis.origin)
       note("times count from " + saved->axis.format(0) + ", as in " + source());
     data.axis.origin = saved->axis.origin;
@@ -208,6 +218,19 @@ void Input::read() {
   recorded = data.events;
   if (choice.spatial.empty()) choice.spatial = data.events.has_places() ? "gaussian" : "none";
   if (!arguments.resample_every) data.events = hawkes::resample(data.events, precision, arguments.seed);
+}
+
+/// Checks it against a saved one, and says what a map is to be learnt from.
+void Input::settle_setting() {
+  const std::string flag = setting_flag(arguments);
+  if (saved && !choice.learnt && !flag.empty())
+    throw hawkes::InvalidInput(source() + " is " + saved->name + ", which does not go with " + flag);
+  if (arguments.command == "loglik") return void(options.map_fixed = values);
+  if (arguments.command != "fit" && arguments.command != "sample") return;
+  if (choice.learnt) (void)model();
+  choice.learnt = nullptr;
+  options.map_fixed = fixed;
+  options.map_start = initial;
 }
 
 /// A fit lists the total of several terms among its parameters, so that list can be given back.
@@ -235,6 +258,7 @@ void Input::refuse_what_types_lack() const {
   };
   refuse(a.command == "sample", "'sample' (see 'hawkes network')");
   refuse(choice.background != "constant" && !mixes_with_untyped(), "--background " + choice.background);
+  refuse(!setting_flag(a).empty() && !mixes_with_untyped(), setting_flag(a));
   refuse(!a.spatial.empty() && a.spatial != "none", "--spatial");
   refuse(choice.marks.used() && !mixes_with_untyped(), "--mark");
   refuse(!a.per_event.empty(), "--per-event");
@@ -290,7 +314,10 @@ Run Input::run() const {
                           a.grid == std::to_string(saved->grid->columns()) + "," + std::to_string(saved->grid->rows()));
   Run planned{a, data, typed(), !typed() && choice.spatial != "none", choice.marks.used(), own_grid, choice.background};
   planned.families = families;
-  planned.even = !has_factor(choice.background, hawkes::policy_names().placed);
+  planned.even = !has_factor(choice.background, hawkes::policy_names().placed) && !choice.zones;
+  planned.bounded = choice.boundary.has_value();
+  planned.drifts = (follows_calendar(choice) || choice.zones || has_factor(choice.background, {"map"})) &&
+                   choice.background.find("smooth") == std::string::npos;
   // A report describes a saved model as it stands, unless it is asked to estimate.
   const bool reports_anew = a.command == "report" && (a.model_file.empty() || !a.method.empty());
   planned.fits = a.command == "fit" || reports_anew;
@@ -323,6 +350,8 @@ hawkes::Grid Input::make_grid(const std::string& cells, const hawkes::Events& ev
     if (!(count >= 1 && count <= 1e7 && count == std::floor(count)))
       throw hawkes::InvalidInput("'" + cells + "' is not two counts of cells from 1 up");
   }
+  if (!region && choice.boundary)
+    return {choice.boundary->bounds(), static_cast<std::size_t>(counts[0]), static_cast<std::size_t>(counts[1])};
   if (!region && (!events.has_places() || events.empty()))
     throw hawkes::InvalidInput("a grid needs places, or --region");
   const auto [x0, x1] = std::minmax_element(events.x().begin(), events.x().end());
@@ -342,6 +371,7 @@ Json Input::describe(const Scope& scope) const {
     json["time_unit"] = to_string(*data.axis.unit);
     json["time_origin"] = data.axis.format(0);
   }
+  if (scope.model.boundary) json["outside"] = scope.outside;
   if (scope.model.area) json["area"] = *scope.model.area;
   if (scope.model.mark_reference) json["mark_reference"] = *scope.model.mark_reference;
   if (!scope.model.types.empty()) json["types"] = scope.model.types;
@@ -354,7 +384,9 @@ std::string Input::heading(const Scope& scope) const {
                      (model.types.size() > 1 ? " of " + std::to_string(model.types.size()) + " types" : "") + " from " +
                      data.axis.format(scope.start) + " to " + data.axis.format(scope.end);
   if (scope.history > 0) text += ", after " + std::to_string(scope.history) + " of history";
-  if (model.area) text += "; area " + show(*model.area) + (options.area ? "" : " (convex hull)");
+  if (scope.outside > 0) text += "; " + std::to_string(scope.outside) + " outside the boundary";
+  if (model.area)
+    text += "; area " + show(*model.area) + (model.boundary ? " (boundary)" : options.area ? "" : " (convex hull)");
   if (model.mark_reference) text += "; reference mark " + show(*model.mark_reference);
   return text + "\n";
 }

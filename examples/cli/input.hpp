@@ -17,7 +17,7 @@ struct Scope {
   Scope(const hawkes::Fitted& fitted);
 
   hawkes::SavedModel model;
-  std::size_t events, history, left_out;
+  std::size_t events, history, left_out, outside;
   double start, end;
 };
 
@@ -50,7 +50,7 @@ class Input {
   [[nodiscard]] std::vector<std::string> types() const;
   [[nodiscard]] hawkes::Likelihood likelihood() const;
   [[nodiscard]] std::optional<double> parse_time(const std::string& text) const;
-  /// Cells given as "NX,NY", over --region or else the places of the events.
+  /// Cells given as "NX,NY", over --region, the boundary or else the places of the events.
   [[nodiscard]] hawkes::Grid make_grid(const std::string& cells, const hawkes::Events& events) const;
   /// The model as it would be if the file held only these events, whose extent shapes a grid.
   [[nodiscard]] hawkes::ModelChoice choice_for(const hawkes::Events& events) const;
@@ -73,6 +73,7 @@ class Input {
   void choose_policies();
   void choose_marks();
   void read();
+  void settle_setting();
   void drop_total();
   void refuse_what_types_lack() const;
 };

@@ -21,7 +21,8 @@ int run(const Arguments& a) {
   for (const std::string* path : {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report}) {
     if (path->empty()) continue;
     std::error_code absent;
-    for (const std::string* input : {&a.file, &a.validation, &a.test, &a.posterior, &a.windows}) {
+    for (const std::string* input :
+         {&a.file, &a.validation, &a.test, &a.posterior, &a.windows, &a.boundary, &a.zones, &a.periods_file}) {
       if (std::filesystem::equivalent(*path, *input, absent))
         throw hawkes::FileError("'" + *path + "' is an input, and would be overwritten");
     }

@@ -40,7 +40,8 @@ int run_report(const Input& input) {
   if (input.draws) fitted = fitted.with(*input.draws);
   if (run.samples) {
     add_part("posterior", [&] {
-      if (const hawkes::Draws draws = sample_posterior(input, input.likelihood()); draws.size() > 0)
+      const hawkes::Likelihood likelihood(fitted.model(), input.data.events, input.backend, input.options);
+      if (const hawkes::Draws draws = sample_posterior(input, likelihood); draws.size() > 0)
         fitted = fitted.with(draws);
     });
   }

@@ -31,10 +31,15 @@ int run_score(const Input& input) {
   warn(score.warnings);
 
   Scope scope(fitted);
-  scope.left_out =
-      static_cast<std::size_t>(std::count_if(times.begin(), times.end(), [&](double t) { return t > score.end; }));
+  const hawkes::Events& events = input.data.events;
+  scope.left_out = scope.outside = 0;
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    const bool outside = scope.model.boundary && !scope.model.boundary->contains(events.x()[i], events.y()[i]);
+    scope.outside += outside ? 1U : 0U;
+    scope.left_out += !outside && times[i] > score.end ? 1U : 0U;
+  }
   scope.events = score.events;
-  scope.history = times.size() - scope.events - scope.left_out;
+  scope.history = times.size() - scope.events - scope.left_out - scope.outside;
   scope.start = score.start;
   scope.end = score.end;
   Json json = input.describe(scope);

@@ -42,7 +42,13 @@ int run_simulate(const Input& input) {
       return input.choice.marks.reference.value_or(0) + random.exponential() / *a.mark_rate;
     };
   }
-  const hawkes::Fitted fitted = given_values(input, hawkes::Events().with_frame(events.frame()), {});
+  const hawkes::Events none = hawkes::Events().with_frame(events.frame());
+  // A map that was not saved is learnt from the file.
+  const hawkes::Window observed = a.replicate ? hawkes::Window{options.start, end} : hawkes::Window{{}, options.start};
+  const hawkes::Fitted fitted =
+      !input.saved && input.choice.background.find("map") != std::string::npos && !events.empty()
+          ? given_values(input, events, observed).on(none)
+          : given_values(input, none, {});
   const Stopwatch watch;
   hawkes::Simulation simulation = a.method == "thinning" ? hawkes::simulate_by_thinning(fitted, options)
                                                          : hawkes::simulate(fitted, options, input.backend);

@@ -1,4 +1,4 @@
-// The whole library, apart from the optional OpenCL and MPI components.
+// The whole library, apart from the optional OpenCL, MPI and GeoJSON components.
 #pragma once
 
 #include "hawkes/backends/any_backend.hpp"
@@ -7,10 +7,17 @@
 #include "hawkes/backends/serial.hpp"
 #include "hawkes/backgrounds/concepts.hpp"
 #include "hawkes/backgrounds/constant.hpp"
+#include "hawkes/backgrounds/cycle.hpp"
 #include "hawkes/backgrounds/decaying.hpp"
 #include "hawkes/backgrounds/grid.hpp"
+#include "hawkes/backgrounds/map.hpp"
+#include "hawkes/backgrounds/periods.hpp"
 #include "hawkes/backgrounds/product.hpp"
 #include "hawkes/backgrounds/smooth.hpp"
+#include "hawkes/backgrounds/trend.hpp"
+#include "hawkes/backgrounds/zones.hpp"
+#include "hawkes/core/boundary.hpp"
+#include "hawkes/core/covariates.hpp"
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/core/description.hpp"
 #include "hawkes/core/error.hpp"
@@ -50,6 +57,7 @@
 #include "hawkes/kernels/power_law.hpp"
 #include "hawkes/kernels/spatial_power_law.hpp"
 #include "hawkes/kernels/sum.hpp"
+#include "hawkes/kernels/uniform.hpp"
 #include "hawkes/kernels/weibull.hpp"
 #include "hawkes/linear/by_name.hpp"
 #include "hawkes/linear/family.hpp"
@@ -88,6 +96,7 @@
 #include "hawkes/optimize/target.hpp"
 #include "hawkes/read/csv_options.hpp"
 #include "hawkes/read/read_csv.hpp"
+#include "hawkes/read/read_periods.hpp"
 #include "hawkes/read/read_windows.hpp"
 #include "hawkes/read/records.hpp"
 #include "hawkes/report/contents.hpp"

@@ -150,7 +150,7 @@ TEST_CASE("quadrature finds a narrow peak wherever it lies, and integrates a pol
 
 TEST_CASE("a slow kernel does not take the place of a trend that the model has") {
   const Parameters truth{{"background_rate", 1}, {"trend", 1}, {"branching_ratio", 0.3}, {"time_scale", 0.2}};
-  const Model model{ConstantBackground{} * Trend{}, Exponential{}};
+  const Model model{ConstantBackground{} * Drift{}, Exponential{}};
   for (std::uint64_t seed = 1; seed <= 12; ++seed) {
     const Events events = simulate(model, truth, {.end = 300, .seed = seed}).events;
     const Likelihood likelihood(model, events, {.window = {seed % 2 == 0 ? 100 : 0, 300}});

@@ -86,7 +86,7 @@ class JointTest {
     for (std::size_t i = 0; i < times.size(); ++i) {
       if (times.size() > 5000) throw NumericalError("the prior of the test drew an explosive network");
       for (std::uint32_t k = 0; k < types; ++k) {
-        const detail::Edge& edge = chain.targets[k].edges[labels.codes[i]];
+        const detail::Link& edge = chain.targets[k].edges[labels.codes[i]];
         for (auto count = random_.poisson(edge.present ? edge.weight : 0); count > 0; --count) {
           const double t =
               times[i] + options_.max_lag /
@@ -108,7 +108,7 @@ class JointTest {
       out["swing"].add(chain.targets[k].swing - 1);
       out["place"].add(graph.kind == Graph::latent_distance ? detail::dot(graph.place[k], graph.place[k]) - 2 : 0);
       for (std::size_t j = 0; j < types; ++j) {
-        const detail::Edge& edge = chain.targets[k].edges[j];
+        const detail::Link& edge = chain.targets[k].edges[j];
         const double present = edge.present ? 1 : 0;
         const double probability = graph.edge_probability(j, k);
         out["edge"].add(present - probability);

@@ -26,7 +26,7 @@ struct Growth {
 };
 
 /// exp(trend · t / 100), of either sign, with no closed form.
-struct Trend {
+struct Drift {
   static constexpr std::string_view name = "trend";
   static auto parameters() { return std::array{Parameter{"trend", Unit::none, Domain::real, 0}}; }
 

@@ -55,11 +55,20 @@ concept Factors = requires {
   requires B::is_product;
 };
 
+/// Cycle, Trend, Periods, Zones or MapBackground, whose data a model keeps in its Setting.
+template <class B>
+concept SettingFactor = requires {
+  requires B::in_setting;
+};
+
+template <class B>
+concept PlacedSetting = SettingFactor<B> && B::placed;
+
 }  // namespace detail
 
-/// Any of the above, or a ProductOf them.
+/// Any of the above; a Cycle, Trend, Periods, Zones or MapBackground; or a ProductOf them.
 template <class B>
-concept Background =
-    TimeFactor<B> || PlaceFactor<B> || SmootherBackground<B> || CellBackground<B> || detail::Factors<B>;
+concept Background = TimeFactor<B> || PlaceFactor<B> || SmootherBackground<B> || CellBackground<B> ||
+    detail::SettingFactor<B> || detail::Factors<B>;
 
 }  // namespace hawkes

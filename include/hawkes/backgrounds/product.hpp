@@ -37,6 +37,8 @@ consteval int shapes_in_space() {
     return shapes_in_space<decltype(B::first)>() + shapes_in_space<decltype(B::second)>();
   } else if constexpr (SmootherBackground<B>) {
     return std::same_as<decltype(B::space), NoSpace> ? 0 : 1;
+  } else if constexpr (SettingFactor<B>) {
+    return PlacedSetting<B> ? 1 : 0;
   } else {
     return CellBackground<B> || PlaceFactor<B> ? 1 : 0;
   }
@@ -47,7 +49,8 @@ consteval int shapes_in_space() {
 /// A background whose rate is the product of two others, as `a * b` makes it. Any number of the factors may vary in
 /// time, and one in space. Their parameters follow each other, and must differ in name.
 ///
-/// One factor sets the level, as ConstantBackground, a smoother and a grid do. If two do, fix one's when estimating.
+/// One factor sets the level, as ConstantBackground, a smoother, a grid, zones and a map do. If two do, fix one's when
+/// estimating.
 template <detail::CheckedBackground A, detail::CheckedBackground B>
 struct ProductOf {
   static_assert(detail::shapes_in_space<A>() + detail::shapes_in_space<B>() <= 1,

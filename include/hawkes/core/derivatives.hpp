@@ -1,6 +1,7 @@
 // What a differentiable function of named parameters is asked for, and what it returns.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -36,6 +37,9 @@ struct NormalPrior {
 };
 
 namespace detail {
+
+/// The coefficient of a covariate with tiny values is large, and a search must take steps to match.
+inline double step_unit(const NormalPrior& prior) { return std::max(1.0, prior.sd / 2.5); }
 
 /// A dense Hessian of more parameters would take over 800 MB.
 inline void check_hessian_size(std::size_t parameters) {

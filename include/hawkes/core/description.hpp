@@ -1,15 +1,28 @@
 // What a set of parameter values is for.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "hawkes/core/boundary.hpp"
 #include "hawkes/core/frame.hpp"
 #include "hawkes/core/grid.hpp"
 #include "hawkes/core/parameters.hpp"
 
 namespace hawkes {
+
+namespace detail {
+
+/// What the layers below the backgrounds know of a Setting.
+struct SettingSummary {
+  /// In words, so that two can be compared and a difference shown. It leaves out what is learnt from events.
+  std::vector<std::string> outline;
+  Window span;  ///< Of a trend's knots.
+};
+
+}  // namespace detail
 
 /// The parameters, and all that gives them their meaning. A Fitted and posterior Draws each hold one, and save_model
 /// stores it.
@@ -28,6 +41,9 @@ struct SavedModel {
   Window window = {};
   /// For a fit to one sequence: the time that a background such as `decaying` counts from, on any later events too.
   std::optional<double> elapsed_from = {};
+  std::optional<Boundary> boundary = {};
+  /// The cycles, trend, zones, periods, map and covariates of a linear model that has any. `choice_of` gives them out.
+  std::shared_ptr<const detail::SettingSummary> setting = {};
 };
 
 }  // namespace hawkes

@@ -66,6 +66,33 @@ struct Labels {
   }
 };
 
+/// A named column of numbers, or of text, with an entry for each event, zone or period.
+struct Covariate {
+  std::string name;
+  std::vector<double> values = {};
+  Labels labels = {};  ///< In place of `values`.
+
+  [[nodiscard]] bool is_text() const { return !labels.names.empty(); }
+  [[nodiscard]] std::size_t size() const { return is_text() ? labels.codes.size() : values.size(); }
+};
+
+namespace detail {
+
+/// `things` says what there are `count` of.
+inline void check_covariate(const Covariate& covariate, std::size_t count, std::string_view things) {
+  const std::string name = in_quotes(covariate.name);
+  if (covariate.name.empty()) fail({"a covariate has no name"});
+  if (covariate.size() != count)
+    fail({"there are ", count, " ", things, " but ", covariate.size(), " values of ", name});
+  for (const double value : covariate.values) require_between(name, value, -largest_value, largest_value);
+  for (const std::uint32_t code : covariate.labels.codes) {
+    if (code >= covariate.labels.names.size())
+      fail({name, " code ", code, " has no name among ", covariate.labels.names.size()});
+  }
+}
+
+}  // namespace detail
+
 /// How finely events were recorded. 0 means exact.
 struct Precision {
   /// Times are cut down, as dates are: a time t stands for one from t to t + time.
@@ -74,7 +101,8 @@ struct Precision {
   double place = 0;
 };
 
-/// Times and, optionally, places, marks, sequences and types. Any order and tied times are fine. Cheap to copy.
+/// Times and, optionally, places, marks, sequences, types and covariates. Any order and tied times are fine. Cheap to
+/// copy.
 class Events {
  public:
   Events() = default;
@@ -125,6 +153,15 @@ class Events {
   [[nodiscard]] Events with_types(Labels types) const {
     Events result = *this;
     result.types_ = checked("type", std::move(types));
+    return result;
+  }
+
+  /// It replaces any of the same name. A model may use it for productivity, or to name each event's zone.
+  [[nodiscard]] Events with_covariate(Covariate covariate) const {
+    detail::check_covariate(covariate, size(), "events");
+    Events result = *this;
+    std::erase_if(result.covariates_, [&](const auto& known) { return known->name == covariate.name; });
+    result.covariates_.push_back(std::make_shared<const Covariate>(std::move(covariate)));
     return result;
   }
 
@@ -181,6 +218,13 @@ class Events {
     result.marks_ = pick(marks_);
     result.sequences_ = pick_labels(sequences_);
     result.types_ = pick_labels(types_);
+    for (auto& covariate : result.covariates_) {
+      Covariate picked{covariate->name, {}, {covariate->labels.names}};
+      for (const std::size_t i : positions)
+        covariate->is_text() ? picked.labels.codes.push_back(covariate->labels.codes[i])
+                             : picked.values.push_back(covariate->values[i]);
+      covariate = std::make_shared<const Covariate>(std::move(picked));
+    }
     return result;
   }
 
@@ -208,6 +252,20 @@ class Events {
   [[nodiscard]] const Labels& sequences() const { return sequences_ ? *sequences_ : no_labels(); }
   [[nodiscard]] const Labels& types() const { return types_ ? *types_ : no_labels(); }
   [[nodiscard]] std::span<const Window> windows() const { return windows_ ? *windows_ : std::span<const Window>(); }
+
+  [[nodiscard]] std::vector<std::string> covariate_names() const {
+    std::vector<std::string> names;
+    for (const auto& covariate : covariates_) names.push_back(covariate->name);
+    return names;
+  }
+  /// Throws InvalidInput if there is none of that name.
+  [[nodiscard]] const Covariate& covariate(std::string_view name) const {
+    for (const auto& covariate : covariates_) {
+      if (covariate->name == name) return *covariate;
+    }
+    detail::fail({"the events have no covariate ", detail::in_quotes(name), covariates_.empty() ? "" : ", only ",
+                  detail::join(covariate_names())});
+  }
 
   [[nodiscard]] const Frame& frame() const { return frame_; }
   /// What `resample` moved the events within, and their times before it did.
@@ -262,6 +320,7 @@ class Events {
   Frame frame_;
   std::shared_ptr<const std::vector<Window>> windows_;
   std::shared_ptr<const Labels> sequences_, types_;
+  std::vector<std::shared_ptr<const Covariate>> covariates_;
 };
 
 }  // namespace hawkes

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "hawkes/core/parameters.hpp"
 #include "hawkes/core/plan.hpp"
 #include "hawkes/core/window.hpp"
 
@@ -21,6 +22,9 @@ struct LikelihoodOptions {
   bool condition_on_first = false;
   /// For one sequence whose window starts later: the time that a background such as `decaying` counts from.
   std::optional<double> elapsed_from = {};
+  /// A MapBackground is learnt in turns with a rough fit, which holds the first of these and starts from the second.
+  Parameters map_fixed = {};
+  Parameters map_start = {};
 };
 
 }  // namespace hawkes

@@ -39,7 +39,8 @@ concept LinearModel = requires(const M& model) {
 /// InvalidInput if one is missing, unknown or outside its domain, and NumericalError if an intensity overflows.
 class Likelihood {
  public:
-  /// Throws InvalidInput if the window is empty, or the events lack the places or marks that the model needs.
+  /// Throws InvalidInput if the window is empty, or the events lack the places, marks or covariates that the
+  /// model needs. A map is learnt here, which takes about as long as a fit.
   template <LinearModel M, Backend Where = OpenMp>
   Likelihood(const M& model, const Events& events, const Where& backend = {}, const LikelihoodOptions& options = {})
       : Likelihood(recipe_of(model, std::bool_constant<!detail::HostBackend<Where>>{}), executor_of(backend), events,
@@ -55,7 +56,8 @@ class Likelihood {
   HAWKES_API Likelihood& operator=(Likelihood&& other) noexcept;
   HAWKES_API ~Likelihood();
 
-  /// The same model and backend on other events. The reference mark stays as it is.
+  /// The same model and backend on other events. The reference mark and the knots of a trend stay as they are, and a
+  /// map is learnt again.
   [[nodiscard]] HAWKES_API Likelihood on(const Events& events, const LikelihoodOptions& options) const;
 
   [[nodiscard]] HAWKES_API const std::vector<Parameter>& parameters() const;
@@ -67,6 +69,8 @@ class Likelihood {
   [[nodiscard]] HAWKES_API std::size_t observations() const;
   [[nodiscard]] HAWKES_API std::size_t history() const;
   [[nodiscard]] HAWKES_API std::size_t left_out() const;
+  /// The number outside the boundary, which are in none of those.
+  [[nodiscard]] HAWKES_API std::size_t outside() const;
   /// With several sequences, the earliest start and the latest end.
   [[nodiscard]] HAWKES_API double start() const;
   [[nodiscard]] HAWKES_API double end() const;
@@ -94,7 +98,8 @@ class Likelihood {
   // The rest serves the estimators; optimize/target.hpp describes each member.
 
   [[nodiscard]] HAWKES_API std::vector<Warning> warnings(std::span<const double> estimate) const;
-  /// For several terms, their total as branching_ratio and each one's share of it. With marks, mean_branching_ratio.
+  /// For several terms, their total as branching_ratio and each one's share of it. With marks or
+  /// covariates of productivity, mean_branching_ratio. For each covariate's coefficient NAME, rate_ratio_NAME.
   [[nodiscard]] HAWKES_API Parameters derived(std::span<const double> values) const;
   [[nodiscard]] HAWKES_API bool is_share(std::string_view derived_name) const;
   /// Terms with the same kernels go by their scale in time, the fastest first, or if that is the same by that in space.
@@ -114,7 +119,8 @@ class Likelihood {
   [[nodiscard]] HAWKES_API double rival_discount(std::span<const double> best, std::span<const double> rival) const;
   /// None: an estimate that may be only a trend is reported as it is, with the warning `no-excitation`.
   [[nodiscard]] Parameters negligible(const Parameters& /*estimate*/, const Parameters& /*fixed*/) const { return {}; }
-  /// A smoother uses later events to explain earlier ones.
+  [[nodiscard]] HAWKES_API std::vector<std::string> jumps() const;
+  /// A smoother or a map uses later events to explain earlier ones.
   [[nodiscard]] HAWKES_API bool sees_future() const;
   /// A sum over pairs costs ten times a recursion, or more.
   [[nodiscard]] HAWKES_API double evaluation_cost() const;

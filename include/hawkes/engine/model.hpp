@@ -31,10 +31,27 @@ struct Model {
         spatial(std::move(spatial_policy)),
         marks(mark_effects) {}
 
+  /// The same model where events are observed only inside a boundary. The background and each event's kernel are
+  /// integrated over it, nothing is simulated outside it, and events outside it are left out with a warning.
+  [[nodiscard]] Model within(const Boundary& boundary) const requires is_spatial {
+    Model result = *this;
+    result.additions_ = {boundary, additions_.productivity, detail::source_rules()};
+    return result;
+  }
+
+  /// The same model where κ_j is multiplied by exp(productivity_NAME · the parent's covariate NAME) for each term, or
+  /// for text by exp(productivity_NAME_LEVEL). `terms_of` gives the terms. branching_ratio is that of a parent with
+  /// numbers of 0 and first levels.
+  [[nodiscard]] Model with_productivity(std::vector<CovariateTerm> terms) const {
+    Model result = *this;
+    result.additions_ = {additions_.boundary, std::move(terms), detail::source_rules()};
+    return result;
+  }
+
   /// Those of the background; for each term its branching ratio, then those of its temporal and its spatial kernel; and
-  /// those of the marks. Throws InvalidInput if two have one name.
+  /// those of the marks and the covariates. Throws InvalidInput if two have one name.
   [[nodiscard]] std::vector<Parameter> parameters() const {
-    return detail::make_recipe<detail::Need::laws>(background, temporal, spatial, marks).map.all;
+    return detail::make_recipe<detail::Need::laws>(background, temporal, spatial, marks, additions_).map.all;
   }
 
   /// For Likelihood. Policies are made ready for devices only if `Traced`.
@@ -42,15 +59,18 @@ struct Model {
   friend detail::Recipe recipe_of(const Model& model, std::bool_constant<Traced> /*traced*/) {
     return detail::make_recipe < Traced
                ? detail::Need::devices
-               : detail::Need::sums > (model.background, model.temporal, model.spatial, model.marks);
+               : detail::Need::sums > (model.background, model.temporal, model.spatial, model.marks, model.additions_);
   }
 
   /// For the simulators.
   friend detail::Clusters process_of(const Model& model, const Parameters& values) {
-    const detail::Recipe recipe =
-        detail::make_recipe<detail::Need::laws>(model.background, model.temporal, model.spatial, model.marks);
+    const detail::Recipe recipe = detail::make_recipe<detail::Need::laws>(model.background, model.temporal,
+                                                                          model.spatial, model.marks, model.additions_);
     return detail::clusters_of(recipe, detail::ordered_values(recipe.map.all, values));
   }
+
+ private:
+  detail::Additions additions_;
 };
 
 }  // namespace hawkes

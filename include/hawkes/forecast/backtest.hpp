@@ -40,6 +40,7 @@ struct BacktestOptions {
   std::uint64_t seed = 1;
   std::size_t max_events = default_max_events;
   ProgressCallback progress = {};
+  bool steady_level = false;  ///< As in ForecastOptions.
 };
 
 namespace detail {

@@ -68,7 +68,9 @@ inline LikelihoodOptions likelihood_options_of(const FitSettings& settings, bool
           settings.tolerance,
           settings.summation,
           settings.condition_on_first,
-          settings.elapsed_from};
+          settings.elapsed_from,
+          settings.fixed,
+          settings.start};
 }
 
 }  // namespace detail

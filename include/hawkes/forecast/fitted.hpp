@@ -32,8 +32,8 @@ class Fitted {
   }
   Fitted(const Source& source, const Result& result) : Fitted(fitted_of(source, result)) {}
 
-  /// From given values. Without events it has an empty history. Throws InvalidInput if a value is missing or not
-  /// allowed, or if the events lack what the model needs.
+  /// From given values. Without events it has an empty history. A map is learnt from the events at these values. Throws
+  /// InvalidInput if a value is missing or not allowed, or if the events lack what the model needs.
   Fitted(const AnyModel& model, const Parameters& values, const Events& events = {}, const FitSettings& settings = {})
       : Fitted(detail::settle(family_of(model), values, events, settings)) {}
 
@@ -43,6 +43,7 @@ class Fitted {
 
   explicit Fitted(detail::FittedState state) : state_(std::make_shared<const detail::FittedState>(std::move(state))) {}
 
+  /// With its map and the knots of its trend, which `fit` would learn again.
   [[nodiscard]] AnyModel model() const { return AnyModel(state_->family); }
   /// The parameters, with the area, reference mark, axis and all else that gives them their meaning.
   [[nodiscard]] const SavedModel& description() const { return state_->description; }
@@ -55,6 +56,8 @@ class Fitted {
   /// The events in the window, and those after it.
   [[nodiscard]] std::size_t observations() const { return state_->observations; }
   [[nodiscard]] std::size_t left_out() const { return state_->left_out; }
+  /// Those outside the boundary, which are in neither.
+  [[nodiscard]] std::size_t outside() const { return state_->outside; }
   [[nodiscard]] FitStatus status() const { return state_->status; }
   /// Whether the estimator finished. Given values and draws count as finished, so read the warnings too.
   [[nodiscard]] bool converged() const { return status() <= FitStatus::flat; }

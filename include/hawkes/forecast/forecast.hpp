@@ -17,9 +17,11 @@ namespace detail {
 
 using ProcessAt = std::function<std::shared_ptr<const Process>(std::size_t)>;
 
-/// The paths are shared evenly among some of the `count` processes, which are evenly spaced.
+/// The paths are shared evenly among some of the `count` processes, which are evenly spaced. The drift of the level is
+/// measured under `central`, or else under the first.
 HAWKES_API Forecast run_forecast(const ProcessAt& process_at, std::size_t count, const Events& history,
-                                 const ForecastOptions& options, const Executor& executor);
+                                 const ForecastOptions& options, const Executor& executor,
+                                 const std::shared_ptr<const Process>& central = {});
 HAWKES_API Forecast forecast_fitted(const Fitted& fitted, ForecastOptions options, const Executor& executor);
 /// The clusters of one draw, once it is known to be for that model and the history's unit, with its reference mark.
 HAWKES_API std::shared_ptr<const Process> checked_draw(Clusters clusters, const Draws& draws, const Events& history);

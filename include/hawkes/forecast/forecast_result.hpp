@@ -44,6 +44,10 @@ struct ForecastOptions {
   /// Start the paths where the observation ended, or else at the last event, and count from the origin. Without it, the
   /// time up to the origin is taken as observed and empty.
   bool simulate_gap = false;
+  /// With a cycle, a trend, periods, zones or a map, the background's level moves at random from path to path: as far
+  /// as the trend wandered, and as far as the history's counts strayed beyond what the model allows. This holds it
+  /// still.
+  bool steady_level = false;
 };
 
 /// Counts of events after the origin, up to and including the end of the horizon.
@@ -62,6 +66,8 @@ struct Forecast {
   bool cancelled = false;  ///< If so, there are fewer paths than were asked for.
   std::vector<Warning> warnings;
   double simulated_from = 0;  ///< Where the paths start: the origin, unless they run through a gap before it.
+  /// The standard deviation of the logarithm of the background's level at the end of the horizon. 0 if it is steady.
+  double level_sd = 0;
 
   [[nodiscard]] double period_start(std::size_t period) const {
     return origin + horizon * static_cast<double>(period) / static_cast<double>(periods.size());
@@ -169,8 +175,11 @@ inline void check_forecast(const ForecastOptions& options) { detail::check_optio
 /// The table of counts, with times written by `time`.
 inline std::string to_table(const Forecast& forecast,
                             const std::function<std::string(double)>& time = detail::plain_time) {
-  return detail::concat({"forecast from ", forecast.total.paths(), " paths\n",
-                         detail::format_table(detail::forecast_rows(forecast, time))});
+  return detail::concat({"forecast from ", forecast.total.paths(), " paths",
+                         forecast.level_sd > 0 ? "; the background's level is uncertain by " +
+                                                     detail::format_number(100 * forecast.level_sd, 2) + "% at the end"
+                                               : "",
+                         "\n", detail::format_table(detail::forecast_rows(forecast, time))});
 }
 
 /// Prints its table, and then its warnings.

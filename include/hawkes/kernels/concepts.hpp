@@ -103,6 +103,11 @@ concept Named = requires {
 };
 
 template <class K>
+concept Jumping = requires {
+  requires K::jumps;
+};
+
+template <class K>
 concept Decreasing = requires {
   requires K::decreasing;
 };
@@ -142,6 +147,7 @@ auto seed_parameters(const K& policy, std::span<const double> values) {
 ///                        lets sums stop early
 ///   exponentials(range, p...)   a vector of ExponentialTerm with positive weights: makes sums over time linear
 ///   sampler(p...)        a lambda of Random& that draws the argument: replaces inversion of the cdf
+///   jumps = true         the density jumps at a lag that its scales set: finds those without derivatives
 template <class K>
 concept Kernel = std::copy_constructible<K> && detail::Named<K> && detail::NamesParameters<K> &&
     detail::HasFormula<K, detail::LogDensity> && detail::HasFormula<K, detail::Cdf>;

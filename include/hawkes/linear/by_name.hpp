@@ -2,19 +2,26 @@
 #pragma once
 
 #include <concepts>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <type_traits>
 #include <vector>
 
+#include "hawkes/backgrounds/cycle.hpp"
 #include "hawkes/backgrounds/decaying.hpp"
 #include "hawkes/backgrounds/grid.hpp"
+#include "hawkes/backgrounds/map.hpp"
+#include "hawkes/backgrounds/periods.hpp"
 #include "hawkes/backgrounds/smooth.hpp"
+#include "hawkes/backgrounds/trend.hpp"
+#include "hawkes/backgrounds/zones.hpp"
 #include "hawkes/kernels/exponential.hpp"
 #include "hawkes/kernels/gaussian.hpp"
 #include "hawkes/kernels/power_law.hpp"
 #include "hawkes/kernels/spatial_power_law.hpp"
+#include "hawkes/kernels/uniform.hpp"
 #include "hawkes/kernels/weibull.hpp"
 #include "hawkes/linear/family.hpp"
 
@@ -27,6 +34,17 @@ struct ModelChoice {
   std::string spatial = "none";          ///< One for all the terms, or one each with pluses between.
   Marks marks = {};
   std::optional<Grid> grid = {};  ///< For a grid background.
+
+  // Each of these that is given multiplies the background. Zones take the place of a constant one.
+  std::vector<Cycle> cycles = {};
+  std::optional<Trend> trend = {};
+  std::optional<Periods> periods = {};
+  std::optional<Zones> zones = {};
+
+  std::optional<Boundary> boundary = {};         ///< As in Model::within.
+  std::vector<CovariateTerm> productivity = {};  ///< As in Model::with_productivity.
+  /// The map and the trend's knots of a saved model, which must then match the rest. Reset it to learn them again.
+  std::shared_ptr<const detail::Setting> learnt = {};
 };
 
 /// The names that a ModelChoice may use.
@@ -84,8 +102,8 @@ const List& built_in_policies() {
   static const List registry = [] {
     List all;
     all.template add_backgrounds<ConstantBackground, DecayingBackground, SmoothTimeBackground,
-                                 SmoothSpaceTimeBackground, GridBackground>();
-    all.template add_kernels<Exponential, PowerLaw, Weibull>();
+                                 SmoothSpaceTimeBackground, GridBackground, MapBackground>();
+    all.template add_kernels<Exponential, PowerLaw, Weibull, Uniform>();
     return all;
   }();
   return registry;

@@ -13,6 +13,8 @@ namespace hawkes {
 namespace detail {
 
 HAWKES_API std::shared_ptr<const Family> linear_family(Recipe recipe);
+/// Gives the recipe the map and the knots of another Setting. Throws InvalidInput unless that is otherwise the same.
+HAWKES_API void adopt_learnt(const Setting& learnt, Recipe& recipe);
 /// Throws InvalidInput unless the family is a linear model's.
 HAWKES_API const Recipe& recipe_in(const Family& family);
 

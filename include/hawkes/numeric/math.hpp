@@ -20,6 +20,22 @@ concept Number = std::copy_constructible<T> && requires(const T& a, double b) {
   b / a;
 };
 
+namespace detail {
+
+/// `select` with a result of type R. Dual numbers have their own.
+template <Number R>
+struct Selection {
+  HAWKES_INLINE static R of(const R& a, const R& b, const R& yes, const R& no) {
+    if constexpr (std::floating_point<R>) {
+      return a < b ? yes : no;
+    } else {
+      return if_less(a, b, yes, no);
+    }
+  }
+};
+
+}  // namespace detail
+
 namespace math {
 
 // The call is unqualified, so each number type supplies its overload in its own namespace.
@@ -46,6 +62,12 @@ HAWKES_FORWARD(cos)
 template <Number Base, Number Exponent>
 HAWKES_INLINE auto pow(const Base& base, const Exponent& exponent) {
   return math::exp(exponent * math::log(base));
+}
+
+/// `a < b ? yes : no`, without a branch. Both results are computed, and the derivatives are those of the one taken.
+template <Number A, Number B, Number Yes, Number No>
+HAWKES_INLINE auto select(const A& a, const B& b, const Yes& yes, const No& no) {
+  return detail::Selection<decltype(a + b + yes + no)>::of(a, b, yes, no);
 }
 
 }  // namespace math

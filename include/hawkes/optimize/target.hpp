@@ -40,6 +40,7 @@ namespace hawkes {
 ///                            and otherwise for each position the one whose value belongs there
 ///   description()            a SavedModel that says what its draws are for
 ///   negligible(estimate, fixed)  weights that a point estimate should put at 0, because what they fit is an artefact
+///   jumps()                  the names of positive parameters in which it is not continuous
 ///   pilot()                  an optional cheaper Target whose maximum is a good starting point
 ///   fingerprint()            a digest of the data and model, for checkpoints
 template <class T>
@@ -78,6 +79,7 @@ class AnyTarget {
   [[nodiscard]] virtual bool is_share(std::string_view name) const = 0;
   [[nodiscard]] virtual std::vector<std::size_t> reordering(Values values, const std::vector<bool>& fixed) const = 0;
   [[nodiscard]] virtual Parameters negligible(const Parameters& estimate, const Parameters& fixed) const = 0;
+  [[nodiscard]] virtual std::vector<std::string> jumps() const = 0;
   /// Calls `use` if there is a pilot.
   virtual void with_pilot(const std::function<void(const AnyTarget&)>& use) const = 0;
   [[nodiscard]] virtual std::uint64_t fingerprint() const = 0;
@@ -160,6 +162,7 @@ class TargetRef final : public AnyTarget {
                                       [[maybe_unused]] const Parameters& fixed) const override {
     HAWKES_OPTIONAL(negligible(estimate, fixed), {})
   }
+  [[nodiscard]] std::vector<std::string> jumps() const override { HAWKES_OPTIONAL(jumps(), {}) }
   void with_pilot([[maybe_unused]] const std::function<void(const AnyTarget&)>& use) const override {
     if constexpr (requires { target_.pilot(); }) {
       if (const auto pilot = target_.pilot()) use(TargetRef<std::remove_cvref_t<decltype(*pilot)>>(*pilot));

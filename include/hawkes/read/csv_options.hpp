@@ -52,6 +52,12 @@ struct CsvOptions {
   bool project = false;
   /// Project about this centre instead.
   std::optional<Projection> projection = {};
+
+  /// Columns to read as covariates, under these names. One is text unless all its values are numbers.
+  std::vector<std::string> covariates = {};
+  /// More of them, which are text whatever they hold, as the codes of zones are.
+  std::vector<std::string> text_covariates = {};
+  bool other_columns = false;  ///< Read every column that has no other use as a covariate too.
 };
 
 /// The events of a file, and how they were read.

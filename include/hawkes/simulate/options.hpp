@@ -21,6 +21,7 @@ struct SimulateOptions {
   std::optional<double> start = {};  ///< The last event of the history unless given, or 0 with no history.
   double end = 0;
   /// Where an even background falls; children may land outside it. The convex hull of the history unless given.
+  /// A model's boundary takes its place, and no event lands outside that.
   std::optional<Rectangle> region = {};
   /// Observed events. Those up to the start excite the simulation, and later ones are ignored.
   Events history = {};
@@ -36,6 +37,8 @@ struct SimulateOptions {
   std::size_t max_events = default_max_events;
   /// With no region, events whose convex hull is taken in place of that of the history.
   Events hull_of = {};
+  /// With covariates of productivity, each new event takes those of one of these at random. The history unless given.
+  Events covariates_of = {};
 };
 
 }  // namespace hawkes

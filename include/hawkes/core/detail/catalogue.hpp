@@ -6,9 +6,12 @@
 #include <cstdint>
 #include <limits>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "hawkes/core/boundary.hpp"
+#include "hawkes/core/covariates.hpp"
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/core/events.hpp"
 #include "hawkes/core/window.hpp"
@@ -41,6 +44,7 @@ struct Points {
 
   /// Empty if every point is both a source and a target, as the events of a likelihood are.
   std::vector<PointRole> roles = {};
+  std::vector<Index> zones = {};  ///< Of each point, for a background that has zones.
 
   [[nodiscard]] bool is_source(std::size_t i) const { return roles.empty() || roles[i] != PointRole::target; }
   [[nodiscard]] bool is_target(std::size_t i) const { return roles.empty() || roles[i] != PointRole::source; }
@@ -84,15 +88,19 @@ struct Catalogue : Points {
   std::vector<Index> origin;  ///< The user's position of each event.
   std::size_t scored = 0;
   std::size_t left_out = 0;
-  double duration = 0;  ///< Summed over sequences.
+  std::size_t outside = 0;  ///< Of the boundary, at any time. They are left out too.
+  Columns covariates;       ///< Of productivity.
+  double duration = 0;      ///< Summed over sequences.
   /// The windows that start, and that end, at a scored event only because no time was given.
   std::size_t default_starts = 0;
   std::size_t default_ends = 0;
 
   /// Holds the times; places and marks are added by those who need them. With `first_is_history`, the first event of
   /// each sequence and any tied with it are not scored, and its window starts no earlier.
-  Catalogue(const Events& events, const Window& window, bool first_is_history = false)
+  Catalogue(const Events& events, const Window& window, bool first_is_history = false,
+            const std::optional<Boundary>& boundary = {})
       : origin(identity_order(events.size())) {
+    if (boundary) keep_inside(events, *boundary);
     if (events.empty() && !(window.start && window.end) && events.windows().empty()) {
       fail({"there are no events, so the window needs both a start and an end"});
     }
@@ -115,7 +123,7 @@ struct Catalogue : Points {
             "; give a start and a later end"});
     }
     origin.resize(size);
-    left_out = events.size() - size;
+    left_out = events.size() - outside - size;
     t = gather_padded(events.time(), origin);
     measure_lags();
     if (first_is_history) condition_on_first();
@@ -157,13 +165,20 @@ struct Catalogue : Points {
   /// Sorted positions, in the user's order.
   [[nodiscard]] std::vector<Index> user_order() const {
     constexpr Index absent = std::numeric_limits<Index>::max();
-    std::vector<Index> order(size + left_out, absent);
+    std::vector<Index> order(size + left_out + outside, absent);
     for (std::size_t i = 0; i < size; ++i) order[origin[i]] = static_cast<Index>(i);
     std::erase(order, absent);
     return order;
   }
 
  private:
+  void keep_inside(const Events& events, const Boundary& boundary) {
+    if (events.empty()) return;
+    if (!events.has_places()) fail({"the model has a boundary, but the events have no places"});
+    outside = std::erase_if(origin, [&](Index i) { return !boundary.contains(events.x()[i], events.y()[i]); });
+    if (origin.empty()) fail_apart(events.x(), events.y(), boundary.bounds(), "the boundary");
+  }
+
   void condition_on_first() {
     scored = default_starts = 0;
     duration = 0;
@@ -186,11 +201,12 @@ struct Catalogue : Points {
   /// Arranges `origin` by sequence, and returns where each one ends.
   std::vector<std::size_t> group_by_sequence(const Events& events) {
     const Labels& labels = events.sequences();
-    if (labels.names.empty()) return {events.size()};
+    if (labels.names.empty()) return {origin.size()};
+    const std::vector<Index> kept = origin;
     std::vector<std::size_t> next(labels.names.size() + 1);
-    for (const Index code : labels.codes) ++next[code + 1];
+    for (const Index i : kept) ++next[labels.codes[i] + 1];
     std::partial_sum(next.begin(), next.end(), next.begin());
-    for (std::size_t i = 0; i < events.size(); ++i) origin[next[labels.codes[i]]++] = static_cast<Index>(i);
+    for (const Index i : kept) origin[next[labels.codes[i]]++] = i;
     next.pop_back();
     return next;
   }

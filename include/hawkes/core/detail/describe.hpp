@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "hawkes/core/description.hpp"
 #include "hawkes/core/detail/catalogue.hpp"
@@ -51,6 +52,23 @@ inline void require_same_grid(std::string_view subject, const std::optional<Grid
     fail({subject, " for a grid of ", outline(*stored), ", not ", outline(*here)});
 }
 
+/// `subject` ends in a verb. Null stands for a plain model.
+inline void require_same_setting(std::string_view subject, const SettingSummary* stored, const SettingSummary* here) {
+  const SettingSummary none;
+  const SettingSummary& a = stored != nullptr ? *stored : none;
+  const SettingSummary& b = here != nullptr ? *here : none;
+  for (const SettingSummary* own : {&a, &b}) {
+    const std::vector<std::string>& others = (own == &a ? b : a).outline;
+    for (const std::string& item : own->outline) {
+      if (std::find(others.begin(), others.end(), item) == others.end())
+        fail({subject, " for a model ", own == &a ? "with " : "without ", item, ", unlike this one"});
+    }
+  }
+  if (a.span.start && b.span.start && (a.span.start != b.span.start || a.span.end != b.span.end))
+    fail({subject, " for a trend from ", *a.span.start, " to ", *a.span.end, ", not from ", *b.span.start, " to ",
+          *b.span.end});
+}
+
 inline void require_same_unit(const TimeAxis& drawn, const TimeAxis& here) {
   if (drawn.unit && here.unit && drawn.unit != here.unit)
     fail({"the draws count time in ", to_string(*drawn.unit), ", not ", to_string(*here.unit)});
@@ -67,6 +85,7 @@ inline void require_same_meaning(const SavedModel& drawn, const SavedModel& here
   if (here.projection && !drawn.projection && (here.area || here.grid))
     fail({"the draws are for places that were not projected, but these are in km"});
   require_same_grid("the draws are", drawn.grid, here.grid);
+  require_same_setting("the draws are", drawn.setting.get(), here.setting.get());
 }
 
 }  // namespace hawkes::detail

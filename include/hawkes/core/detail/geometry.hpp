@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <limits>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "hawkes/core/detail/ordering.hpp"
@@ -25,6 +26,17 @@ inline Rectangle bounding_box(std::span<const double> x, std::span<const double>
   Rectangle box = empty_box;
   for (std::size_t i = 0; i < x.size(); ++i) include(box, x[i], y[i]);
   return box;
+}
+
+/// For places of which none lies in `region`, whose box is `bounds`.
+[[noreturn]] inline void fail_apart(std::span<const double> x, std::span<const double> y, const Rectangle& bounds,
+                                    std::string_view region) {
+  const auto extent = [](const Rectangle& r) {
+    return concat({"x from ", format_number(r.x0, 6), " to ", format_number(r.x1, 6), " and y from ",
+                   format_number(r.y0, 6), " to ", format_number(r.y1, 6)});
+  };
+  fail({"no event lies within ", region, ", with ", extent(bounds), ": the events have ", extent(bounding_box(x, y)),
+        "; both must be in the same coordinates, with longitude first"});
 }
 
 inline double squared_distance(const Rectangle& a, const Rectangle& b) {

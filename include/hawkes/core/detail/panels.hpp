@@ -53,16 +53,21 @@ class PanelSearch {
   static constexpr double tolerance = 1e-8;
 
   /// `exact` has each rate's integral over all the windows, if that is known.
-  PanelSearch(std::span<const Segment> segments, Rates rates, std::vector<std::optional<double>> exact)
-      : segments_(segments), rates_(std::move(rates)), exact_(std::move(exact)) {}
+  /// A rate may jump or bend at the `cuts`.
+  PanelSearch(std::span<const Segment> segments, Rates rates, std::vector<std::optional<double>> exact,
+              const Vector& cuts)
+      : segments_(segments), rates_(std::move(rates)), exact_(std::move(exact)), cuts_(sorted(cuts)) {}
 
   /// The panels, in order. Throws NumericalError if too many would be needed.
   [[nodiscard]] std::vector<Panel> run() const {
     std::vector<Panel> panels;
     double duration = 0;
     for (std::size_t s = 0; s < segments_.size(); ++s) {
-      if (segments_[s].end_time > segments_[s].start_time)
-        panels.push_back({s, segments_[s].start_time, segments_[s].end_time});
+      double from = segments_[s].start_time;
+      for (const double cut : cuts_) {
+        if (from < cut && cut < segments_[s].end_time) panels.push_back({s, std::exchange(from, cut), cut});
+      }
+      if (segments_[s].end_time > from) panels.push_back({s, from, segments_[s].end_time});
       duration += segments_[s].end_time - segments_[s].start_time;
     }
     const std::size_t most = most_panels + 8 * panels.size();
@@ -157,6 +162,7 @@ class PanelSearch {
   std::span<const Segment> segments_;
   Rates rates_;
   std::vector<std::optional<double>> exact_;
+  Vector cuts_;
 };
 
 }  // namespace hawkes::detail

@@ -29,8 +29,16 @@ inline double price_of(std::size_t parameters, const Catalogue& catalogue) {
   return 0.5 * static_cast<double>(parameters) * std::log(static_cast<double>(catalogue.scored) + 1);
 }
 
+inline void warn_if_outside(std::vector<Warning>& warnings, const Catalogue& catalogue) {
+  if (catalogue.outside == 0) return;
+  warn(warnings, "outside-boundary",
+       {catalogue.outside, " of ", catalogue.size + catalogue.left_out + catalogue.outside,
+        " events lie outside the boundary, and are left out both as events and as parents"});
+}
+
 inline std::vector<Warning> review_window(const Catalogue& catalogue) {
   std::vector<Warning> warnings;
+  warn_if_outside(warnings, catalogue);
   if (catalogue.left_out > 0)
     warn(warnings, "events-left-out", {catalogue.left_out, " events after the window's end are left out"});
   // An edge at an event counts that event and none of the wait beside it. The count's own noise is its square root.

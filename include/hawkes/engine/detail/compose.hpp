@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -27,16 +28,37 @@ using Binder = std::function<std::unique_ptr<Part>(const Binding&)>;
 using ScalarMaker = std::function<ScalarFunction(Values)>;
 using DistributionMaker = std::function<Distribution(Values)>;
 
+/// What a Model has beside its policies.
+struct Additions {
+  std::optional<Boundary> boundary = {};
+  std::vector<CovariateTerm> productivity = {};
+  const SourceRules* rules = nullptr;  ///< Null if it has neither.
+
+  /// Before any factor is added.
+  void add_to(Recipe& recipe) const {
+    recipe.setting.boundary = boundary;
+    recipe.setting.productivity = productivity;
+    recipe.sources = rules;
+  }
+};
+
 // What does not depend on a policy's type. A program compiles only those that its own policies call.
 HAWKES_API void add_formula_law(FactorKind& kind, const ScalarMaker& rate, const ScalarMaker& cumulative,
                                 bool absolute);
 HAWKES_API Binder formula_binder(const StageMaker& rate, const StageMaker& cumulative, bool absolute);
-HAWKES_API FactorKind smoother_kind(std::string_view name, const TriggerKind& kernels);
-HAWKES_API Binder smoother_binder(const PairKernel& kernel, LinearMethod in_time);
+HAWKES_API FactorKind smoother_kind(std::string_view name, const TriggerKind& kernels, const Recipe& recipe);
+HAWKES_API Binder smoother_binder(const PairKernel& kernel, LinearMethod in_time, const SourceRules* sources);
 HAWKES_API FactorKind cells_kind(std::string_view name, std::vector<Rectangle> boxes,
-                                 const std::function<std::size_t(double, double)>& cell_of);
+                                 const std::function<std::size_t(double, double)>& cell_of,
+                                 const std::optional<Boundary>& boundary);
 HAWKES_API FactorKind places_kind(std::string_view name, const std::function<double(double, double)>& density,
-                                  const std::function<Place(Random&)>& draw);
+                                  const std::function<Place(Random&)>& draw, const std::optional<Boundary>& boundary);
+HAWKES_API void add_to_setting(const Cycle& cycle, Recipe& recipe);
+HAWKES_API void add_to_setting(const Trend& trend, Recipe& recipe);
+HAWKES_API void add_to_setting(const Periods& periods, Recipe& recipe);
+HAWKES_API void add_to_setting(const Zones& zones, Recipe& recipe);
+HAWKES_API void add_to_setting(const MapBackground& map, Recipe& recipe);
+HAWKES_API const SourceRules* source_rules();
 HAWKES_API const ProductRules* product_rules();
 HAWKES_API const TermRules* term_rules();
 /// Completes a recipe that has its factors, triggers, marks and rules. Throws InvalidInput if they do not go together.
@@ -104,18 +126,21 @@ void add_background(const B& background, Recipe& recipe) {
     add_background<Needed>(background.second, recipe);
   } else if constexpr (std::same_as<B, ConstantBackground>) {
     recipe.factors.push_back({std::string(B::name), background.parameters()[0]});
+  } else if constexpr (SettingFactor<B>) {
+    add_to_setting(background, recipe);
   } else if constexpr (SmootherBackground<B>) {
     constexpr Sides sides = shapes_in_space<B>() > 0 ? Sides::all : Sides::other_times;
     const TriggerKind kernels = trigger_kind<Needed, sides>(background.time, background.space);
-    recipe.factors.push_back(smoother_kind(B::name, kernels));
+    recipe.factors.push_back(smoother_kind(B::name, kernels, recipe));
     if constexpr (Needed != Need::laws)
-      recipe.factors.back().bind =
-          smoother_binder(kernels.kernel, linear_method<Sides::other_times, decltype(B::time), NoSpace>());
+      recipe.factors.back().bind = smoother_binder(
+          kernels.kernel, linear_method<Sides::other_times, decltype(B::time), NoSpace>(), recipe.sources);
   } else if constexpr (CellBackground<B>) {
     std::vector<Rectangle> boxes;
     for (std::size_t cell = 0; cell < background.cells(); ++cell) boxes.push_back(background.cell(cell));
-    recipe.factors.push_back(
-        cells_kind(B::name, std::move(boxes), [background](double x, double y) { return background.cell_of(x, y); }));
+    recipe.factors.push_back(cells_kind(
+        B::name, std::move(boxes), [background](double x, double y) { return background.cell_of(x, y); },
+        recipe.setting.boundary));
     if constexpr (std::derived_from<B, Grid>) recipe.factors.back().grid = background;
   } else if constexpr (TimeFactor<B>) {
     if constexpr (!FormulaBackground<B>) recipe.products = product_rules();
@@ -127,7 +152,8 @@ void add_background(const B& background, Recipe& recipe) {
         [map](Random& random) {
           const std::array<double, 2> place = map->draw(random);
           return Place{place[0], place[1]};
-        }));
+        },
+        recipe.setting.boundary));
   }
 }
 
@@ -147,8 +173,10 @@ void each_kernel(const K& kernel, const Visit& visit) {
 }
 
 template <Need Needed, Background B, CheckedTemporalTerms T, CheckedSpatialTerms S>
-Recipe make_recipe(const B& background, const T& temporal, const S& spatial, const Marks& marks) {
+Recipe make_recipe(const B& background, const T& temporal, const S& spatial, const Marks& marks,
+                   const Additions& additions) {
   Recipe recipe{{}, {}, marks, nullptr, nullptr, Needed == Need::devices};
+  additions.add_to(recipe);
   add_background<Needed>(background, recipe);
   if constexpr (Terms<T> || Terms<S>) {
     recipe.terms = term_rules();

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -20,6 +21,9 @@
 #include "hawkes/engine/detail/parts/product.hpp"
 #include "hawkes/engine/detail/parts/smoother.hpp"
 #include "hawkes/engine/detail/parts/smoother_law.hpp"
+#include "hawkes/engine/detail/parts/source_mass.hpp"
+#include "hawkes/engine/detail/parts/tilted_sum.hpp"
+#include "hawkes/engine/detail/setting_kinds.hpp"
 #include "hawkes/engine/detail/several_terms.hpp"
 
 namespace hawkes::detail {
@@ -40,45 +44,133 @@ HAWKES_API Binder formula_binder(const StageMaker& rate, const StageMaker& cumul
   };
 }
 
-HAWKES_API FactorKind smoother_kind(std::string_view name, const TriggerKind& kernels) {
+HAWKES_API FactorKind smoother_kind(std::string_view name, const TriggerKind& kernels, const Recipe& recipe) {
   FactorKind kind{std::string(name), Parameter{"background_weight", Unit::none, Domain::non_negative, 0.5},
                   kernels.lags.parameters};
   kind.parameters.insert(kind.parameters.end(), kernels.space_parameters.begin(), kernels.space_parameters.end());
   for (Parameter& parameter : kind.parameters) parameter.name.insert(0, "background_");
   kind.timed = kind.from_events = true;
   kind.placed = kernels.space_name != NoSpace::name;
-  kind.law = [lags = kernels.lags, squared = kernels.squared_distances](Values own, const Outlook& outlook) {
-    return law_of_smoother({lags.at(own), squared(own.subspan(lags.parameters.size())), outlook});
+  kind.law = [lags = kernels.lags, squared = kernels.squared_distances, sources = recipe.sources,
+              boundary = kind.placed ? recipe.setting.boundary : std::nullopt](Values own, const Outlook& outlook) {
+    Smoothing smoothing{lags.at(own), squared(own.subspan(lags.parameters.size())), outlook, boundary};
+    if (boundary) {
+      const Vector all = sources->shares(*boundary, smoothing.squared, *outlook.events, 0, outlook.executor);
+      smoothing.inside.assign(all.data() + outlook.segment.begin, all.data() + outlook.segment.end);
+    }
+    return law_of_smoother(smoothing);
   };
   return kind;
 }
 
-HAWKES_API Binder smoother_binder(const PairKernel& kernel, LinearMethod in_time) {
+HAWKES_API Binder smoother_binder(const PairKernel& kernel, LinearMethod in_time, const SourceRules* sources) {
   return [=](const Binding& binding) {
-    return std::make_unique<SmootherPart>(kernel, in_time, binding, DistinctTimes(binding.events));
+    auto part = std::make_unique<SmootherPart>(kernel, in_time, binding, DistinctTimes(binding.events));
+    if (kernel.space && binding.edges) part->mass = sources->mass(kernel, binding);
+    return part;
   };
 }
 
 HAWKES_API FactorKind cells_kind(std::string_view name, std::vector<Rectangle> boxes,
-                                 const std::function<std::size_t(double, double)>& cell_of) {
+                                 const std::function<std::size_t(double, double)>& cell_of,
+                                 const std::optional<Boundary>& boundary) {
   if (boxes.empty()) fail({"the background ", in_quotes(name), " has no cells"});
   FactorKind kind{.name = std::string(name), .linear = true, .placed = true};
   for (std::size_t cell = 0; cell < boxes.size(); ++cell)
     kind.parameters.push_back({concat({"background_rate_", cell}), Unit::rate, Domain::non_negative});
-  const Cells cells{std::make_shared<const std::vector<Rectangle>>(std::move(boxes)), cell_of};
+  Vector inside;
+  for (const Rectangle& box : boxes) inside.push_back(boundary ? outline_of(*boundary).share_of(edges_of(box)) : 1);
+  const Cells cells{std::make_shared<const std::vector<Rectangle>>(std::move(boxes)), cell_of, boundary,
+                    std::make_shared<const Vector>(std::move(inside))};
   kind.bind = [cells](const Binding& binding) { return std::make_unique<CellsPart>(cells, binding); };
   kind.law = [cells](Values own, const Outlook& /*outlook*/) { return law_of_cells(cells, own); };
   return kind;
 }
 
 HAWKES_API FactorKind places_kind(std::string_view name, const std::function<double(double, double)>& density,
-                                  const std::function<Place(Random&)>& draw) {
+                                  const std::function<Place(Random&)>& draw, const std::optional<Boundary>& boundary) {
+  if (boundary) {
+    // The share inside then has a standard error of at most 0.0005, and none if the density keeps to the boundary.
+    constexpr int draws = 1 << 20;
+    Random random(1);
+    double inside = 0;
+    for (int n = 0; n < draws; ++n) {
+      const Place place = draw(random);
+      inside += boundary->contains(place.x, place.y) ? 1.0 / draws : 0;
+    }
+    if (inside < 1e-3)
+      fail({"only ", format_number(100 * inside, 2), "% of ", in_quotes(name), " lies within the boundary"});
+    const auto confined = [draw, within = *boundary](Random& stream) {
+      for (;;) {
+        if (const Place place = draw(stream); within.contains(place.x, place.y)) return place;
+      }
+    };
+    return places_kind(name, [density, inside](double x, double y) { return density(x, y) / inside; }, confined, {});
+  }
   FactorKind kind{.name = std::string(name), .placed = true};
   kind.bind = [label = kind.name, density](const Binding& binding) {
     return std::make_unique<ColumnPart>(label, density, binding);
   };
   kind.law = [density, draw](Values /*own*/, const Outlook& /*outlook*/) { return law_of_places(density, draw); };
   return kind;
+}
+
+/// Cycles, a trend and periods share one factor.
+inline void add_calendar(Recipe& recipe) {
+  const auto is_calendar = [](const FactorKind& factor) { return factor.timed && factor.remake != nullptr; };
+  if (std::none_of(recipe.factors.begin(), recipe.factors.end(), is_calendar))
+    recipe.factors.push_back({.name = "", .timed = true, .remake = make_calendar});
+}
+
+HAWKES_API void add_to_setting(const Cycle& cycle, Recipe& recipe) {
+  recipe.setting.cycles.push_back(cycle);
+  add_calendar(recipe);
+}
+
+HAWKES_API void add_to_setting(const Trend& trend, Recipe& recipe) {
+  if (std::exchange(recipe.setting.trend, trend)) fail({"a background may have one trend"});
+  if (trend.span.start.has_value() != trend.span.end.has_value())
+    fail({"the span of a trend needs both a start and an end"});
+  recipe.setting.span = trend.span;
+  add_calendar(recipe);
+}
+
+HAWKES_API void add_to_setting(const Periods& periods, Recipe& recipe) {
+  if (std::exchange(recipe.setting.periods, periods)) fail({"a background may have one set of periods"});
+  add_calendar(recipe);
+}
+
+HAWKES_API void add_to_setting(const Zones& zones, Recipe& recipe) {
+  recipe.setting.zones = zones;
+  recipe.factors.push_back({.name = std::string(Zones::name),
+                            .weight = ConstantBackground::parameters()[0],
+                            .placed = true,
+                            .remake = make_zones});
+}
+
+HAWKES_API void add_to_setting(const MapBackground& /*map*/, Recipe& recipe) {
+  recipe.factors.push_back({.name = std::string(MapBackground::name),
+                            .weight = ConstantBackground::parameters()[0],
+                            .placed = true,
+                            .remake = make_map});
+}
+
+HAWKES_API const SourceRules* source_rules() {
+  static constexpr SourceRules rules{
+      edges_about,
+      [](const TriggerKind& kind, const Binding& binding) -> std::unique_ptr<Part> {
+        std::unique_ptr<KernelSumPart> part =
+            kind.kernel.tilted ? std::make_unique<TiltedSumPart>(kind, binding)
+                               : std::make_unique<KernelSumPart>(binding.events, binding.events, kind.kernel,
+                                                                 kind.linear, binding.settings);
+        part->mass = SourceMass(kind.kernel, binding);
+        return part;
+      },
+      [](const PairKernel& kernel, const Binding& binding) -> std::function<Vector(Values, int)> {
+        return SourceMass(kernel, binding);
+      },
+      shares_inside};
+  return &rules;
 }
 
 HAWKES_API const ProductRules* product_rules() {
@@ -123,12 +215,24 @@ inline std::string name_terms(const std::vector<TriggerKind>& triggers, std::str
                                               : all;
 }
 
+inline void check_boundary(const Recipe& recipe) {
+  if (!recipe.spatial) fail({"a boundary needs a spatial kernel, but the model is ", recipe.name});
+  for (const FactorKind& factor : recipe.factors) {
+    const auto other_in_time = [&](const FactorKind& other) { return other.timed && &other != &factor; };
+    if (factor.timed && factor.placed && std::any_of(recipe.factors.begin(), recipe.factors.end(), other_in_time))
+      fail({"within a boundary, ", in_quotes(factor.name), " takes no other factor in time; a map does"});
+  }
+}
+
 HAWKES_API Recipe compose(Recipe recipe) {
+  recipe.remake();
+  recipe.setting.summarise();
   for (const FactorKind& factor : recipe.factors)
     recipe.name.append(recipe.name.empty() ? "" : "*").append(factor.name);
   recipe.name += concat({"/", name_terms(recipe.triggers, &TriggerKind::time_name), "/",
                          name_terms(recipe.triggers, &TriggerKind::space_name)});
   recipe.spatial = recipe.triggers[0].space_name != NoSpace::name;
+  if (recipe.setting.boundary) check_boundary(recipe);
   if (recipe.triggers.size() == 1) recipe.terms = nullptr;
   if (recipe.products != nullptr) recipe.products->separate_levels(recipe.factors);
   ParameterLister(recipe).run();
@@ -137,8 +241,7 @@ HAWKES_API Recipe compose(Recipe recipe) {
 
 HAWKES_API Clusters clusters_of(const Recipe& recipe, Values values) {
   const ParameterMap& map = recipe.map;
-  Clusters clusters{{recipe.name, recipe.spatial, !recipe.has(&FactorKind::placed), recipe.marks},
-                    {{0, map.background_weight ? values[*map.background_weight] : 1}}};
+  Clusters clusters{recipe.form(), {{0, map.background_weight ? values[*map.background_weight] : 1}}};
   std::vector<std::function<Law(const Outlook&)>> factors;
   for (std::size_t f = 0; f < recipe.factors.size(); ++f) {
     if (recipe.factors[f].law)
@@ -162,6 +265,8 @@ HAWKES_API Clusters clusters_of(const Recipe& recipe, Values values) {
   }
   clusters.productivity = map.productivity ? values[*map.productivity] : 0;
   clusters.spread = map.spread ? values[*map.spread] : 0;
+  clusters.effects = pick(values, map.effects);
+  if (recipe.setting.boundary) clusters.shares_inside = recipe.sources->shares;
   return clusters;
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <vector>
 
 #include "hawkes/engine/detail/engine.hpp"
@@ -68,6 +69,20 @@ inline std::vector<NormalPrior> default_prior(Engine& engine) {
   for (const ParameterMap::Trigger& trigger : engine.map().triggers) {
     if (engine.map().productivity) prior[trigger.ratio].sd += 1 + std::abs(data.mark_mean) / data.mark_sd;
   }
+  // The same holds for a level or a ratio where the covariates are 0.
+  const auto add_coefficient = [&](std::size_t position, const Spread& covariate, const Positions& levels) {
+    prior[position] = {0, 2.5 / covariate.sd};
+    for (const std::size_t k : levels) prior[k].sd += 2.5 * std::abs(covariate.mean) / covariate.sd;
+  };
+  const Positions level = engine.map().levels.empty() ? Positions{} : engine.map().levels[0];
+  for (const Coefficient& each : engine.map().coefficients) add_coefficient(each.position, each.covariate, level);
+  for (const FactorKind& factor : engine.recipe().factors) {
+    for (const std::size_t k : level) prior[k].mean -= factor.mean_offset;
+  }
+  Positions ratios;
+  for (const ParameterMap::Trigger& trigger : engine.map().triggers) ratios.push_back(trigger.ratio);
+  for (std::size_t c = 0; c < engine.map().effects.size(); ++c)
+    add_coefficient(engine.map().effects[c], Spread(engine.catalogue().covariates[c]), ratios);
   return prior;
 }
 

@@ -33,17 +33,23 @@ class Engine {
         catalogue_(make_catalogue()),
         log_rates_(*catalogue_, recipe_.executor),
         terms_(1 + recipe_.triggers.size()) {
-    const Binding binding{catalogue_,
-                          {options.tolerance, options.summation, recipe_.executor},
-                          elapsed_origin(*catalogue_, options.elapsed_from)};
+    Binding binding{catalogue_,
+                    {options.tolerance, options.summation, recipe_.executor},
+                    elapsed_origin(*catalogue_, options.elapsed_from),
+                    &events_};
+    if (recipe_.setting.boundary)
+      binding.edges = recipe_.sources->edges(*recipe_.setting.boundary, *catalogue_, recipe_.executor);
     bind_background(binding);
     for (std::size_t k = 0; k < recipe_.triggers.size(); ++k) {
       const TriggerKind& kind = recipe_.triggers[k];
       Term& term = terms_[1 + k];
       term.weight = map().triggers[k].ratio;
       Part& part = *term.parts.emplace_back(
-          std::make_unique<KernelSumPart>(catalogue_, catalogue_, kind.kernel, kind.linear, binding.settings));
+          recipe_.sources != nullptr
+              ? recipe_.sources->trigger(kind, binding)
+              : std::make_unique<KernelSumPart>(catalogue_, catalogue_, kind.kernel, kind.linear, binding.settings));
       part.parameters = map().triggers[k].shape;
+      part.parameters.insert(part.parameters.end(), map().effects.begin(), map().effects.end());
       part.latent = true;
     }
   }
@@ -57,6 +63,11 @@ class Engine {
   [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
   [[nodiscard]] KernelSum& trigger_sum(std::size_t k) const {
     return static_cast<KernelSumPart&>(*terms_[1 + k].parts[0]).sum;
+  }
+
+  /// The logarithm of what each event's covariates multiply its children by. Empty if the model has none.
+  [[nodiscard]] Vector tilts(Values values) const {
+    return linear_predictor(catalogue_->covariates, pick(values, map().effects));
   }
 
   /// For a spatial model.
@@ -82,6 +93,7 @@ class Engine {
 
   double area() {
     if (!recipe_.uses_area()) return 1;
+    if (recipe_.setting.boundary) return recipe_.setting.boundary->area();
     if (options_.area) return *options_.area;
     if (!(survey().hull_area > 0)) {
       fail({"the convex hull of the ", catalogue_->size, " places has no area, so the area must be given"});
@@ -160,7 +172,9 @@ class Engine {
   [[nodiscard]] std::shared_ptr<const Catalogue> make_catalogue() const {
     require_between("tolerance", options_.tolerance, 0, 0.1);
     if (options_.area) require_positive("area", *options_.area);
-    auto catalogue = std::make_shared<Catalogue>(events_, options_.window, options_.condition_on_first);
+    auto catalogue =
+        std::make_shared<Catalogue>(events_, options_.window, options_.condition_on_first, recipe_.setting.boundary);
+    catalogue->covariates = columns_of(recipe_.setting.productivity, events_, catalogue->origin);
     if (recipe_.spatial) catalogue->add_places(events_);
     if (recipe_.marks.used()) catalogue->add_marks(events_, reference_);
     return catalogue;

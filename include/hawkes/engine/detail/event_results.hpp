@@ -31,10 +31,11 @@ inline EventRates event_rates(const Engine& engine, Values values) {
 inline std::vector<JetArrays> track_parents(const Engine& engine, Values values, double least, std::uint64_t seed) {
   const std::vector<ParameterMap::Trigger>& triggers = engine.map().triggers;
   const Request request{Request::parents, 0, seed};
+  const Vector tilts = engine.tilts(values);
   std::vector<BlockSum> alone;
   for (std::size_t k = 0; k < triggers.size(); ++k)
     alone.emplace_back(engine.trigger_sum(k).kernel(), pick(values, triggers[k].shape), request,
-                       engine.recipe().executor.instructions);
+                       engine.recipe().executor.instructions, tilts);
   std::vector<JetArrays> rows(triggers.size());
   for (std::size_t k = 0; k < triggers.size(); ++k) {
     const double ratio = values[triggers[k].ratio];

@@ -3,15 +3,13 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <utility>
 #include <vector>
 
-#include "hawkes/engine/detail/review.hpp"
-#include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/engine/detail/rough_fit.hpp"
 
 namespace hawkes::detail {
 
-/// The parameters of the background that are not levels, bandwidths, the kernel's own or `given`.
+/// The parameters of the background that are not weights, bandwidths or `given`.
 inline Positions free_shapes(const ParameterMap& map, const Parameters& given) {
   std::vector<bool> taken = map.is_weight;
   for (const std::size_t k : map.bandwidths) taken[k] = true;
@@ -24,63 +22,39 @@ inline Positions free_shapes(const ParameterMap& map, const Parameters& given) {
 
 /// The free shapes after some Newton steps on the Poisson likelihood from `values`, with the level at its best each
 /// time. It is empty if all of them are rates, as those of `decaying` are, or if no step could be taken.
-inline Parameters shapes_alone(Engine& engine, Vector values, const Parameters& given) {
-  // A start needs no more, and a step that gains under a tenth of a nat changes no ranking.
+inline Parameters shapes_alone(Engine& engine, const Vector& values, const Parameters& given) {
   constexpr int most_steps = 30;
-  constexpr double least_gain = 0.1;
-  constexpr double nudge = 1e-4;
-  const std::vector<Parameter>& all = engine.map().all;
-  const Positions shapes = free_shapes(engine.map(), given);
-  if (std::all_of(shapes.begin(), shapes.end(), [&](std::size_t k) { return all[k].unit == Unit::rate; })) return {};
-  DerivativeOptions options{Order::gradient, true, std::vector<bool>(all.size(), true)};
-  for (const std::size_t k : shapes) options.skip[k] = false;
-  const auto moved = [&](const Vector& step) {
-    Vector point = values;
-    for (std::size_t n = 0; n < shapes.size(); ++n)
-      point[shapes[n]] = constrain(all[shapes[n]], unconstrain(all[shapes[n]], point[shapes[n]]) + step[n]);
-    return point;
-  };
-  struct Slope {
-    double value = -infinity;
-    Vector gradient = {};
-  };
-  const auto slope_at = [&](const Vector& point) -> Slope {
-    try {
-      const Derivatives found = engine.evaluate(without_trigger(engine, point), options);
-      return {found.value, pick({found.gradient.data(), all.size()}, shapes)};
-    } catch (const NumericalError&) {
-      return {};
-    } catch (const InvalidInput&) {
-      return {};  // a step left the range of doubles
-    }
-  };
-  Parameters found;
-  Slope best = slope_at(values);
-  for (int step = 0; step < most_steps && best.value > -infinity; ++step) {
-    Square curvature(shapes.size());
-    for (std::size_t n = 0; n < shapes.size(); ++n) {
-      Vector one(shapes.size());
-      one[n] = nudge;
-      const Slope near = slope_at(moved(one));
-      for (std::size_t m = 0; m < near.gradient.size(); ++m)
-        curvature(n, m) = (best.gradient[m] - near.gradient[m]) / nudge;
-    }
-    // Damping grows until the step goes uphill.
-    Slope next;
-    Vector point;
-    const double size = max_norm(curvature.entries) + max_norm(best.gradient);
-    for (double damping = 1e-6; damping < 1e4 && !(next.value > best.value); damping *= 10) {
-      if (const auto factor = Cholesky::of(curvature, damping * size))
-        next = slope_at(point = moved(factor->solve(best.gradient)));
-    }
-    if (!(next.value > best.value)) break;
-    values = std::move(point);
-    for (const std::size_t k : shapes) {
-      if (all[k].unit != Unit::rate) found.set(all[k].name, values[k]);
-    }
-    if (const double before = std::exchange(best, std::move(next)).value; best.value < before + least_gain) break;
+  constexpr std::size_t most_parameters = 2000;  // in the model, whose whole Hessian is formed
+  const ParameterMap& map = engine.map();
+  const Positions shapes = free_shapes(map, given);
+  const auto is_rate = [&](std::size_t k) { return map.all[k].unit == Unit::rate; };
+  if (std::all_of(shapes.begin(), shapes.end(), is_rate) || map.all.size() > most_parameters) return {};
+  const Positions level = map.levels.empty() ? Positions{} : map.levels[0];
+  Positions free = shapes;
+  // A rate that is part of the level would only undo the scaling.
+  std::erase_if(free, [&](std::size_t k) { return !level.empty() && k == level[0]; });
+  DerivativeOptions options{Order::hessian, true, std::vector<bool>(map.all.size(), true)};
+  for (const Positions* moved : {&shapes, &level}) {
+    for (const std::size_t k : *moved) options.skip[k] = false;
   }
-  return found;
+  const Vector found = rough_fit(engine, values, free, most_steps, [&](const Vector& point, const Vector& at) {
+    const Derivatives all = engine.evaluate(without_trigger(engine, point), options);
+    Expansion result = expansion_in(all, free, at);
+    // The level follows the shapes, and its own curvature is the number of events.
+    Vector coupling(free.size());
+    for (std::size_t k = 0; k < free.size(); ++k) {
+      for (const std::size_t l : level) coupling[k] += all.hessian.data()[free[k] * map.all.size() + l];
+    }
+    for (std::size_t e = 0; e < result.curvature.entries.size(); ++e)
+      result.curvature.entries[e] -=
+          coupling[e / free.size()] * coupling[e % free.size()] / static_cast<double>(engine.catalogue().scored);
+    return result;
+  });
+  Parameters named;
+  for (const std::size_t k : free) {
+    if (!is_rate(k) && found != values) named.set(map.all[k].name, found[k]);
+  }
+  return named;
 }
 
 }  // namespace hawkes::detail

@@ -29,6 +29,8 @@ inline Points scored_points(const Catalogue& events, const std::function<bool(st
   targets.size = chosen.size();
   targets.t = gather_padded(events.t, chosen);
   if (events.has_places()) targets.x = gather_padded(events.x, chosen), targets.y = gather_padded(events.y, chosen);
+  for (std::size_t k = 0; k < chosen.size() && !events.zones.empty(); ++k)
+    targets.zones.push_back(events.zones[chosen[k]]);
   return targets;
 }
 
@@ -39,15 +41,17 @@ struct LaterRates {
   double mass = 0;
 
   /// Adds `weight` times a kernel's sum over the sources. The error is within the tolerance of that sum plus `floor`.
-  void add(const Points& sources, const PairKernel& kernel, LinearMethod linear, Values own, double weight,
-           double floor, const SumSettings& settings) {
+  /// The sources have the logarithms of further weights, or none: `tilts` in the sum, and `mass_tilts` in its integral.
+  void add(const Points& sources, PairKernel kernel, LinearMethod linear, Values own, double weight, double floor,
+           const SumSettings& settings, Values tilts = {}, Values mass_tilts = {}) {
     if (weight == 0) return;
+    kernel.tilted = !tilts.empty();
     // These pointers own nothing.
     KernelSum sum({std::shared_ptr<void>(), &sources}, {std::shared_ptr<void>(), &targets}, kernel, linear, settings);
     JetArrays out;
-    sum.sum(own, {}, std::min(floor / weight, 1e280), out);
+    sum.sum(own, {}, std::min(floor / weight, 1e280), out, tilts);
     rates = plus(std::move(rates), weight, {out[0], targets.size});
-    mass += weight * WindowMass(kernel, sources, own, 0, settings.executor).total()[0];
+    mass += weight * WindowMass(kernel, sources, own, 0, settings.executor, mass_tilts).total()[0];
   }
 
   [[nodiscard]] double least() const {

@@ -16,9 +16,11 @@
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/core/detail/stretches.hpp"
+#include "hawkes/engine/detail/confounding.hpp"
+#include "hawkes/engine/detail/edge_effect.hpp"
 #include "hawkes/engine/detail/event_results.hpp"
 #include "hawkes/engine/detail/review.hpp"
-#include "hawkes/engine/detail/starting_point.hpp"
+#include "hawkes/engine/detail/starts.hpp"
 #include "hawkes/engine/likelihood.hpp"
 
 namespace hawkes {
@@ -38,34 +40,13 @@ inline bool scales_background(const Engine& engine, const Positions& rates) {
   return false;
 }
 
-inline std::vector<Parameters> named_starts(Engine& engine, const Parameters& given,
-                                            std::vector<Vector> Starts::*which) {
-  const TermRules* const several = engine.recipe().terms;
-  const auto search = [&](const Parameters& held) {
-    return several != nullptr ? several->starts(engine, held) : StartSearch(engine, held).run();
-  };
-  Starts starts = search(given);
-  // The scan holds the background's shape, so a slow kernel could take the place of a trend and hide the true peak.
-  for (const FactorKind& factor : engine.recipe().factors) {
-    if (factor.first_shapes == nullptr) continue;
-    if (const Parameters shapes = factor.first_shapes(engine, starts.promising[0], given); !shapes.empty()) {
-      Vector unshaped = std::move(starts.promising[0]);
-      starts = search(given.with(shapes));
-      starts.promising.push_back(std::move(unshaped));
-    }
-    break;
-  }
-  std::vector<Parameters> named;
-  for (const Vector& point : starts.*which) named.push_back(named_values(engine.map().all, point));
-  return named;
-}
-
 }  // namespace detail
 
 HAWKES_API Likelihood::Likelihood(detail::Recipe recipe, const detail::Executor& executor, const Events& events,
                                   const LikelihoodOptions& options) {
   recipe.executor = executor;
   if (!recipe.traced) recipe.executor.devices = {};  // a Fitted keeps the kernels of the likelihood that it came from
+  recipe.learn(events, options);
   engine_ = std::make_unique<detail::Engine>(std::move(recipe), events, options);
 }
 
@@ -76,7 +57,12 @@ HAWKES_API Likelihood::~Likelihood() = default;
 HAWKES_API Likelihood Likelihood::on(const Events& events, const LikelihoodOptions& options) const {
   detail::Recipe recipe = engine_->recipe();
   recipe.marks.reference = mark_reference();
-  return {std::move(recipe), engine_->recipe().executor, events, options};
+  LikelihoodOptions settled = options;
+  if (std::exchange(recipe.setting.map, nullptr)) {
+    settled.map_start = recipe.setting.rough_fit.with(options.map_start);
+    recipe.remake();
+  }
+  return {std::move(recipe), engine_->recipe().executor, events, settled};
 }
 
 HAWKES_API const std::vector<Parameter>& Likelihood::parameters() const { return engine_->map().all; }
@@ -92,6 +78,8 @@ HAWKES_API std::size_t Likelihood::observations() const { return engine_->catalo
 HAWKES_API std::size_t Likelihood::history() const { return engine_->catalogue().size - observations(); }
 
 HAWKES_API std::size_t Likelihood::left_out() const { return engine_->catalogue().left_out; }
+
+HAWKES_API std::size_t Likelihood::outside() const { return engine_->catalogue().outside; }
 
 HAWKES_API double Likelihood::start() const { return engine_->catalogue().earliest_start(); }
 
@@ -143,6 +131,10 @@ HAWKES_API std::vector<Warning> Likelihood::warnings() const { return detail::re
 HAWKES_API std::vector<Warning> Likelihood::warnings(std::span<const double> estimate) const {
   std::vector<Warning> all = warnings();
   detail::append(all, detail::review_estimate(*engine_, estimate));
+  if (has_warning(all, "no-excitation") || observations() == 0) return all;
+  const detail::Clusters clusters = detail::clusters_of(engine_->recipe(), estimate);
+  detail::review_confounding(*engine_, estimate, clusters, all);
+  detail::review_edges(*engine_, estimate, clusters, all);
   return all;
 }
 
@@ -154,7 +146,13 @@ HAWKES_API Parameters Likelihood::derived(std::span<const double> values) const 
     result.set("branching_ratio", total);
     result.set(detail::concat({"share_", t + 1}), total > 0 ? values[map.triggers[t].ratio] / total : 0);
   }
-  if (map.productivity) result.set("mean_branching_ratio", detail::mean_branching_ratio(*engine_, values));
+  if (map.productivity || !map.effects.empty())
+    result.set("mean_branching_ratio", detail::mean_branching_ratio(*engine_, values));
+  const auto add_ratio = [&](std::size_t k) {
+    result.set("rate_ratio_" + map.all[k].name, std::exp(std::min(values[k], 700.0)));
+  };
+  for (const detail::Coefficient& each : map.coefficients) add_ratio(each.position);
+  for (const std::size_t k : map.effects) add_ratio(k);
   return result;
 }
 
@@ -172,6 +170,8 @@ HAWKES_API SavedModel Likelihood::description() const {
   const detail::Recipe& recipe = engine_->recipe();
   SavedModel result = detail::describe_events(recipe.name, events(), engine_->catalogue(), options().window);
   result.area = area();
+  result.boundary = recipe.setting.boundary;
+  result.setting = recipe.kept_setting();
   if (recipe.has(&detail::FactorKind::elapsed))
     result.elapsed_from = elapsed_origin(engine_->catalogue(), options().elapsed_from);
   if (recipe.marks.used()) result.mark_reference = mark_reference();
@@ -208,20 +208,7 @@ HAWKES_API std::vector<Parameters> Likelihood::other_starting_points(const Param
 
 HAWKES_API std::vector<NormalPrior> Likelihood::default_prior() const { return detail::default_prior(*engine_); }
 
-HAWKES_API Parameters Likelihood::collapse_limits() const {
-  Parameters limits;
-  const detail::ParameterMap& map = engine_->map();
-  const bool repeats = engine_->recipe().spatial && engine_->survey().repeats > 0;
-  for (std::size_t k = map.first_trigger(); k < map.all.size() && repeats; ++k) {
-    if (map.all[k].unit == Unit::length)
-      limits.set(map.all[k].name,
-                 std::min(engine_->survey().resolution, 1e-3 * detail::DataScales(*engine_).extent) / 10);
-  }
-  for (const std::size_t k : map.borrowed) {
-    if (engine_->catalogue().longest_lag > 0) limits.set(map.all[k].name, 1e-6 * engine_->catalogue().least_gap);
-  }
-  return limits;
-}
+HAWKES_API Parameters Likelihood::collapse_limits() const { return detail::collapse_limits(*engine_); }
 
 HAWKES_API std::vector<std::string> Likelihood::collapsed_parameters(std::span<const double> values) const {
   return detail::spiked_shapes(*engine_, values);
@@ -231,6 +218,8 @@ HAWKES_API double Likelihood::rival_discount(std::span<const double> best, std::
   return detail::rival_discount(*engine_, best, rival);
 }
 
+HAWKES_API std::vector<std::string> Likelihood::jumps() const { return detail::jumping_scales(engine_->recipe()); }
+
 HAWKES_API bool Likelihood::sees_future() const { return engine_->recipe().has(&detail::FactorKind::from_events); }
 
 HAWKES_API double Likelihood::evaluation_cost() const {
@@ -238,6 +227,10 @@ HAWKES_API double Likelihood::evaluation_cost() const {
   double cost = 0;
   for (const detail::TriggerKind& trigger : recipe.triggers)
     cost += trigger.lags.recursive && !recipe.spatial && !sees_future() && options().tolerance > 0 ? 1 : 10;
+  // Each covariate of productivity takes a sum of its own, and the waves of a cycle multiply in a Hessian.
+  cost *= static_cast<double>(1 + recipe.map.effects.size());
+  for (const auto& part : engine_->terms()[0].parts)
+    cost += std::pow(static_cast<double>(part->exponent.size()) / 6, 2);
   return static_cast<double>(engine_->catalogue().size) * cost;
 }
 
@@ -264,6 +257,10 @@ HAWKES_API std::uint64_t Likelihood::fingerprint() const {
   for (const auto& part : engine_->terms()[0].parts) {
     for (const detail::Index parameter : part->touched) print.add(parameter);
   }
+  const detail::Setting& setting = engine_->recipe().setting;
+  for (const std::string& item : setting.outline) print.add(item);
+  for (const detail::Vector& column : catalogue.covariates) print.add(column);
+  if (setting.periods) print.add(setting.periods->edges);
   if (options().elapsed_from) print.add(*options().elapsed_from);
   if (options().condition_on_first) print.add(observations());
   return print.add(engine_->terms()[0].scale).add(options().tolerance).value();

@@ -20,6 +20,7 @@ class ParameterLister {
     for (std::size_t k = 0; k < recipe_.triggers.size(); ++k)
       add_trigger(recipe_.triggers[k], several_ ? concat({"_", k + 1}) : "");
     add_marks();
+    add_effects();
     // Only the names of cells are many, and those differ from each other.
     for (std::size_t k = 0; k < map_.all.size(); ++k) {
       const bool cell = map_.is_weight[k] && map_.all[k].name.starts_with("background_rate_");
@@ -51,6 +52,8 @@ class ParameterLister {
       own.push_back(shared && !several_ ? 0 : add(std::move(parameter), factor.linear));
     }
     if (factor.linear) map_.levels.push_back(own);
+    for (const Coefficient& each : factor.coefficients)
+      map_.coefficients.push_back({own[each.position], each.covariate});
   }
 
   void complete_factor(const FactorKind& factor, Positions& own) {
@@ -99,6 +102,14 @@ class ParameterLister {
           static_cast<std::size_t>(std::find_if(spatial.begin(), spatial.end(), is_length) - spatial.begin());
       map_.triggers[k].shape.push_back(*map_.spread);
     }
+  }
+
+  void add_effects() {
+    for (const CovariateTerm& term : recipe_.setting.productivity) {
+      for (const std::string& name : coefficient_names("productivity_", term))
+        map_.effects.push_back(add({name, Unit::none, Domain::real, 0}, false));
+    }
+    for (TriggerKind& kind : recipe_.triggers) kind.kernel.tilted = !map_.effects.empty();
   }
 
   Recipe& recipe_;

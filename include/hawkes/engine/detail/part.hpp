@@ -16,11 +16,15 @@
 
 namespace hawkes::detail {
 
+class EdgeTable;
+
 /// What a part is bound to.
 struct Binding {
   std::shared_ptr<const Catalogue> events;
   SumSettings settings;
   std::optional<double> elapsed_from = {};  ///< Only for one sequence, and no later than its start.
+  const Events* given = nullptr;            ///< As the user gave them. Valid only while a part is made.
+  std::shared_ptr<EdgeTable> edges = {};    ///< If there is a boundary.
 };
 
 /// A part at each target, with its derivatives.
@@ -110,6 +114,9 @@ class Part {
   /// For a part in which each target depends on one of many parameters: which one, padded. Its rows then have that one
   /// variable. A model may have one such part.
   std::vector<Index> touched;
+  /// For a part that is the exponential of a linear form in its parameters: a row of that form for each. Its second
+  /// derivatives are then products of first ones, so its own rows leave them out.
+  std::vector<const double*> exponent;
   std::size_t computed = 0;  ///< How often its values were not in the cache.
 
   /// The first pass. Valid until the next call.
@@ -170,6 +177,10 @@ class Part {
   /// For a part of the background that varies in time: its rate over the whole plane, at other times. The new part's
   /// `parameters` has an entry for each of this one's first parameters that it takes.
   [[nodiscard]] virtual std::unique_ptr<Part> at(const std::shared_ptr<const Points>& /*times*/) { return nullptr; }
+  /// For such a part: where it jumps or bends.
+  [[nodiscard]] virtual Vector cuts() const { return {}; }
+  /// Warnings about the events.
+  virtual void review(std::vector<Warning>& /*warnings*/) const {}
   /// Throws InvalidInput if it cannot be estimated on its events with only these parameters fixed.
   virtual void check_estimable(const Events& /*events*/, std::span<const Parameter> /*all*/,
                                const Parameters& /*fixed*/) const {}

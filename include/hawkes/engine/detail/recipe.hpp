@@ -11,11 +11,13 @@
 #include <string>
 #include <vector>
 
+#include "hawkes/backgrounds/detail/setting.hpp"
 #include "hawkes/core/grid.hpp"
+#include "hawkes/core/likelihood_options.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/kernels/detail/lag_family.hpp"
 #include "hawkes/kernels/marks.hpp"
-#include "hawkes/process/detail/law.hpp"
+#include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/summation/detail/methods.hpp"
 #include "hawkes/summation/detail/pair_kernel.hpp"
 
@@ -25,6 +27,8 @@ class Engine;
 class Part;
 struct Binding;
 struct ProductRules;
+struct Recipe;
+struct SourceRules;
 struct TermRules;
 
 using Positions = std::vector<std::size_t>;
@@ -34,6 +38,12 @@ inline Vector pick(Values values, std::span<const std::size_t> positions) {
   for (std::size_t k = 0; k < picked.size(); ++k) picked[k] = values[positions[k]];
   return picked;
 }
+
+/// The coefficient of a covariate.
+struct Coefficient {
+  std::size_t position;
+  Spread covariate;
+};
 
 /// One factor of a background. The engine knows it only by these properties and through the two things that it makes.
 struct FactorKind {
@@ -51,7 +61,15 @@ struct FactorKind {
   std::function<std::unique_ptr<Part>(const Binding&)> bind = {};
   std::function<Law(Values, const Outlook&)> law = {};
   /// For a formula: `shapes_alone`.
-  Parameters (*first_shapes)(Engine&, Vector, const Parameters&) = nullptr;
+  Parameters (*first_shapes)(Engine&, const Vector&, const Parameters&) = nullptr;
+
+  // For a factor that is made from the model's Setting.
+  void (*remake)(FactorKind&, const Setting&) = nullptr;  ///< Fills in the rest of this.
+  /// Adds to the recipe's Setting what the factor takes from events. It is null once that is there.
+  void (*learn)(Recipe&, const Events&, const LikelihoodOptions&) = nullptr;
+  std::vector<Coefficient> coefficients = {};  ///< Among its own parameters.
+  double mean_offset = 0;                      ///< Of its logarithm, where the coefficients are 0.
+  std::optional<Zoning> zoning = {};
 };
 
 /// The kernels of one term of the trigger.
@@ -86,6 +104,8 @@ struct ParameterMap {
   std::vector<Trigger> triggers;
   std::optional<std::size_t> productivity;
   std::optional<std::size_t> spread;
+  Positions effects;                      ///< Of the covariates of productivity.
+  std::vector<Coefficient> coefficients;  ///< Of the background's covariates.
 
   [[nodiscard]] std::size_t first_trigger() const { return triggers[0].ratio; }
   /// The total over the terms, for a parent at the reference mark.
@@ -110,6 +130,8 @@ struct Recipe {
   ParameterMap map = {};
   bool spatial = false;
   Executor executor = {};
+  Setting setting = {};
+  const SourceRules* sources = nullptr;  ///< Null unless it has a boundary or covariates of productivity.
 
   /// Whether any factor of the background has that property.
   [[nodiscard]] bool has(bool FactorKind::*property) const {
@@ -117,6 +139,54 @@ struct Recipe {
   }
 
   [[nodiscard]] bool uses_area() const { return spatial && !has(&FactorKind::placed); }
+
+  /// After a change to the setting.
+  void remake() {
+    for (FactorKind& factor : factors) {
+      if (factor.remake != nullptr) factor.remake(factor, setting);
+    }
+  }
+
+  [[nodiscard]] bool must_learn() const {
+    return std::any_of(factors.begin(), factors.end(),
+                       [](const FactorKind& factor) { return factor.learn != nullptr; });
+  }
+
+  /// What is made from the events goes last, since it is learnt beside the rest.
+  void learn(const Events& events, const LikelihoodOptions& options) {
+    for (const bool from_events : {false, true}) {
+      for (const FactorKind& factor : factors) {
+        if (factor.learn != nullptr && factor.from_events == from_events)
+          factor.learn(*this, events, options), remake();
+      }
+    }
+  }
+
+  /// For a SavedModel. Null if there is nothing to keep.
+  [[nodiscard]] std::shared_ptr<const Setting> kept_setting() const {
+    return setting.outline.empty() && !setting.map ? nullptr : std::make_shared<const Setting>(setting);
+  }
+
+  [[nodiscard]] Form form() const {
+    Form made{.name = name,
+              .spatial = spatial,
+              .even = !has(&FactorKind::placed),
+              .marks = marks,
+              .elapsed = has(&FactorKind::elapsed),
+              .boundary = setting.boundary,
+              .productivity = setting.productivity};
+    for (const FactorKind& factor : factors) {
+      if (factor.zoning) made.zoning = factor.zoning;
+      made.drifts = made.drifts || factor.remake != nullptr;
+    }
+    made.drifts = made.drifts && !has_smoother();  // which follows the level itself
+    return made;
+  }
+
+  [[nodiscard]] bool has_smoother() const {
+    return std::any_of(factors.begin(), factors.end(),
+                       [](const FactorKind& factor) { return factor.from_events && factor.timed; });
+  }
 
   /// The temporal kernel of a term, and the spatial one of a parent at the reference mark.
   [[nodiscard]] Distribution lags(Values values, std::size_t term) const {

@@ -8,10 +8,11 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/review_events.hpp"
-#include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/engine/detail/data_scales.hpp"
 #include "hawkes/engine/detail/trend.hpp"
 
 namespace hawkes::detail {
@@ -19,14 +20,16 @@ namespace hawkes::detail {
 inline std::vector<Warning> review_data(Engine& engine) {
   const Catalogue& catalogue = engine.catalogue();
   std::vector<Warning> warnings = review_window(catalogue);
+  for (const auto& part : engine.terms()[0].parts) part->review(warnings);
+  const Setting& setting = engine.recipe().setting;
   const std::optional<double> area = engine.options().area;
-  if (area && !engine.recipe().uses_area())
+  const bool uses_area = engine.recipe().uses_area() && !setting.boundary;
+  if (area && !uses_area && !(setting.boundary && *area == setting.boundary->area()))
     warn(warnings, "area-unused", {"the area ", *area, " is not used by this model"});
   if (!engine.recipe().spatial) return warnings;
 
   const PlaceSurvey& survey = engine.survey();
-  if (area && engine.recipe().uses_area() && survey.hull_area > 0 &&
-      std::abs(std::log10(*area / survey.hull_area)) > 2) {
+  if (area && uses_area && survey.hull_area > 0 && std::abs(std::log10(*area / survey.hull_area)) > 2) {
     warn(warnings, "area-mismatch",
          {"the area ", *area, " is more than 100 times off that of the places' convex hull, ",
           format_number(survey.hull_area, 6), "; it must be in the units of the coordinates"});
@@ -45,10 +48,12 @@ inline std::vector<Warning> review_data(Engine& engine) {
 inline double mean_branching_ratio(const Engine& engine, Values values) {
   const Catalogue& catalogue = engine.catalogue();
   const double ratio = engine.map().ratio(values);
-  if (!engine.map().productivity || catalogue.size == 0) return ratio;
-  const double productivity = values[*engine.map().productivity];
+  if ((!engine.map().productivity && engine.map().effects.empty()) || catalogue.size == 0) return ratio;
+  Vector logs = engine.tilts(values);
+  logs.resize(catalogue.size);
+  if (engine.map().productivity) logs = plus(std::move(logs), values[*engine.map().productivity], catalogue.mark);
   double total = 0;
-  for (std::size_t i = 0; i < catalogue.size; ++i) total += std::exp(productivity * catalogue.mark[i]);
+  for (const double log : logs) total += std::exp(log);
   return ratio * total / static_cast<double>(catalogue.size);
 }
 
@@ -66,6 +71,33 @@ inline Vector without_trigger(const Engine& engine, Values values) {
       with_background(engine, {values.begin(), values.end()}, static_cast<double>(engine.catalogue().scored));
   for (const ParameterMap::Trigger& trigger : engine.map().triggers) plain[trigger.ratio] = 0;
   return plain;
+}
+
+/// As Likelihood's.
+inline Parameters collapse_limits(Engine& engine) {
+  Parameters limits;
+  const ParameterMap& map = engine.map();
+  const bool repeats = engine.recipe().spatial && engine.survey().repeats > 0;
+  for (std::size_t k = map.first_trigger(); k < map.all.size() && repeats; ++k) {
+    if (map.all[k].unit == Unit::length)
+      limits.set(map.all[k].name, std::min(engine.survey().resolution, 1e-3 * DataScales(engine).extent) / 10);
+  }
+  for (const std::size_t k : map.borrowed) {
+    if (engine.catalogue().longest_lag > 0) limits.set(map.all[k].name, 1e-6 * engine.catalogue().least_gap);
+  }
+  return limits;
+}
+
+/// The scales of the kernels that jump.
+inline std::vector<std::string> jumping_scales(const Recipe& recipe) {
+  std::vector<std::string> names;
+  for (std::size_t t = 0; t < recipe.triggers.size(); ++t) {
+    const LagFamily& family = recipe.triggers[t].lags;
+    for (std::size_t k = 0; k < family.parameters.size() && family.jumps; ++k) {
+      if (family.is_scale(k)) names.push_back(recipe.map.all[recipe.map.triggers[t].shape[k]].name);
+    }
+  }
+  return names;
 }
 
 /// The shapes of any kernel that has narrowed to a spike, where the likelihood has no maximum.
@@ -132,7 +164,7 @@ inline bool review_excitation(const Engine& engine, Values values, const Evidenc
   if (gain < price_of(values.size() - engine.map().first_trigger(), catalogue) + evidence.lags.chance_gain()) {
     warn(warnings, "no-excitation",
          {"the events show no clear self-excitation",
-          engine.recipe().has(&FactorKind::from_events) ? " beyond what the smoother absorbs" : "",
+          engine.recipe().has_smoother() ? " beyond what the smoother absorbs" : "",
           ": the background alone is within ", format_fixed(std::max(gain, 0.0), 1),
           " of this log-likelihood, so the trigger's parameters mean little", slow ? slow_kernel_note : ""});
     return false;
@@ -142,6 +174,9 @@ inline bool review_excitation(const Engine& engine, Values values, const Evidenc
   const double over_trend = evidence.log_likelihood - evidence.steady - trend_gain(catalogue);
   if (over_trend > 3) return true;
   warn_of_trend(warnings, over_trend);
+  if (!engine.recipe().setting.trend && !engine.recipe().has_smoother())
+    warn(warnings, "confounded",
+         {"a trend that the model lacks explains what it calls excitation; add one with --trend"});
   return false;
 }
 
@@ -150,7 +185,7 @@ inline bool review_excitation(const Engine& engine, Values values, const Evidenc
 /// the smoother follows tells: clusters gain it under a nat for each bandwidth of time, and seasons gain it more.
 inline void review_smoother(Engine& engine, Values values, const Evidence& evidence, bool excited,
                             std::vector<Warning>& warnings) {
-  if (!engine.recipe().has(&FactorKind::from_events)) return;
+  if (!engine.recipe().has_smoother()) return;
   const ParameterMap& map = engine.map();
   const Catalogue& catalogue = engine.catalogue();
   std::size_t time = values.size();
@@ -203,7 +238,8 @@ inline std::vector<Warning> review_estimate(Engine& engine, Values values) {
   const double ratio = mean_branching_ratio(engine, values);
   if (ratio * (excited ? 1 : engine.lags(values).cdf(engine.catalogue().mean_window())) >= 1) {
     warn(warnings, "explosive",
-         {engine.recipe().marks.productivity ? "the mean branching ratio is " : "the branching ratio is ",
+         {engine.recipe().marks.productivity || !engine.map().effects.empty() ? "the mean branching ratio is "
+                                                                              : "the branching ratio is ",
           format_number(ratio, 4), ", not below 1: the process is explosive, and describes a finite horizon only"});
   }
   return warnings;

@@ -1,7 +1,8 @@
-// What only some models need: a background that is integrated by quadrature, and a trigger with several terms.
+// What only some models need: products, a boundary, covariates, and a trigger with several terms.
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "hawkes/engine/detail/term.hpp"
@@ -16,6 +17,15 @@ struct ProductRules {
   Law (*multiply)(std::vector<Law> factors, const Outlook& outlook);
   /// For Term::over_time. It refers to the term's parts.
   std::function<Integral(Values, int)> (*integrator)(const Term& term, const Binding& binding);
+};
+
+/// For a boundary, and for covariates of productivity.
+struct SourceRules {
+  std::shared_ptr<EdgeTable> (*edges)(const Boundary&, const Points&, const Executor&);
+  std::unique_ptr<Part> (*trigger)(const TriggerKind&, const Binding&);
+  /// For KernelSumPart::mass.
+  std::function<Vector(Values, int)> (*mass)(const PairKernel&, const Binding&);
+  SharesInside shares;
 };
 
 struct Starts {

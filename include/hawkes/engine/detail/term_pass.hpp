@@ -52,12 +52,14 @@ class TermPass {
                              state_.times_parts(weights, a, a, block, instructions_, scratch), scale, totals, slopes);
       if (slopes != nullptr) slopes += size(a) * Block::stride;
     }
-    if (state_.parts.size() < 2) return;
+    if (!crossed_) return;
     each_crossing([&](std::size_t a, std::size_t k, std::size_t b, std::size_t l) {
-      weighted_sum(state_.times_parts(weights, a, b, block, instructions_, scratch), slope(a, k, block), 1, block.count,
-                   instructions_, scratch + Block::stride);
+      if (l == 0)
+        weighted_sum(state_.times_parts(weights, a, b, block, instructions_, scratch), slope(a, k, block), 1,
+                     block.count, instructions_, scratch + Block::stride);
+      const double* const other = a == b ? part(a).exponent[l] + block.begin : slope(b, l, block);
       const Variable wider = part(a).touched.empty() ? part(b).variable(l) : part(a).variable(k);
-      totals = wider.add(scratch + Block::stride, slope(b, l, block), scale, block, instructions_, totals);
+      totals = wider.add(scratch + Block::stride, other, scale, block, instructions_, totals);
     });
   }
 
@@ -80,7 +82,7 @@ class TermPass {
       }
     }
     each_crossing([&](std::size_t a, std::size_t k, std::size_t b, std::size_t l) {
-      totals = out.add_seconds(part(a).variable(k), part(b).variable(l), totals, weight, false);
+      totals = out.add_seconds(part(a).variable(k), part(b).variable(l), totals, weight, a == b && k == l);
     });
   }
 
@@ -93,9 +95,12 @@ class TermPass {
     return state_.parts[a]->rows[JetLayout::first(k)] + block.begin;
   }
 
-  /// Each pair of variables that are in different parts.
+  /// Each pair of variables that are in different parts, or in one that has an `exponent`.
   void each_crossing(const std::function<void(std::size_t, std::size_t, std::size_t, std::size_t)>& visit) const {
-    for (std::size_t a = 1; a < state_.parts.size() && crossed_; ++a) {
+    for (std::size_t a = 0; a < state_.parts.size() && crossed_; ++a) {
+      for (std::size_t k = 0; k < size(a) && !part(a).exponent.empty(); ++k) {
+        for (std::size_t l = 0; l <= k; ++l) visit(a, k, a, l);
+      }
       for (std::size_t b = 0; b < a; ++b) {
         for (std::size_t n = 0; n < size(a) * size(b); ++n) visit(a, n / size(b), b, n % size(b));
       }

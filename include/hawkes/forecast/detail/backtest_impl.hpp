@@ -11,12 +11,14 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/detail/review_events.hpp"
 #include "hawkes/forecast/backtest.hpp"
 #include "hawkes/forecast/score.hpp"
 
 namespace hawkes::detail {
 
-/// Nothing after an origin reaches its fit or its forecast: not the default area, and not the reference mark.
+/// Nothing after an origin reaches its fit or its forecast: not the default area, the reference mark, a map or
+/// a trend.
 class Backtester {
  public:
   Backtester(const std::vector<Candidate>& candidates, const Events& events, const BacktestOptions& options,
@@ -25,7 +27,8 @@ class Backtester {
         events_(events),
         options_(options),
         executor_(std::move(executor)),
-        whole_(events, options.likelihood.window, options.likelihood.condition_on_first) {
+        whole_(events, options.likelihood.window, options.likelihood.condition_on_first,
+               candidates.empty() ? std::nullopt : family_of(candidates[0].model)->form.boundary) {
     if (candidates.empty()) fail({"a backtest needs at least one candidate model"});
     if (whole_.segments.size() > 1)
       fail({"a backtest follows one sequence, but the events have ", whole_.segments.size()});
@@ -35,6 +38,9 @@ class Backtester {
     for (const Candidate& candidate : candidates) {
       check_subset(candidate.model.parameters(types), candidate.start.with(candidate.fixed));
       tracks_.push_back({candidate.start});
+      if (area_within(candidate) != area_within(first))
+        fail({"scores within different boundaries cannot be compared, but ", in_quotes(first.name), " and ",
+              in_quotes(candidate.name), " differ in that"});
       const bool places = candidate.model.is_spatial() != first.model.is_spatial();
       if (!places && (types == 1 || candidate.model.has_types() == first.model.has_types())) continue;
       fail({"the scores of ", places ? "spatial and temporal models" : "models with and without types",
@@ -79,6 +85,7 @@ class Backtester {
            {in_quotes(model.name), " failed at ", model.failures, " of ", result.origins.size(), " origins, first at ",
             result.origins[static_cast<std::size_t>(failed - model.steps.begin())], ": ", failed->failure});
     }
+    warn_if_outside(result.warnings, whole_);
     for (std::size_t m = 0; m < tracks_.size(); ++m) pass_on_warnings(m, result);
     if (result.cancelled)
       warn(result.warnings, "cancelled", {"the backtest was cancelled after ", result.origins.size(), " origins"});
@@ -94,11 +101,16 @@ class Backtester {
     std::optional<Fitted> last = {};
   };
 
+  static std::optional<double> area_within(const Candidate& candidate) {
+    const std::optional<Boundary> boundary = family_of(candidate.model)->form.boundary;
+    return boundary ? std::optional(boundary->area()) : std::nullopt;
+  }
+
   /// Those that bear on the scores, once for each candidate.
   void pass_on_warnings(std::size_t m, Backtest& result) const {
     const std::vector<Warning>& all = tracks_[m].warnings;
     for (const char* code : {"narrow-smoother", "several-modes", "below-precision", "coarse-times",
-                             "inhibition-on-steps", "overfit", "high-rhat"}) {
+                             "inhibition-on-steps", "overfit", "high-rhat", "confounded", "edge-effect"}) {
       const auto matches = [&](const Warning& warning) { return warning.code == code; };
       const auto count = static_cast<std::size_t>(std::count_if(all.begin(), all.end(), matches));
       // Among many fits a few will always have it by chance.
@@ -173,7 +185,8 @@ class Backtester {
                             .paths = options_.paths,
                             .seed = seed,
                             .max_events = options_.max_events,
-                            .progress = carry_on_},
+                            .progress = carry_on_,
+                            .steady_level = options_.steady_level},
                            executor_)
         .total;
   }
@@ -205,7 +218,9 @@ class Backtester {
     // A type that has not come yet must still be possible.
     if (types_ > 1) std::replace(counts.begin(), counts.end(), 0.0, 0.5);
     double area = 1;
-    if (whole_.has_places())
+    if (const auto within = area_within(candidates_[0]))
+      area = *within;
+    else if (whole_.has_places())
       area = options_.likelihood.area ? *options_.likelihood.area
                                       : survey_places({whole_.x.data(), known}, {whole_.y.data(), known}).hull_area;
     require_positive("the area of the training places", area);

@@ -29,6 +29,7 @@ struct FittedState {
   double end = 0;
   std::size_t observations = 0;
   std::size_t left_out = 0;
+  std::size_t outside = 0;
   std::shared_ptr<const Process> process = {};
   /// For a posterior.
   std::size_t draws = 0;
@@ -77,12 +78,21 @@ class Family : public std::enable_shared_from_this<Family> {
   bool stops_early = false;           ///< A fit that reaches its limit of iterations is still worth using.
   std::vector<Parameter> parameters;  ///< Those that do not depend on the types.
   std::optional<Grid> grid;
+  std::shared_ptr<const SettingSummary> setting;
 
   [[nodiscard]] bool uses_area() const { return form.spatial && form.even; }
   [[nodiscard]] virtual std::vector<Parameter> parameters_for(std::size_t /*types*/) const { return parameters; }
   /// Throws InvalidInput unless the values are all there and allowed.
   [[nodiscard]] virtual std::shared_ptr<const Process> process(const SavedModel& values) const = 0;
-  /// `previous` is a fit to fewer of the same events, to start from, or null.
+  /// With all that the model takes from events, as a map is: learnt from these if it lacks that, or as it was saved.
+  [[nodiscard]] virtual std::shared_ptr<const Family> learnt_on(const Events& /*events*/,
+                                                                const LikelihoodOptions& /*options*/) const {
+    return shared_from_this();
+  }
+  [[nodiscard]] virtual std::shared_ptr<const Family> learnt_as(const SavedModel& /*saved*/) const {
+    return shared_from_this();
+  }
+  /// It learns afresh. `previous` is a fit to fewer of the same events, to start from, or null.
   [[nodiscard]] virtual FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
                                         const FittedState* previous) const = 0;
   /// Adds the likelihood and the warnings of the state's own values on its own events, where the family has them.
@@ -91,7 +101,7 @@ class Family : public std::enable_shared_from_this<Family> {
 
 /// Given values on some events, which may be none. This is the one place where a Fitted gets its window, area, types
 /// and reference mark.
-HAWKES_API FittedState settle(const std::shared_ptr<const Family>& family, const Parameters& values,
+HAWKES_API FittedState settle(const std::shared_ptr<const Family>& given, const Parameters& values,
                               const Events& events, const FitSettings& settings);
 /// A stored description, with no events. Throws InvalidInput if it is for another model.
 HAWKES_API FittedState restore(const std::shared_ptr<const Family>& family, const SavedModel& saved);

@@ -10,13 +10,17 @@
 
 namespace hawkes::detail {
 
-HAWKES_API FittedState settle(const std::shared_ptr<const Family>& family, const Parameters& values,
+HAWKES_API FittedState settle(const std::shared_ptr<const Family>& given, const Parameters& values,
                               const Events& events, const FitSettings& settings) {
+  LikelihoodOptions learning = likelihood_options_of(settings, false);
+  learning.map_fixed = values;
+  const std::shared_ptr<const Family> family = events.empty() ? given : given->learnt_on(events, learning);
   const Form& form = family->form;
   FittedState state{family, {form.name}, events, likelihood_options_of(settings, family->uses_area())};
   state.options.condition_on_first = settings.condition_on_first || form.follows_first;
   state.options.elapsed_from = form.elapsed ? settings.elapsed_from : std::nullopt;
   state.options.window = from_origin(settings.window, events, state.options.elapsed_from);
+  if (form.boundary) state.options.area = form.boundary->area();
   SavedModel& description = state.description;
   if (events.empty()) {
     description = {.name = form.name,
@@ -26,13 +30,14 @@ HAWKES_API FittedState settle(const std::shared_ptr<const Family>& family, const
     state.start = settings.window.start.value_or(0);
     state.end = settings.window.end.value_or(state.start);
   } else {
-    Catalogue catalogue(events, state.options.window, state.options.condition_on_first);
+    Catalogue catalogue(events, state.options.window, state.options.condition_on_first, form.boundary);
     description = describe_events(form.name, events, catalogue, settings.window);
     if (form.elapsed) state.options.elapsed_from = elapsed_origin(catalogue, settings.elapsed_from);
     state.start = catalogue.earliest_start();
     state.end = catalogue.latest_end();
     state.observations = catalogue.scored;
     state.left_out = catalogue.left_out;
+    state.outside = catalogue.outside;
     if (form.spatial) catalogue.add_places(events);
     if (family->uses_area() && !state.options.area) {
       const double hull =
@@ -46,6 +51,8 @@ HAWKES_API FittedState settle(const std::shared_ptr<const Family>& family, const
     description.mark_reference = form.marks.reference_for(events.marks());
   if (form.spatial) description.region = settings.region;
   description.grid = family->grid;
+  description.boundary = form.boundary;
+  description.setting = family->setting;
   description.elapsed_from = state.options.elapsed_from;
   if (family->typed) (void)type_codes(events, description.types = settings.types);
   description.parameters = values;
@@ -57,12 +64,14 @@ HAWKES_API FittedState restore(const std::shared_ptr<const Family>& family, cons
   if (family->form.name != saved.name)
     fail({"the saved model is ", in_quotes(saved.name), ", not ", in_quotes(family->form.name)});
   require_same_grid("the saved model is", saved.grid, family->grid);
-  FittedState state = settle(family, saved.parameters, Events().with_frame({saved.axis, saved.projection}),
-                             {.window = saved.window,
-                              .region = saved.region,
-                              .area = saved.area,
-                              .types = saved.types,
-                              .elapsed_from = saved.elapsed_from});
+  require_same_setting("the saved values are", saved.setting.get(), family->setting.get());
+  FittedState state =
+      settle(family->learnt_as(saved), saved.parameters, Events().with_frame({saved.axis, saved.projection}),
+             {.window = saved.window,
+              .region = saved.region,
+              .area = saved.area,
+              .types = saved.types,
+              .elapsed_from = saved.elapsed_from});
   state.detached = true;
   if (state.family->form.marks.used() && saved.mark_reference) state.description.mark_reference = saved.mark_reference;
   state.process = state.family->process(state.description);

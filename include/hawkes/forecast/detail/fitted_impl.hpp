@@ -60,6 +60,7 @@ HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions opti
   const bool afresh = options.history.empty() || (continues && *options.start < fitted.end());
   if (afresh && !options.marks && !own.marks().empty())
     options.marks = [&own](Random& random) { return own.marks()[random.index(own.size())]; };
+  if (afresh && options.covariates_of.empty()) options.covariates_of = own;
   if (!options.region) options.region = description.region;
   if (!options.region && afresh) options.hull_of = own;
   options.history = reframed(options.history, frame, process.form.spatial);
@@ -86,6 +87,7 @@ HAWKES_API Fitted Fitted::on(const Events& events, const Window& window, bool co
       settle(state_->family, own.parameters, reframed(events, {own.axis, own.projection}, state_->family->form.spatial),
              settings);
   FittedState state = *state_;
+  state.family = moved.family;
   state.description = moved.description;
   if (own.mark_reference) state.description.mark_reference = own.mark_reference;
   state.process = state.family->process(state.description);
@@ -96,6 +98,7 @@ HAWKES_API Fitted Fitted::on(const Events& events, const Window& window, bool co
   state.end = moved.end;
   state.observations = moved.observations;
   state.left_out = moved.left_out;
+  state.outside = moved.outside;
   return Fitted(std::move(state));
 }
 

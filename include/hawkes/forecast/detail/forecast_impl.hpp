@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -10,6 +11,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/describe.hpp"
+#include "hawkes/forecast/detail/level_drift.hpp"
 #include "hawkes/forecast/forecast.hpp"
 #include "hawkes/simulate/detail/paths.hpp"
 #include "hawkes/simulate/detail/thinner.hpp"
@@ -17,17 +19,25 @@
 namespace hawkes::detail {
 
 /// Adds paths `first` to `last` to the forecast's counts.
-inline void count_paths(const Process& process, const Scenario& scenario, std::size_t first, std::size_t last,
-                        const ForecastOptions& options, const Executor& executor, Forecast& forecast) {
+inline void count_paths(const Process& process, const Scenario& scenario, const LevelDrift& drift, std::size_t first,
+                        std::size_t last, const ForecastOptions& options, const Executor& executor,
+                        Forecast& forecast) {
   std::optional<Branching> branching;
   std::optional<Thinner> thinner;
   process.clusters() != nullptr ? void(branching.emplace(*process.clusters(), scenario))
                                 : void(thinner.emplace(process, scenario));
+  const LevelPaths levels(drift, branching && !options.steady_level ? branching->wander() : Wander{}, scenario.start,
+                          scenario.end);
+  // The mean of the variances, over all the paths.
+  forecast.level_sd =
+      std::hypot(forecast.level_sd, std::sqrt(levels.variance_at(scenario.end) * static_cast<double>(last - first) /
+                                              static_cast<double>(options.paths)));
   const auto count_path = [&](std::size_t path) {
     std::vector<Birth> births;
     std::atomic<std::size_t> total = 0;
-    branching ? branching->grow(0, 1, Random(options.seed, path), total, births)
-              : void(births = thinner->run(Random(options.seed, path), executor));
+    Random random(options.seed, path);
+    const Vector own = levels.draw(random);
+    branching ? branching->grow(0, 1, random, total, births, own) : void(births = thinner->run(random, executor));
     PathCounts counts(forecast);
     for (const Birth& birth : births) {
       if (birth.t < forecast.origin) continue;
@@ -49,11 +59,13 @@ inline void count_paths(const Process& process, const Scenario& scenario, std::s
 }
 
 HAWKES_API Forecast run_forecast(const ProcessAt& process_at, std::size_t count, const Events& history,
-                                 const ForecastOptions& options, const Executor& executor) {
+                                 const ForecastOptions& options, const Executor& executor,
+                                 const std::shared_ptr<const Process>& central) {
   if (count == 0) fail({"there are no draws to forecast from"});
   Forecast forecast = empty_forecast(history.time(), options);
   const std::size_t used = std::min({count, options.paths, options.max_draws});
   std::optional<Scenario> scenario;
+  LevelDrift drift;
   for (std::size_t k = 0; k < used && !forecast.cancelled; ++k) {
     const auto process = process_at((2 * k + 1) * count / (2 * used));
     if (k == 0) {
@@ -69,8 +81,11 @@ HAWKES_API Forecast run_forecast(const ProcessAt& process_at, std::size_t count,
                                                       options.marks,
                                                       options.seed,
                                                       options.max_events});
+      warn_if_outside(forecast.warnings, scenario->history);
+      if (process->form.drifts && !options.steady_level)
+        drift = measure_drift(*(central ? central : process)->clusters(), *scenario, executor);
     }
-    count_paths(*process, *scenario, k * options.paths / used, (k + 1) * options.paths / used, options, executor,
+    count_paths(*process, *scenario, drift, k * options.paths / used, (k + 1) * options.paths / used, options, executor,
                 forecast);
   }
   return forecast;
@@ -87,15 +102,23 @@ HAWKES_API Forecast forecast_fitted(const Fitted& fitted, ForecastOptions option
     options.observed_until = state.end;
   if (!options.region) options.region = state.description.region;
   if (!options.region && !options.grid) options.region = Rectangle{};  // counts do not depend on it
-  if (state.draws > 0) return run_forecast(state.draw, state.draws, state.events, options, executor);
+  if (state.draws > 0) return run_forecast(state.draw, state.draws, state.events, options, executor, state.process);
   return run_forecast([&](std::size_t /*only*/) { return state.process; }, 1, state.events, options, executor);
 }
 
 HAWKES_API std::shared_ptr<const Process> checked_draw(Clusters clusters, const Draws& draws, const Events& history) {
   if (!draws.model) return as_process(std::move(clusters));
   Marks& marks = clusters.form.marks;
-  require_same_meaning(*draws.model,
-                       {.name = clusters.form.name, .mark_reference = marks.reference, .axis = history.frame().axis});
+  require_same_meaning(*draws.model, {.name = clusters.form.name,
+                                      .mark_reference = marks.reference,
+                                      .axis = history.frame().axis,
+                                      .setting = draws.model->setting});
+  if (auto& shape = clusters.streams[0].shape; shape && draws.model->setting) {
+    shape = [own = shape, span = draws.model->setting->span](Outlook outlook) {
+      outlook.span = span;
+      return own(outlook);
+    };
+  }
   if (!marks.reference) marks.reference = draws.model->mark_reference;
   return as_process(std::move(clusters));
 }

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "hawkes/core/detail/review_events.hpp"
 #include "hawkes/forecast/detail/gaps.hpp"
 #include "hawkes/forecast/residuals.hpp"
 
@@ -27,8 +28,10 @@ inline double children_within(const Process& process, const Catalogue& events, d
 HAWKES_API Residuals residuals_of(const Process& process, const Events& events, const ResidualOptions& options,
                                   const Executor& executor) {
   Residuals result;
-  const Catalogue catalogue = process.form.arrange(spread_times(events, options, result), options.window,
-                                                   options.condition_on_first || process.form.follows_first);
+  Catalogue catalogue = process.form.arrange(spread_times(events, options, result), options.window,
+                                             options.condition_on_first || process.form.follows_first);
+  if (process.form.boundary) catalogue.add_places(events);
+  warn_if_outside(result.warnings, catalogue);
   double carried = 0;
   for (const std::vector<Vector>& sequences : process.compensators(catalogue, executor)) {
     for (const Vector& sequence : sequences) add_gaps(sequence, carried, result);

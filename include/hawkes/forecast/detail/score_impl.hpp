@@ -16,6 +16,7 @@ HAWKES_API Scoring scoring_of(const Form& form, const Events& events, const Like
   require_between("tolerance", options.tolerance, 0, 0.1);
   Scoring scoring{form.arrange(events, options.window, options.condition_on_first || form.follows_first), {}, options};
   if (form.spatial) scoring.events.add_places(events);
+  if (form.zoning) scoring.events.zones = form.zoning->assign(events, scoring.events);
   if (form.spatial && form.even && !options.area) fail({"the places enclose no area, so the area must be given"});
   for (const Segment& segment : scoring.events.segments) scoring.observed_from.push_back(segment.start_time);
   if (from) require_finite("the time to score from", *from);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -13,43 +14,38 @@
 
 namespace hawkes::detail {
 
-/// The area of a convex polygon within a rectangle, by clipping it to one side at a time.
-inline double overlap(std::vector<Place> polygon, const Rectangle& box) {
-  for (int side = 0; side < 4; ++side) {
-    const auto inside = [&](const Place& p) {
-      return side == 0 ? p.x - box.x0 : side == 1 ? box.x1 - p.x : side == 2 ? p.y - box.y0 : box.y1 - p.y;
-    };
-    std::vector<Place> kept;
-    for (std::size_t k = 0; k < polygon.size(); ++k) {
-      const Place& a = polygon[k];
-      const Place& b = polygon[(k + 1) % polygon.size()];
-      if (inside(a) >= 0) kept.push_back(a);
-      if ((inside(a) >= 0) == (inside(b) >= 0)) continue;
-      const double share = inside(a) / (inside(a) - inside(b));
-      kept.push_back({a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)});
-    }
-    polygon = kept;
+inline std::vector<Edge> edges_around(const std::vector<Place>& corners) {
+  std::vector<Edge> edges;
+  for (std::size_t k = 0; k < corners.size(); ++k) edges.push_back({corners[k], corners[(k + 1) % corners.size()]});
+  return edges;
+}
+
+inline void spread_evenly(const Outline& region, double mass, SpatialResiduals& result) {
+  if (!(region.area > 0)) fail({"the places enclose no area, so the region must be given"});
+  for (std::size_t cell = 0; cell < result.grid.cells(); ++cell) {
+    const Rectangle box = result.grid.cell(cell);
+    result.expected[cell] += mass * region.share_of(edges_of(box)) * box.area() / region.area;
   }
-  double area = 0;
-  for (std::size_t k = 2; k < polygon.size(); ++k) area += turn(polygon[0], polygon[k - 1], polygon[k]) / 2;
-  return std::max(0.0, area);
 }
 
-inline void spread_evenly(const std::vector<Place>& polygon, double mass, SpatialResiduals& result) {
-  const double area = overlap(polygon, {-1e150, 1e150, -1e150, 1e150});
-  if (!(area > 0)) fail({"the places enclose no area, so the region must be given"});
-  for (std::size_t cell = 0; cell < result.grid.cells(); ++cell)
-    result.expected[cell] += mass * overlap(polygon, result.grid.cell(cell)) / area;
-}
-
-inline std::vector<Place> corners_of(const Rectangle& box) {
-  return {{box.x0, box.y0}, {box.x1, box.y0}, {box.x1, box.y1}, {box.x0, box.y1}};
+/// `mass` is that of the whole box, of which only what is inside the boundary counts.
+inline void spread_in_box(const Rectangle& box, double mass, const std::optional<Boundary>& boundary,
+                          SpatialResiduals& result) {
+  for (std::size_t cell = 0; cell < result.grid.cells(); ++cell) {
+    const Rectangle other = result.grid.cell(cell);
+    const Rectangle both{std::max(box.x0, other.x0), std::min(box.x1, other.x1), std::max(box.y0, other.y0),
+                         std::min(box.y1, other.y1)};
+    if (both.x0 < both.x1 && both.y0 < both.y1)
+      result.expected[cell] +=
+          mass * both.area() / box.area() * (boundary ? outline_of(*boundary).share_of(edges_of(both)) : 1);
+  }
 }
 
 /// Shares out the mass around each event by points on a sunflower spiral at the kernel's quantiles. Events take
 /// different subsets of the spiral, at least 16 points each and about two million in all.
 inline void spread_around(const Catalogue& catalogue, const Distribution& squared_distance,
-                          std::span<const double> masses, double spread, SpatialResiduals& result) {
+                          std::span<const double> masses, double spread, const Clusters& clusters,
+                          SpatialResiduals& result) {
   constexpr std::size_t points = 4096;
   std::vector<Place> spiral;
   for (std::size_t k = 0; k < points; ++k) {
@@ -62,18 +58,20 @@ inline void spread_around(const Catalogue& catalogue, const Distribution& square
   for (std::size_t j = 0; j < catalogue.size; ++j) {
     const double stretch = spread != 0 ? std::exp(spread * catalogue.mark[j] / 2) : 1;
     for (std::size_t k = j % stride; k < points; k += stride) {
-      const std::size_t cell =
-          result.grid.cell_of(catalogue.x[j] + stretch * spiral[k].x, catalogue.y[j] + stretch * spiral[k].y);
-      if (cell < result.grid.cells()) result.expected[cell] += masses[j] * static_cast<double>(stride) / points;
+      const Place place{catalogue.x[j] + stretch * spiral[k].x, catalogue.y[j] + stretch * spiral[k].y};
+      const std::size_t cell = result.grid.cell_of(place.x, place.y);
+      if (cell < result.grid.cells() && clusters.observes(place))
+        result.expected[cell] += masses[j] * static_cast<double>(stride) / points;
     }
   }
 }
 
 inline void add_scatter(const Scatter& scatter, const Catalogue& catalogue, const SpatialResidualOptions& options,
-                        SpatialResiduals& result) {
+                        const Clusters& clusters, SpatialResiduals& result) {
+  const std::optional<Boundary>& boundary = clusters.form.boundary;
   for (std::size_t k = 0; k < scatter.in_boxes.size(); ++k)
-    spread_evenly(corners_of((*scatter.boxes)[k]), scatter.in_boxes[k], result);
-  if (scatter.kernel) spread_around(catalogue, scatter.kernel, scatter.near_events, 0, result);
+    spread_in_box((*scatter.boxes)[k], scatter.in_boxes[k], boundary, result);
+  if (scatter.kernel) spread_around(catalogue, scatter.kernel, scatter.near_events, 0, clusters, result);
   // A million draws leave an error of 1% in a cell that holds a hundredth of the mass.
   constexpr std::size_t draws = 1000000;
   Random random(1);
@@ -83,10 +81,10 @@ inline void add_scatter(const Scatter& scatter, const Catalogue& catalogue, cons
     if (cell < result.grid.cells()) result.expected[cell] += scatter.sampled / draws;
   }
   if (scatter.even == 0) return;
-  spread_evenly(options.region
-                    ? corners_of(*options.region)
-                    : survey_places({catalogue.x.data(), catalogue.size}, {catalogue.y.data(), catalogue.size}).hull,
-                scatter.even, result);
+  if (boundary) return spread_evenly(outline_of(*boundary), scatter.even, result);
+  if (options.region) return spread_in_box(*options.region, scatter.even, {}, result);
+  const PlaceSurvey survey = survey_places({catalogue.x.data(), catalogue.size}, {catalogue.y.data(), catalogue.size});
+  spread_evenly(Outline(edges_around(survey.hull)), scatter.even, result);
 }
 
 HAWKES_API SpatialResiduals count_in_cells(const Clusters* clusters, const Events& events, const Grid& grid,
@@ -108,18 +106,19 @@ HAWKES_API SpatialResiduals count_in_cells(const Clusters* clusters, const Event
     }
   }
   result.observed.pop_back();
-  add_scatter(scatter, catalogue, options, result);
+  add_scatter(scatter, catalogue, options, *clusters, result);
+  const Vector boosts = clusters->boosts(catalogue.covariates);
   for (const Clusters::Brood& brood : clusters->broods[0]) {
     const auto& [lag, squared, label] = clusters->kernels[brood.kernel];
     Vector triggered;
     for (const Segment& segment : catalogue.segments) {
       for (std::size_t j = segment.begin; j < segment.end; ++j) {
         const Birth parent = birth_at(catalogue, j);
-        triggered.push_back(brood.ratio() * clusters->fertility(parent.mark) *
+        triggered.push_back(brood.ratio() * clusters->fertility(parent.mark) * (boosts.empty() ? 1 : boosts[j]) *
                             (lag.mass_to(segment.end_time - parent.t) - lag.mass_to(segment.start_time - parent.t)));
       }
     }
-    spread_around(catalogue, squared, triggered, clusters->spread, result);
+    spread_around(catalogue, squared, triggered, clusters->spread, *clusters, result);
   }
   return result;
 }

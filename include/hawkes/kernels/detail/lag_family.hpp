@@ -56,6 +56,7 @@ struct LagFamily {
   std::function<Distribution(std::span<const double>)> at;
   bool delayed = false;    ///< Whether it can peak after a lag of 0.
   bool recursive = false;  ///< Whether its sums in time alone cost the same at any scale.
+  bool jumps = false;      ///< Whether a likelihood jumps as its scales change.
 
   LagFamily() = default;
 
@@ -63,7 +64,8 @@ struct LagFamily {
   requires(!std::same_as<T, LagFamily> && TemporalKernel<T>) explicit LagFamily(const T& kernel)
       : at([kernel](std::span<const double> values) { return make_distribution(kernel, values.data()); }),
         delayed(!Decreasing<T>),
-        recursive(Has<T, AsExponentials, double, LagRange>) {
+        recursive(Has<T, AsExponentials, double, LagRange>),
+        jumps(Jumping<T>) {
     for (const Parameter& parameter : kernel.parameters()) parameters.push_back(parameter);
   }
 

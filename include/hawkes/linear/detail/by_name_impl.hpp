@@ -72,6 +72,8 @@ HAWKES_API AnyModel model_from(const Registry& registry, const ModelChoice& choi
       if (kind.time_name == temporal[t] && kind.space_name == spatial[s]) recipe.triggers.push_back(kind);
     }
   }
+  if (choice.boundary || !choice.productivity.empty())
+    Additions{choice.boundary, choice.productivity, source_rules()}.add_to(recipe);
   std::size_t shapes = 0;
   for (const std::string& name : split_names(choice.background, '*')) {
     const Registry::Entry& entry = registry.backgrounds[position_among(known.backgrounds, name, "background")];
@@ -79,10 +81,20 @@ HAWKES_API AnyModel model_from(const Registry& registry, const ModelChoice& choi
       fail({"the background ", in_quotes(name), " needs places and a spatial kernel"});
     if ((shapes += entry.placed ? 1 : 0) > 1)
       fail({"only one factor of a background may have a shape in space, but it is ", in_quotes(choice.background)});
-    entry.add(choice, recipe);
+    if (entry.placed && choice.zones)
+      fail({"only one factor of a background may have a shape in space, so ", in_quotes(name),
+            " does not go with zones"});
+    if (name != ConstantBackground::name || !choice.zones) entry.add(choice, recipe);
   }
+  if (choice.zones && choice.spatial == NoSpace::name) fail({"zones need places and a spatial kernel"});
+  if (choice.zones) add_to_setting(*choice.zones, recipe);
+  for (const Cycle& cycle : choice.cycles) add_to_setting(cycle, recipe);
+  if (choice.trend) add_to_setting(*choice.trend, recipe);
+  if (choice.periods) add_to_setting(*choice.periods, recipe);
   if (recipe.factors.size() > 1) recipe.products = product_rules();
-  return AnyModel(linear_family(compose(std::move(recipe))));
+  recipe = compose(std::move(recipe));
+  if (choice.learnt) adopt_learnt(*choice.learnt, recipe);
+  return AnyModel(linear_family(std::move(recipe)));
 }
 
 }  // namespace detail
@@ -90,12 +102,27 @@ HAWKES_API AnyModel model_from(const Registry& registry, const ModelChoice& choi
 HAWKES_API ModelChoice choice_of(const SavedModel& saved) {
   const std::vector<std::string> names = detail::split_names(saved.name, '/');
   if (names.size() != 3) detail::fail({"the saved model ", detail::in_quotes(saved.name), " is not a linear one"});
-  return {
+  ModelChoice choice{
       names[0],
       names[1],
       names[2],
       {saved.parameters.contains("mark_productivity"), saved.parameters.contains("mark_spread"), saved.mark_reference},
       saved.grid};
+  choice.boundary = saved.boundary;
+  const auto setting = choice.learnt = detail::setting_of(saved);
+  if (!setting) return choice;
+  choice.cycles = setting->cycles;
+  choice.trend = setting->trend;
+  choice.periods = setting->periods;
+  choice.zones = setting->zones;
+  choice.productivity = setting->productivity;
+  std::vector<std::string> factors = detail::split_names(names[0], '*');
+  std::erase_if(factors, [&](const std::string& name) {
+    return (name == Cycle::name && !choice.cycles.empty()) || (name == Trend::name && choice.trend) ||
+           (name == Periods::name && choice.periods) || (name == Zones::name && choice.zones);
+  });
+  choice.background = factors.empty() ? std::string(ConstantBackground::name) : detail::join(factors, "*");
+  return choice;
 }
 
 }  // namespace hawkes

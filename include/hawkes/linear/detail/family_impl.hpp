@@ -18,8 +18,8 @@ namespace detail {
 class LinearFamily final : public Family {
  public:
   explicit LinearFamily(Recipe given) : recipe(std::make_shared<const Recipe>(std::move(given))) {
-    form = {recipe->name, recipe->spatial, !recipe->has(&FactorKind::placed), recipe->marks};
-    form.elapsed = recipe->has(&FactorKind::elapsed);
+    form = recipe->form();
+    setting = recipe->kept_setting();
     parameters = recipe->map.all;
     for (const FactorKind& factor : recipe->factors) {
       if (factor.grid) grid = factor.grid;
@@ -32,14 +32,32 @@ class LinearFamily final : public Family {
     return std::make_shared<const LinearProcess>(recipe, values);
   }
 
+  [[nodiscard]] std::shared_ptr<const Family> learnt_on(const Events& events,
+                                                        const LikelihoodOptions& options) const override {
+    if (!recipe->must_learn()) return shared_from_this();
+    Recipe learnt = *recipe;
+    learnt.learn(events, options);
+    return linear_family(std::move(learnt));
+  }
+
+  [[nodiscard]] std::shared_ptr<const Family> learnt_as(const SavedModel& saved) const override {
+    if (!saved.setting) return shared_from_this();
+    Recipe learnt = *recipe;
+    adopt_learnt(*setting_of(saved), learnt);
+    return linear_family(std::move(learnt));
+  }
+
   [[nodiscard]] FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
                                 const FittedState* /*previous*/) const override {
     FitSettings settled = settings;
     settled.window = from_origin(settings.window, events, form.elapsed ? settings.elapsed_from : std::nullopt);
-    const Likelihood likelihood(*recipe, executor, events, likelihood_options_of(settled, uses_area()));
+    Recipe afresh = *recipe;
+    afresh.setting.forget();
+    afresh.remake();
+    const Likelihood likelihood(std::move(afresh), executor, events, likelihood_options_of(settled, uses_area()));
     const Fit found = maximum_likelihood(likelihood, fit_options_of(settings));
     settled.area = likelihood.area();
-    FittedState state = settle(shared_from_this(), found.parameters, events, settled);
+    FittedState state = settle(linear_family(engine_of(likelihood).recipe()), found.parameters, events, settled);
     state.adopt(found);
     return state;
   }
@@ -54,6 +72,13 @@ class LinearFamily final : public Family {
 HAWKES_API std::shared_ptr<const Family> linear_family(Recipe recipe) {
   recipe.executor = {};
   return std::make_shared<const LinearFamily>(std::move(recipe));
+}
+
+HAWKES_API void adopt_learnt(const Setting& learnt, Recipe& recipe) {
+  require_same_setting("the saved values are", &learnt, &recipe.setting);
+  recipe.setting.map = learnt.map;
+  recipe.setting.span = learnt.span;
+  recipe.remake();
 }
 
 HAWKES_API const Recipe& recipe_in(const Family& family) {

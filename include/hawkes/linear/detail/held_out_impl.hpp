@@ -48,6 +48,9 @@ HAWKES_API std::vector<double> rates_on_grid(const Fitted& fitted, const Grid& g
     centres.y[k] = (cell.y0 + cell.y1) / 2;
   }
   Vector rates = dynamic_cast<const LinearProcess&>(*state.process).rates_at(centres, later, true, executor).rates;
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    if (!state.process->clusters()->observes({centres.x[k], centres.y[k]})) rates[k] = 0;
+  }
   for (const double rate : rates) {
     if (!(rate >= 0 && rate < largest_intensity)) fail<NumericalError>({"the intensity on the grid reaches ", rate});
   }

@@ -42,7 +42,7 @@ class LinearProcess final : public ClusterProcess {
   }
 
   /// The trigger sees all the events. The background is the one that a forecast would use, so it sees their history
-  /// alone. Without `places`, the intensity is that over the whole plane.
+  /// alone. Without `places`, the intensity is that over the whole plane or the boundary.
   [[nodiscard]] LaterRates rates_at(const Points& targets, const Scoring& scoring, bool places,
                                     const Executor& executor) const {
     LaterRates result{targets};
@@ -57,9 +57,11 @@ class LinearProcess final : public ClusterProcess {
       if (!places) own.resize(kind.kernel.time.size);
       if (!places && map.productivity) own.push_back(values_[*map.productivity]);
       const LinearMethod linear = places ? kind.linear : kind.lags.recursive ? by_recursion() : nullptr;
-      result.add(scoring.events, places ? kind.kernel : kind.kernel.in_time_alone(), linear, own,
-                 values_[map.triggers[k].ratio], floor,
-                 {scoring.options.tolerance, scoring.options.summation, executor});
+      const double ratio = values_[map.triggers[k].ratio];
+      const Vector inside = ratio > 0 ? clusters()->tilts(k, scoring.events, executor) : Vector{};
+      result.add(scoring.events, places ? kind.kernel : kind.kernel.in_time_alone(), linear, own, ratio, floor,
+                 {scoring.options.tolerance, scoring.options.summation, executor},
+                 places ? linear_predictor(scoring.events.covariates, clusters()->effects) : inside, inside);
     }
     return result;
   }
@@ -86,7 +88,8 @@ class LinearProcess final : public ClusterProcess {
     // The density of a smoother is a sum over its recent events, so tasks are short.
     executor.for_ranges(segment.size(), 64, [&](std::size_t begin, std::size_t end) {
       for (std::size_t i = segment.begin + begin; i < segment.begin + end; ++i) {
-        const double density = !places       ? 1
+        const double density = !places                  ? 1
+                               : !targets.zones.empty() ? law.zone_densities[targets.zones[i]]
                                : law.density ? law.density(targets.t[i], {targets.x[i], targets.y[i]}, scoring.extend)
                                              : 1 / *scoring.options.area;
         result.rates[i] = law.level * in_time[i - segment.begin] * density;

@@ -73,6 +73,10 @@ HAWKES_API MultivariateFit fit_types(const MultivariateLikelihood& likelihood, M
   const TypedEngine& engine = engine_of(likelihood);
   const std::vector<Parameter>& kernel = engine.model().kernel_parameters();
   const std::vector<std::size_t> free_kernel = TypedSearch(engine, options).free_kernel();
+  for (const std::size_t k : free_kernel) {
+    if (const LagFamily& family = lag_family_of(engine.model()); family.jumps && family.is_scale(k))
+      fail({"with types, ", kernel[k].name, " must be fixed for a kernel with a jump, such as the uniform one"});
+  }
   // A callback that has said stop once is not asked again by the searches that follow.
   options.progress = [ask = options.progress, going = std::make_shared<bool>(true)](const Progress& progress) {
     return *going = *going && carry_on(ask, progress);

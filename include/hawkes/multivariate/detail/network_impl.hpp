@@ -122,7 +122,7 @@ class NetworkRun {
       totals[0] += target.log_likelihood;
       totals[1] += target.level + target.swing * process;
       result_.background.data()[k] += target.level + target.swing * process;
-      for (const Edge& edge : target.edges) {
+      for (const Link& edge : target.edges) {
         if (edge.present) {
           totals[2] += edge.weight;
           ++totals[3];

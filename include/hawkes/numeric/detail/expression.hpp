@@ -42,6 +42,17 @@ class Expression {
   }
   friend Expression operator-(const Expression& a) { return record("-", a, "", nullptr, -a.constant_); }
 
+  friend Expression if_less(const Expression& a, const Expression& b, const Expression& yes, const Expression& no) {
+    Recording* recording = nullptr;
+    for (const Expression* each : {&a, &b, &yes, &no}) recording = recording != nullptr ? recording : each->recording_;
+    if (recording == nullptr) return a.constant_ < b.constant_ ? yes : no;
+    std::string choice = a.text(*recording);
+    choice.append(" < ").append(b.text(*recording));
+    choice.append(" ? ").append(yes.text(*recording));
+    choice.append(" : ").append(no.text(*recording));
+    return record("", {*recording, choice}, "", nullptr, 0);
+  }
+
 #define HAWKES_RECORD(function, spelled)                                       \
   friend Expression function(const Expression& a) {                            \
     return record(spelled, a, "", nullptr, __builtin_##function(a.constant_)); \

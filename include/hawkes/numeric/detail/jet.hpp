@@ -133,6 +133,15 @@ HAWKES_INLINE Jet<T, N, O> chain(const Jet<T, N, O>& x, const T& f, const T& slo
   return result;
 }
 
+template <class T, std::size_t N, int O>
+struct Selection<Jet<T, N, O>> {
+  template <Number A, Number B, Number Yes, Number No>
+  HAWKES_INLINE static Jet<T, N, O> of(const A& a, const B& b, const Yes& yes, const No& no) {
+    HAWKES_EACH_COMPONENT(T, Selection<T>::of(value_of(a), value_of(b), component(yes, k), component(no, k)));
+    return result;
+  }
+};
+
 #undef HAWKES_EACH_COMPONENT
 
 /// The derivatives of x divided by `divisor`. Functions with a pole go through this, so that no power of a very small

@@ -1,4 +1,4 @@
-// Adaptive Gauss-Kronrod quadrature.
+// Gauss and adaptive Gauss-Kronrod quadrature.
 #pragma once
 
 #include <algorithm>
@@ -6,7 +6,9 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <numbers>
 #include <numeric>
+#include <utility>
 
 namespace hawkes::detail {
 
@@ -33,6 +35,41 @@ struct KronrodRule {
       weight[k] = half * kronrod[mirrored];
       excess[k] = half * (kronrod[mirrored] - gauss[mirrored]);
     }
+  }
+};
+
+/// A Gauss-Legendre rule on [0, 1].
+struct GaussRule {
+  static constexpr std::size_t most = 16;
+  std::size_t size = 0;
+  std::array<double, most> node{};
+  std::array<double, most> weight{};
+
+  /// With 1 to `most` nodes. They are the roots of a Legendre polynomial, by Newton's method.
+  static const GaussRule& of(std::size_t size) {
+    static const std::array<GaussRule, most + 1> rules = [] {
+      std::array<GaussRule, most + 1> all;
+      for (std::size_t count = 1; count <= most; ++count) {
+        while (all[count].size < count) all[count].add_root(static_cast<double>(count));
+      }
+      return all;
+    }();
+    return rules[size];
+  }
+
+ private:
+  void add_root(double degree) {
+    double x = -std::cos(std::numbers::pi * (static_cast<double>(size) + 0.75) / (degree + 0.5));
+    double slope = 1;
+    for (int iteration = 0; iteration < 8; ++iteration) {
+      double value = x;
+      double before = 1;
+      for (int n = 1; n < degree; ++n) before = std::exchange(value, ((2 * n + 1) * x * value - n * before) / (n + 1));
+      slope = degree * (before - x * value) / (1 - x * x);
+      x -= value / slope;
+    }
+    node[size] = (1 + x) / 2;
+    weight[size++] = 1 / ((1 - x * x) * slope * slope);
   }
 };
 

@@ -9,10 +9,39 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/optimize/detail/jumps.hpp"
 #include "hawkes/optimize/detail/maxima.hpp"
 #include "hawkes/optimize/detail/profile.hpp"
 
 namespace hawkes::detail {
+
+/// A derived quantity that follows one parameter alone, as a rate ratio does, takes that one's profile interval.
+inline void carry_profiles(const Problem& problem, const Vector& at, Fit& fit) {
+  const auto profiled = [](const Estimate& estimate) { return estimate.profiled; };
+  if (fit.derived.empty() || std::none_of(fit.estimates.begin(), fit.estimates.end(), profiled)) return;
+  const auto derived_at = [&](std::size_t k, double value) {
+    Vector values = problem.values_at(at);
+    values[k] = value;
+    return problem.target().derived(values);
+  };
+  std::vector<std::vector<std::size_t>> causes(fit.derived.size());
+  for (const std::size_t k : problem.free()) {
+    const Parameters moved = derived_at(k, 1.001 * fit.estimates[k].value + 1e-9);
+    for (std::size_t d = 0; d < causes.size(); ++d) {
+      if (moved[fit.derived_estimates[d].name] != fit.derived_estimates[d].value) causes[d].push_back(k);
+    }
+  }
+  for (std::size_t d = 0; d < causes.size(); ++d) {
+    if (causes[d].size() != 1) continue;
+    const Estimate& cause = fit.estimates[causes[d][0]];
+    if (!cause.profiled || !std::isfinite(cause.upper - cause.lower)) continue;
+    Estimate& own = fit.derived_estimates[d];
+    const double first = derived_at(causes[d][0], cause.lower)[own.name];
+    const double second = derived_at(causes[d][0], cause.upper)[own.name];
+    own.lower = std::min(first, second);
+    own.upper = std::max(first, second);
+  }
+}
 
 /// The fit at the first of the maxima, with the others as its rivals.
 inline Fit conclude_maxima(Problem& problem, const std::vector<Ascent>& maxima, const FitOptions& options,
@@ -29,14 +58,15 @@ inline Fit conclude_maxima(Problem& problem, const std::vector<Ascent>& maxima, 
                    problem.target().rival_discount(problem.values_at(tops[0].at), problem.values_at(top.at)), names);
   }
   add_profile_intervals(problem, tops, options, fit);
+  carry_profiles(problem, tops[0].at, fit);
   fit.evaluations = problem.evaluations;
   return fit;
 }
 
-/// `estimate(options)`, made again with any weights that the target finds negligible on their boundary.
+/// `across_jumps`, made again with any weights that the target finds negligible on their boundary.
 inline Fit without_negligible(const AnyTarget& target, FitOptions options,
                               const std::function<Fit(const FitOptions&)>& estimate) {
-  Fit fit = estimate(options);
+  Fit fit = across_jumps(target, options, estimate);
   const Parameters zeros = fit.converged() ? target.negligible(fit.parameters, options.fixed) : Parameters{};
   const auto there = [&](const Parameters::Entry& zero) {
     return fit[zero.name].condition == Condition::lower_boundary;
@@ -44,7 +74,7 @@ inline Fit without_negligible(const AnyTarget& target, FitOptions options,
   if (std::all_of(zeros.begin(), zeros.end(), there)) return fit;
   const double gain = fit.log_likelihood;
   options.fixed = options.fixed.with(zeros);
-  fit = estimate(options);
+  fit = across_jumps(target, options, estimate);
   for (Estimate& each : fit.estimates) {
     if (!zeros.contains(each.name)) continue;
     each = {each.name, 0, -impossible, 0, -impossible, Condition::lower_boundary};

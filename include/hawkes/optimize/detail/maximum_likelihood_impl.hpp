@@ -15,7 +15,7 @@ HAWKES_API Fit maximise_target(const AnyTarget& target, const Prior* prior, cons
     return conclude_maxima(problem, find_maxima(problem, starts_for(problem, chosen), chosen), chosen,
                            prior != nullptr ? "posterior mode" : "maximum likelihood");
   };
-  return prior != nullptr ? estimate(options) : without_negligible(target, options, estimate);
+  return prior != nullptr ? across_jumps(target, options, estimate) : without_negligible(target, options, estimate);
 }
 
 HAWKES_API Fit assess_target(const AnyTarget& target, const Parameters& values) {

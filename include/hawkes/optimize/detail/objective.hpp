@@ -4,21 +4,10 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
-#include <limits>
 
-#include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/trust_region.hpp"
 
 namespace hawkes::detail {
-
-inline constexpr double impossible = -std::numeric_limits<double>::infinity();
-
-/// A function's expansion about `at`.
-struct Expansion {
-  Vector at;
-  double value = impossible;
-  Vector gradient = {};
-  Square curvature = Square();  ///< Minus the Hessian.
-};
 
 /// To be maximised. Where it cannot be computed its value is `impossible`.
 class Objective {
@@ -26,6 +15,9 @@ class Objective {
   virtual Expansion expand(const Vector& at, int order) = 0;
   /// Whether a search has gone where it can only run off to infinity.
   [[nodiscard]] virtual bool escaped(const Vector& /*at*/) const { return false; }
+
+  /// The size of an ordinary step in each variable. Empty stands for 1 in all.
+  [[nodiscard]] virtual Vector units() const { return {}; }
 
   /// Whether interchangeable parameters are in their proper order. Chains stay where they are.
   [[nodiscard]] virtual bool in_order(const Vector& /*at*/) const { return true; }

@@ -132,6 +132,17 @@ class Problem final : public Objective {
 
   [[nodiscard]] bool escaped(const Vector& at) const override { return !collapsed(at).empty(); }
 
+  [[nodiscard]] Vector units() const override {
+    Vector all;
+    std::vector<NormalPrior> prior;
+    for (std::size_t k = 0; k < size(); ++k) {
+      if (is_logged(parameter(k))) continue;
+      if (all.empty()) all.assign(size(), 1), prior = target_.default_prior();
+      if (free_[k] < prior.size()) all[k] = step_unit(prior[free_[k]]);
+    }
+    return all;
+  }
+
   [[nodiscard]] bool in_order(const Vector& at) const override { return reordering(at).empty(); }
   /// As the target's, among all its parameters.
   [[nodiscard]] std::vector<std::size_t> reordering(const Vector& at) const {

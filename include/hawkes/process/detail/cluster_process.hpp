@@ -1,6 +1,7 @@
 // Clusters behind the interface of a Process.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <utility>
@@ -33,6 +34,8 @@ class ClusterProcess : public Process {
         }
       }
     }
+    std::vector<Vector> tilts;
+    for (std::size_t k = 0; k < clusters_.kernels.size(); ++k) tilts.push_back(clusters_.tilts(k, events, executor));
     Compensators result(causes.size());
     // Threads go to the types if there are several, and otherwise into each sum.
     const Executor inner = causes.size() > 1 ? Executor{1, nullptr, executor.instructions} : executor;
@@ -41,8 +44,9 @@ class ClusterProcess : public Process {
       for (std::size_t i = segment.begin; i < segment.end; ++i)
         members[form.type_of(birth_at(events, i))].push_back(static_cast<Index>(i));
       executor.for_each(causes.size(), [&](std::size_t k) {
-        result[k].push_back(
-            is_watched(segment) ? integrate(k, causes[k], members, Outlook::over(events, segment, inner)) : Vector{});
+        result[k].push_back(is_watched(segment)
+                                ? integrate(k, causes[k], members, tilts, Outlook::over(events, segment, inner))
+                                : Vector{});
       });
     }
     return result;
@@ -56,7 +60,8 @@ class ClusterProcess : public Process {
   };
 
   [[nodiscard]] Vector integrate(std::size_t type, const std::vector<Cause>& causes,
-                                 const std::vector<std::vector<Index>>& members, const Outlook& outlook) const {
+                                 const std::vector<std::vector<Index>>& members, const std::vector<Vector>& tilts,
+                                 const Outlook& outlook) const {
     const Points& events = *outlook.events;
     Vector times{outlook.start};
     // An event that opens the window tells nothing about the wait for it.
@@ -78,7 +83,8 @@ class ClusterProcess : public Process {
       for (const auto& [parent, ratio] : cause.parents) {
         for (const Index j : members[parent]) {
           sources.push_back(events.t[j]);
-          weights.push_back(ratio * (events.has_marks() ? clusters_.fertility(events.mark[j]) : 1));
+          weights.push_back(ratio * (events.has_marks() ? clusters_.fertility(events.mark[j]) : 1) *
+                            (tilts[cause.kernel].empty() ? 1 : std::exp(tilts[cause.kernel][j])));
         }
       }
       const std::vector<Index> order = order_of(sources);

@@ -1,4 +1,5 @@
-// Clusters running forward, by plain sums over the earlier events that are still in reach.
+// Clusters running forward, by plain sums over the earlier events that are still in reach. The trigger's rates are
+// those over the whole plane, and a child that falls outside the boundary is not chosen.
 #pragma once
 
 #include <algorithm>
@@ -17,7 +18,8 @@ namespace hawkes::detail {
 
 class ClusterState final : public State {
  public:
-  ClusterState(const Clusters& clusters, const Outlook& outlook) : clusters_(clusters) {
+  ClusterState(const Clusters& clusters, const Outlook& outlook)
+      : clusters_(clusters), boosts_(outlook.profiles != nullptr ? clusters.boosts(*outlook.profiles) : Vector{}) {
     for (const Clusters::Stream& stream : clusters.streams) laws_.push_back(stream.law(outlook));
   }
 
@@ -42,8 +44,7 @@ class ClusterState final : public State {
     each_brood(t, [&](const Birth& source, const Clusters::Brood& brood, const Clusters::Kernel& kernel) {
       const double stretch = clusters_.stretch(source.mark);
       const double log_f = kernel.squared_distance.log_density(squared_distance(place, source.place) / stretch);
-      total += brood.ratio() * clusters_.fertility(source.mark) *
-               std::exp(kernel.lag.log_density(t - source.t) + log_f) / stretch;
+      total += brood.ratio() * fertility(source) * std::exp(kernel.lag.log_density(t - source.t) + log_f) / stretch;
     });
     return total;
   }
@@ -52,7 +53,7 @@ class ClusterState final : public State {
   double bound(double t) override {
     double total = 0;
     each_brood(t, [&](const Birth& source, const Clusters::Brood& brood, const Clusters::Kernel& kernel) {
-      total += brood.ratio() * clusters_.fertility(source.mark) * std::exp(kernel.lag.log_tail_bound(t - source.t));
+      total += brood.ratio() * fertility(source) * std::exp(kernel.lag.log_tail_bound(t - source.t));
     });
     return total;
   }
@@ -61,8 +62,7 @@ class ClusterState final : public State {
   std::optional<Birth> choose(double t, double level, std::span<double> /*work*/, Random& random) override {
     std::optional<Birth> child;
     each_brood(t, [&](const Birth& source, const Clusters::Brood& brood, const Clusters::Kernel& kernel) {
-      const double density =
-          child ? 0 : clusters_.fertility(source.mark) * std::exp(kernel.lag.log_density(t - source.t));
+      const double density = child ? 0 : fertility(source) * std::exp(kernel.lag.log_density(t - source.t));
       for (std::size_t n = 0; n < brood.types.size() && !child; ++n) {
         if ((level -= brood.ratios[n] * density) > 0) continue;
         child = {t, {}, static_cast<double>(brood.types[n]), source.parent, source.generation + 1};
@@ -71,10 +71,14 @@ class ClusterState final : public State {
         child->place = displaced(source.place, clusters_.stretch(source.mark) * squared, random);
       }
     });
-    return child;
+    return child && clusters_.observes(child->place) ? child : std::nullopt;
   }
 
  private:
+  [[nodiscard]] double fertility(const Birth& source) const {
+    return clusters_.fertility(source.mark) * (boosts_.empty() ? 1 : boosts_[source.profile]);
+  }
+
   /// First drops the oldest sources, once all their children have come to the last bit.
   template <std::invocable<const Birth&, const Clusters::Brood&, const Clusters::Kernel&> Visit>
   void each_brood(double t, const Visit& visit) {
@@ -95,12 +99,13 @@ class ClusterState final : public State {
   template <std::invocable<const Distribution&, double> Share>
   void add_broods(double t, std::span<double> by_type, const Share& share) {
     each_brood(t, [&](const Birth& source, const Clusters::Brood& brood, const Clusters::Kernel& kernel) {
-      const double amount = clusters_.fertility(source.mark) * share(kernel.lag, source.t);
+      const double amount = fertility(source) * share(kernel.lag, source.t);
       for (std::size_t n = 0; n < brood.types.size(); ++n) by_type[brood.types[n]] += brood.ratios[n] * amount;
     });
   }
 
   const Clusters& clusters_;
+  Vector boosts_;
   std::vector<Law> laws_;
   std::deque<Birth> sources_;
 };

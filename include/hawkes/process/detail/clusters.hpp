@@ -2,6 +2,7 @@
 // The linear, many-type and network families all take this shape.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <functional>
@@ -13,6 +14,10 @@
 #include "hawkes/process/detail/law.hpp"
 
 namespace hawkes::detail {
+
+/// For each point, the share of a kernel about it that lies inside a boundary. `spread` is that of Clusters.
+using SharesInside = Vector (*)(const Boundary&, const Distribution& squared, const Points&, double spread,
+                                const Executor&);
 
 struct Clusters {
   /// Background events of one type.
@@ -50,10 +55,34 @@ struct Clusters {
   std::vector<std::vector<Brood>> broods = {};  ///< By the parent's type.
   double productivity = 0;
   double spread = 0;
+  Vector effects = {};                   ///< Of the covariates of productivity.
+  SharesInside shares_inside = nullptr;  ///< Null without a boundary.
 
   /// What a parent's mark, less the reference, multiplies its number of children by, and their squared distances by.
   [[nodiscard]] double fertility(double mark) const { return productivity != 0 ? std::exp(productivity * mark) : 1; }
   [[nodiscard]] double stretch(double mark) const { return spread != 0 ? std::exp(spread * mark) : 1; }
+
+  /// What each row of covariates multiplies a parent's number of children by. Empty if the model has none.
+  [[nodiscard]] Vector boosts(const Columns& profiles) const {
+    Vector factors = linear_predictor(profiles, effects);
+    for (double& factor : factors) factor = std::exp(factor);
+    return factors;
+  }
+
+  /// The logarithm of what each event's covariates and the boundary multiply its children through one kernel by. Empty
+  /// if the model has neither.
+  [[nodiscard]] Vector tilts(std::size_t kernel, const Catalogue& events, const Executor& executor) const {
+    Vector logs = linear_predictor(events.covariates, effects);
+    if (shares_inside == nullptr) return logs;
+    const Vector shares = shares_inside(*form.boundary, kernels[kernel].squared_distance, events, spread, executor);
+    logs.resize(events.size);
+    for (std::size_t j = 0; j < logs.size(); ++j) logs[j] += std::log(std::max(shares[j], 1e-300));
+    return logs;
+  }
+
+  [[nodiscard]] bool observes(const Place& place) const {
+    return !form.boundary || form.boundary->contains(place.x, place.y);
+  }
 };
 
 }  // namespace hawkes::detail

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,13 +23,25 @@ struct Birth {
   /// The parent's position among the same births; -1 for none; or -2 - its position in the history.
   std::int32_t parent = -1;
   std::uint32_t generation = 0;
+  Index profile = 0;  ///< Its row among the covariates of productivity that its catalogue or scenario has.
 };
 
 /// Event `i` of a catalogue that Form::arrange made. Its `parent` is how a child would refer to it.
 inline Birth birth_at(const Catalogue& events, std::size_t i) {
-  return {events.t[i], events.has_places() ? Place{events.x[i], events.y[i]} : Place{},
-          events.has_marks() ? events.mark[i] : 0, -2 - static_cast<std::int32_t>(events.origin[i]), 0};
+  return {events.t[i],
+          events.has_places() ? Place{events.x[i], events.y[i]} : Place{},
+          events.has_marks() ? events.mark[i] : 0,
+          -2 - static_cast<std::int32_t>(events.origin[i]),
+          0,
+          static_cast<Index>(i)};
 }
+
+/// The zones of a background, as those who handle its events need them.
+struct Zoning {
+  std::function<std::vector<Index>(const Events&, const Catalogue&)> assign;  ///< For Points::zones.
+  /// Gives simulated events the names of their zones, if the model reads those.
+  std::function<Events(const Events&)> labelled;
+};
 
 /// It does not depend on parameter values.
 struct Form {
@@ -44,16 +58,22 @@ struct Form {
   Convert types_to_marks = nullptr;
   Convert marks_to_types = nullptr;
 
+  std::optional<Boundary> boundary = {};  ///< No event lies outside it.
+  std::vector<CovariateTerm> productivity = {};
+  std::optional<Zoning> zoning = {};
+  bool drifts = false;  ///< Its forecasts allow for a level that varies more than the model says.
+
   [[nodiscard]] bool typed() const { return !types.empty(); }
   [[nodiscard]] std::size_t type_count() const { return std::max<std::size_t>(1, types.size()); }
   [[nodiscard]] std::size_t type_of(const Birth& event) const {
     return typed() ? static_cast<std::size_t>(event.mark) : 0;
   }
 
-  /// The events in a window, with their marks less the reference, or their types as marks. Places are left to the
-  /// caller.
+  /// The events in a window and the boundary, with their covariates, and their marks less the reference or their types
+  /// as marks. Places are left to the caller.
   [[nodiscard]] Catalogue arrange(const Events& events, const Window& window, bool first_is_history) const {
-    Catalogue catalogue(events, window, first_is_history);
+    Catalogue catalogue(events, window, first_is_history, boundary);
+    catalogue.covariates = columns_of(productivity, events, catalogue.origin);
     if (typed()) catalogue.add_marks(types_to_marks(events, types), 0);
     if (marks.used()) catalogue.add_marks(events, marks.reference_for(events.marks()));
     return catalogue;

@@ -25,7 +25,9 @@ struct Outlook {
   /// time.
   bool continues;
   Executor executor = {};
-  double elapsed_from = infinity;  ///< Formulas count from this, if it is before the observation.
+  double elapsed_from = infinity;     ///< Formulas count from this, if it is before the observation.
+  Window span = {};                   ///< For a trend that has learnt none.
+  const Columns* profiles = nullptr;  ///< The covariates that a Birth refers to.
 
   /// Over a sequence's own window.
   static Outlook over(const Points& events, const Segment& segment, const Executor& executor = {}) {
@@ -53,8 +55,17 @@ struct Scatter {
   double sampled = 0;
 };
 
-/// A rate in time, over the whole plane, and the density of a place given its time. Members that are empty make the
-/// simplest law: constant and even.
+/// The uncertainty in the logarithm of a trend after its last knot: a random walk, with an error in its start and
+/// slope.
+struct Wander {
+  double from = 0;
+  double start_variance = 0;
+  double walk_variance = 0;  ///< For each unit of time.
+  double slope_variance = 0;
+};
+
+/// A rate in time, over the whole plane or the boundary, and the density of a place given its time. Members that are
+/// empty make the simplest law: constant and even.
 struct Law {
   double level = 1;  ///< Multiplies `rates` and `integrals`.
   Curve rates = {};
@@ -67,9 +78,14 @@ struct Law {
   std::function<void(double mass, const Curve& others, Scatter&)> scatter = {};
 
   /// A faster way to draw: about `level` · `proposals` calls, with fractions from 0 to 1, of which those outside the
-  /// time are dropped. It sets the place only if the law has a density.
+  /// time are dropped. A proposal that is refused is NaN.
   double proposals = 0;
   std::function<double(double fraction, Random&, Place&)> propose = {};
+  bool proposes_place = false;
+
+  Vector cuts = {};            ///< Where `rates` may jump or bend.
+  Vector zone_densities = {};  ///< In place of `density`, for points whose zones are known.
+  Wander wander = {};
 
   [[nodiscard]] double rate(double t) const {
     double value = 1;

@@ -55,6 +55,7 @@ class Layout {
   std::array<std::optional<std::size_t>, roles> column;
   std::optional<std::size_t> unread_sequence;  ///< A column that is named as if it told sequences apart.
   bool names_owners = false;  ///< That column names who an event belongs to, which may or may not make a sequence.
+  std::vector<std::pair<std::string, std::size_t>> covariates;  ///< The name and the column of each.
 
   /// Leaves the reader at the first row of data.
   Layout(RecordReader& reader, const CsvOptions& options) : options_(options) {
@@ -203,23 +204,43 @@ class Layout {
     return std::nullopt;
   }
 
-  [[noreturn]] void lacks(Role role, std::string_view name) const {
+  [[noreturn]] void lacks(std::optional<Role> role, std::string_view name) const {
     std::vector<std::string> shown;
     for (std::size_t k = 0; k < std::min<std::size_t>(names.size(), 30); ++k) shown.push_back(in_quotes(names[k]));
-    fail({"there is no column ", name.empty() ? concat({"for ", role_names[role].option}) : in_quotes(name), "; ",
+    fail({"there is no column ",
+          name.empty() ? concat({"for ", role ? role_names[*role].option : "a covariate"}) : in_quotes(name), "; ",
           has_header ? "the columns are " : "the file has no header, so its columns are ", join(shown),
-          names.size() > 30 ? " and more" : "", "; name one with the option --", role_names[role].option});
+          names.size() > 30 ? " and more" : "", role ? "; name one with the option --" : "",
+          role ? role_names[*role].option : ""});
+  }
+
+  /// By its name or its number.
+  [[nodiscard]] std::size_t given_column(std::optional<Role> role, const std::string& given) const {
+    if (const auto found = find(given)) return *found;
+    const double number = parse_plain(given).value_or(0);
+    if (!(number >= 1 && number <= static_cast<double>(names.size()) && number == std::floor(number)))
+      lacks(role, given);
+    return static_cast<std::size_t>(number) - 1;
+  }
+
+  void choose_covariates() {
+    const auto add = [&](const std::string& name, std::size_t k) {
+      if (std::none_of(covariates.begin(), covariates.end(), [&](const auto& known) { return known.first == name; }))
+        covariates.emplace_back(name, k);
+    };
+    for (const std::vector<std::string>* list : {&options_.text_covariates, &options_.covariates}) {
+      for (const std::string& name : *list) add(name, given_column({}, name));
+    }
+    for (std::size_t k = 0; k < names.size() && options_.other_columns; ++k) {
+      if (!names[k].empty() && std::find(column.begin(), column.end(), k) == column.end())
+        add(names[k], given_column({}, names[k]));
+    }
   }
 
   void choose_columns(std::span<const Row> data) {
     for (std::size_t role = 0; role < roles; ++role) {
       const std::string& given = options_.*role_names[role].given;
-      if (given.empty()) continue;
-      const double number = parse_plain(given).value_or(0);
-      column[role] = find(given);
-      if (!column[role] && number >= 1 && number <= static_cast<double>(names.size()) && number == std::floor(number))
-        column[role] = static_cast<std::size_t>(number) - 1;
-      if (!column[role]) lacks(static_cast<Role>(role), given);
+      if (!given.empty()) column[role] = given_column(static_cast<Role>(role), given);
     }
     choose_usual(time_role, Want::always);
     if (!column[clock_role]) join_date_and_clock(data);
@@ -227,6 +248,7 @@ class Layout {
     choose_usual(mark_role, options_.marks);
     choose_usual(sequence_role, options_.sequences);
     choose_usual(type_role, options_.types);
+    choose_covariates();
     constexpr std::string_view like_sequences =
         "sequence seq sequenceid seqid trial trialid session sessionid subject subjectid cascade cascadeid episode "
         "realization realisation replicate run runid";

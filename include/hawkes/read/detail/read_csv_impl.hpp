@@ -1,6 +1,7 @@
 // The definitions behind read/read_csv.hpp.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -12,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/read/detail/inspect.hpp"
 #include "hawkes/read/detail/layout.hpp"
 #include "hawkes/read/detail/time_column.hpp"
@@ -47,6 +49,39 @@ class LabelColumn {
   std::uint32_t code_ = 0;
 };
 
+/// A covariate is read as text, since only its whole column can show that it holds numbers.
+class CovariateColumn {
+ public:
+  void add(const Field& field, std::size_t line) {
+    column_.add(field);
+    lines_.resize(column_.labels.names.size(), line);
+  }
+
+  /// A few words among many numbers are more likely slips than levels.
+  Covariate finish(const std::string& name, bool as_text, NumberReader& numbers) {
+    const std::vector<std::string>& texts = column_.labels.names;
+    const auto is_word = [trial = NumberReader(numbers)](const std::string& text) mutable {
+      return !parse_plain(trial.normalise(text, 1));
+    };
+    const auto words = static_cast<std::size_t>(std::count_if(texts.begin(), texts.end(), is_word));
+    if (as_text || (words > 0 && (texts.size() < 10 || 4 * words > texts.size())))
+      return {name, {}, std::move(column_.labels)};
+    std::vector<double> distinct;
+    for (std::size_t k = 0; k < texts.size(); ++k) {
+      const auto value = parse_plain(numbers.normalise(texts[k], lines_[k]));
+      if (!value || std::abs(*value) > largest_value)
+        fail({"line ", lines_[k], ": ", in_quotes(texts[k]), " in column ", in_quotes(name),
+              " is not a finite number, as most of its values are"});
+      distinct.push_back(*value);
+    }
+    return {name, gather(distinct, column_.labels.codes)};
+  }
+
+ private:
+  LabelColumn column_;
+  std::vector<std::size_t> lines_;  ///< On which each text first stands.
+};
+
 class CsvReader {
  public:
   CsvReader(ByteSource bytes, const CsvOptions& options)
@@ -54,11 +89,19 @@ class CsvReader {
         records_(std::move(bytes)),
         layout_(records_, options),
         numbers_(options.decimal),
-        times_(options, layout_.names[*layout_.column[time_role]], numbers_) {}
+        times_(options, layout_.names[*layout_.column[time_role]], numbers_),
+        covariates_(layout_.covariates.size()) {}
 
   CsvResult read() {
     while (records_.next()) {
       if (!records_.splitter.blank()) read_row(records_.splitter.fields, records_.splitter.line);
+    }
+    std::vector<Covariate> covariates;
+    for (std::size_t k = 0; k < covariates_.size(); ++k) {
+      const std::vector<std::string>& texts = options_.text_covariates;
+      const std::string& name = layout_.covariates[k].first;
+      covariates.push_back(
+          covariates_[k].finish(name, std::find(texts.begin(), texts.end(), name) != texts.end(), numbers_));
     }
     numbers_.check();
     for (std::size_t role = 0; role < roles; ++role) {
@@ -70,6 +113,11 @@ class CsvReader {
     Events& events = result_.events = Events(times_.finish(result_));
     for (const Role role : {x_role, y_role, mark_role, sequence_role, type_role}) {
       if (layout_.column[role]) result_.description += concat({", ", role_names[role].option, source_of(role)});
+    }
+    for (Covariate& covariate : covariates) {
+      result_.description +=
+          concat({", ", in_quotes(covariate.name), covariate.is_text() ? " as text" : " as numbers"});
+      events = events.with_covariate(std::move(covariate));
     }
     if (result_.rows_skipped > 0) {
       warn(result_.warnings, "rows-skipped",
@@ -92,6 +140,11 @@ class CsvReader {
     return layout_.has_header ? concat({" from ", in_quotes(name)}) : concat({" from column ", name});
   }
 
+  void skip(std::size_t line, std::size_t column) {
+    if (result_.rows_skipped++ == 0)
+      first_skipped_ = concat({"on line ", line, " in column ", in_quotes(layout_.names[column])});
+  }
+
   void read_row(const std::vector<Field>& fields, std::size_t line) {
     const std::size_t time = *layout_.column[time_role];
     const bool comment = !fields[0].was_quoted && is_comment(fields[0].raw) &&
@@ -109,11 +162,13 @@ class CsvReader {
     for (std::size_t role = 0; role < roles; ++role) {
       if (!layout_.column[role]) continue;
       if (*layout_.column[role] < fields.size()) chosen[role] = fields[*layout_.column[role]];
-      if (role >= sequence_role ? !is_missing_label(chosen[role].raw) : !is_missing(chosen[role].raw)) continue;
-      if (result_.rows_skipped++ == 0)
-        first_skipped_ = concat({"on line ", line, " in column ", in_quotes(layout_.names[*layout_.column[role]])});
-      return;
+      if (role >= sequence_role ? is_missing_label(chosen[role].raw) : is_missing(chosen[role].raw))
+        return skip(line, *layout_.column[role]);
     }
+    for (const auto& [name, k] : layout_.covariates) {
+      if (k >= fields.size() || is_missing_label(fields[k].raw)) return skip(line, k);
+    }
+    for (std::size_t k = 0; k < covariates_.size(); ++k) covariates_[k].add(fields[layout_.covariates[k].second], line);
     times_.add(chosen[time_role].raw, chosen[clock_role].raw, line);
     for (const Role role : {x_role, y_role, mark_role}) {
       if (layout_.column[role]) values_[role].push_back(number(chosen[role].raw, role, line));
@@ -169,6 +224,7 @@ class CsvReader {
   Layout layout_;
   NumberReader numbers_;
   TimeColumn times_;
+  std::vector<CovariateColumn> covariates_;
   std::array<std::vector<double>, roles> values_;
   LabelColumn sequences_;
   LabelColumn types_;

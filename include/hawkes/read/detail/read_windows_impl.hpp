@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/read/detail/on_axis.hpp"
 #include "hawkes/read/read_windows.hpp"
 
 namespace hawkes {
@@ -18,15 +19,9 @@ HAWKES_API Events read_windows(const std::string& path, const CsvResult& data, c
     fail({"windows for each sequence need events with sequences; name their column with --sequence"});
   if (path == "-") fail({"the windows cannot come from standard input"});
   const auto read = [&](const char* column) {
-    CsvOptions reading{.time = column,
-                       .sequence = data.sequence,
-                       .places = Want::never,
-                       .sequences = Want::always,
-                       .epoch = options.epoch,
-                       .plain_times = options.plain_times,
-                       .axis = data.axis,
-                       .date_order = data.axis.order != DateOrder::automatic ? data.axis.order : options.date_order,
-                       .decimal = options.decimal};
+    CsvOptions reading = options_on_axis(column, data.axis, options);
+    reading.sequence = data.sequence;
+    reading.sequences = Want::always;
     std::optional<CsvResult> result;
     try {
       result = read_csv(path, reading);
@@ -35,9 +30,7 @@ HAWKES_API Events read_windows(const std::string& path, const CsvResult& data, c
       reading.sequence.clear();  // for the usual names
       result = read_csv(path, reading);
     }
-    for (const Warning& warning : result->warnings) {
-      if (warning.code == "rows-skipped") fail({in_quotes(path), ": a window is incomplete: ", warning.message});
-    }
+    require_every_row(path, *result, "a window");
     return result->events;
   };
   const Events starts = read("start");

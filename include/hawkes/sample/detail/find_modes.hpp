@@ -10,7 +10,9 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/optimize/detail/jumps.hpp"
 #include "hawkes/optimize/detail/maxima.hpp"
+#include "hawkes/optimize/maximum_likelihood.hpp"
 #include "hawkes/sample/detail/chain.hpp"
 
 namespace hawkes::detail {
@@ -60,10 +62,29 @@ inline std::optional<Modes> climb_to_modes(Problem& problem, std::vector<Vector>
   return modes;
 }
 
+/// Where the target jumps, derivatives say nothing of the mode or of its width, so both come from a point estimate.
+inline std::optional<Modes> mode_across_jumps(Problem& problem, const SampleOptions& options) {
+  const Fit fit = maximise_target(
+      problem.target(), &options.prior,
+      {.fixed = problem.fixed(), .start = options.start, .progress = options.progress, .intervals = Intervals::wald});
+  if (fit.status == FitStatus::cancelled) return std::nullopt;
+  const Vector at = problem.position_of(fit.parameters);
+  Expansion top = problem.expand(at, 2);
+  if (top.value == impossible) problem.refuse_start(at);
+  for (const std::size_t jump : free_jumps(problem.target(), problem.fixed())) {
+    const auto k = static_cast<std::size_t>(std::find(problem.free().begin(), problem.free().end(), jump) -
+                                            problem.free().begin());
+    for (std::size_t l = 0; l < problem.size(); ++l) top.curvature(k, l) = top.curvature(l, k) = 0;
+    top.curvature(k, k) = std::pow(fit.estimates[jump].value / (2 * fit.estimates[jump].standard_error), 2);
+  }
+  return Modes{{{ellipse_at(problem, top)}}};
+}
+
 /// From the target's own starting points as well as the given one, since chains must find every mode wherever they
 /// start.
 inline std::optional<Modes> find_modes(Problem& problem, const SampleOptions& options) {
   try {
+    if (!free_jumps(problem.target(), problem.fixed()).empty()) return mode_across_jumps(problem, options);
     return climb_to_modes(problem, starts_for(problem, {.start = options.start, .also_search = true}),
                           options.progress);
   } catch (const Cancelled&) {

@@ -16,7 +16,10 @@ namespace hawkes::detail {
 class Branching {
  public:
   Branching(const Clusters& clusters, const Scenario& scenario)
-      : clusters_(clusters), scenario_(scenario), immigrants_(clusters, scenario) {
+      : clusters_(clusters),
+        scenario_(scenario),
+        immigrants_(clusters, scenario),
+        boosts_(clusters.boosts(scenario.profiles)) {
     for (const std::vector<Clusters::Brood>& broods : clusters.broods) {
       std::vector<Litter>& own = litters_.emplace_back();
       for (const Clusters::Brood& brood : broods) {
@@ -34,25 +37,28 @@ class Branching {
   /// The expected number of events with no parent in the window.
   [[nodiscard]] double roots() const { return immigrants_.expected() + parents_.total(); }
 
+  [[nodiscard]] const Wander& wander() const { return immigrants_.law().wander; }
+
   /// Replaces `births` by one of `parts` independent shares of a path, with parents before their children. `total`
   /// counts the events of all the shares.
   void grow(std::size_t part, std::size_t parts, Random random, std::atomic<std::size_t>& total,
-            std::vector<Birth>& births) const {
+            std::vector<Birth>& births, Levels levels = {}) const {
     births.clear();
-    immigrants_.add(part, parts, random, births);
+    immigrants_.add(part, parts, random, births, levels);
     for (std::size_t count = draw_count(parents_.total() / static_cast<double>(parts), scenario_, random); count > 0;
          --count) {
-      births.push_back(child_of_history(pending_[parents_.draw(random)], random));
+      const Birth child = child_of_history(pending_[parents_.draw(random)], random);
+      if (clusters_.observes(child.place)) births.push_back(child);
     }
     for (std::size_t begin = 0, end = births.size(); begin < end; begin = std::exchange(end, births.size())) {
       const std::size_t so_far = total += end - begin;
       if (so_far > scenario_.options.max_events) too_many_events(scenario_);
       const std::size_t room = end + (scenario_.options.max_events - so_far);
       // The children of equal parents are one Poisson count, shared out at random.
-      const bool equal = clusters_.productivity == 0 && !scenario_.form.typed();
+      const bool equal = clusters_.productivity == 0 && boosts_.empty() && !scenario_.form.typed();
       for (std::size_t i = begin; i < (equal ? begin + 1 : end); ++i) {
-        const double parents =
-            equal ? static_cast<double>(end - begin) : clusters_.fertility(births[i].mark - scenario_.reference);
+        const double parents = equal ? static_cast<double>(end - begin)
+                                     : clusters_.fertility(births[i].mark - scenario_.reference) * boost(births[i]);
         for (const Litter& litter : litters_[scenario_.form.type_of(births[i])]) {
           for (std::size_t count = draw_count(litter.types.total() * litter.within * parents, scenario_, random);
                count > 0; --count)
@@ -80,6 +86,8 @@ class Branching {
     double to;
   };
 
+  [[nodiscard]] double boost(const Birth& parent) const { return boosts_.empty() ? 1 : boosts_[parent.profile]; }
+
   void add_history() {
     const Catalogue& history = scenario_.history;
     std::vector<Pending> last(clusters_.kernels.size(), {history.size, nullptr, 0, 0});  // tied events share it
@@ -95,7 +103,7 @@ class Branching {
         own.litter = &litter;
         if (!(own.to > own.from)) continue;
         pending_.push_back(own);
-        parents_.add((own.to - own.from) * litter.types.total() * clusters_.fertility(parent.mark));
+        parents_.add((own.to - own.from) * litter.types.total() * clusters_.fertility(parent.mark) * boost(parent));
       }
     }
   }
@@ -105,6 +113,7 @@ class Branching {
     if (scenario_.form.spatial)
       child.place = displaced(from, clusters_.stretch(mark) * litter.kernel->squared_distance.draw(random), random);
     child.mark = scenario_.form.typed() ? litter.brood->types[litter.types.draw(random)] : scenario_.draw_mark(random);
+    child.profile = scenario_.draw_profile(random);
   }
 
   Birth child_of_history(const Pending& pending, Random& random) const {
@@ -128,12 +137,13 @@ class Branching {
     if (!(child.t <= scenario_.end)) return;
     if (births.size() >= room) too_many_events(scenario_);
     endow(child, parent.place, parent.mark - scenario_.reference, litter, random);
-    births.push_back(child);
+    if (clusters_.observes(child.place)) births.push_back(child);
   }
 
   const Clusters& clusters_;
   const Scenario& scenario_;
   Immigrants immigrants_;
+  Vector boosts_;                             ///< By profile.
   std::vector<std::vector<Litter>> litters_;  ///< By the parent's type.
   std::vector<Pending> pending_;
   WeightedChoice parents_;  ///< Of one of those.

@@ -1,14 +1,19 @@
 // The events that the background gives.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/simulate/detail/scenario.hpp"
 
 namespace hawkes::detail {
+
+/// What the background of one path is multiplied by, in equal steps of its time. Empty stands for 1.
+using Levels = std::span<const double>;
 
 class Immigrants {
  public:
@@ -27,25 +32,36 @@ class Immigrants {
   /// An upper bound if a law proposes events and drops some.
   [[nodiscard]] double expected() const { return choice_.total(); }
 
+  [[nodiscard]] const Law& law() const { return laws_[0]; }
+
   /// Adds one of `parts` independent shares. Each covers its own stretch of time, roughly.
-  void add(std::size_t part, std::size_t parts, Random& random, std::vector<Birth>& births) const {
+  void add(std::size_t part, std::size_t parts, Random& random, std::vector<Birth>& births, Levels levels = {}) const {
+    const double highest = levels.empty() ? 1 : max_norm(levels);
     const double share = 1 / static_cast<double>(parts);
     const bool typed = scenario_.form.typed();
-    for (std::size_t count = draw_count(expected() * share, scenario_, random); count > 0; --count) {
+    for (std::size_t count = draw_count(expected() * share * highest, scenario_, random); count > 0; --count) {
       const double fraction = (static_cast<double>(part) + random.uniform()) * share;
       const std::size_t stream = laws_.size() > 1 || typed ? choice_.draw(random) : 0;
       const Law& law = laws_[stream];
       Birth birth;
       birth.t = law.propose ? law.propose(fraction, random, birth.place) : time_at(stream, fraction);
+      if (std::isnan(birth.t) || (!levels.empty() && random.uniform() * highest > level_at(birth.t, levels))) continue;
       if (!law.draw_place) birth.place = scenario_.draw_place(random);
-      if (law.draw_place && !law.propose) birth.place = law.draw_place(birth.t, random);
+      if (law.draw_place && !law.proposes_place) birth.place = law.draw_place(birth.t, random);
       if (!(birth.t >= scenario_.start && birth.t <= scenario_.end)) continue;
       birth.mark = typed ? clusters_.streams[stream].type : scenario_.draw_mark(random);
+      birth.profile = scenario_.draw_profile(random);
       births.push_back(birth);
     }
   }
 
  private:
+  [[nodiscard]] double level_at(double t, Levels levels) const {
+    const auto count = static_cast<double>(levels.size());
+    return levels[static_cast<std::size_t>(
+        std::clamp((t - scenario_.start) / (scenario_.end - scenario_.start) * count, 0.0, count - 1))];
+  }
+
   /// By which that share of a stream's events have come.
   [[nodiscard]] double time_at(std::size_t stream, double fraction) const {
     const Law& law = laws_[stream];

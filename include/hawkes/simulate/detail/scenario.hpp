@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/detail/review_events.hpp"
 #include "hawkes/core/detail/silence.hpp"
 #include "hawkes/process/detail/form.hpp"
 #include "hawkes/process/detail/law.hpp"
@@ -38,7 +39,9 @@ class Scenario {
     }
     if (form.typed()) history.add_marks(form.types_to_marks(given.history, form.types), 0);
     if (form.marks.used()) prepare_marks();
-    if (form.spatial && form.even) prepare_region();
+    if (form.spatial && form.even && !form.boundary) prepare_region();
+    if (!form.productivity.empty()) prepare_covariates();
+    warn_if_outside(warnings, history);
   }
 
   Form form;
@@ -49,17 +52,28 @@ class Scenario {
   Catalogue smoothed;
   double observed_from;
   double reference = 0;
+  Columns profiles;  ///< The covariates of the history, and then those that new events draw from.
   std::vector<Warning> warnings;
 
   /// It refers to this scenario.
   [[nodiscard]] Outlook outlook() const {
     const Catalogue& events = smoothed.size > 0 ? smoothed : history;
-    return {&events, events.segments[0], observed_from, start, end, smoothed.size == 0};
+    return {.events = &events,
+            .segment = events.segments[0],
+            .observed_from = observed_from,
+            .start = start,
+            .end = end,
+            .continues = smoothed.size == 0,
+            .profiles = &profiles};
   }
 
   /// Evenly over the region.
   Place draw_place(Random& random) const {
     if (!form.spatial) return {};
+    if (form.boundary) {
+      const auto [x, y] = form.boundary->draw(random);
+      return {x, y};
+    }
     if (options.region) return uniform_in(*options.region, random);
     const std::size_t k = triangles_.draw(random);
     double u = random.uniform();
@@ -79,12 +93,24 @@ class Scenario {
     return mark;
   }
 
+  Index draw_profile(Random& random) const {
+    return static_cast<Index>(donors_.empty() ? 0 : history.size + random.index(donors_.size()));
+  }
+
+  /// New events with the covariates of their profiles, and the names of their zones.
+  [[nodiscard]] Events dressed(Events events, std::vector<std::size_t> rows) const {
+    for (std::size_t& row : rows) row -= history.size;
+    for (const CovariateTerm& term : form.productivity)
+      events = events.with_covariate(donors_.select(rows).covariate(term.name));
+    return form.zoning ? form.zoning->labelled(events) : events;
+  }
+
  private:
-  static Catalogue arrange(const Events& events, double until) {
+  [[nodiscard]] Catalogue arrange(const Events& events, double until) const {
     if (events.sequences().names.size() > 1)
       fail({"a simulation continues one sequence, but ", events.sequences().names.size(), " were given"});
     require_between("the window's start", until, -0.99 * largest_value, largest_value);
-    return {events, {-largest_value, until}};
+    return {events, {-largest_value, until}, false, form.boundary};
   }
 
   void prepare_marks() {
@@ -93,6 +119,19 @@ class Scenario {
       fail({"a marked model with no history needs its reference mark"});
     reference = form.marks.reference_for(options.history.marks());
     history.add_marks(options.history, reference);
+  }
+
+  void prepare_covariates() {
+    const std::vector<std::size_t> past(history.origin.begin(), history.origin.end());
+    donors_ = !options.covariates_of.empty() ? options.covariates_of
+              : !options.smoothed.empty()    ? options.smoothed
+                                             : options.history.select(past);
+    if (donors_.empty())
+      fail({"a model with covariates of productivity needs a history, or other events to draw them from"});
+    profiles = history.covariates = columns_of(form.productivity, options.history, history.origin);
+    const Columns drawn = columns_of(form.productivity, donors_, identity_order(donors_.size()));
+    for (std::size_t c = 0; c < drawn.size(); ++c)
+      profiles[c].insert(profiles[c].end(), drawn[c].begin(), drawn[c].end());
   }
 
   void prepare_region() {
@@ -106,6 +145,7 @@ class Scenario {
     for (std::size_t k = 2; k < hull_.size(); ++k) triangles_.add(turn(hull_[0], hull_[k - 1], hull_[k]));
   }
 
+  Events donors_;
   std::vector<Place> hull_;
   WeightedChoice triangles_;
 };

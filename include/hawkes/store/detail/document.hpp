@@ -94,14 +94,19 @@ class Document {
     return std::move(values[0]);
   }
 
-  [[nodiscard]] std::vector<double> numbers(std::string_view key, std::size_t count) const {
-    const std::string line = text(key);
+  /// Those of one line with this key.
+  static std::vector<double> numbers_in(std::string_view key, std::string_view line) {
     std::vector<double> values;
     for (const std::string_view word : words_of(line)) {
       const auto value = parse_plain(word);
       if (!value) fail({"its ", key, " holds ", in_quotes(word), ", which is not a finite number"});
       values.push_back(*value);
     }
+    return values;
+  }
+
+  [[nodiscard]] std::vector<double> numbers(std::string_view key, std::size_t count) const {
+    std::vector<double> values = numbers_in(key, text(key));
     if (values.size() != count) fail({"its ", key, " has ", values.size(), " numbers, where ", count, " are needed"});
     return values;
   }

@@ -28,7 +28,7 @@ inline Draws decode_draws(ByteSource bytes) {
   const bool terms = std::find(draws.names.begin(), draws.names.end(), "branching_ratio_1") != draws.names.end();
   for (; draws.derived < draws.names.size(); ++draws.derived) {
     const std::string& name = draws.names[draws.names.size() - 1 - draws.derived];
-    if (name != "mean_branching_ratio" && !name.starts_with("share_") &&
+    if (name != "mean_branching_ratio" && !name.starts_with("share_") && !name.starts_with("rate_ratio_") &&
         !(name == "branching_ratio" && (terms || draws.derived > 1)))
       break;
   }

@@ -11,6 +11,7 @@
 
 #include "hawkes/core/description.hpp"
 #include "hawkes/store/detail/document.hpp"
+#include "hawkes/store/detail/setting_format.hpp"
 
 namespace hawkes::detail {
 
@@ -49,11 +50,12 @@ inline Window read_window(const Document& in) {
 }
 
 inline constexpr std::string_view model_title = "hawkes-model";
-inline constexpr int model_version = 2;
+inline constexpr int model_version = 3;
 
 /// Not finished, so that more lines can follow.
 inline DocumentWriter begin_model(const SavedModel& model) {
-  DocumentWriter out(model_title, model_version);
+  // A model that an older release can read in full stays in the version that it reads.
+  DocumentWriter out(model_title, model.setting || model.boundary ? model_version : 2);
   out.text("model", model.name);
   for (const auto& [name, value] : model.parameters) {
     require_finite(name, value);
@@ -72,6 +74,8 @@ inline DocumentWriter begin_model(const SavedModel& model) {
   if (model.projection) out.numbers("projection", {model.projection->longitude, model.projection->latitude});
   for (const std::string& type : model.types) out.text("type", type);
   write_window(out, model.window);
+  if (model.boundary) write_shape(out, "boundary", *model.boundary);
+  if (model.setting) write_setting(out, *setting_of(model));
   return out;
 }
 
@@ -100,6 +104,8 @@ inline SavedModel decode_model(std::string_view text) {
   if (in.has("projection")) model.projection = {in.numbers("projection", 2)[0], in.numbers("projection", 2)[1]};
   model.types = in.texts("type");
   model.window = read_window(in);
+  if (in.has("boundary")) model.boundary = read_shape("boundary", in.text("boundary"));
+  model.setting = read_setting(in, model.boundary);
   return model;
 }
 

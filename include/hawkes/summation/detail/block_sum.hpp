@@ -34,15 +34,18 @@ enum ParentRow : std::size_t { parent_total, likeliest_weight, likeliest, drawn,
 /// Works through the pairs a few hundred at a time, one stage after another, each a short vector loop.
 class BlockSum {
  public:
-  BlockSum(const PairKernel& kernel, Values values, const Request& request, InstructionSet instructions)
+  /// `tilts` are those of a tilted kernel, by the sources' positions. They must outlive this.
+  BlockSum(const PairKernel& kernel, Values values, const Request& request, InstructionSet instructions,
+           Values tilts = {})
       : kernel_(kernel),
+        tilts_(tilts),
         request_(request),
         instructions_(instructions),
         layout_(request.kind == Request::parents ? JetLayout{parent_rows - 1, 1}
                                                  : JetLayout{kernel.size(), request.order}),
         productivity_(kernel.productivity_at(values)),
         spread_(kernel.spread_at(values)) {
-    if (request == Request{} && !kernel.marked() && kernel.value_loop) {
+    if (request == Request{} && !kernel.marked() && !kernel.tilted && kernel.value_loop) {
       value_loop_ = kernel.value_loop(values, instructions);
       return;
     }
@@ -58,8 +61,9 @@ class BlockSum {
   void count_also(const BlockSum& other, double factor) { others_.emplace_back(&other, factor); }
 
   [[nodiscard]] JetLayout layout() const { return layout_; }
+  [[nodiscard]] Values tilts() const { return tilts_; }
   [[nodiscard]] bool takes_diagonals() const {
-    return kernel_.sides == Sides::earlier && request_.kind != Request::parents;
+    return kernel_.sides == Sides::earlier && request_.kind != Request::parents && !kernel_.tilted;
   }
 
   /// The working memory of one task. It begins with the sums: `lanes` entries for each component.
@@ -132,6 +136,11 @@ class BlockSum {
     measure_pairs(targets, sources, rows);
     time_stage_(rows + lag_row * stride, count, rows + time_row * stride, stride);
     if (space_stage_) space_stage_(rows + distance_row * stride, count, rows + space_row_ * stride, stride);
+    for (std::size_t j = sources.begin; j < sources.end && kernel_.tilted; ++j) {
+      const double tilt = tilts_[sources.position != nullptr ? sources.position[j] : j];
+      double* const logs = rows + time_row * stride + (j - sources.begin) * lanes;
+      for (std::size_t lane = 0; lane < lanes; ++lane) logs[lane] += tilt;
+    }
     weigh_pairs(count, rows, sums);
   }
 
@@ -255,6 +264,7 @@ class BlockSum {
   }
 
   const PairKernel& kernel_;
+  Values tilts_;
   Request request_;
   InstructionSet instructions_;
   JetLayout layout_;

@@ -12,6 +12,7 @@ struct DeviceCall {
   Request request;
   const TailBounds* bounds;  ///< Null if the kernel has none.
   Accuracy accuracy;         ///< A tolerance of 0 asks for all pairs.
+  Values tilts;              ///< By position, for a tilted kernel.
 };
 
 /// One kernel over one set of events, which stay on the devices between calls.

@@ -59,6 +59,24 @@ StageMaker stage_maker(const K& policy) {
   };
 }
 
+/// The same one argument at a time, which is quick to compile, for a formula that is seldom called.
+template <class Member, NamesParameters K>
+StageMaker plain_stage_maker(const K& policy) {
+  return [policy](Values values, int order, InstructionSet /*unused*/) {
+    return with_order(order, [&](auto constant) -> Stage {
+      constexpr int highest = decltype(constant)::value;
+      return [formula = call<Member>(policy, seed_parameters<highest>(policy, values).data())](
+                 const double* in, std::size_t count, double* out, std::size_t stride) {
+        for (std::size_t i = 0; i < count; ++i) {
+          const auto result = formula(in[i]);
+          for (std::size_t c = 0; c < JetLayout{arity<K>, highest}.components(); ++c)
+            out[c * stride + i] = component(result, c);
+        }
+      };
+    });
+  };
+}
+
 /// Records a log-density at an argument, and returns its components up to an order.
 using Tracer = std::function<std::vector<Expression>(Values, int order, const Expression& argument)>;
 
@@ -79,7 +97,7 @@ Tracer make_tracer(const K& kernel) {
 struct Factor {
   std::size_t size = 0;  ///< Its number of parameters.
   StageMaker log_density;
-  StageMaker cdf;  ///< For a temporal kernel only.
+  StageMaker cdf;
   std::function<ScalarFunction(Values)> scalar_log_density;
   std::function<ScalarFunction(Values)> log_tail_bound;
   std::function<Mixture(Values, int order, const LagRange&)> mixture;
@@ -95,7 +113,11 @@ Factor make_factor(const K& kernel) {
   Factor factor;
   factor.size = arity<K>;
   factor.log_density = stage_maker<LogDensity>(kernel);
-  if constexpr (TemporalKernel<K>) factor.cdf = stage_maker<Cdf>(kernel);
+  if constexpr (TemporalKernel<K>) {
+    factor.cdf = stage_maker<Cdf>(kernel);
+  } else {
+    factor.cdf = plain_stage_maker<Cdf>(kernel);
+  }
   factor.scalar_log_density = [kernel](Values values) -> ScalarFunction {
     return call<LogDensity>(kernel, values.data());
   };

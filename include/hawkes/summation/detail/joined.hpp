@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -43,6 +44,14 @@ struct Joined {
       if (!column->empty() || column == &points.t) column->resize(points.size + lanes);
     }
     points.measure_lags();
+  }
+
+  /// Logarithms of weights, from one for each source to one for each point. None stay none.
+  [[nodiscard]] std::vector<double> by_point(std::span<const double> tilts) const {
+    std::vector<double> spread;
+    for (std::size_t i = 0, j = 0; i < points.size && !tilts.empty(); ++i)
+      spread.push_back(points.is_source(i) ? tilts[j++] : -std::numeric_limits<double>::infinity());
+    return spread;
   }
 };
 

@@ -11,6 +11,7 @@
 
 #include "hawkes/core/detail/recent.hpp"
 #include "hawkes/core/plan.hpp"
+#include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/summation/detail/all_pairs.hpp"
 #include "hawkes/summation/detail/device_sum.hpp"
 #include "hawkes/summation/detail/joined.hpp"
@@ -58,8 +59,8 @@ class KernelSum {
   [[nodiscard]] const SumSettings& settings() const { return settings_; }
 
   /// One sum for each target. Each sum S is within tolerance · (floor + S) of the sum over all pairs.
-  SumReport sum(Values values, const Request& request, double floor, JetArrays& out) {
-    return sum(BlockSum(kernel_, values, request, settings_.executor.instructions), values, request, floor, out);
+  SumReport sum(Values values, const Request& request, double floor, JetArrays& out, Values tilts = {}) {
+    return sum(BlockSum(kernel_, values, request, settings_.executor.instructions, tilts), values, request, floor, out);
   }
 
   /// The same, where pairs go through a BlockSum that the caller has made from those values and that request.
@@ -70,8 +71,10 @@ class KernelSum {
     const bool exact = settings_.tolerance == 0 || longest_sequence_ <= few_sources || all_points().longest_lag == 0;
     const bool all_pairs = exact || !TailBounds::available(kernel_);
     JetArrays by_point;
+    const Vector tilts = joined_ ? joined_->by_point(block.tilts()) : Vector{};
     SumCall call{all_points(),
                  joined_ ? joined_->weights : weights_,
+                 joined_ ? tilts : block.tilts(),
                  extent_,
                  longest_sequence_,
                  kernel_,
@@ -146,9 +149,9 @@ class KernelSum {
     if (TailBounds::available(kernel_) && sources_->size > 0) call.measure_reach();
     if (!all_pairs) shape = tree_shape(call.reach);
     if (all_pairs) call.accuracy.tolerance = 0;
-    on_devices_->sum(
-        {trees_.get(*sources_, shape), call.values, request, call.bounds ? &*call.bounds : nullptr, call.accuracy},
-        settings_.executor, call.out);
+    on_devices_->sum({trees_.get(*sources_, shape), call.values, request, call.bounds ? &*call.bounds : nullptr,
+                      call.accuracy, call.tilts},
+                     settings_.executor, call.out);
     return {{{all_pairs ? "device all-pairs" : "device neighbours", sources_->size}}, !all_pairs};
   }
 

@@ -122,7 +122,7 @@ class Lattice {
 };
 
 inline const char* try_lattice(SumCall& call) {
-  if (call.kernel.marked() || !TailBounds::available(call.kernel)) return "";
+  if (call.kernel.marked() || call.kernel.tilted || !TailBounds::available(call.kernel)) return "";
   call.measure_reach();
   // Reading and spreading one event cost about as much as this many pairs.
   constexpr double least_in_reach = 128;

@@ -55,13 +55,15 @@ struct PairKernel {
   /// The marks are the logarithms of fixed weights.
   bool weighted = false;
   std::function<ValueLoop(Values, InstructionSet)> value_loop = {};  ///< Ignores marks. It may be empty.
+  /// Each sum is given the logarithm of one more weight for each source, which has no derivatives.
+  bool tilted = false;
 
   [[nodiscard]] std::size_t size() const {
     return time.size + space.size + (productivity ? 1 : 0) + (spread_of ? 1 : 0);
   }
   /// The kernel integrated over the plane. Its parameters are those of `time`, then the productivity.
   [[nodiscard]] PairKernel in_time_alone() const {
-    return space ? PairKernel{time, {}, sides, productivity, {}, weighted} : *this;
+    return space ? PairKernel{time, {}, sides, productivity, {}, weighted, {}, tilted} : *this;
   }
 
   [[nodiscard]] bool marked() const { return productivity || spread_of || weighted; }

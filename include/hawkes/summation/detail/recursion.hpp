@@ -43,14 +43,17 @@ class Recursion {
   }
 
   /// With `marked`, each event has the weight exp(productivity · mark), and the productivity is one more parameter.
-  void sum(const Mixture& mixture, bool marked, double productivity, JetArrays& out) {
+  /// `tilts` are the logarithms of further weights, or empty.
+  void sum(const Mixture& mixture, bool marked, double productivity, Values tilts, JetArrays& out) {
     std::vector<std::vector<Tap>> taps(mixture.rates.size());
     const auto last_extra = static_cast<std::size_t>(marked ? mixture.layout.order : 0);
     for (std::size_t extra = 0; extra <= last_extra; ++extra) {
-      if (marked) {
+      if (marked || !tilts.empty()) {
         arrange([&](std::size_t i) {
-          const double mark = points_.mark[i];
-          return std::exp(productivity * mark) * (extra == 0 ? 1 : extra == 1 ? mark : mark * mark);
+          const double mark = marked ? points_.mark[i] : 0;
+          return std::exp(productivity * mark + (tilts.empty() ? 0 : tilts[i])) * (extra == 0   ? 1
+                                                                                   : extra == 1 ? mark
+                                                                                                : mark * mark);
         });
       }
       for (std::size_t k = 0; k < taps.size(); ++k) {
@@ -59,9 +62,10 @@ class Recursion {
       }
       // Past this many time scales, all of a run's older events together are below the rounding of its newest,
       // if that is a source: exp(-45) is 3e-20.
-      const double memory = !points_.roles.empty() ? infinity
-                                                   : 45 + std::log(static_cast<double>(points_.size)) +
-                                                         2 * std::abs(productivity) * widest_mark_;
+      const double memory =
+          !points_.roles.empty() || !tilts.empty()
+              ? infinity
+              : 45 + std::log(static_cast<double>(points_.size)) + 2 * std::abs(productivity) * widest_mark_;
       Buffer states(tasks_ * taps.size() * state_size, 0.0);
       executor_.for_each(tasks_, [&](std::size_t task) { summarise_runs(task, mixture, memory, states); });
       scan(mixture, states);
@@ -213,7 +217,7 @@ inline const char* try_recursion(SumCall& call) {
   call.all_done = mixture && 2 * mixture->rates.size() <= call.longest_sequence;
   if (call.all_done) {
     call.kept<Recursion>(call.points, call.executor)
-        .sum(*mixture, call.kernel.productivity, call.kernel.productivity_at(call.values), call.out);
+        .sum(*mixture, call.kernel.productivity, call.kernel.productivity_at(call.values), call.tilts, call.out);
   }
   return "recursion";
 }

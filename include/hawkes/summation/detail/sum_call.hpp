@@ -25,6 +25,7 @@ struct Reach {
 struct SumCall {
   const Points& points;  ///< The sources and the targets together, in time order.
   Values weights;        ///< Of each point, for a weighted kernel.
+  Values tilts;          ///< Of each point, for a tilted kernel.
   const Extent& extent;
   std::size_t longest_sequence;  ///< In sources.
   const PairKernel& kernel;
@@ -50,7 +51,7 @@ struct SumCall {
   /// Sets `bounds` and `reach`, for a kernel that has tail bounds.
   void measure_reach() {
     if (bounds) return;
-    bounds.emplace(kernel, values, points, extent);
+    bounds.emplace(kernel, values, points, extent, tilts);
     // With no floor, a typical sum is taken to be a millionth of the peak.
     const double level =
         accuracy.tolerance / static_cast<double>(points.size) * std::max(accuracy.floor, 1e-6 * bounds->peak());

@@ -80,7 +80,7 @@ struct Extent {
   [[nodiscard]] double greatest(double factor) const { return std::max(factor * least_mark, factor * greatest_mark); }
 };
 
-/// A pair contributes at most time.from(lag) · space.from(distance²), whatever its mark.
+/// A pair contributes at most time.from(lag) · space.from(distance²), whatever its mark and tilt.
 struct TailBounds {
   TailTable time;
   TailTable space;
@@ -89,9 +89,10 @@ struct TailBounds {
     return kernel.time.log_tail_bound && (!kernel.space || kernel.space.log_tail_bound);
   }
 
-  TailBounds(const PairKernel& kernel, Values values, const Points& points, const Extent& extent) {
+  TailBounds(const PairKernel& kernel, Values values, const Points& points, const Extent& extent, Values tilts) {
     const double spread = kernel.spread_at(values);
-    const double log_weight = extent.greatest(kernel.productivity_at(values) - spread);
+    const double log_weight = extent.greatest(kernel.productivity_at(values) - spread) +
+                              (tilts.empty() ? 0 : *std::max_element(tilts.begin(), tilts.end()));
     const ScalarFunction log_g = kernel.time.log_tail_bound(values);
     const double least_lag = kernel.sides == Sides::all ? 0 : std::min(points.least_gap, 1e100);
     const ScalarFunction in_time = [&](double lag) { return log_weight + log_g(std::max(lag, least_lag)); };

@@ -18,8 +18,11 @@ namespace hawkes::detail {
 /// is mirrored. O(N), and less where G has reached 1.
 class WindowMass {
  public:
-  WindowMass(const PairKernel& kernel, const Points& points, Values values, int order, const Executor& executor)
+  /// `tilts` are the logarithms of further weights, or empty.
+  WindowMass(const PairKernel& kernel, const Points& points, Values values, int order, const Executor& executor,
+             Values tilts = {})
       : kernel_(kernel),
+        tilts_(tilts),
         points_(points),
         executor_(executor),
         own_{kernel.time.size, order},
@@ -28,7 +31,8 @@ class WindowMass {
         cdf_(kernel.time.cdf(values.first(kernel.time.size), order, executor.instructions)) {}
 
   std::vector<double> total() {
-    const double saturation = kernel_.productivity || kernel_.weighted ? infinity : find_saturation();
+    const double saturation =
+        kernel_.productivity || kernel_.weighted || !tilts_.empty() ? infinity : find_saturation();
     for (const Segment& segment : points_.segments) {
       add_pieces(segment.begin, segment.end, segment.end_time, true, 1, saturation);
       add_pieces(segment.begin, segment.scored, segment.start_time, true, -1, saturation);
@@ -95,6 +99,7 @@ class WindowMass {
       lags[i] = std::abs(piece.edge - points_.t[piece.begin + std::min(i, count - 1)]);
       weights[i] = i >= count ? 0 : marks != nullptr ? piece.sign * std::exp(productivity_ * marks[i]) : piece.sign;
     }
+    for (std::size_t i = 0; i < count && !tilts_.empty(); ++i) weights[i] *= std::exp(tilts_[piece.begin + i]);
     cdf_(lags, padded(count), cdf, chunk);
     // Where G is 1 its derivatives are 0, though a formula may overflow on the way to that.
     const auto dot = [&](std::size_t component) {
@@ -127,6 +132,7 @@ class WindowMass {
   }
 
   const PairKernel& kernel_;
+  Values tilts_;
   const Points& points_;
   Executor executor_;
   JetLayout own_;

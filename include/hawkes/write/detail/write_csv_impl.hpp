@@ -15,6 +15,18 @@ namespace hawkes {
 
 namespace detail {
 
+/// Those whose names no other column has.
+inline std::vector<const Covariate*> written_covariates(const Events& events) {
+  std::vector<const Covariate*> covariates;
+  for (const std::string& name : events.covariate_names()) {
+    const bool taken = name == "time" || (name == "sequence" && events.has_sequences()) ||
+                       (name == "mark" && events.has_marks()) ||
+                       ((name == "x" || name == "y") && events.has_places()) || (name == "type" && events.has_types());
+    if (!taken) covariates.push_back(&events.covariate(name));
+  }
+  return covariates;
+}
+
 inline void write_event_header(CsvWriter& out, const Events& events) {
   if (events.has_sequences()) out << "sequence";
   out << "time";
@@ -23,14 +35,18 @@ inline void write_event_header(CsvWriter& out, const Events& events) {
         << "y";
   if (events.has_marks()) out << "mark";
   if (events.has_types()) out << "type";
+  for (const Covariate* covariate : written_covariates(events)) out << covariate->name;
 }
 
-inline void write_event(CsvWriter& out, const Events& events, std::size_t i) {
+inline void write_event(CsvWriter& out, const Events& events, const std::vector<const Covariate*>& covariates,
+                        std::size_t i) {
   if (events.has_sequences()) out << events.sequences().names[events.sequences().codes[i]];
   out << events.time()[i];
   if (events.has_places()) out << events.x()[i] << events.y()[i];
   if (events.has_marks()) out << events.marks()[i];
   if (events.has_types()) out << events.types().names[events.types().codes[i]];
+  for (const Covariate* own : covariates)
+    own->is_text() ? out << own->labels.names[own->labels.codes[i]] : out << own->values[i];
 }
 
 /// The row from 1 of the event at a position, or an empty cell.
@@ -45,7 +61,8 @@ inline void write_row_number(CsvWriter& out, std::optional<std::size_t> position
 HAWKES_API void write_csv(const std::string& path, const Events& events) {
   detail::CsvWriter out(path);
   detail::write_event_header(out, events);
-  for (std::size_t i = 0; out.end_row(), i < events.size(); ++i) detail::write_event(out, events, i);
+  const auto covariates = detail::written_covariates(events);
+  for (std::size_t i = 0; out.end_row(), i < events.size(); ++i) detail::write_event(out, events, covariates, i);
   out.commit();
 }
 
@@ -56,11 +73,12 @@ HAWKES_API void write_csv(const std::string& path, const Simulation& simulation,
   };
   detail::CsvWriter out(path);
   detail::write_event_header(out, simulation.events);
+  const auto covariates = detail::written_covariates(simulation.events);
   const bool tree = simulation.parent.size() == simulation.events.size();
   if (tree) out.cells({"parent", "generation"});
   if (!simulation.history_parent.empty()) out << "history_parent";
   for (std::size_t i = 0; out.end_row(), i < simulation.events.size(); ++i) {
-    detail::write_event(out, simulation.events, i);
+    detail::write_event(out, simulation.events, covariates, i);
     if (!tree) continue;
     detail::write_row_number(out, position(simulation.parent[i]), {});
     out << simulation.generation[i];

@@ -10,8 +10,8 @@
 
 namespace hawkes::detail::cl {
 
-/// The statements read `lag`, `squared` and `mark`, and call ADD(component, term), which drops a term whose `weight` is
-/// 0. They are the device's form of BlockSum, with every weight divided by exp(log_unit).
+/// The statements read `lag`, `squared`, `mark` and `tilt`, and call ADD(component, term), which drops a term whose
+/// `weight` is 0. They are the device's form of BlockSum, with every weight divided by exp(log_unit).
 inline Recording record_pair(const PairKernel& kernel, Values values, const Request& request, double log_unit) {
   Recording recording;
   const Expression mark(recording, "mark");
@@ -36,6 +36,7 @@ inline Recording record_pair(const PairKernel& kernel, Values values, const Requ
                kernel.spread_of ? squared * exp(-kernel.spread_at(values) * mark) : squared);
   }
   if (kernel.marked()) exponent = exponent + (kernel.productivity_at(values) - kernel.spread_at(values)) * mark;
+  if (kernel.tilted) exponent = exponent + Expression(recording, "tilt");
   if (kernel.productivity && layout.order >= 1) log[JetLayout::first(first_marked)] = mark;
   if (kernel.spread_of && layout.order >= 1) {
     const std::size_t spread = layout.size - 1;

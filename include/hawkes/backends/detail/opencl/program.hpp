@@ -77,21 +77,24 @@ typedef double offset;
 #if GROUP > 1
 #define SOURCE(axis) staged_##axis[j]
 #define SOURCE_MARK staged_mark[j]
+#define SOURCE_TILT staged_tilt[j]
 #else
 #define SOURCE(axis) offset_of(axis[base + j], axis[job.x])
 #define SOURCE_MARK marks[base + j]
+#define SOURCE_TILT tilts[base + j]
 #endif
 
 // A job is a tile's first row and its number of rows, then the first and the end of its runs of sources.
 kernel __attribute__((reqd_work_group_size(GROUP, 1, 1)))
 void sum_pairs(global const coordinate* restrict t, global const coordinate* restrict x,
                global const coordinate* restrict y, global const scalar* restrict marks,
-               global const uint4* restrict jobs, global const uint2* restrict runs,
+               global const scalar* restrict tilts, global const uint4* restrict jobs,
+               global const uint2* restrict runs,
                constant scalar* restrict constants, global scalar* restrict partial,
                const float time_unit, const float length_unit) {
 #if GROUP > 1
   local offset staged_t[CHUNK], staged_x[CHUNK], staged_y[CHUNK];
-  local scalar staged_mark[CHUNK];
+  local scalar staged_mark[CHUNK], staged_tilt[CHUNK];
 #endif
   const uint4 job = jobs[get_group_id(0)];
   const uint item = get_local_id(0);
@@ -118,6 +121,9 @@ void sum_pairs(global const coordinate* restrict t, global const coordinate* res
 #if MARKS
         staged_mark[j] = marks[base + j];
 #endif
+#if TILTS
+        staged_tilt[j] = tilts[base + j];
+#endif
       }
       barrier(CLK_LOCAL_MEM_FENCE);
 #endif
@@ -136,6 +142,9 @@ void sum_pairs(global const coordinate* restrict t, global const coordinate* res
 #endif
 #if MARKS
         const real mark = (real)(SOURCE_MARK);
+#endif
+#if TILTS
+        const real tilt = (real)(SOURCE_TILT);
 #endif
 )";
 
@@ -169,9 +178,11 @@ kernel void reduce_jobs(global const uint* restrict first_job, global const scal
 
 inline std::string program_source(const PairKernel& kernel, const Recording& pair, std::size_t components,
                                   const Geometry& geometry) {
-  return concat({"#define WIDTH ", geometry.width, "\n#define GROUP ", geometry.group, "\n#define MIXED ",
-                 geometry.mixed, "\n#define COMPONENTS ", components, "\n#define PLACES ",
-                 static_cast<bool>(kernel.space), "\n#define MARKS ", kernel.marked(), "\n#define MIRRORED ",
-                 kernel.sides != Sides::earlier, program_types, program_math, program_head, pair.code, program_tail});
+  const auto define = [](const char* name, std::size_t value) { return concat({"#define ", name, " ", value, "\n"}); };
+  return concat({define("WIDTH", geometry.width), define("GROUP", geometry.group),
+                 define("MIXED", geometry.mixed ? 1 : 0), define("COMPONENTS", components),
+                 define("PLACES", kernel.space ? 1 : 0), define("MARKS", kernel.marked() ? 1 : 0),
+                 define("TILTS", kernel.tilted ? 1 : 0), define("MIRRORED", kernel.sides != Sides::earlier ? 1 : 0),
+                 program_types, program_math, program_head, pair.code, program_tail});
 }
 }  // namespace hawkes::detail::cl

@@ -53,6 +53,7 @@ class Worker {
     }
     components_ = components;
     send_scalars(constants, pair.constants);
+    send_scalars(tilts, kernel.tilted ? gather(call.tilts, call.tree.position) : Vector{});
   }
 
   /// The most tiles in one launch: its partial sums take at most 32 MB, or a quarter of the limit on memory.
@@ -68,7 +69,7 @@ class Worker {
     reserve(partial, job_count * each * scalar_size());
     reserve(sums, tiles.size() * each * scalar_size());
     const std::size_t group = placement_.geometry.group;
-    run(sum_pairs_, job_count * group, &group, {t, x, y, marks, jobs, runs, constants, partial}, time_unit_,
+    run(sum_pairs_, job_count * group, &group, {t, x, y, marks, tilts, jobs, runs, constants, partial}, time_unit_,
         length_unit_);
     run(reduce_jobs_, (tiles.size() * each + 255) / 256 * 256, nullptr, {first_jobs, partial, sums},
         static_cast<cl_uint>(tiles.size() * each));
@@ -83,7 +84,7 @@ class Worker {
   }
 
  private:
-  enum Slot : std::size_t { t, x, y, marks, constants, jobs, runs, first_jobs, partial, sums, slots };
+  enum Slot : std::size_t { t, x, y, marks, tilts, constants, jobs, runs, first_jobs, partial, sums, slots };
 
   [[nodiscard]] std::size_t tile_size() const { return placement_.geometry.group * placement_.geometry.width; }
   [[nodiscard]] std::size_t scalar_size() const { return placement_.geometry.mixed ? sizeof(float) : sizeof(double); }

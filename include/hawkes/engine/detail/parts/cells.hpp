@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
-#include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -17,12 +17,14 @@ namespace hawkes::detail {
 struct Cells {
   std::shared_ptr<const std::vector<Rectangle>> boxes;
   std::function<std::size_t(double, double)> cell_of;
+  std::optional<Boundary> boundary;
+  std::shared_ptr<const Vector> inside;  ///< The share of each cell that is within the boundary.
 };
 
 class CellsPart final : public Part {
  public:
   CellsPart(const Cells& cells, const Binding& binding)
-      : Part(binding.events->size, binding.settings.executor.instructions) {
+      : Part(binding.events->size, binding.settings.executor.instructions), inside_(cells.inside) {
     const std::vector<Rectangle>& boxes = *cells.boxes;
     const Catalogue& events = *binding.events;
     for (std::size_t k = 0; k < boxes.size(); ++k) {
@@ -51,11 +53,12 @@ class CellsPart final : public Part {
   }
 
   Vector integrate(Values own, int order) override {
-    Vector mass(order > 0 ? 1 + own.size() : 1, 1);
-    mass[0] = std::accumulate(own.begin(), own.end(), 0.0);
+    Vector mass{dot(own, *inside_)};
+    if (order > 0) mass.insert(mass.end(), inside_->begin(), inside_->end());
     return mass;
   }
 
+  std::shared_ptr<const Vector> inside_;
   Vector densities_;  ///< Of each cell, in units of the first one's.
 };
 
@@ -67,7 +70,7 @@ inline Law law_of_cells(const Cells& cells, Values own) {
     Rectangle bounds = empty_box;
   };
   const auto shared = std::make_shared<Shared>(Shared{cells, {own.begin(), own.end()}});
-  for (const double rate : own) shared->choice.add(rate);
+  for (std::size_t k = 0; k < own.size(); ++k) shared->choice.add(own[k] * (*cells.inside)[k]);
   for (const Rectangle& box : *cells.boxes)
     include(shared->bounds, box.x0, box.y0), include(shared->bounds, box.x1, box.y1);
   Law law{shared->choice.total()};
@@ -79,7 +82,10 @@ inline Law law_of_cells(const Cells& cells, Values own) {
     return cell < rates.size() && rates[cell] > 0 ? rates[cell] / choice.total() / (*grid.boxes)[cell].area() : 0;
   };
   law.draw_place = [shared](double /*t*/, Random& random) {
-    return uniform_in((*shared->cells.boxes)[shared->choice.draw(random)], random);
+    for (const Rectangle& box = (*shared->cells.boxes)[shared->choice.draw(random)];;) {
+      const Place place = uniform_in(box, random);
+      if (!shared->cells.boundary || shared->cells.boundary->contains(place.x, place.y)) return place;
+    }
   };
   law.scatter = [shared](double mass, const Curve& /*others*/, Scatter& scatter) {
     scatter.boxes = shared->cells.boxes;

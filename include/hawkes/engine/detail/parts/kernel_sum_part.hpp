@@ -1,6 +1,7 @@
 // A part that sums a kernel over events, as each term of the trigger does.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <utility>
 
@@ -17,6 +18,8 @@ class KernelSumPart : public Part {
         sum(std::move(sources), targets, std::move(kernel), linear, settings, std::move(weights)) {}
 
   KernelSum sum;
+  /// Its integral with derivatives up to an order, where the window alone does not give that.
+  std::function<Vector(Values own, int order)> mass;
 
  protected:
   SumReport compute(Values own, const Request& request, double floor, JetArrays& out) override {
@@ -24,9 +27,10 @@ class KernelSumPart : public Part {
   }
 
   Vector integrate(Values own, int order) override {
-    Vector mass = WindowMass(sum.kernel(), sum.sources(), own, order, sum.settings().executor).total();
-    for (double& component : mass) component *= scale;
-    return mass;
+    Vector total =
+        mass ? mass(own, order) : WindowMass(sum.kernel(), sum.sources(), own, order, sum.settings().executor).total();
+    for (double& component : total) component *= scale;
+    return total;
   }
 };
 

@@ -97,7 +97,11 @@ class TimeIntegral {
             plus(Vector(nodes.size), part->scale, {part->values(pick(all, positions), {}, 0).rows[0], nodes.size}));
       return each;
     };
-    const std::vector<Panel> panels = PanelSearch(binding_.events->segments, rates, exact).run();
+    Vector cuts;
+    for (const Part* part : parts_) {
+      for (const double cut : part->cuts()) cuts.push_back(cut);
+    }
+    const std::vector<Panel> panels = PanelSearch(binding_.events->segments, rates, exact, cuts).run();
     Vector weights;
     Integral result{{}, {}, {0}};
     for (const Panel& panel : panels) {
@@ -217,10 +221,12 @@ inline Curve tabulate(const std::vector<Law>& timed, const Outlook& outlook) {
     }
     return each;
   };
+  Vector cuts;
+  for (const Law& law : timed) cuts.insert(cuts.end(), law.cuts.begin(), law.cuts.end());
   const Segment whole{0, 0, 0, outlook.start, outlook.end};
   if (!(outlook.end > outlook.start)) return [](Values times, double* out) { std::fill_n(out, times.size(), 0.0); };
-  return [table = std::make_shared<const RateTable>(PanelSearch({&whole, 1}, rates, exact).run())](Values times,
-                                                                                                   double* out) {
+  return [table = std::make_shared<const RateTable>(PanelSearch({&whole, 1}, rates, exact, cuts).run())](Values times,
+                                                                                                         double* out) {
     for (const double t : times) *out++ = table->integral(t);
   };
 }
@@ -234,6 +240,8 @@ inline Law multiply_laws(std::vector<Law> factors, const Outlook& outlook) {
     product.level *= factor.level;
     if (factor.draw_place)
       product.density = factor.density, product.draw_place = factor.draw_place, product.scatter = factor.scatter;
+    if (!factor.zone_densities.empty()) product.zone_densities = factor.zone_densities;
+    if (factor.wander.walk_variance > 0) product.wander = factor.wander;
     if (!factor.rates) continue;
     all.push_back(factor.rates);
     if (!factor.draw_place) even.push_back(factor.rates);
@@ -245,9 +253,10 @@ inline Law multiply_laws(std::vector<Law> factors, const Outlook& outlook) {
   product.rates = product_of(all);
   if (timed.empty()) return product;
   product.integrals = timed.size() == 1 && timed[0].integrals ? timed[0].integrals : tabulate(timed, outlook);
-  // Proposals know nothing of other factors in time, and bring their own places.
-  if (timed.size() == 1 && (timed[0].draw_place || !product.draw_place))
-    product.proposals = timed[0].proposals, product.propose = timed[0].propose;
+  // Proposals know nothing of other factors in time.
+  if (timed.size() == 1)
+    product.proposals = timed[0].proposals, product.propose = timed[0].propose,
+    product.proposes_place = timed[0].proposes_place;
   return product;
 }
 

@@ -5,8 +5,10 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <memory>
 #include <numeric>
+#include <optional>
 
 #include "hawkes/process/detail/cdf_sums.hpp"
 #include "hawkes/process/detail/law.hpp"
@@ -17,6 +19,11 @@ struct Smoothing {
   Distribution lag;
   Distribution squared;  ///< Of the distance from each event; empty if the smoother is in time alone.
   Outlook outlook;
+  // For a smoother in space within a boundary: that, and the share of each event's kernel that is inside it.
+  std::optional<Boundary> boundary = {};
+  Vector inside = {};
+
+  [[nodiscard]] bool observes(const Place& place) const { return !boundary || boundary->contains(place.x, place.y); }
 
   [[nodiscard]] Values times() const {
     return {outlook.events->t.data() + outlook.segment.begin, outlook.segment.size()};
@@ -51,17 +58,27 @@ inline Law continued_smoother(const Smoothing& smoothing) {
     recent->add(t >= outlook.observed_from
                     ? std::exp(smoothing.lag.log_density(std::max(outlook.start - t, 1e-9 * observed)))
                     : 0);
-  Law law{recent->total() * smoothing.lag.cdf(observed / 2) / smoothing.lag.cdf(observed)};
+  double kept = 1;
+  for (std::size_t n = 0; n < smoothing.inside.size() && recent->total() > 0; ++n)
+    kept -= (1 - smoothing.inside[n]) * (recent->total_to(n) - (n > 0 ? recent->total_to(n - 1) : 0)) / recent->total();
+  Law law{kept * recent->total() * smoothing.lag.cdf(observed / 2) / smoothing.lag.cdf(observed)};
   if (!smoothing.squared) return law;
-  law.density = [=](double /*t*/, const Place& place, bool /*extend*/) { return smoothing.density(place, *recent); };
-  law.draw_place = [=](double /*t*/, Random& random) { return smoothing.near(recent->draw(random), random); };
+  law.density = [=](double /*t*/, const Place& place, bool /*extend*/) {
+    return smoothing.density(place, *recent) / kept;
+  };
+  law.draw_place = [=](double /*t*/, Random& random) {
+    for (;;) {
+      if (const Place place = smoothing.near(recent->draw(random), random); smoothing.observes(place)) return place;
+    }
+  };
   return law;
 }
 
 /// Each event's share of the smoother within the outlook. Other factors are averaged over quantiles of its kernel.
 inline Vector smoothed_masses(const Smoothing& smoothing, const Curve& others) {
   constexpr int quantiles = 16;
-  const auto& [lag, squared, outlook] = smoothing;
+  const Distribution& lag = smoothing.lag;
+  const Outlook& outlook = smoothing.outlook;
   const Values times = smoothing.times();
   Vector masses(times.size());
   for (std::size_t j = 0; j < times.size() && !others; ++j)
@@ -82,7 +99,8 @@ inline Law law_of_smoother(const Smoothing& smoothing) {
   const auto sums = [smoothing](const std::function<double(double)>& function, CdfSums::Mirror mirror,
                                 double factor) -> Curve {
     return [=](Values times, double* out) {
-      for (const double sum : CdfSums(smoothing.times(), {}, function, mirror).at(times, smoothing.outlook.executor))
+      for (const double sum :
+           CdfSums(smoothing.times(), smoothing.inside, function, mirror).at(times, smoothing.outlook.executor))
         *out++ = factor * sum;
     };
   };
@@ -99,9 +117,10 @@ inline Law law_of_smoother(const Smoothing& smoothing) {
     const double lag = smoothing.lag.draw(random);
     const double t = times[j] + (random.uniform() < 0.5 ? lag : -lag);
     if (smoothing.squared) place = smoothing.near(j, random);
-    return t;
+    return smoothing.observes(place) ? t : std::numeric_limits<double>::quiet_NaN();
   };
   if (!smoothing.squared) return law;
+  law.proposes_place = true;
   law.draw_place = [smoothing, reach = smoothing.lag.quantile(1 - 1e-12)](double t, Random& random) {
     const Values times = smoothing.times();
     const auto first = std::lower_bound(times.begin(), times.end() - 1, t - reach);
@@ -112,7 +131,8 @@ inline Law law_of_smoother(const Smoothing& smoothing) {
   };
   law.scatter = [smoothing](double mass, const Curve& others, Scatter& scatter) {
     const Vector masses = smoothed_masses(smoothing, others);
-    const double total = std::accumulate(masses.begin(), masses.end(), 0.0);
+    const double total =
+        smoothing.boundary ? dot(masses, smoothing.inside) : std::accumulate(masses.begin(), masses.end(), 0.0);
     scatter.kernel = smoothing.squared;
     scatter.near_events.resize(smoothing.outlook.events->size);
     for (std::size_t j = 0; j < masses.size() && total > 0; ++j)

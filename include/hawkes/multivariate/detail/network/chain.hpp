@@ -83,7 +83,7 @@ class NetworkChain {
     double shape = options_.priors.weight_rate_shape;
     double rate = options_.priors.weight_rate_rate;
     for (const TargetState& target : targets) {
-      for (const Edge& edge : target.edges) {
+      for (const Link& edge : target.edges) {
         shape += edge.present ? options_.priors.weight_shape : 0;
         rate += edge.strength();
       }

@@ -15,7 +15,7 @@
 
 namespace hawkes::detail {
 
-struct Edge {
+struct Link {
   bool present = false;
   double weight = 0;
   Impulse impulse;
@@ -26,7 +26,7 @@ struct Edge {
 struct TargetState {
   double level = 0;         ///< μ.
   double swing = 0;         ///< α.
-  std::vector<Edge> edges;  ///< By source.
+  std::vector<Link> edges;  ///< By source.
   // Left by the last update, for those of the shared parameters.
   std::vector<double> cell_counts = {};  ///< Events that were put down to α · exp(y).
   double log_likelihood = 0;
@@ -93,7 +93,7 @@ class ColumnRates {
   /// Calls `take(pair, weight · g(lag))` for each pair from a source, whether or not its edge is present.
   template <std::invocable<std::size_t, double> Take>
   void for_pairs(std::size_t source, const Take& take) {
-    const Edge& edge = state_.edges[source];
+    const Link& edge = state_.edges[source];
     const double peak = std::log(edge.weight * std::sqrt(edge.impulse.precision / (2 * std::numbers::pi)));
     for (std::size_t begin = column_.first[source]; begin < column_.first[source + 1]; begin += chunk) {
       const std::size_t count = std::min(chunk, column_.first[source + 1] - begin);
@@ -170,7 +170,7 @@ class ColumnUpdate : ColumnRates {
  private:
   /// With the parents summed out. An absent edge's parameters are a fresh draw from their prior.
   void update_presence(std::size_t source, double log_odds) {
-    Edge& edge = own_.edges[source];
+    Link& edge = own_.edges[source];
     if (!edge.present)
       edge = {false, random_.gamma(priors_.weight_shape) / shared_.weight_rate, draw_impulse(priors_, {}, random_)};
     log_odds -= edge.weight * data_.mass(source, edge.impulse);
@@ -230,7 +230,7 @@ class ColumnUpdate : ColumnRates {
                     children.squares + column_.z[pair] * column_.z[pair]};
       point -= term;
     });
-    Edge& edge = own_.edges[source];
+    Link& edge = own_.edges[source];
     const double mass = data_.mass(source, edge.impulse);
     edge.weight = random_.gamma(priors_.weight_shape + children.count) / (shared_.weight_rate + mass);
     const Impulse proposed = draw_impulse(priors_, children, random_);

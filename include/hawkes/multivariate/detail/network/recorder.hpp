@@ -34,7 +34,7 @@ class StateRecorder {
       state.level.push_back(target.level);
       if (chain.has_process()) state.swing.push_back(target.swing * scale);
       for (Index j = 0; j < types_; ++j) {
-        const Edge& edge = target.edges[j];
+        const Link& edge = target.edges[j];
         if (!edge.present) continue;
         const auto [mean, precision] = edge.impulse;
         Moments& own = moments_[k * types_ + j];

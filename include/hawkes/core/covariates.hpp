@@ -1,0 +1,136 @@
+// Covariates as the terms of a regression.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <set>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "hawkes/core/events.hpp"
+
+namespace hawkes {
+
+/// The most levels that a covariate of text may have. Each but the first is a parameter.
+inline constexpr std::size_t most_levels = 64;
+
+/// How a covariate enters a model: by one coefficient, or by one for each of its levels but the first.
+struct CovariateTerm {
+  std::string name;
+  std::vector<std::string> levels = {};  ///< Empty for numbers.
+
+  /// With the levels that occur, in the order of their bytes. Throws InvalidInput if there are too many.
+  static CovariateTerm of(const Covariate& covariate) {
+    const std::set<std::uint32_t> used(covariate.labels.codes.begin(), covariate.labels.codes.end());
+    CovariateTerm term{covariate.name};
+    for (const std::uint32_t code : used) term.levels.push_back(covariate.labels.names[code]);
+    std::sort(term.levels.begin(), term.levels.end());
+    if (term.levels.size() > most_levels)
+      detail::fail({detail::in_quotes(term.name), " is text with ", term.levels.size(), " levels, such as ",
+                    detail::in_quotes(term.levels.back()), ", and a covariate may have ", most_levels});
+    return term;
+  }
+};
+
+/// The terms of some of the events' covariates. Throws InvalidInput if the events lack one.
+inline std::vector<CovariateTerm> terms_of(const Events& events, const std::vector<std::string>& names) {
+  std::vector<CovariateTerm> terms;
+  for (const std::string& name : names) terms.push_back(CovariateTerm::of(events.covariate(name)));
+  return terms;
+}
+
+namespace detail {
+
+using Columns = std::vector<std::vector<double>>;
+
+/// One for each of the term's columns.
+inline std::vector<std::string> coefficient_names(std::string_view prefix, const CovariateTerm& term) {
+  if (term.levels.empty()) return {concat({prefix, term.name})};
+  std::vector<std::string> names;
+  for (std::size_t k = 1; k < term.levels.size(); ++k)
+    names.push_back(concat({prefix, term.name, "_", term.levels[k]}));
+  return names;
+}
+
+/// Adds the term's columns, at some positions of the covariate.
+inline void add_columns(const CovariateTerm& term, const Covariate& covariate, std::span<const std::uint32_t> positions,
+                        Columns& columns) {
+  if (!positions.empty() && covariate.is_text() == term.levels.empty())
+    fail({in_quotes(term.name), " holds ", covariate.is_text() ? "text" : "numbers", ", but the model takes it as ",
+          covariate.is_text() ? "numbers" : "text"});
+  if (term.levels.empty()) {
+    std::vector<double>& column = columns.emplace_back();
+    for (const std::uint32_t i : positions) column.push_back(covariate.values[i]);
+    return;
+  }
+  std::vector<std::size_t> levels;
+  for (const std::string& name : covariate.labels.names)
+    levels.push_back(
+        static_cast<std::size_t>(std::find(term.levels.begin(), term.levels.end(), name) - term.levels.begin()));
+  const std::size_t first = columns.size();
+  columns.resize(first + term.levels.size() - 1, std::vector<double>(positions.size()));
+  for (std::size_t k = 0; k < positions.size(); ++k) {
+    const std::uint32_t code = covariate.labels.codes[positions[k]];
+    if (levels[code] == term.levels.size())
+      fail({in_quotes(term.name), " has the level ", in_quotes(covariate.labels.names[code]),
+            ", but the model knows only ", join(term.levels)});
+    if (levels[code] > 0) columns[first + levels[code] - 1][k] = 1;
+  }
+}
+
+inline Columns columns_of(const std::vector<CovariateTerm>& terms, const Events& events,
+                          std::span<const std::uint32_t> positions) {
+  Columns columns;
+  for (const CovariateTerm& term : terms)
+    add_columns(term, positions.empty() ? Covariate{} : events.covariate(term.name), positions, columns);
+  return columns;
+}
+
+/// Each row of the columns times the coefficients. Empty if there are no columns.
+inline std::vector<double> linear_predictor(const Columns& columns, std::span<const double> coefficients) {
+  std::vector<double> sums(columns.empty() ? 0 : columns[0].size());
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += coefficients[c] * columns[c][i];
+  }
+  return sums;
+}
+
+/// Of a column, to scale its prior by. One that does not vary counts as having a standard deviation of 1.
+struct Spread {
+  double mean = 0;
+  double sd = 1;
+
+  explicit Spread(std::span<const double> values) {
+    const auto count = static_cast<double>(values.size());
+    double variance = 0;
+    for (const double value : values) mean += value / count;
+    for (const double value : values) variance += (value - mean) * (value - mean) / count;
+    if (variance > 1e-20 * mean * mean) sd = std::sqrt(variance);
+  }
+};
+
+/// The covariates of some zones or periods, as columns with the names of their coefficients.
+struct Regressors {
+  std::vector<std::string> names;
+  Columns columns;
+
+  Regressors(const std::vector<Covariate>& covariates, std::size_t count, std::string_view things) {
+    std::vector<std::uint32_t> all(count);
+    std::iota(all.begin(), all.end(), 0U);
+    for (const Covariate& covariate : covariates) {
+      check_covariate(covariate, count, things);
+      const CovariateTerm term = CovariateTerm::of(covariate);
+      for (const std::string& name : coefficient_names("background_", term)) names.push_back(name);
+      add_columns(term, covariate, all, columns);
+    }
+  }
+};
+
+}  // namespace detail
+
+}  // namespace hawkes

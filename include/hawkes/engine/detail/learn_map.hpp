@@ -1,0 +1,61 @@
+// Stochastic declustering: a map and a rough fit of the model take turns, until the events' chances of being background
+// settle.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "hawkes/backgrounds/detail/map_learner.hpp"
+#include "hawkes/engine/detail/rough_fit.hpp"
+#include "hawkes/engine/detail/starts.hpp"
+
+namespace hawkes::detail {
+
+inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOptions& options) {
+  constexpr int most_turns = 8;
+  constexpr int newton_steps = 8;
+  constexpr int map_steps = 8;
+  constexpr double settled = 0.01;  // the mean change of a chance
+  const std::vector<Parameter>& all = recipe.map.all;
+  const Parameters given = options.map_start.with(options.map_fixed);
+  check_subset(all, given);
+  Catalogue catalogue(events, options.window, options.condition_on_first, recipe.setting.boundary);
+  catalogue.add_places(events);
+  MapLearner learner(catalogue, recipe.setting.boundary, recipe.executor);
+  const bool complete = given.size() == all.size();
+  if (!complete) learner.refine(Vector(catalogue.size, 1), Vector(catalogue.size), map_steps);
+  recipe.setting.map = learner.map;
+  recipe.remake();
+
+  const std::vector<std::string> jumps = jumping_scales(recipe);
+  Vector values;
+  for (int turn = 0; turn < most_turns; ++turn) {
+    Engine engine(recipe, events, options);
+    if (turn == 0) values = ordered_values(all, complete ? given : named_starts(engine, given, &Starts::promising)[0]);
+    DerivativeOptions wanted{Order::hessian, true, std::vector<bool>(all.size(), true)};
+    Positions free;
+    for (std::size_t k = 0; k < all.size() && (turn > 0 || !complete); ++k) {
+      wanted.skip[k] = options.map_fixed.contains(all[k].name) || (is_logged(all[k]) && values[k] == 0) ||
+                       std::find(jumps.begin(), jumps.end(), all[k].name) != jumps.end();
+      if (!wanted.skip[k]) free.push_back(k);
+    }
+    values = rough_fit(engine, values, free, newton_steps, [&](const Vector& point, const Vector& at) {
+      return expansion_in(engine.evaluate(point, wanted), free, at);
+    });
+    const std::vector<TermState> terms = engine.states(values);
+    Vector background(catalogue.size);
+    Vector triggered(catalogue.size);
+    for (std::size_t i = 0; i < catalogue.size; ++i) {
+      background[i] = terms[0].rate_at(i) / learner.map->density({catalogue.x[i], catalogue.y[i]});
+      for (std::size_t t = 1; t < terms.size(); ++t) triggered[i] += terms[t].rate_at(i);
+      if (!(background[i] + triggered[i] < largest_intensity)) engine.overflow("intensity", values);
+    }
+    if (learner.refine(background, triggered, map_steps) < settled && turn > 0) break;
+  }
+  learner.map->finish();
+  recipe.setting.rough_fit = named_values(all, values);
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,141 @@
+// A model's cycles, trend and periods as a law.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "hawkes/backgrounds/detail/calendar.hpp"
+#include "hawkes/process/detail/law.hpp"
+
+namespace hawkes::detail {
+
+/// The rate over some time, cut into panels on which one Gauss rule integrates it.
+class CalendarTable {
+ public:
+  CalendarTable(std::shared_ptr<const Calendar> calendar, Values own, double start, double end)
+      : calendar_(std::move(calendar)), own_(own.begin(), own.end()), edges_{start}, totals_{0} {
+    if (!(end > start)) return;
+    const double width = calendar_->panel_width(own, end - start);
+    if ((end - start) / width > most_panels)
+      fail<NumericalError>({"the background cannot be integrated: its cycles need steps of ", format_number(width, 3),
+                            " over a time of ", end - start});
+    Vector cuts = calendar_->cuts();
+    cuts.insert(std::upper_bound(cuts.begin(), cuts.end(), end), end);
+    for (const double cut : cuts) {
+      const double from = edges_.back();
+      const double count = cut > from && cut <= end ? std::ceil((cut - from) / width) : 0;
+      for (int k = 1; k <= count; ++k) {
+        const double next = k == count ? cut : from + (cut - from) * k / count;
+        totals_.push_back(totals_.back() + integrate(edges_.back(), next));
+        edges_.push_back(next);
+      }
+    }
+    if (!std::isfinite(totals_.back()))
+      fail<NumericalError>({"the background is too large for double precision by ", end});
+  }
+
+  [[nodiscard]] double rate(double t) const {
+    thread_local Vector basis;
+    basis.resize(own_.size());
+    const double offset = calendar_->basis(t, basis.data());
+    return std::exp(offset + dot(own_, basis));
+  }
+
+  /// From the start.
+  [[nodiscard]] double integral(double t) const {
+    const auto k = static_cast<std::size_t>(std::upper_bound(edges_.begin() + 1, edges_.end(), t) - edges_.begin() - 1);
+    return totals_[k] + (t != edges_[k] ? integrate(edges_[k], t) : 0);
+  }
+
+  /// Makes a bound that is constant within short cells, and returns its integral; or 0 if that would take too many.
+  double make_envelope() {
+    constexpr double slack = 0.5;  // in the logarithm, from the middle of a cell to its end
+    const double steepness = calendar_->steepness(own_);
+    if (steepness * (edges_.back() - edges_[0]) > most_panels) return 0;
+    for (std::size_t p = 0; p + 1 < edges_.size(); ++p) {
+      const double count = 1 + std::floor(steepness * (edges_[p + 1] - edges_[p]) / (2 * slack));
+      const double width = (edges_[p + 1] - edges_[p]) / count;
+      for (int k = 0; k < count; ++k) {
+        const double from = edges_[p] + k * width;
+        const double bound = rate(from + width / 2) * std::exp(steepness * width / 2);
+        cells_.push_back({from, width, bound, (cells_.empty() ? 0 : cells_.back().total) + bound * width});
+      }
+    }
+    return cells_.empty() ? 0 : cells_.back().total;
+  }
+
+  /// The time at that share of the envelope, or NaN if thinning refuses it.
+  double propose(double fraction, Random& random) const {
+    const double level = fraction * cells_.back().total;
+    const Cell& cell =
+        *std::partition_point(cells_.begin(), cells_.end() - 1, [&](const Cell& each) { return each.total < level; });
+    const double t = cell.from + cell.width - std::min(cell.width, (cell.total - level) / cell.bound);
+    return random.uniform() * cell.bound < rate(t) ? t : std::numeric_limits<double>::quiet_NaN();
+  }
+
+ private:
+  static constexpr double most_panels = 2e6;
+
+  struct Cell {
+    double from;
+    double width;
+    double bound;
+    double total;  ///< Of the envelope, to its end.
+  };
+
+  [[nodiscard]] double integrate(double from, double to) const {
+    const GaussRule& rule = GaussRule::of(calendar_->is_stepwise() ? 1 : GaussRule::most);
+    double sum = 0;
+    for (std::size_t n = 0; n < rule.size; ++n) sum += rule.weight[n] * rate(from + (to - from) * rule.node[n]);
+    return sum * (to - from);
+  }
+
+  std::shared_ptr<const Calendar> calendar_;
+  Vector own_;
+  Vector edges_;
+  Vector totals_;
+  std::vector<Cell> cells_;
+};
+
+/// A trend that has learnt no span takes the time that was observed, or with none the time that is wanted.
+inline Window span_for(const Setting& setting, const Outlook& outlook) {
+  if (!setting.trend || setting.span.start) return setting.span;
+  if (outlook.span.start) return outlook.span;
+  if (outlook.events->segments.size() > 1)
+    fail({"a trend over several sequences needs its span; give it one, or use a Fitted"});
+  return outlook.observed_from < outlook.start ? Window{outlook.observed_from, outlook.start}
+                                               : Window{outlook.start, outlook.end};
+}
+
+inline Law law_of_calendar(const Setting& setting, Values own, const Outlook& outlook) {
+  const Window span = span_for(setting, outlook);
+  const auto calendar = std::make_shared<const Calendar>(setting, span);
+  calendar->require_cover(outlook.start, outlook.end);
+  const auto table = std::make_shared<CalendarTable>(calendar, own, outlook.start, outlook.end);
+  Law law;
+  law.rates = [table](Values times, double* out) {
+    for (const double t : times) *out++ = table->rate(t);
+  };
+  law.integrals = [table](Values times, double* out) {
+    for (const double t : times) *out++ = table->integral(t);
+  };
+  law.cuts = calendar->cuts();
+  law.proposals = table->make_envelope();
+  if (law.proposals > 0)
+    law.propose = [table](double fraction, Random& random, Place& /*place*/) {
+      return table->propose(fraction, random);
+    };
+  if (!setting.trend) return law;
+  // The last knot stands for the level over about half a piece, and the slope is that of one walk over the whole span.
+  const double walk = calendar->trend_walk(own);
+  const double length = *span.end - *span.start;
+  law.wander = {*span.end, walk * length / static_cast<double>(2 * setting.trend->pieces), walk, walk / length};
+  return law;
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,148 @@
+// A model's cycles, trend and periods in the likelihood.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "hawkes/backgrounds/detail/calendar.hpp"
+#include "hawkes/core/detail/time_step.hpp"
+#include "hawkes/engine/detail/parts/log_linear.hpp"
+
+namespace hawkes::detail {
+
+class CalendarPart final : public LogLinearPart {
+ public:
+  CalendarPart(std::shared_ptr<const Calendar> calendar, std::shared_ptr<const Points> targets,
+               const Executor& executor)
+      : LogLinearPart({targets->size, calendar->parameters.size(), executor,
+                       [&](std::size_t i, double* out) { return calendar->basis(targets->t[i], out); }},
+                      targets->size, executor.instructions),
+        calendar_(std::move(calendar)),
+        events_(std::move(targets)),
+        executor_(executor) {}
+
+  [[nodiscard]] std::unique_ptr<Part> at(const std::shared_ptr<const Points>& times) override {
+    auto part = std::make_unique<CalendarPart>(calendar_, times, executor_);
+    part->parameters = parameters;
+    return part;
+  }
+
+  [[nodiscard]] Vector cuts() const override { return calendar_->cuts(); }
+
+  void check_estimable(const Events& events, std::span<const Parameter> all, const Parameters& fixed) const override {
+    const double step = events.precision().time > 0 ? 0 : find_time_step(*events_).step;
+    std::vector<std::pair<double, std::string_view>> waves;  // the period of each that is free, and its name
+    const std::size_t* position = parameters.data();
+    for (const Cycle& cycle : calendar_->cycles()) {
+      for (std::size_t k = 1; k <= cycle.harmonics; ++k, position += 2) {
+        const std::string& name = all[position[0]].name;
+        if (fixed.contains(name) && fixed.contains(all[position[1]].name)) continue;
+        // A faster wave could put the whole background on the steps.
+        if (step > 0 && static_cast<double>(k) > cycle.most_for_step(step))
+          fail({"times in steps of ", format_number(step, 6), " can tell ", k - 1, " harmonics of a cycle of ",
+                format_number(cycle.period, 6), " apart, but it has ", cycle.harmonics});
+        const double period = cycle.period / static_cast<double>(k);
+        for (const auto& [other, other_name] : waves) {
+          if (std::abs(other / period - 1) < 1e-9)
+            fail({other_name, " and ", name, " are the same wave, of period ", format_number(period, 6),
+                  "; give the longer cycle fewer harmonics, or leave out the shorter"});
+        }
+        waves.emplace_back(period, name);
+      }
+    }
+  }
+
+ private:
+  /// The entries of a rule's design, which then takes 800 MB.
+  static constexpr double most_entries = 1e8;
+
+  /// A time without a cut, and the number of windows that cover it.
+  struct Stretch {
+    double from;
+    double to;
+    double windows;
+  };
+
+  struct Rule {
+    double width;
+    Design nodes;  ///< Their offsets hold their weights.
+  };
+
+  /// If the calendar repeats, all the windows are folded onto one repeat.
+  void list_stretches() {
+    std::vector<std::pair<double, double>> changes;  // in the number of windows
+    const auto cover = [&](double from, double to, double count) {
+      changes.emplace_back(from, count), changes.emplace_back(to, -count);
+    };
+    const double repeat = calendar_->repeat();
+    for (const Segment& segment : events_->segments) {
+      if (!(segment.end_time > segment.start_time)) continue;
+      if (repeat == 0 || segment.end_time - segment.start_time < repeat) {
+        cover(segment.start_time, segment.end_time, 1);
+        continue;
+      }
+      const double first = std::floor(segment.start_time / repeat);
+      const double last = std::floor(segment.end_time / repeat);
+      cover(0, repeat, last - first);
+      cover(0, segment.start_time - first * repeat, -1);
+      cover(0, segment.end_time - last * repeat, 1);
+    }
+    for (const double cut : calendar_->cuts()) changes.emplace_back(cut, 0);
+    std::sort(changes.begin(), changes.end());
+    double windows = 0;
+    for (std::size_t k = 0; k + 1 < changes.size(); ++k) {
+      if ((windows += changes[k].second) > 0 && changes[k + 1].first > changes[k].first) {
+        stretches_.push_back({changes[k].first, changes[k + 1].first, windows});
+        longest_ = std::max(longest_, changes[k + 1].first - changes[k].first);
+      }
+    }
+  }
+
+  [[nodiscard]] Design nodes_for(double width) const {
+    const GaussRule& rule = GaussRule::of(calendar_->is_stepwise() ? 1 : GaussRule::most);
+    const std::size_t size = calendar_->parameters.size();
+    std::vector<Stretch> panels;
+    for (const Stretch& stretch : stretches_) {
+      const double count = std::ceil((stretch.to - stretch.from) / width);
+      if ((static_cast<double>(panels.size()) + count) * static_cast<double>(rule.size * (size + 1)) > most_entries)
+        fail<NumericalError>({"the background cannot be integrated: its cycles need steps of ", format_number(width, 3),
+                              " over a time of ", stretch.to - stretch.from});
+      const double each = (stretch.to - stretch.from) / count;
+      for (int k = 0; k < count; ++k)
+        panels.push_back({stretch.from + k * each, stretch.from + (k + 1) * each, stretch.windows});
+    }
+    return {panels.size() * rule.size, size, executor_, [&](std::size_t i, double* out) {
+              const auto [from, to, windows] = panels[i / rule.size];
+              return calendar_->basis(from + (to - from) * rule.node[i % rule.size], out) +
+                     std::log(windows * (to - from) * rule.weight[i % rule.size]);
+            }};
+  }
+
+  Vector integrate(Values own, int order) override {
+    if (stretches_.empty()) list_stretches();
+    const double width = calendar_->panel_width(own, longest_);
+    bool hit = false;
+    auto& rule = rules_.find([&](const Rule& known) { return known.width == width; }, hit);
+    if (!hit) {
+      rule.reset();
+      rule.reset(new Rule{width, nodes_for(width)});  // an aggregate
+    }
+    return rule->nodes.total(own, order);
+  }
+
+  std::shared_ptr<const Calendar> calendar_;
+  std::shared_ptr<const Points> events_;
+  Executor executor_;
+  std::vector<Stretch> stretches_;
+  double longest_ = 0;
+  Recent<Rule, 2> rules_;
+};
+
+}  // namespace hawkes::detail

@@ -1,0 +1,68 @@
+// Zones in the likelihood, and as a law.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "hawkes/backgrounds/detail/zone_table.hpp"
+#include "hawkes/engine/detail/parts/column.hpp"
+#include "hawkes/engine/detail/parts/log_linear.hpp"
+
+namespace hawkes::detail {
+
+class ZonesPart final : public LogLinearPart {
+ public:
+  ZonesPart(const ZoneTable& table, const Binding& binding)
+      : LogLinearPart(design_of(table, table.assign(*binding.given, *binding.events), false, binding),
+                      binding.events->size, binding.settings.executor.instructions),
+        zones_(design_of(table, identity_order(table.areas.size()), true, binding)) {
+    timed = false;
+    table.review(*binding.events, warnings_);
+  }
+
+  void review(std::vector<Warning>& warnings) const override { append(warnings, warnings_); }
+
+ private:
+  static Design design_of(const ZoneTable& table, const std::vector<Index>& zones, bool by_area,
+                          const Binding& binding) {
+    return {zones.size(), table.regressors.columns.size(), binding.settings.executor, [&](std::size_t i, double* out) {
+              for (const Vector& column : table.regressors.columns) *out++ = column[zones[i]];
+              return table.offsets[zones[i]] + (by_area ? std::log(table.areas[zones[i]]) : 0);
+            }};
+  }
+
+  Vector integrate(Values own, int order) override { return zones_.total(own, order); }
+
+  Design zones_;
+  std::vector<Warning> warnings_;
+};
+
+inline Law law_of_zones(const std::shared_ptr<const ZoneTable>& table, Values own) {
+  Vector densities = linear_predictor(table->regressors.columns, own);
+  densities.resize(table->areas.size());
+  const auto choice = std::make_shared<WeightedChoice>();
+  for (std::size_t z = 0; z < densities.size(); ++z)
+    choice->add((densities[z] = std::exp(densities[z] + table->offsets[z])) * table->areas[z]);
+  if (!std::isnormal(choice->total()))
+    fail<NumericalError>({"the background's rate over the zones is ", choice->total(), " times its level"});
+  for (double& density : densities) density /= choice->total();
+  Law law = law_of_places(
+      [table, densities](double x, double y) {
+        const auto zone = table->holding({x, y});
+        return zone ? densities[*zone] : 0;
+      },
+      [table, choice](Random& random) {
+        for (const Boundary& shape = table->zones()[choice->draw(random)].shape;;) {
+          const auto [x, y] = shape.draw(random);
+          if (!table->boundary || table->boundary->contains(x, y)) return Place{x, y};
+        }
+      });
+  law.level = choice->total();
+  law.zone_densities = std::move(densities);
+  return law;
+}
+
+}  // namespace hawkes::detail

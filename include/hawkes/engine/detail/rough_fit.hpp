@@ -1,0 +1,63 @@
+// Some Newton steps on a likelihood, for a start and for the weights of a map.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "hawkes/engine/detail/review.hpp"
+#include "hawkes/numeric/detail/trust_region.hpp"
+
+namespace hawkes::detail {
+
+/// The expansion in the parameters at `free`, from the engine's derivatives in all of them.
+inline Expansion expansion_in(const Derivatives& all, const Positions& free, const Vector& at) {
+  const auto size = static_cast<std::size_t>(all.gradient.size());
+  Expansion result{at, all.value, pick({all.gradient.data(), size}, free), Square(free.size())};
+  for (std::size_t k = 0; k < free.size(); ++k) {
+    for (std::size_t l = 0; l < free.size(); ++l)
+      result.curvature(k, l) = -all.hessian.data()[free[k] * size + free[l]];
+  }
+  return result;
+}
+
+/// The values after up to `most_steps` in those at `free`, or as they are if a kernel would collapse. `expand` is given
+/// all the values, and the free ones unconstrained.
+inline Vector rough_fit(Engine& engine, const Vector& values, const Positions& free, int most_steps,
+                        const std::function<Expansion(const Vector&, const Vector&)>& expand) {
+  constexpr double least_gain = 0.1;  // changes no ranking of starts, and no event's chances
+  const std::vector<Parameter>& all = engine.map().all;
+  const std::vector<NormalPrior> prior = default_prior(engine);
+  const Parameters limits = collapse_limits(engine);
+  Vector start;
+  Vector units;
+  for (const std::size_t k : free) {
+    start.push_back(unconstrain(all[k], values[k]));
+    units.push_back(is_logged(all[k]) ? 1 : step_unit(prior[k]));
+  }
+  const auto values_at = [&](const Vector& at) {
+    Vector point = values;
+    for (std::size_t n = 0; n < free.size(); ++n) point[free[n]] = constrain(all[free[n]], at[n]);
+    return point;
+  };
+  const auto guarded = [&](const Vector& at) -> Expansion {
+    try {
+      return expand(values_at(at), at);
+    } catch (const NumericalError&) {
+      return {at};
+    } catch (const InvalidInput&) {
+      return {at};  // a step left the range of doubles
+    }
+  };
+  Expansion best = free.empty() ? Expansion{} : guarded(start);
+  if (best.value == impossible) return values;
+  TrustRegion region(least_gain, units);
+  for (int step = 0; step < most_steps && region.advance(guarded, best) == TrustRegion::going;) ++step;
+  Vector found = values_at(best.at);
+  for (const std::size_t k : free) {
+    if (limits.contains(all[k].name) && found[k] < limits[all[k].name]) return values;
+  }
+  return found;
+}
+
+}  // namespace hawkes::detail

@@ -97,15 +97,21 @@ inline benchmark::internal::Benchmark* add(const std::string& name,
   return benchmark::RegisterBenchmark(name.c_str(), body)->UseManualTime()->Unit(benchmark::kMillisecond);
 }
 
-/// Every parameter moves a little each time, as under a sampler, so that no cached sum serves. Returns the mean time.
+/// Every parameter moves a little, as under a sampler, so that no cached sum serves.
+inline Parameters nudged(const Parameters& values, Random& random) {
+  Parameters moved;
+  for (const auto& [name, value] : values) moved.set(name, value * (1 + 1e-4 * random.normal()));
+  return moved;
+}
+
+/// Returns the mean time.
 inline double time_evaluations(benchmark::State& state, const Likelihood& likelihood, const Parameters& values,
                                Order order = Order::value) {
   Random random(1);
   double total = 0;
   (void)likelihood.derivatives(values, {order});
   while (state.KeepRunning()) {
-    Parameters moved;
-    for (const auto& [name, value] : values) moved.set(name, value * (1 + 1e-4 * random.normal()));
+    const Parameters moved = nudged(values, random);
     const double seconds = seconds_of([&] { benchmark::DoNotOptimize(likelihood.derivatives(moved, {order}).value); });
     state.SetIterationTime(seconds);
     total += seconds;
@@ -115,5 +121,7 @@ inline double time_evaluations(benchmark::State& state, const Likelihood& likeli
 
 /// `own` replaces the made-up catalogue where one size is timed.
 void add_likelihoods(const std::optional<Events>& own);
+void add_regions(const std::optional<Events>& own);
 void add_tasks();
+
 }  // namespace bench

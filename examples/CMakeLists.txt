@@ -10,6 +10,10 @@ foreach(example terms compare user_kernel maximum_likelihood em moments posterio
   hawkes_program(${example} ${example}.cpp)
 endforeach()
 
+if(TARGET hawkes::geojson)
+  hawkes_program(outbreak outbreak.cpp)
+  target_link_libraries(outbreak PRIVATE hawkes::geojson)
+endif()
 if(TARGET hawkes::opencl)
   hawkes_program(opencl opencl.cpp)
   target_link_libraries(opencl PRIVATE hawkes::opencl)

@@ -15,10 +15,13 @@ hawkes_group(hawkes_tests answers
   forecast/gap_test.cpp forecast/leak_test.cpp)
 hawkes_group(hawkes_tests composed
   summation/targets_test.cpp engine/terms_test.cpp engine/products_test.cpp forecast/score_test.cpp
-  forecast/families_test.cpp io/meaning_test.cpp)
+  forecast/families_test.cpp io/meaning_test.cpp core/boundary_test.cpp backgrounds/map_test.cpp engine/setting_test.cpp
+  engine/confounding_test.cpp forecast/level_test.cpp io/setting_files_test.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
                                                 HAWKES_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
+# The work is in the library, which keeps its own flags, and the tests then build in two thirds of the time.
+target_compile_options(hawkes_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 if(Catch2_VERSION VERSION_LESS 3)
   target_sources(hawkes_tests PRIVATE support/main.cpp)
   set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
@@ -31,11 +34,15 @@ endif()
 add_custom_target(all_tests)
 add_dependencies(all_tests hawkes_tests)
 
+if(TARGET hawkes::geojson)
+  hawkes_group(hawkes_tests linear io/geojson_test.cpp)
+  target_link_libraries(hawkes_tests PRIVATE hawkes::geojson)
+endif()
+
 if(TARGET hawkes_command)
-  find_package(nlohmann_json 3 REQUIRED)
   hawkes_group(hawkes_tests others examples/command_test.cpp examples/flags_test.cpp examples/answers_test.cpp
-                                   examples/families_command_test.cpp docs/api_command_test.cpp)
-  target_link_libraries(hawkes_tests PRIVATE nlohmann_json::nlohmann_json)
+                                   examples/families_command_test.cpp examples/regions_command_test.cpp
+                                   docs/api_command_test.cpp)
   add_dependencies(all_tests hawkes_command)
 else()
   message(STATUS "hawkes: the command's tests are left out, because it is not built")
@@ -100,7 +107,7 @@ endforeach()
 foreach(route installed fetched)
   add_test(NAME "package: a project builds against the ${route} library"
            COMMAND ${CMAKE_COMMAND} -DROUTE=${route} -DSOURCE=${PROJECT_SOURCE_DIR} -DCXX=${CMAKE_CXX_COMPILER}
-                   -DOPENCL=${hawkes_opencl_FOUND} -DMPI=${hawkes_mpi_FOUND}
+                   -DOPENCL=${hawkes_opencl_FOUND} -DMPI=${hawkes_mpi_FOUND} -DGEOJSON=${hawkes_geojson_FOUND}
                    -P ${CMAKE_CURRENT_SOURCE_DIR}/package/consume.cmake)
 endforeach()
 add_test(NAME "a folder includes only those that it stands on"

@@ -94,6 +94,18 @@ Events seasonal(double end, std::uint64_t seed) {
   return Events(times);
 }
 
+/// With children of this spread about a square of side 10, beyond which they are lost or not.
+Warnings square_warnings(double spread, bool clipped, std::uint64_t seed) {
+  const Rectangle land{0, 10, 0, 10};
+  ModelChoice choice{.spatial = "gaussian"};
+  const AnyModel open = make_model(choice);
+  if (clipped) choice.boundary = Boundary(land);
+  const Events events = simulate(make_model(choice), plain(0.5, 0.5).with({{"space_scale", spread}}),
+                                 {.end = 1000, .region = land, .seed = seed}, Serial{})
+                            .events;
+  return maximum_likelihood(Likelihood(open, events, Serial{}), {.intervals = Intervals::wald}).warnings;
+}
+
 struct Check {
   std::string code;
   std::string data;
@@ -170,6 +182,26 @@ std::vector<Check> checks() {
        [](Seed s) {
          return moment_warnings(many_sequences(1000, 4, s), {0, 4}, 0.25);
        }},
+      {"confounded", "A ratio of 0.5, 200 events", false,
+       [](Seed s) {
+         return fit_warnings(plain_events(0.5, 0.5, 100, s), {0, 100});
+       }},
+      {"confounded", "A ratio of 0.85, 7,000 events", false,
+       [](Seed s) {
+         return fit_warnings(plain_events(0.85, 3, 1000, s), {0, 1000});
+       }},
+      {"confounded", "In space and time, 2,000 events", false, [](Seed s) { return square_warnings(0.2, false, s); }},
+      {"confounded", "Poisson with a rising rate, 2,000 events", true,
+       [](Seed s) {
+         return fit_warnings(rising(2000, s), {0, 2000});
+       }},
+      {"confounded", "Poisson with three seasons, 1,000 events", true,
+       [](Seed s) {
+         return fit_warnings(seasonal(1000, s), {0, 1000});
+       }},
+      {"edge-effect", "Children seen anywhere, spread over a tenth of the width", false,
+       [](Seed s) { return square_warnings(1, false, s); }},
+      {"edge-effect", "The same, lost beyond the edge", true, [](Seed s) { return square_warnings(1, true, s); }},
       {"no-excitation", "Poisson, 300 events", true,
        [](Seed s) {
          return fit_warnings(plain_events(0, 1, 300, s), {0, 300});

@@ -6,8 +6,8 @@
 #include <hawkes/opencl.hpp>
 
 #include "log_normal.hpp"
-#include "support/cases.hpp"
 #include "support/reference.hpp"
+#include "support/regions.hpp"
 
 namespace {
 
@@ -38,6 +38,17 @@ TEST_CASE("a device agrees with the host for each kind of kernel", "[opencl]") {
     check_against_host(make_model(choice), untidy_events(1201), OpenCl{}, {.window = {20, 90}, .area = 100});
   }
   check_against_host(Model{ConstantBackground{}, LogNormal{}, Gaussian{}}, untidy_events(401), OpenCl{}, {});
+}
+
+TEST_CASE("a device takes covariates, a boundary and the uniform kernel", "[opencl]") {
+  const AnyModel model = make_model({.temporal = "uniform",
+                                     .spatial = "gaussian",
+                                     .cycles = {{7, 1}},
+                                     .zones = strips(),
+                                     .boundary = coast(),
+                                     .productivity = patient_terms()});
+  for (const AnyBackend& backend : {AnyBackend(OpenCl{}), AnyBackend(MultiDevice{{}, like_a_gpu})})
+    check_against_host(model, with_patients(untidy_events(601)), backend, {});
 }
 
 TEST_CASE("devices take sizes of 1, 2 and primes, and several sequences", "[opencl]") {

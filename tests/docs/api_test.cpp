@@ -28,7 +28,7 @@ constexpr bool are_options = ((std::is_aggregate_v<Options> && std::default_init
 static_assert(are_options<CsvOptions, Marks, LikelihoodOptions, FitOptions, MomentOptions, SampleOptions,
                           SimulateOptions, ForecastOptions, BacktestOptions, ResidualOptions, SpatialResidualOptions,
                           MultivariateOptions, MultivariateFitOptions, NetworkOptions, NeuralOptions, Report,
-                          FitSettings, ScoreOptions, ReportOptions, ModelChoice>);
+                          FitSettings, ScoreOptions, ReportOptions, ModelChoice, Cycle, Trend, Periods>);
 
 template <class Result>
 concept CarriesWarnings = std::copyable<Result> && std::same_as<decltype(Result::warnings), std::vector<Warning>>;

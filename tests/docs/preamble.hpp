@@ -10,6 +10,9 @@
 #ifdef HAWKES_HAS_MPI
 #include <hawkes/mpi.hpp>
 #endif
+#ifdef HAWKES_HAS_GEOJSON
+#include <hawkes/geojson.hpp>
+#endif
 
 extern const hawkes::Model<hawkes::ConstantBackground, hawkes::Exponential, hawkes::Gaussian> model;
 extern const hawkes::Events events;

@@ -1,4 +1,8 @@
 // Runs each example. They are compiled here together, each in a namespace, so that the headers are parsed once.
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <functional>
 #include <iomanip>
 #include <iostream>
 #include <memory>
@@ -6,11 +10,15 @@
 #include <string>
 
 #include "log_normal.hpp"
+#include "support/files.hpp"
 #include "support/pages.hpp"
 #include "support/test.hpp"
 #include "weekly.hpp"
 #ifdef HAWKES_HAS_OPENCL
 #include <hawkes/opencl.hpp>
+#endif
+#ifdef HAWKES_HAS_GEOJSON
+#include <hawkes/geojson.hpp>
 #endif
 
 // NOLINTBEGIN(bugprone-suspicious-include)
@@ -90,12 +98,18 @@ namespace opencl {
 #include "opencl.cpp"
 }
 #endif
+#ifdef HAWKES_HAS_GEOJSON
+namespace outbreak {
+
+#include "outbreak.cpp"
+}
+#endif
 }  // namespace examples
 // NOLINTEND(bugprone-suspicious-include)
 
 namespace {
 
-std::string output_of(int (*example)()) {
+std::string output_of(const std::function<int()>& example) {
   std::ostringstream text;
   std::streambuf* const screen = std::cout.rdbuf(text.rdbuf());
   const std::streamsize precision = std::cout.precision();
@@ -142,6 +156,18 @@ TEST_CASE("the examples with many types run", "[examples]") {
   CHECK_THAT(output_of(examples::neural::main), has("next event"));
   CHECK_THAT(output_of(examples::compare::main), has("neural") && !has("best: linear"));
 }
+
+#ifdef HAWKES_HAS_GEOJSON
+TEST_CASE("the examples: the outbreak prints rate ratios and writes a map", "[examples]") {
+  const Folder folder;
+  const std::string data = HAWKES_TESTS_DIR "/../examples/data/";
+  std::array<std::string, 4> words{"outbreak", data + "cases.csv", data + "districts.geojson", folder / "map.csv"};
+  std::array arguments{words[0].data(), words[1].data(), words[2].data(), words[3].data()};
+  CHECK_THAT(output_of([&] { return examples::outbreak::main(4, arguments.data()); }),
+             has("rate_ratio_productivity_age_child") && !has("warning"));
+  CHECK(split_at(contents_of(folder / "map.csv"), '\n').size() == 1201);
+}
+#endif
 
 #ifdef HAWKES_HAS_OPENCL
 TEST_CASE("the OpenCL example runs", "[examples][opencl]") {

@@ -26,7 +26,9 @@ std::map<std::string, std::string> trial_values() {
       "--resample-every=5 --replicate --mark-rate=3 --max-events=0 --horizon=3 --origin=33 --simulate-gap "
       "--periods=3 --cells=2,2 --posterior=absent.csv --paths=7 --level=0.5 --first-origin=27 --step=4 --backtest "
       "--max-lag=2 --graph=empty --blocks=2 --validation=absent.csv --test=absent.csv --hidden=3 --epochs=2 "
-      "--batch=0 --learning-rate=-1 --family=nonlinear --transfer=rectifier --from=25 ";
+      "--batch=0 --learning-rate=-1 --family=nonlinear --transfer=rectifier --from=25 --cycle=7:1 --trend "
+      "--trend-pieces=2 --periods-file=absent.csv --boundary=absent.json --zones=absent.json --zone=group "
+      "--zone-covariates=none --productivity=kind --steady-level ";
   std::map<std::string, std::string> trials;
   for (const std::string& trial : split_at(all, ' ')) trials[trial.substr(0, trial.find('='))] = trial;
   return trials;

@@ -8,6 +8,7 @@
 
 #include "support/factors.hpp"
 #include "support/files.hpp"
+#include "support/regions.hpp"
 #include "support/types.hpp"
 
 namespace {
@@ -22,6 +23,7 @@ struct FamilyRow {
 std::vector<FamilyRow> family_table() {
   const Events placed = spatial_events(300);
   const Events typed = simulate(exponential_types(), three_types(), {.end = 300}).events;
+  const Events ashore = simulate(spatial_model.within(coast()), spatial_truth(), {.end = 300}).events;
   Random random(1);
   std::vector<double> marks;
   for (std::size_t i = 0; i < placed.size(); ++i) marks.push_back(2 + random.exponential() / 2);
@@ -32,6 +34,15 @@ std::vector<FamilyRow> family_table() {
            make_model({"grid", "exponentials:2", "gaussian", {}, Grid({-2, 12, -2, 12}, 2, 2)}), placed},
           {"linear with a user's factor", Model{ConstantBackground{} * Weekly{}, Exponential{}}, temporal_events(300),
            false},
+          {"linear with a map, a cycle and a boundary",
+           make_model({.background = "map", .spatial = "gaussian", .cycles = {{7, 1}}, .boundary = coast()}), ashore},
+          {"linear with zones, periods and covariates",
+           make_model({.spatial = "gaussian",
+                       .periods = months(),
+                       .zones = strips(),
+                       .boundary = coast(),
+                       .productivity = patient_terms()}),
+           with_patients(ashore)},
           {"many types", exponential_types(), typed},
           {"network", NetworkFamily{{.max_lag = 3, .draws = 40}}, typed},
           {"nonlinear", make_nonlinear_model("softplus:0.2"), typed},

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "support/misleading.hpp"
+#include "support/regions.hpp"
 
 namespace {
 
@@ -30,7 +31,10 @@ TEST_CASE("for every model, events after an origin's horizon change nothing ther
   const Events plain = spatial_events(60);
   const Events events = plain.with_marks(untidy_events(plain.size()).marks());
   const Events changed = with_other_future(events, 50);
-  for (ModelChoice choice : all_choices()) {
+  std::vector<ModelChoice> choices = all_choices();
+  choices.push_back({.background = "map", .spatial = "gaussian", .cycles = {{7, 1}}, .trend = Trend{2}});
+  choices.push_back({.spatial = "gaussian", .trend = Trend{2}, .zones = strips(), .boundary = coast()});
+  for (ModelChoice& choice : choices) {
     choice.marks.reference = {};
     Candidate candidate{"only", make_model(choice)};
     if (choice.background == "smooth-space-time")

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <sstream>
 #include <string>
 #include <vector>
 
 #include <hawkes/read/read_csv.hpp>
+#include <hawkes/read/read_geojson.hpp>
 #include <hawkes/sample/detail/state.hpp>
 #include <hawkes/store/checkpoint_file.hpp>
 #include <hawkes/store/detail/draws_format.hpp>
@@ -23,7 +25,8 @@ void read_events(const std::string& text, unsigned flags) {
                      .sequences = want(2),
                      .types = want(2),
                      .rebase = (flags & 4) != 0,
-                     .project = (flags & 24) == 24};
+                     .project = (flags & 24) == 24,
+                     .other_columns = (flags & 3) == 3};
   if ((flags & 8) != 0) options.time_unit = TimeUnit::seconds;
   if ((flags & 20) == 16) options.epoch = TimeUnit::microseconds;
   std::istringstream stream(text);
@@ -49,6 +52,13 @@ void load(const std::string& text, unsigned selector) {
       return void(detail::load_run(
           detail::decode_checkpoint(text.starts_with("hawkes") ? text : detail::encode_checkpoint(state))));
     }
+    case 5:
+      return void(detail::zones_of(
+          detail::GeoJsonReader(text, selector / 8 % 2 == 0
+                                          ? std::nullopt
+                                          : std::optional(Projection::about(std::vector{0.0}, std::vector{0.0})))
+              .features,
+          selector / 16 % 2 == 0 ? "" : "district", {}));
     default:
       return read_events(text, selector / 8);
   }

@@ -39,6 +39,7 @@ TEST_CASE("each kernel's density, distribution function, tail bound and sampler 
   check_distribution(PowerLaw{}, {0.5, 1.3});
   check_distribution(Weibull{}, {0.9, 0.7});
   check_distribution(Weibull{}, {0.9, 2.2});
+  check_distribution(Uniform{}, {3.5});
   check_distribution(HalfNormal{}, {1.1});
   check_distribution(Gaussian{}, {0.6});
   check_distribution(SpatialPowerLaw{}, {0.6, 0.8});

@@ -18,7 +18,7 @@ target_link_libraries(consumer PRIVATE hawkes::hawkes)
 add_executable(on_compiled consumer.cpp)
 target_link_libraries(on_compiled PRIVATE hawkes::compiled)
 
-foreach(component opencl mpi)
+foreach(component opencl mpi geojson)
   if(WITH_${component})
     find_package(hawkes REQUIRED COMPONENTS ${component})
     target_link_libraries(consumer PRIVATE hawkes::${component})

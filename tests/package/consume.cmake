@@ -1,6 +1,6 @@
 # Builds and runs the project in this folder against a copy of the library outside the checkout.
 #   ROUTE=installed  from the CPack source archive, installed, with each optional component that this machine has
-#   ROUTE=fetched    through FetchContent from a git repository, as if OpenMP, OpenCL and MPI were absent
+#   ROUTE=fetched    through FetchContent from a git repository, as if all that is optional were absent
 execute_process(COMMAND mktemp -d OUTPUT_VARIABLE work OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 
 function(run)
@@ -22,7 +22,7 @@ if(ROUTE STREQUAL "installed")
   run(${configure} -S ${unpacked} -B library -DHAWKES_BUILD_EXAMPLES=OFF)
   run(${CMAKE_COMMAND} --install library --prefix "${work}/a prefix")
   file(REMOVE_RECURSE ${unpacked} ${work}/library)
-  set(options "-DCMAKE_PREFIX_PATH=${work}/a prefix" -DWITH_opencl=${OPENCL} -DWITH_mpi=${MPI})
+  set(options "-DCMAKE_PREFIX_PATH=${work}/a prefix" -DWITH_opencl=${OPENCL} -DWITH_mpi=${MPI} -DWITH_geojson=${GEOJSON})
 else()
   set(git git -C ${unpacked} -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false)
   run(${git} init)
@@ -30,10 +30,15 @@ else()
   run(${git} commit -m "All of it")
   run(${git} tag release)
   set(options -DREPOSITORY=file://${unpacked} -DCMAKE_DISABLE_FIND_PACKAGE_OpenMP=ON
-              -DCMAKE_DISABLE_FIND_PACKAGE_OpenCL=ON -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON)
+              -DCMAKE_DISABLE_FIND_PACKAGE_OpenCL=ON -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON
+              -DCMAKE_DISABLE_FIND_PACKAGE_nlohmann_json=ON)
 endif()
 run(${configure} -S ${CMAKE_CURRENT_LIST_DIR} -B consumer ${options})
-run(${CMAKE_COMMAND} --build consumer)
+# A fetched hawkes::compiled is the source tree's own target, which every other test links.
+if(ROUTE STREQUAL "installed")
+  run(${CMAKE_COMMAND} --build consumer --target on_compiled)
+  run(consumer/on_compiled)
+endif()
+run(${CMAKE_COMMAND} --build consumer --target consumer)
 run(consumer/consumer)
-run(consumer/on_compiled)
 file(REMOVE_RECURSE ${work})

@@ -7,8 +7,14 @@
 #ifdef HAWKES_HAS_MPI
 #include <hawkes/mpi.hpp>
 #endif
+#ifdef HAWKES_HAS_GEOJSON
+#include <hawkes/geojson.hpp>
+#endif
 
 int main() {
+#ifdef HAWKES_HAS_GEOJSON
+  if (!hawkes::ZoneOptions{}.key.empty()) return 1;
+#endif
 #ifdef HAWKES_HAS_OPENCL
   (void)hawkes::opencl_devices();
 #endif

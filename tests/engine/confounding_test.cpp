@@ -1,0 +1,63 @@
+// The warnings that name what a model lacks.
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "support/regions.hpp"
+
+namespace {
+
+/// The messages with that code, from a fit.
+std::string advice(const std::string& code, const AnyModel& model, const Events& events) {
+  std::string all;
+  const Fitted fitted = fit(model, events, {.intervals = Intervals::wald});
+  for (const Warning& warning : fitted.warnings()) all += warning.code == code ? warning.message + "\n" : "";
+  return all;
+}
+
+}  // namespace
+
+TEST_CASE("a cycle, a trend or towns that a model lacks are named with their flag, and that flag cures it") {
+  const Parameters calm = temporal_truth().with({{"background_rate", 5}, {"branching_ratio", 0.1}});
+  const Model cyclic{ConstantBackground{} * Cycle{7, 1}, Exponential{}};
+  const Events weekly =
+      simulate(cyclic, calm.with({{"cycle_sine_1", 0.8}, {"cycle_cosine_1", 0}}), {.end = 300}).events;
+  CHECK_THAT(advice("confounded", temporal_model, weekly), has("--cycle 7\n") && !has("--trend"));
+  CHECK_THAT(advice("confounded", temporal_model, weekly.with_frame({{TimeUnit::days}})), has("--cycle week"));
+  CHECK(advice("confounded", cyclic, weekly).empty());
+
+  const Model growing{ConstantBackground{} * Trend{2}, Exponential{}};
+  const Events rising = simulate(growing, calm.with({{"trend_1", 0.8}, {"trend_2", 1}}), {.end = 300}).events;
+  CHECK_THAT(advice("confounded", temporal_model, rising), has("--trend") && !has("--cycle"));
+  CHECK(advice("confounded", growing, rising).empty());
+
+  const Events towns = simulate(Model{ConstantBackground{} * ThreeTowns{}, Exponential{}, Gaussian{}},
+                                calm.with({{"space_scale", 0.1}}), {.end = 200})
+                           .events;
+  CHECK_THAT(advice("confounded", spatial_model, towns), has("--background map"));
+  CHECK(advice("confounded", Model{MapBackground{}, Exponential{}, Gaussian{}}, towns).empty());
+}
+
+TEST_CASE("children lost over an edge are warned of, and a boundary cures it") {
+  const auto bounded = spatial_model.within(Boundary(ten_by_ten));
+  const Parameters wide = spatial_truth().with({{"branching_ratio", 0.7}, {"space_scale", 1}});
+  const Events clipped = simulate(bounded, wide, {.end = 600}).events;
+  CHECK_THAT(advice("edge-effect", spatial_model, clipped), has("--boundary"));
+  const Fit cured = maximum_likelihood(Likelihood(bounded, clipped));
+  CHECK(cured.warnings.empty());
+  CHECK_THAT(cured["branching_ratio"].value, within_errors(0.7, 4, cured["branching_ratio"].standard_error));
+}
+
+TEST_CASE("over 200 data sets from the right model, neither warning is common") {
+  std::size_t warned = 0;
+  for (std::uint64_t seed = 1; seed <= 200; ++seed) {
+    const bool placed = seed % 2 == 0;
+    const Likelihood likelihood(placed ? AnyModel(spatial_model) : AnyModel(temporal_model),
+                                placed ? spatial_events(150, seed) : temporal_events(400, seed), Serial{});
+    const Fit found = maximum_likelihood(
+        likelihood, {.start = placed ? spatial_truth() : temporal_truth(), .intervals = Intervals::wald});
+    warned += has_warning(found.warnings, "confounded") || has_warning(found.warnings, "edge-effect") ? 1U : 0U;
+  }
+  CHECK(warned <= 4);
+}

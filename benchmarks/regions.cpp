@@ -9,8 +9,6 @@
 #include <string>
 #include <vector>
 
-#include <hawkes/core/detail/geometry.hpp>
-
 #include "catalogue.hpp"
 
 namespace bench {

@@ -149,7 +149,7 @@ CsvResult read_rows(const std::string& text, const CsvOptions& options = {}) {
 
 }  // namespace
 
-TEST_CASE("hawkes.hpp includes every header but those that only the optional backends need") {
+TEST_CASE("hawkes.hpp includes every header but those that only the optional components need") {
   const auto headers = project_sources("include/hawkes");
   const auto reached_from = [&](std::vector<std::string> pending) {
     std::set<std::string> reached;
@@ -162,11 +162,12 @@ TEST_CASE("hawkes.hpp includes every header but those that only the optional bac
     return reached;
   };
   const std::set<std::string> main = reached_from({"hawkes.hpp"});
-  const std::set<std::string> optional = reached_from({"opencl.hpp", "mpi.hpp"});
+  const std::set<std::string> optional = reached_from({"opencl.hpp", "mpi.hpp", "geojson.hpp"});
   for (const auto& header : headers) {
     const std::string& name = header.first;
     INFO(name);
-    if (name.find("opencl") != std::string::npos || name.starts_with("mpi") || name.find("/mpi") != std::string::npos) {
+    if (name.find("opencl") != std::string::npos || name.find("geojson") != std::string::npos ||
+        name.starts_with("mpi") || name.find("/mpi") != std::string::npos) {
       CHECK((optional.contains(name) && !main.contains(name)));
     } else if (!header.second.starts_with("// Moved")) {
       const bool has_public_names = header.second.find("namespace hawkes {") != std::string::npos;

@@ -132,6 +132,33 @@ TEST_CASE("in every setting, derivatives agree with differences, fast sums with 
   }
 }
 
+TEST_CASE("the lattice takes covariates, within the tolerance, however far apart their weights") {
+  const auto model = spatial_model.with_productivity(patient_terms());
+  const Events events = with_patients(untidy_events(3000));
+  for (const double dose : {0.7, 150.0}) {
+    const Parameters values = setting_values(model.parameters())
+                                  .with({{"time_scale", 50}, {"space_scale", 0.5}, {"productivity_dose", dose}});
+    const Likelihood fast(model, events);
+    const Likelihood plain(model, events, {.tolerance = 0});
+    CHECK(fast.plan(values).trigger[0].method == "lattice");
+    CHECK(worst_difference(fast.rates(values).intensity, plain.rates(values).intensity) < 1e-9);
+    CHECK(relative_distance(fast.derivatives(values).hessian, plain.derivatives(values).hessian) < 1e-7);
+  }
+}
+
+TEST_CASE("beside a cycle, a slow kernel that fits noise gets a ratio of 0") {
+  const Model model{ConstantBackground{} * Cycle{7, 1}, Exponential{}};
+  Worst ratio;
+  for (std::uint64_t seed = 1; seed <= 12; ++seed) {
+    const Events events =
+        simulate(temporal_model, temporal_truth().with({{"branching_ratio", 0}}), {.end = 300, .seed = seed}).events;
+    const Fitted fitted = fit(model, events, {.fixed = {{"time_scale", 3000}}});
+    CHECK(has_warning(fitted.warnings(), "no-excitation"));
+    ratio.add(fitted.parameters()["branching_ratio"]);
+  }
+  CHECK(ratio.value() < 1e-3);
+}
+
 TEST_CASE("in every setting, the likelihood, a score and the residuals see the same intensity") {
   const Events events = with_patients(untidy_events(300));
   for (const ModelChoice& choice : setting_choices()) {

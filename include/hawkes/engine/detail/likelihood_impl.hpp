@@ -218,6 +218,10 @@ HAWKES_API double Likelihood::rival_discount(std::span<const double> best, std::
   return detail::rival_discount(*engine_, best, rival);
 }
 
+HAWKES_API Parameters Likelihood::negligible(const Parameters& estimate, const Parameters& fixed) const {
+  return detail::slow_noise(*engine_, detail::ordered_values(parameters(), estimate), fixed);
+}
+
 HAWKES_API std::vector<std::string> Likelihood::jumps() const { return detail::jumping_scales(engine_->recipe()); }
 
 HAWKES_API bool Likelihood::sees_future() const { return engine_->recipe().has(&detail::FactorKind::from_events); }

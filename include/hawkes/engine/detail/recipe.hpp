@@ -177,10 +177,15 @@ struct Recipe {
               .productivity = setting.productivity};
     for (const FactorKind& factor : factors) {
       if (factor.zoning) made.zoning = factor.zoning;
-      made.drifts = made.drifts || factor.remake != nullptr;
     }
-    made.drifts = made.drifts && !has_smoother();  // which follows the level itself
+    made.drifts = has_setting_factor() && !has_smoother();  // which follows the level itself
+    made.setting = {setting.outline, setting.span};
     return made;
+  }
+
+  [[nodiscard]] bool has_setting_factor() const {
+    return std::any_of(factors.begin(), factors.end(),
+                       [](const FactorKind& factor) { return factor.remake != nullptr; });
   }
 
   [[nodiscard]] bool has_smoother() const {

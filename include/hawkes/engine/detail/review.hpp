@@ -155,13 +155,31 @@ inline Evidence weigh(Engine& engine, Values values) {
   return evidence;
 }
 
+/// Whether the trigger gains less than it is charged.
+inline bool is_noise(const Engine& engine, const Evidence& evidence) {
+  const double price = price_of(engine.map().all.size() - engine.map().first_trigger(), engine.catalogue());
+  return evidence.log_likelihood - evidence.without_trigger < price + evidence.lags.chance_gain();
+}
+
+/// As Likelihood::negligible.
+inline Parameters slow_noise(Engine& engine, Values values, const Parameters& fixed) {
+  Parameters zeros;
+  for (std::size_t t = 0; t < engine.map().triggers.size() && engine.recipe().has_setting_factor(); ++t) {
+    const std::string& name = engine.map().all[engine.map().triggers[t].ratio].name;
+    if (!fixed.contains(name) &&
+        LagShape::of(engine.recipe().lags(values, t)).is_slow(engine.catalogue().mean_window()))
+      zeros.set(name, 0);
+  }
+  return !zeros.empty() && is_noise(engine, weigh(engine, values)) ? zeros : Parameters{};
+}
+
 /// Warns unless the trigger is clearly needed, and returns whether it is.
 inline bool review_excitation(const Engine& engine, Values values, const Evidence& evidence,
                               std::vector<Warning>& warnings) {
   const Catalogue& catalogue = engine.catalogue();
   const double gain = evidence.log_likelihood - evidence.without_trigger;
   const bool slow = engine.map().ratio(values) > 0 && evidence.lags.is_slow(catalogue.mean_window());
-  if (gain < price_of(values.size() - engine.map().first_trigger(), catalogue) + evidence.lags.chance_gain()) {
+  if (is_noise(engine, evidence)) {
     warn(warnings, "no-excitation",
          {"the events show no clear self-excitation",
           engine.recipe().has_smoother() ? " beyond what the smoother absorbs" : "",

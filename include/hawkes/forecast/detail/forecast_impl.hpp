@@ -113,6 +113,7 @@ HAWKES_API std::shared_ptr<const Process> checked_draw(Clusters clusters, const 
                                       .mark_reference = marks.reference,
                                       .axis = history.frame().axis,
                                       .setting = draws.model->setting});
+  require_same_setting("the draws are", draws.model->setting.get(), &clusters.form.setting);
   if (auto& shape = clusters.streams[0].shape; shape && draws.model->setting) {
     shape = [own = shape, span = draws.model->setting->span](Outlook outlook) {
       outlook.span = span;

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "hawkes/core/description.hpp"
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/core/detail/geometry.hpp"
 #include "hawkes/kernels/marks.hpp"
@@ -61,6 +62,7 @@ struct Form {
   std::optional<Boundary> boundary = {};  ///< No event lies outside it.
   std::vector<CovariateTerm> productivity = {};
   std::optional<Zoning> zoning = {};
+  SettingSummary setting = {};
   bool drifts = false;  ///< Its forecasts allow for a level that varies more than the model says.
 
   [[nodiscard]] bool typed() const { return !types.empty(); }

@@ -67,16 +67,22 @@ class Lattice {
   }
 
   /// Marks in `done` the events whose sums it gave to the accuracy. The others, such as a lone event beside a crowd,
-  /// are left to the neighbour sum. `peak` bounds the kernel, and `count` the number of sources.
-  void sum(const Accuracy& accuracy, double peak, std::size_t count, const Executor& executor,
+  /// are left to the neighbour sum. `peak` bounds the kernel, and `count` the number of sources. `tilts` are the
+  /// logarithms of the points' weights, or empty.
+  void sum(const Accuracy& accuracy, double peak, std::size_t count, Values tilts, const Executor& executor,
            std::span<std::uint8_t> done, JetArrays& out) const {
     const std::size_t width = out.layout().components() + 1;
     const double step = nodes_.step();
     const double radius = nodes_.radius();
-    const double gaussian_peak = 1 / (2 * std::numbers::pi * nodes_.scale * nodes_.scale);
+    // Weights are shares of the largest. The least are dropped, so that no node becomes subnormal.
+    const double top = tilts.empty() ? 0 : *std::max_element(tilts.begin(), tilts.end());
+    std::vector<double> weights;
+    for (const double tilt : tilts) weights.push_back(tilt > top - 200 ? std::exp(tilt - top) : 0);
+    const double gaussian_peak = std::exp(top) / (2 * std::numbers::pi * nodes_.scale * nodes_.scale);
     // Each of two axes loses part of a pair whose windows overlap. Other pairs are lost whole, but are far apart.
     const double near_error = 4.2 * step * std::sqrt(2 / std::numbers::pi) * std::exp(-radius * radius) * gaussian_peak;
     double far_error = static_cast<double>(count) * peak * std::exp(-0.5 * std::pow(2 * radius - step, 2));
+    if (!tilts.empty()) far_error += static_cast<double>(count) * peak * std::exp(-200.0);
 
     std::vector<std::vector<Tap>> taps;
     for (std::size_t k = 0; k < mixture_.rates.size(); ++k) {
@@ -101,7 +107,7 @@ class Lattice {
       Buffer sums(share.tile->targets * width, 0.0);
       LatticePass pass(share, nodes_, mixture_.powers, mixture_.layout.order, executor.instructions);
       for (std::size_t k = 0; k < taps.size(); ++k) {
-        pass.run(mixture_.rates[k], taps[k], near_error * mixture_.coefficient(k, 0, 0), sums.data(), width);
+        pass.run(mixture_.rates[k], taps[k], weights, near_error * mixture_.coefficient(k, 0, 0), sums.data(), width);
       }
       share.parts == 1 ? finish(*share.tile, sums.data()) : void(partial[task] = std::move(sums));
     });
@@ -122,7 +128,7 @@ class Lattice {
 };
 
 inline const char* try_lattice(SumCall& call) {
-  if (call.kernel.marked() || call.kernel.tilted || !TailBounds::available(call.kernel)) return "";
+  if (call.kernel.marked() || !TailBounds::available(call.kernel)) return "";
   call.measure_reach();
   // Reading and spreading one event cost about as much as this many pairs.
   constexpr double least_in_reach = 128;
@@ -134,7 +140,7 @@ inline const char* try_lattice(SumCall& call) {
   call.done.resize(call.points.size);
   Lattice(call.kept<IndexCache<Tiles, TileShape>>().get(call.points, Lattice::shape_for(nodes)), nodes, *mixture,
           recent_share)
-      .sum(call.accuracy, call.bounds->peak(), call.longest_sequence, call.executor, call.done, call.out);
+      .sum(call.accuracy, call.bounds->peak(), call.longest_sequence, call.tilts, call.executor, call.done, call.out);
   return "lattice";
 }
 

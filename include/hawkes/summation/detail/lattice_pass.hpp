@@ -64,8 +64,9 @@ class LatticePass {
   }
 
   /// Adds to `sums`, which has `width` entries for each target: the components, then `crowd_weight` times the decayed
-  /// number of sources whose windows may overlap the target's.
-  void run(double rate, std::span<const Tap> taps, double crowd_weight, double* sums, std::size_t width) {
+  /// weight of the sources whose windows may overlap the target's. `weights` are by position, or empty for 1.
+  void run(double rate, std::span<const Tap> taps, std::span<const double> weights, double crowd_weight, double* sums,
+           std::size_t width) {
     std::fill_n(values_.data(), values_.size(), 0.0);
     std::fill_n(crowds_.data(), crowds_.size(), 0.0);
     loaded_.fill(~std::size_t{0});
@@ -85,7 +86,8 @@ class LatticePass {
         sums += width;
       }
       for (std::size_t i = begin; i < end; ++i) {
-        if (members[i].source) spread(slot_of(i), age, growth);
+        const double weight = weights.empty() ? 1 : weights[members[i].position];
+        if (members[i].source && weight > 0) spread(slot_of(i), age, growth * weight);
       }
     }
   }

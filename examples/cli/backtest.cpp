@@ -38,7 +38,7 @@ hawkes::Events blind_events(const Input& input) {
   std::vector<std::size_t> order(events.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](std::size_t i, std::size_t j) { return times[i] < times[j]; });
-  return hawkes::resample(events.select(order), input.precision, input.arguments.seed);
+  return hawkes::resample(events.select(order), input.precision, input.arguments.seed, input.choice.boundary);
 }
 
 /// One for each family, and for the linear family one for each kernel.

@@ -56,6 +56,8 @@ Input::Input(const Arguments& given)
   read();
   if (typed()) refuse_what_types_lack();
   choose_setting(arguments, data, values, choice);
+  if (!arguments.file.empty() && !arguments.resample_every)
+    data.events = hawkes::resample(data.events, precision, arguments.seed, choice.boundary);
   choice = choice_for(data.events);
   if (!arguments.grid.empty() && !has_factor(choice.background, hawkes::policy_names().gridded))
     throw hawkes::InvalidInput("--grid needs --background grid");
@@ -213,11 +215,10 @@ void Input::read() {
       note("times count from " + saved->axis.format(0) + ", as in " + source());
     data.axis.origin = saved->axis.origin;
     data.axis.origin_fraction = saved->axis.origin_fraction;
-    data.events = hawkes::in_frame(data.events, {data.axis});
+    data.events = hawkes::in_frame(data.events, {data.axis, data.events.frame().projection});
   }
   recorded = data.events;
   if (choice.spatial.empty()) choice.spatial = data.events.has_places() ? "gaussian" : "none";
-  if (!arguments.resample_every) data.events = hawkes::resample(data.events, precision, arguments.seed);
 }
 
 /// Checks it against a saved one, and says what a map is to be learnt from.
@@ -374,6 +375,7 @@ Json Input::describe(const Scope& scope) const {
   if (scope.model.boundary) json["outside"] = scope.outside;
   if (scope.model.area) json["area"] = *scope.model.area;
   if (scope.model.mark_reference) json["mark_reference"] = *scope.model.mark_reference;
+  if (scope.model.setting) json["covariate_references"] = to_json(covariate_references(hawkes::choice_of(scope.model)));
   if (!scope.model.types.empty()) json["types"] = scope.model.types;
   return json;
 }
@@ -388,6 +390,9 @@ std::string Input::heading(const Scope& scope) const {
   if (model.area)
     text += "; area " + show(*model.area) + (model.boundary ? " (boundary)" : options.area ? "" : " (convex hull)");
   if (model.mark_reference) text += "; reference mark " + show(*model.mark_reference);
+  for (const auto& [name, value] :
+       model.setting ? covariate_references(hawkes::choice_of(model)) : hawkes::Parameters{})
+    text += "; " + name + " counts from " + show(value);
   return text + "\n";
 }
 

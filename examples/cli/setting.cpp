@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <hawkes/geojson.hpp>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "reading.hpp"
@@ -80,6 +81,18 @@ bool follows_calendar(const hawkes::ModelChoice& choice) {
   return !choice.cycles.empty() || choice.trend || choice.periods;
 }
 
+hawkes::Parameters covariate_references(const hawkes::ModelChoice& choice) {
+  std::vector<hawkes::CovariateTerm> terms = choice.productivity;
+  if (choice.periods) terms.insert(terms.end(), choice.periods->terms.begin(), choice.periods->terms.end());
+  for (std::size_t k = 0; choice.zones && k < choice.zones->covariates.size(); ++k)
+    terms.push_back(hawkes::CovariateTerm::of(choice.zones->covariates[k]));
+  hawkes::Parameters references;
+  for (const hawkes::CovariateTerm& term : terms) {
+    if (term.reference != 0) references.set(term.name, term.reference);
+  }
+  return references;
+}
+
 void want_covariates(const Arguments& a, const hawkes::ModelChoice& choice, hawkes::CsvOptions& reading) {
   reading.covariates = a.productivity;
   for (const hawkes::CovariateTerm& term : choice.productivity)
@@ -94,7 +107,9 @@ void choose_setting(const Arguments& a, const hawkes::CsvResult& data, const haw
   if (!a.cycles.empty()) choice.cycles = choose_cycles(a, data, values, choice.cycles);
   if (a.trend_pieces || (a.trend && !choice.trend)) choice.trend = {a.trend_pieces.value_or(hawkes::Trend{}.pieces)};
   if (!a.periods_file.empty()) {
-    choice.periods = hawkes::read_periods(a.periods_file, data.axis, reading_options(a));
+    hawkes::Periods periods = hawkes::read_periods(a.periods_file, data.axis, reading_options(a));
+    if (choice.periods) periods.terms = choice.periods->terms;
+    choice.periods = std::move(periods);
     note("read " + std::to_string(choice.periods->edges.size() - 1) + " periods with " +
          names_of(choice.periods->covariates));
   }

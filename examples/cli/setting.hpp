@@ -12,6 +12,8 @@ namespace cli {
 std::string setting_flag(const Arguments& arguments);
 /// Whether a model's values depend on where time is counted from.
 bool follows_calendar(const hawkes::ModelChoice& choice);
+/// Of the covariates that do not count from 0.
+hawkes::Parameters covariate_references(const hawkes::ModelChoice& choice);
 /// Adds the columns of the events' file that the flags or a saved choice need.
 void want_covariates(const Arguments& arguments, const hawkes::ModelChoice& choice, hawkes::CsvOptions& reading);
 /// Reads the files that the flags name, in the frame of the events. `values` are those given for the model.

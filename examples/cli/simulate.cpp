@@ -24,8 +24,9 @@ int run_simulate(const Input& input) {
     options.start = options.start.value_or(*first);
     end = end.value_or(*last);
     options.smoothed = events;
-    if (events.has_marks())
-      options.marks = [&](hawkes::Random& random) { return events.marks()[random.index(events.size())]; };
+    if (const hawkes::Events seen = input.choice.boundary ? input.choice.boundary->select(events) : events;
+        !seen.marks().empty())
+      options.marks = [seen](hawkes::Random& random) { return seen.marks()[random.index(seen.size())]; };
   } else {
     options.history = events;
   }
@@ -43,12 +44,12 @@ int run_simulate(const Input& input) {
     };
   }
   const hawkes::Events none = hawkes::Events().with_frame(events.frame());
-  // A map that was not saved is learnt from the file.
+  // A map or a trend's knots that were not saved are learnt from the file.
+  const bool learns = input.choice.background.find("map") != std::string::npos || input.choice.trend;
   const hawkes::Window observed = a.replicate ? hawkes::Window{options.start, end} : hawkes::Window{{}, options.start};
-  const hawkes::Fitted fitted =
-      !input.saved && input.choice.background.find("map") != std::string::npos && !events.empty()
-          ? given_values(input, events, observed).on(none)
-          : given_values(input, none, {});
+  const hawkes::Fitted fitted = !input.saved && learns && !events.empty()
+                                    ? given_values(input, events, observed).on(none)
+                                    : given_values(input, none, {});
   const Stopwatch watch;
   hawkes::Simulation simulation = a.method == "thinning" ? hawkes::simulate_by_thinning(fitted, options)
                                                          : hawkes::simulate(fitted, options, input.backend);

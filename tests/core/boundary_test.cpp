@@ -96,13 +96,15 @@ TEST_CASE("random polygons with holes hold the places, and have the area, that r
 
 TEST_CASE("the share of any radial kernel inside a random polygon is what rays say") {
   Random random(2);
-  for (int trial = 0; trial < 12; ++trial) {
+  for (int trial = 0; trial < 24; ++trial) {
     const Polygon polygon = star_with_hole(random);
     const Boundary boundary({polygon});
     const auto [x, y] = boundary.draw(random);
     const double scale = std::exp(random.uniform(-4, 5));
     const double shape = random.uniform(0.2, 4);
     const auto cdf = [&](double r2) {
+      if (trial >= 12)
+        return 1 - std::pow(std::max(0.0, 1 - r2 / (3 * shape)), 1 + trial % 3 / 2.0);  // a disc, and two domes
       return trial % 3 == 0   ? -std::expm1(-r2 / scale)
              : trial % 3 == 1 ? 1 - std::pow(1 + r2 / scale, -shape)
                               : -std::expm1(-std::pow(r2 / scale, 3));  // a ring
@@ -125,6 +127,16 @@ TEST_CASE("a Gaussian's share is exact at any scale, on an edge and in a corner 
                  WithinRel(expected, 1e-8));
     }
   }
+}
+
+TEST_CASE("resampling moves no event over a boundary") {
+  const Events events = untidy_events(500);
+  const Events moved = resample(events, {0, 2}, 1, coast());
+  for (std::size_t i = 0; i < events.size(); ++i) {
+    CHECK(on_land(moved.x()[i], moved.y()[i]) == on_land(events.x()[i], events.y()[i]));
+    CHECK_THAT(moved.x()[i], WithinAbs(events.x()[i], 1) && !WithinAbs(events.x()[i], 0));
+  }
+  CHECK(moved.precision().place == 2);
 }
 
 TEST_CASE("neighbours make one region, also when projected, and a broken polygon is named") {

@@ -1,4 +1,5 @@
 // The warnings that name what a model lacks.
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -39,11 +40,31 @@ TEST_CASE("a cycle, a trend or towns that a model lacks are named with their fla
   CHECK(advice("confounded", Model{MapBackground{}, Exponential{}, Gaussian{}}, towns).empty());
 }
 
+TEST_CASE("weekends with a shape of their own are found beside a day and a week") {
+  Random random(1);
+  std::vector<double> times;
+  while (times.size() < 3000) {
+    const double day = std::floor(random.uniform(0, 210));
+    const double hour = std::fmod(day, 7) >= 5 ? 14 : random.uniform() < 0.5 ? 8 : 18;
+    times.push_back(day + (random.uniform() < 0.1 ? random.uniform() : (hour + 1.5 * random.normal()) / 24));
+  }
+  const TimeAxis axis{TimeUnit::days};
+  const Events events = Events(times).with_frame({axis});
+  CHECK_THAT(advice("confounded", make_model({.cycles = {Cycle::day(axis)}}), events), has("week:42"));
+  CHECK_THAT(advice("confounded", make_model({.cycles = {Cycle::day(axis), Cycle::week(axis)}}), events),
+             has("week:42"));
+  CHECK_THAT(advice("confounded", make_model({.cycles = {{1, 8}, {7, 6}}}), Events(times)), has("--cycle"));
+  CHECK(!advice("no-excitation", make_model({.cycles = {{7, 42}}}), events).empty());
+}
+
 TEST_CASE("children lost over an edge are warned of, and a boundary cures it") {
   const auto bounded = spatial_model.within(Boundary(ten_by_ten));
   const Parameters wide = spatial_truth().with({{"branching_ratio", 0.7}, {"space_scale", 1}});
   const Events clipped = simulate(bounded, wide, {.end = 600}).events;
   CHECK_THAT(advice("edge-effect", spatial_model, clipped), has("--boundary"));
+  const Zones bays{{{"land", coast()}}};
+  CHECK_THAT(advice("edge-effect", Model{bays, Exponential{}, Gaussian{}}, coast().select(clipped)),
+             has("beyond the zones"));
   const Fit cured = maximum_likelihood(Likelihood(bounded, clipped));
   CHECK(cured.warnings.empty());
   CHECK_THAT(cured["branching_ratio"].value, within_errors(0.7, 4, cured["branching_ratio"].standard_error));

@@ -7,6 +7,7 @@
 #include <numbers>
 #include <numeric>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "support/factors.hpp"
@@ -87,6 +88,27 @@ struct PlainSetting {
                  steps * (44 * in_zone(0) + 31 * in_zone(6) + 18 * in_zone(9));
     }
     return total;
+  }
+};
+
+/// The Epanechnikov kernel, which ends at its scale.
+struct Dome {
+  static constexpr std::string_view name = "dome";
+  static constexpr bool planar = true;
+  static constexpr bool decreasing = true;
+  static auto parameters() { return std::array{Parameter{"space_scale", Unit::length}}; }
+
+  template <Number T>
+  static auto log_density(const T& scale) {
+    return [area = scale * scale](const auto& r2) {
+      return math::log(math::select(r2, area, 1.0 - r2 / area, 1e-100) * (2 / std::numbers::pi) / area);
+    };
+  }
+
+  template <Number T>
+  static auto cdf(const T& scale) {
+    return
+        [area = scale * scale](const auto& r2) { return math::select(r2, area, r2 / area * (2.0 - r2 / area), 1.0); };
   }
 };
 
@@ -232,6 +254,83 @@ TEST_CASE("the end of a uniform kernel is found without derivatives") {
   }
   CHECK_THAT(summarize(adaptive_metropolis(likelihood, {.chains = 2, .draws = 200}))["time_scale"].median,
              WithinAbs(0.4, 0.01));
+}
+
+TEST_CASE("a user's kernel with a rim has derivatives within a boundary, and is recovered") {
+  const auto model = Model{ConstantBackground{}, Exponential{}, Dome{}, Marks{false, true, 2}}.within(coast());
+  const Parameters truth = spatial_truth().with({{"space_scale", 1}, {"mark_spread", 0.3}});
+  check_derivatives(Likelihood(model, untidy_events(60)), numbers_of(truth));
+  const Events events =
+      simulate(model, truth, {.end = 400, .marks = [](Random& random) { return random.uniform(2, 3); }}).events;
+  const Fit fit = maximum_likelihood(Likelihood(model, events), {.start = truth, .intervals = Intervals::wald});
+  CHECK_THAT(fit["branching_ratio"].value, within_errors(0.5, 4, fit["branching_ratio"].standard_error));
+  CHECK_THAT(fit["space_scale"].value, WithinAbs(1, 0.1));
+}
+
+TEST_CASE("a covariate far from 0 counts from its nearest value, and keeps its interval") {
+  const Events events = with_patients(temporal_events(300));
+  const auto fit_from = [&](double origin) {
+    Covariate dose = events.covariate("dose");
+    Periods periods = months();
+    for (std::vector<double>* column : {&dose.values, &periods.covariates[0].values}) {
+      for (double& value : *column) value += origin;
+    }
+    const Events shifted = events.with_covariate(dose);
+    return maximum_likelihood(
+        Likelihood(Model{ConstantBackground{} * periods, Exponential{}}.with_productivity(terms_of(shifted, {"dose"})),
+                   shifted),
+        {.intervals = Intervals::wald});
+  };
+  const Fit plain = fit_from(0);
+  for (const double origin : {5.0, -200.0, 2020.0}) {
+    const Fit shifted = fit_from(origin);
+    CHECK(shifted.status == FitStatus::converged);
+    for (const char* name : {"productivity_dose", "background_heat"})
+      CHECK_THAT(shifted[name].lower, within_errors(plain[name].lower, 0.02, plain[name].standard_error));
+  }
+}
+
+TEST_CASE("events outside the boundary lend no covariates, and another boundary of the same area is no rival") {
+  const Events events = spatial_events(200);
+  Covariate outside{"outside"};
+  for (const double x : events.x()) outside.values.push_back(x > 5 ? 1 : 0);
+  const auto west = spatial_model.within(Boundary(Rectangle{-5, 5, -5, 15}));
+  const Fitted fitted(west.with_productivity({{"outside"}}), spatial_truth().with({{"productivity_outside", 1}}),
+                      events.with_covariate(outside));
+  const std::vector<double> drawn =
+      simulate(fitted, {.start = fitted.start(), .end = 100}).events.covariate("outside").values;
+  CHECK((drawn.size() > 100 && std::count(drawn.begin(), drawn.end(), 1.0) == 0));
+  CHECK_ERROR(InvalidInput, "different boundaries",
+              backtest({{"west", west}, {"east", spatial_model.within(Boundary(Rectangle{5, 15, -5, 15}))}}, events,
+                       {.horizon = 50}));
+}
+
+TEST_CASE("zones in other units, or that overlap, and a cycle longer than the window are warned of") {
+  const Events events = untidy_events(100);
+  std::vector<std::string> names;
+  for (const double x : events.x()) names.emplace_back(x < 5 ? "west" : x < 8.5 ? "middle" : "east");
+  const auto messages = [&](const ModelChoice& choice) {
+    std::string all;
+    for (const Warning& warning :
+         Likelihood(make_model(choice), events.with_covariate({"zone", {}, Labels::of(names)})).warnings())
+      all += warning.message;
+    return all;
+  };
+  Zones zones = strips();
+  zones.column = "zone";
+  CHECK(messages({.spatial = "gaussian", .cycles = {{90, 1}}, .zones = zones}).empty());
+  CHECK_THAT(messages({.cycles = {{365, 1}}}), has("a guess"));
+  CHECK_THAT(messages({.cycles = {{90, 1}}, .trend = Trend{}}), has("from the trend"));
+  zones.zones[0].area = 5e7;
+  CHECK_THAT(messages({.spatial = "gaussian", .zones = zones}), has("stated areas"));
+  zones.zones[0] = {"west", Boundary(Rectangle{5, 9, 0, 10})};
+  CHECK_THAT(messages({.spatial = "gaussian", .zones = zones}),
+             has("overlap") && has("outside the zone that they name"));
+  for (Zone& zone : zones.zones) zone.shape = Boundary(Rectangle{50, 51, 0, 1});
+  CHECK_ERROR(InvalidInput, "same coordinates", messages({.spatial = "gaussian", .zones = zones}));
+  zones.zones[1].offset = 8000;
+  CHECK_ERROR(InvalidInput, "zone 'middle' is 8000, but it is a logarithm",
+              messages({.spatial = "gaussian", .zones = zones}));
 }
 
 TEST_CASE("a known shape in space is scaled to the boundary") {

@@ -62,7 +62,10 @@ TEST_CASE("a boundary is projected with the events", "[command]") {
   REQUIRE(shell.run("sed '1s/x,y/lon,lat/' events.csv > degrees.csv").status == 0);
   (void)shell.write("west.geojson", R"({"type":"Polygon","coordinates":[[[0,0],[5,0],[5,10],[0,10],[0,0]]]})");
   const auto plain = shell.json("hawkes fit degrees.csv --boundary west.geojson");
-  const auto in_km = shell.json("hawkes fit degrees.csv --boundary west.geojson --project");
+  const auto in_km =
+      shell.json("hawkes fit degrees.csv --boundary west.geojson --project --cycle 7:1 --save model.txt");
+  CHECK_THAT(shell.json("hawkes loglik degrees.csv --model model.txt")["log_likelihood"].get<double>(),
+             WithinRel(in_km["log_likelihood"].get<double>(), 1e-9));
   CHECK((plain["outside"] > 400 && in_km["outside"] == plain["outside"]));
   CHECK_THAT(in_km["area"].get<double>(), WithinRel(50 * 111.19 * 111.19, 0.01));
 }

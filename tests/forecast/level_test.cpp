@@ -53,7 +53,7 @@ TEST_CASE("intervals cover counts whose level drifts, and stay narrow if it does
   }
 }
 
-TEST_CASE("a trend goes on at its mean slope, with an uncertainty that widens") {
+TEST_CASE("a trend goes on at its recent slope, with an uncertainty that widens") {
   const Model model{ConstantBackground{} * Trend{3}, Exponential{}};
   const Parameters values{{"background_rate", 100}, {"trend_1", 0.3},       {"trend_2", 0.2},
                           {"trend_3", 0.6},         {"branching_ratio", 0}, {"time_scale", 1}};
@@ -62,13 +62,27 @@ TEST_CASE("a trend goes on at its mean slope, with an uncertainty that widens") 
   const Forecast steady = forecast(fitted, {.horizon = 30, .periods = 3, .paths = 400, .steady_level = true});
   std::vector<double> spreads;
   for (std::size_t k = 0; k < 3; ++k) {
-    const double expected = 1e4 * std::exp(0.6 + 0.1 * static_cast<double>(k)) * std::expm1(0.1);
+    const double expected = 100 * std::exp(0.6 + 0.075 * static_cast<double>(k)) * std::expm1(0.075) / 0.0075;
     for (const Forecast* each : {&ahead, &steady})
       CHECK_THAT(each->periods[k].mean(), within_errors(expected, 4, each->periods[k].sd() / 20));
     spreads.push_back(ahead.periods[k].sd() / expected);
     CHECK(ahead.periods[k].sd() > 3 * steady.periods[k].sd());
   }
   CHECK((never_falls(spreads) && ahead.level_sd > spreads[1] && steady.level_sd == 0));
+}
+
+TEST_CASE("a quiet start does not spoil the forecast of a trend, and a level that is not known is warned of") {
+  const Model model{ConstantBackground{} * Trend{}, Exponential{}};
+  const Parameters steady{{"background_rate", 7}, {"branching_ratio", 0}, {"time_scale", 1}};
+  const Events events = simulate(temporal_model, steady, {.start = 50, .end = 200}).events;
+  const Fitted fitted = fit(model, events, {.window = {0, 200}, .fixed = {{"branching_ratio", 0}, {"time_scale", 1}}});
+  const Forecast ahead = forecast(fitted, {.horizon = 10});
+  CHECK((ahead.total.quantile(0.05) < 70 && ahead.total.quantile(0.95) > 70 && ahead.warnings.empty()));
+  CHECK_THAT(ahead.total.mean(), WithinRel(70, 0.35));
+  const Fitted jumpy(Model{ConstantBackground{} * Trend{2}, Exponential{}},
+                     steady.with({{"trend_1", 2}, {"trend_2", 2}}), events);
+  CHECK(has_warning(forecast(jumpy, {.horizon = 100, .paths = 10}).warnings, "uncertain-level"));
+  CHECK_ERROR(InvalidInput, "span", forecast(model, fitted.parameters(), events, {.horizon = 10}));
 }
 
 TEST_CASE("a forecast beyond the periods names the gap") {

@@ -34,6 +34,9 @@ TEST_CASE("a boundary comes from any GeoJSON object with polygons") {
         15);
   CHECK(area_of(R"({"type":"MultiPolygon","coordinates":[[)" + square_at(0) + "],[" + square_at(5) + "]]}") == 2);
   CHECK(area_of(R"({"type":"GeometryCollection","geometries":[)" + polygon_json(square_at(0)) + "]}") == 1);
+  std::string wide = "\xFF\xFE";
+  for (const char c : polygon_json(square_at(0))) wide += {c, '\0'};
+  CHECK(area_of(wide) == 1);
   CHECK(area_of(squares_with({"", "", ""})) == 3);
   CHECK_THAT(read_geojson(folder / "a", Projection::about(std::vector{1.0}, std::vector{0.5})).area(),
              WithinRel(3 * 111.19 * 111.19, 1e-3));
@@ -42,7 +45,7 @@ TEST_CASE("a boundary comes from any GeoJSON object with polygons") {
               area_of(polygon_json("[[0,0],[1,0],[1,1],[0,1]]")));
   CHECK_ERROR(InvalidInput, "position 2", area_of(polygon_json("[[0,0],[1,null],[1,1],[0,0]]")));
   CHECK_ERROR(InvalidInput, "'LineString'", area_of(R"({"type":"LineString","coordinates":[[0,0],[1,1]]})"));
-  CHECK_ERROR(InvalidInput, "not JSON", area_of(squares_with({""}).substr(0, 70)));
+  CHECK_ERROR(InvalidInput, "unexpected end of input", area_of(squares_with({""}).substr(0, 40)));
   CHECK_ERROR(InvalidInput, "not a GeoJSON object", area_of(std::string(100000, '[') + std::string(100000, ']')));
   CHECK_ERROR(FileError, "absent", read_geojson(folder / "absent"));
 }
@@ -51,8 +54,9 @@ TEST_CASE("zones take their names, areas, offsets and covariates from the proper
   const Folder folder;
   std::vector<std::string> properties;
   for (int k = 0; k < 4; ++k)
-    properties.push_back(detail::concat({R"("id":)", 10 + k, R"(,"name":"n)", k, R"(","area":2,"offset":)", k,
-                                         R"(,"income":)", k * k, R"(,"kind":")", k < 2 ? "town" : "farm", "\""}));
+    properties.push_back(
+        detail::concat({R"("id":)", 10 + k, R"(,"name":"n)", k, R"(","area":2,"offset":)", k, R"(,"OBJECTID":)", k,
+                        R"(,"income":")", k * k, R"(.0")", R"(,"kind":")", k < 2 ? "town" : "farm", "\""}));
   const Zones zones = read_zones(folder.write("a", squares_with(properties)), {.key = "id"});
   CHECK(
       (zones.zones[3].name == "13" && zones.zones[3].area == 2 && zones.zones[3].offset == 3 && zones.column == "id"));
@@ -60,8 +64,9 @@ TEST_CASE("zones take their names, areas, offsets and covariates from the proper
   CHECK((zones.covariates[0].values == std::vector{0.0, 1.0, 4.0, 9.0} && zones.covariates[1].is_text()));
   CHECK(read_zones(folder / "a", {.covariates = std::vector<std::string>{}}).covariates.empty());
 
-  CHECK_ERROR(InvalidInput, "feature 1 lacks the property 'code'", read_zones(folder / "a", {.key = "code"}));
-  CHECK_ERROR(InvalidInput, "feature 2 lacks the property 'offset'",
+  CHECK_ERROR(InvalidInput, "feature 1 has no value for the property 'code'",
+              read_zones(folder / "a", {.key = "code"}));
+  CHECK_ERROR(InvalidInput, "feature 2 has no value for the property 'offset'",
               read_zones(folder.write("b", squares_with({R"("offset":1)", ""}))));
   CHECK_ERROR(InvalidInput, "the text 'n/a'",
               read_zones(folder.write("b", squares_with({R"("income":1)", R"("income":"n/a")"}))));

@@ -1,4 +1,5 @@
 // Covariates and periods from CSV, and settings in a saved model.
+#include <algorithm>
 #include <cstddef>
 #include <string>
 #include <utility>
@@ -33,6 +34,16 @@ TEST_CASE("periods are read in any order on the events' axis, and a gap is named
   CHECK(periods.edges == std::vector{-10.0, 21.0, 50.0});
   CHECK(periods.offsets == std::vector{0.0, 0.5});
   CHECK(Model{ConstantBackground{} * periods, Exponential{}}.parameters()[1].name == "background_term_out");
+  const Fitted fitted(Model{ConstantBackground{} * periods, Exponential{}},
+                      temporal_truth().with({{"background_term_out", 0}}), Events({1.0, 2.0}).with_frame({axis}));
+  save(folder / "model", fitted);
+  CHECK_ERROR(InvalidInput, "gap from 2020-03-01",
+              forecast(load_fitted(folder / "model").on(fitted.events()), {.horizon = 90}));
+  Periods other = periods;
+  std::replace(other.covariates[0].labels.names.begin(), other.covariates[0].labels.names.end(), std::string("in"),
+               std::string("half"));
+  CHECK_ERROR(InvalidInput, "levels in, out",
+              load_fitted(folder / "model", Model{ConstantBackground{} * other, Exponential{}}));
   CHECK_ERROR(InvalidInput, "rows 1 and 2 leave a gap from 1 to 2",
               read_periods(folder.write("b", "start,end\n0,1\n2,3\n")));
   CHECK_ERROR(InvalidInput, "overlap from 1 to 2", read_periods(folder.write("b", "start,end\n0,2\n1,3\n")));

@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "hawkes/backgrounds/product.hpp"
+#include "hawkes/core/covariates.hpp"
 #include "hawkes/core/events.hpp"
+#include "hawkes/core/time_axis.hpp"
 
 namespace hawkes {
 
@@ -18,6 +20,9 @@ struct Periods {
   std::vector<double> edges;  ///< The start of each period, rising, and then the end of the last.
   std::vector<Covariate> covariates = {};
   std::vector<double> offsets = {};  ///< Empty if all are 0.
+  /// The levels and references of any of the covariates, as a saved model has them. The others' are their own.
+  std::vector<CovariateTerm> terms = {};
+  TimeAxis axis = {};  ///< Only so that messages can give dates.
 };
 
 }  // namespace hawkes

@@ -10,8 +10,8 @@
 namespace hawkes {
 
 /// A factor whose logarithm is a natural cubic spline through evenly spaced knots. It is 0 at the first knot, and the
-/// parameter trend_K at the end of piece K. After the last knot it goes on at its mean slope, and a forecast lets it
-/// wander about that line as much as it did between the knots.
+/// parameter trend_K at the end of piece K. After the last knot it goes on at the mean slope of the later half of its
+/// pieces, and a forecast lets it wander about that line as much as it did between the knots.
 struct Trend {
   static constexpr std::string_view name = "trend";
   static constexpr bool in_setting = true;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/outline.hpp"
+#include "hawkes/core/events.hpp"
 #include "hawkes/core/projection.hpp"
 #include "hawkes/numeric/detail/compiler.hpp"
 #include "hawkes/numeric/random.hpp"
@@ -22,6 +23,8 @@ using Ring = std::vector<std::array<double, 2>>;
 struct Polygon {
   Ring outer;
   std::vector<Ring> holes = {};
+
+  bool operator==(const Polygon&) const = default;
 };
 
 /// Polygons with holes and islands, edges included. It never changes, and is cheap to copy.
@@ -39,6 +42,17 @@ class Boundary {
   [[nodiscard]] double area() const { return shape_->whole.area; }
   [[nodiscard]] const Rectangle& bounds() const { return shape_->whole.tree.bounds(); }
   [[nodiscard]] bool contains(double x, double y) const { return shape_->whole.contains({x, y}); }
+
+  /// The events that lie inside. Throws InvalidInput if they have no places.
+  [[nodiscard]] Events select(const Events& events) const {
+    if (!events.empty() && !events.has_places())
+      detail::fail({"the model has a boundary, but the events have no places"});
+    std::vector<std::size_t> inside;
+    for (std::size_t i = 0; i < events.size(); ++i) {
+      if (contains(events.x()[i], events.y()[i])) inside.push_back(i);
+    }
+    return events.select(inside);
+  }
 
   /// A place inside, evenly at random.
   std::array<double, 2> draw(Random& random) const {

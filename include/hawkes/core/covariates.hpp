@@ -19,15 +19,41 @@ namespace hawkes {
 /// The most levels that a covariate of text may have. Each but the first is a parameter.
 inline constexpr std::size_t most_levels = 64;
 
+namespace detail {
+
+/// Of a column, to scale its prior by. One that does not vary counts as having a standard deviation of 1.
+struct Spread {
+  double mean = 0;
+  double sd = 1;
+
+  explicit Spread(std::span<const double> values) {
+    const auto count = static_cast<double>(values.size());
+    double variance = 0;
+    for (const double value : values) mean += value / count;
+    for (const double value : values) variance += (value - mean) * (value - mean) / count;
+    if (variance > 1e-20 * mean * mean) sd = std::sqrt(variance);
+  }
+};
+
+}  // namespace detail
+
 /// How a covariate enters a model: by one coefficient, or by one for each of its levels but the first.
 struct CovariateTerm {
   std::string name;
   std::vector<std::string> levels = {};  ///< Empty for numbers.
+  double reference = 0;                  ///< Numbers count from this.
 
   /// With the levels that occur, in the order of their bytes. Throws InvalidInput if there are too many.
+  ///
+  /// Numbers whose mean is over ten standard deviations from 0, as years are, count from the one nearest to 0, since a
+  /// rate at 0 could not be estimated. Saved zones rely on this rule.
   static CovariateTerm of(const Covariate& covariate) {
     const std::set<std::uint32_t> used(covariate.labels.codes.begin(), covariate.labels.codes.end());
     CovariateTerm term{covariate.name};
+    if (const detail::Spread spread(covariate.values); std::abs(spread.mean) > 10 * spread.sd) {
+      const auto [least, greatest] = std::minmax_element(covariate.values.begin(), covariate.values.end());
+      term.reference = std::clamp(0.0, *least, *greatest);
+    }
     for (const std::uint32_t code : used) term.levels.push_back(covariate.labels.names[code]);
     std::sort(term.levels.begin(), term.levels.end());
     if (term.levels.size() > most_levels)
@@ -65,7 +91,7 @@ inline void add_columns(const CovariateTerm& term, const Covariate& covariate, s
           covariate.is_text() ? "numbers" : "text"});
   if (term.levels.empty()) {
     std::vector<double>& column = columns.emplace_back();
-    for (const std::uint32_t i : positions) column.push_back(covariate.values[i]);
+    for (const std::uint32_t i : positions) column.push_back(covariate.values[i] - term.reference);
     return;
   }
   std::vector<std::size_t> levels;
@@ -100,36 +126,35 @@ inline std::vector<double> linear_predictor(const Columns& columns, std::span<co
   return sums;
 }
 
-/// Of a column, to scale its prior by. One that does not vary counts as having a standard deviation of 1.
-struct Spread {
-  double mean = 0;
-  double sd = 1;
-
-  explicit Spread(std::span<const double> values) {
-    const auto count = static_cast<double>(values.size());
-    double variance = 0;
-    for (const double value : values) mean += value / count;
-    for (const double value : values) variance += (value - mean) * (value - mean) / count;
-    if (variance > 1e-20 * mean * mean) sd = std::sqrt(variance);
-  }
-};
-
 /// The covariates of some zones or periods, as columns with the names of their coefficients.
 struct Regressors {
+  std::vector<CovariateTerm> terms;
   std::vector<std::string> names;
   Columns columns;
 
-  Regressors(const std::vector<Covariate>& covariates, std::size_t count, std::string_view things) {
+  /// The terms are those of the covariates unless some are `given`.
+  Regressors(const std::vector<Covariate>& covariates, std::size_t count, std::string_view things,
+             const std::vector<CovariateTerm>& given = {}) {
     std::vector<std::uint32_t> all(count);
     std::iota(all.begin(), all.end(), 0U);
     for (const Covariate& covariate : covariates) {
       check_covariate(covariate, count, things);
-      const CovariateTerm term = CovariateTerm::of(covariate);
+      if (covariate.name == "rate")
+        fail({"the ", things, " have a covariate 'rate', but background_rate is the level; rename it"});
+      const auto known = std::find_if(given.begin(), given.end(),
+                                      [&](const CovariateTerm& term) { return term.name == covariate.name; });
+      const CovariateTerm& term = terms.emplace_back(known != given.end() ? *known : CovariateTerm::of(covariate));
       for (const std::string& name : coefficient_names("background_", term)) names.push_back(name);
       add_columns(term, covariate, all, columns);
     }
   }
 };
+
+/// `what` names its zone or period. No rate is e^100 times another.
+inline void check_offset(std::string_view what, double offset) {
+  if (!(std::abs(offset) <= 100))
+    fail({"the offset of ", what, " is ", offset, ", but it is a logarithm, and must be from -100 to 100"});
+}
 
 }  // namespace detail
 

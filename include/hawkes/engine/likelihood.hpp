@@ -117,8 +117,8 @@ class Likelihood {
   /// The shapes of a kernel that has narrowed to a spike.
   [[nodiscard]] HAWKES_API std::vector<std::string> collapsed_parameters(std::span<const double> values) const;
   [[nodiscard]] HAWKES_API double rival_discount(std::span<const double> best, std::span<const double> rival) const;
-  /// With a map, zones, a cycle, a trend or periods: the ratios of slow kernels that fit only noise, and could be of
-  /// any size. Other models report those as they are. Either way the warning is `no-excitation`.
+  /// With a map, zones, a cycle, a trend, periods or a boundary: the ratios of slow or wide kernels that fit only
+  /// noise, and could be of any size. Other models report those as they are. Either way the warning is `no-excitation`.
   [[nodiscard]] HAWKES_API Parameters negligible(const Parameters& estimate, const Parameters& fixed) const;
   [[nodiscard]] HAWKES_API std::vector<std::string> jumps() const;
   /// A smoother or a map uses later events to explain earlier ones.

@@ -15,8 +15,9 @@ namespace hawkes {
 struct ZoneOptions {
   /// The property that names each zone, and the events' covariate of the same name. Without it the place decides.
   std::string key = {};
-  /// The properties to take as covariates. Unless given: all that vary and are numbers, and text with at most 12 levels
-  /// and at least two zones to a level on average. `area` and `offset` are always read as a Zone's own.
+  /// The properties to take as covariates. Unless given: all that vary and are numbers, but for usual codes such as
+  /// OBJECTID, and text with at most 12 levels and at least two zones to a level on average. `area` and `offset` are
+  /// always read as a Zone's own.
   std::optional<std::vector<std::string>> covariates = {};
   std::optional<Projection> projection = {};  ///< That of the events, if they were projected.
 };

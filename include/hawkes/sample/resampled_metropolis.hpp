@@ -41,9 +41,11 @@ HAWKES_API Draws sample_versions(const Versions& version, std::size_t every, con
 /// It throws what adaptive_metropolis does, and takes no checkpoint and no target ESS.
 template <ResamplableTarget T>
 Draws resampled_metropolis(const T& target, const Resampling& resampling, const SampleOptions& options = {}) {
+  const std::optional<SavedModel> own = detail::described(target, {}).model;
+  const std::optional<Boundary> boundary = own ? own->boundary : std::nullopt;
   std::optional<SavedModel> first;
   const auto version = [&](std::uint64_t seed, const std::function<void(const detail::AnyTarget&)>& use) {
-    const auto moved = target.on(resample(target.events(), resampling.precision, seed), target.options());
+    const auto moved = target.on(resample(target.events(), resampling.precision, seed, boundary), target.options());
     if (!first) first = detail::described(moved, {}).model;
     use(detail::TargetRef(moved));
   };

@@ -39,6 +39,7 @@ class Calendar {
   Vector offsets;
 
   [[nodiscard]] const std::vector<Cycle>& cycles() const { return cycles_; }
+  [[nodiscard]] bool has_trend() const { return pieces_ > 0; }
   [[nodiscard]] bool is_stepwise() const { return first_regressor == 0; }
 
   /// Writes the basis, and returns the offset. A time outside the periods takes the nearest.
@@ -84,9 +85,9 @@ class Calendar {
     if (edges_.empty()) return;
     const double slack = 1e-12 * (edges_.back() - edges_[0]);
     if (from < edges_[0] - slack || to > edges_.back() + slack)
-      fail({"the periods run from ", edges_[0], " to ", edges_.back(), ", which leaves a gap from ",
-            from < edges_[0] - slack ? from : edges_.back(), " to ", from < edges_[0] - slack ? edges_[0] : to,
-            "; give periods that cover it"});
+      fail({"the periods run from ", axis_.format(edges_[0]), " to ", axis_.format(edges_.back()),
+            ", which leaves a gap from ", axis_.format(from < edges_[0] - slack ? from : edges_.back()), " to ",
+            axis_.format(from < edges_[0] - slack ? edges_[0] : to), "; give periods that cover it"});
   }
 
   /// A bound on the slope of its logarithm between the cuts.
@@ -112,12 +113,24 @@ class Calendar {
     fail<NumericalError>({"the background cannot be integrated: it changes too fast for a time of ", longest});
   }
 
-  /// The variance that the trend's logarithm gained in a unit of time about its mean slope, as a random walk would.
+  /// The number of last pieces whose mean slope a trend goes on at.
+  [[nodiscard]] std::size_t recent_pieces() const { return (pieces_ + 1) / 2; }
+
+  /// The variance that the trend's logarithm gained in a unit of time about that slope, as a random walk would. A piece
+  /// counts by its rate, since one with few events is hardly known.
   [[nodiscard]] double trend_walk(std::span<const double> own) const {
-    const auto count = static_cast<double>(pieces_);
+    const auto knot = [&](std::size_t k) { return k > 0 ? own[first_trend_ + k - 1] : 0; };
+    const double slope = (knot(pieces_) - knot(pieces_ - recent_pieces())) / static_cast<double>(recent_pieces());
+    Vector lows;
+    for (std::size_t k = 0; k < pieces_; ++k) lows.push_back(std::min(knot(k), knot(k + 1)));
+    const double top = *std::max_element(lows.begin(), lows.end());
     double squares = 0;
-    for (std::size_t k = 0; k < pieces_; ++k) squares += std::pow(rise(own, k) - own[first_regressor - 1] / count, 2);
-    return squares / (count - 1) / spacing_;
+    double weights = 0;
+    for (std::size_t k = 0; k < pieces_; ++k) {
+      weights += std::exp(lows[k] - top);
+      squares += std::exp(lows[k] - top) * std::pow(rise(own, k) - slope, 2);
+    }
+    return squares / weights / (1 - 1 / static_cast<double>(pieces_)) / spacing_;
   }
 
  private:
@@ -153,7 +166,6 @@ class Calendar {
 
   void add_periods(const Periods& periods) {
     edges_ = periods.edges;
-    if (edges_.size() < 2) fail({"there is no period"});
     for (std::size_t k = 0; k < edges_.size(); ++k) {
       require_between("the edge of a period", edges_[k], -largest_value, largest_value);
       if (k > 0 && !(edges_[k - 1] < edges_[k]))
@@ -161,7 +173,9 @@ class Calendar {
     }
     offsets = periods.offsets.empty() ? Vector(edges_.size() - 1) : periods.offsets;
     check_covariate({"offset", offsets}, edges_.size() - 1, "periods");
-    Regressors terms(periods.covariates, offsets.size(), "periods");
+    for (std::size_t k = 0; k < offsets.size(); ++k) check_offset(concat({"period ", k + 1}), offsets[k]);
+    axis_ = periods.axis;
+    Regressors terms(periods.covariates, offsets.size(), "periods", periods.terms);
     for (const std::string& name : terms.names) add(name);
     regressors = std::move(terms.columns);
   }
@@ -171,7 +185,12 @@ class Calendar {
     const auto count = static_cast<double>(pieces_);
     const double position = std::max(0.0, (t - first_knot_) / spacing_);
     std::fill_n(out, pieces_, 0.0);
-    if (position >= count) return void(out[pieces_ - 1] = position / count);
+    if (position >= count) {
+      const double ahead = (position - count) / static_cast<double>(recent_pieces());
+      out[pieces_ - 1] = 1 + ahead;
+      out[pieces_ - 1 - recent_pieces()] = -ahead;
+      return;
+    }
     const auto piece = static_cast<std::size_t>(position);
     const double u = position - static_cast<double>(piece);
     const double v = 1 - u;
@@ -210,6 +229,7 @@ class Calendar {
   std::size_t first_trend_ = 0;
   Columns bends_;  ///< For each spline, a sixth of its second derivative at each knot.
   Vector edges_;
+  TimeAxis axis_;
 };
 
 }  // namespace hawkes::detail

@@ -38,16 +38,21 @@ struct Setting : SettingSummary {
     span = has_own_span() ? trend->span : Window{};
   }
 
-  /// Fills in the outline. Periods show only through their parameters, so that a forecast can be given more of them.
+  /// Fills in the outline. Periods show only through their terms, so that a forecast can be given more of them.
   void summarise() {
     const auto digest = [](const Fingerprint& print) { return concat({" (digest ", print.value() % 1000000007, ")"}); };
     outline.clear();
     if (boundary)
       outline.push_back(
           concat({"a boundary of area ", format_number(boundary->area(), 6), digest(print_of(*boundary))}));
-    for (const CovariateTerm& term : productivity)
-      outline.push_back(concat({"productivity by ", in_quotes(term.name),
-                                term.levels.empty() ? "" : " with the levels ", join(term.levels)}));
+    const auto add_terms = [&](const char* use, const std::vector<CovariateTerm>& terms) {
+      for (const CovariateTerm& term : terms)
+        outline.push_back(
+            concat({use, in_quotes(term.name), term.levels.empty() ? "" : " with the levels ", join(term.levels),
+                    term.reference != 0 ? " from " + format_number(term.reference) : ""}));
+    };
+    add_terms("productivity by ", productivity);
+    if (periods) add_terms("periods with ", periods->terms);
     for (const Cycle& cycle : cycles)
       outline.push_back(
           concat({"a cycle of ", cycle.period, " with ", cycle.harmonics, " harmonics from ", cycle.origin}));

@@ -30,7 +30,7 @@ class ZoneTable {
       const std::string name = in_quotes(zone.name);
       if (!numbers_.emplace(zone.name, static_cast<Index>(boxes.size())).second && !zones_.column.empty())
         fail({"two zones are named ", name});
-      require_between(concat({"the offset of zone ", name}), zone.offset, -largest_value, largest_value);
+      check_offset(concat({"zone ", name}), zone.offset);
       if (zone.area) require_positive(concat({"the area of zone ", name}), *zone.area);
       boxes.push_back(zone.shape.bounds());
       offsets.push_back(zone.offset);
@@ -52,17 +52,18 @@ class ZoneTable {
   Vector offsets;  ///< Less a constant, so that their exponentials are a density.
 
   [[nodiscard]] const std::vector<Zone>& zones() const { return zones_.zones; }
+  [[nodiscard]] const Rectangle& bounds() const { return tree_.bounds(); }
   [[nodiscard]] const std::string& column() const { return zones_.column; }
 
-  [[nodiscard]] std::optional<Index> holding(const Place& place) const {
+  [[nodiscard]] std::optional<Index> holding(const Place& place, std::optional<Index> besides = {}) const {
     std::optional<Index> found;
-    tree_.search(
-        [&](const Rectangle& box) { return !found && box.contains(place.x, place.y); },
-        [&](Index z) {
-          const Boundary& shape = zones()[z].shape;
-          if (!found && areas[z] > 0 && shape.bounds().contains(place.x, place.y) && shape.contains(place.x, place.y))
-            found = z;
-        });
+    tree_.search([&](const Rectangle& box) { return !found && box.contains(place.x, place.y); },
+                 [&](Index z) {
+                   const Boundary& shape = zones()[z].shape;
+                   if (!found && z != besides && areas[z] > 0 && shape.bounds().contains(place.x, place.y) &&
+                       shape.contains(place.x, place.y))
+                     found = z;
+                 });
     return found;
   }
 
@@ -87,10 +88,10 @@ class ZoneTable {
           names.is_text() ? names.labels.names[names.labels.codes[i]] : format_number(names.values[i]);
       const auto number = numbers_.find(name);
       if (number == numbers_.end())
-        fail({"the event at position ", i, " is in the zone ", in_quotes(name), ", which no polygon has; their ",
+        fail({describe(events, i), " is in the zone ", in_quotes(name), ", which no polygon has; their ",
               in_quotes(column()), " is such as ", in_quotes(zones()[0].name)});
       if (areas[number->second] == 0)
-        fail({"the event at position ", i, " is in the zone ", in_quotes(name), ", which lies outside the boundary"});
+        fail({describe(events, i), " is in the zone ", in_quotes(name), ", which lies outside the boundary"});
       found.push_back(number->second);
     }
     return found;
@@ -106,27 +107,11 @@ class ZoneTable {
     return events.with_covariate(std::move(names));
   }
 
-  void review(const Catalogue& catalogue, std::vector<Warning>& warnings) const {
-    std::size_t strays = 0;
-    for (std::size_t i = 0; i < catalogue.size && column().empty(); ++i)
-      strays += holding({catalogue.x[i], catalogue.y[i]}) ? 0U : 1U;
-    if (strays > 0 && strays == catalogue.size)
-      fail_apart({catalogue.x.data(), strays}, {catalogue.y.data(), strays}, tree_.bounds(), "the zones");
-    if (strays > 0)
-      warn(warnings, "outside-zones",
-           {strays, " of ", catalogue.size,
-            " events lie in no zone, and take the nearest one's rate; name their zones with --zone, or leave them out "
-            "with --boundary"});
-    double covered = 0;
-    for (std::size_t z = 0; z < areas.size() && boundary; ++z)
-      covered += outline_of(*boundary).overlap(outline_of(zones()[z].shape).edges) / boundary->area();
-    if (boundary && std::abs(covered - 1) > 0.02)
-      warn(warnings, "area-mismatch",
-           {"the zones add up to ", std::round(100 * covered), "% of the boundary's area, so ",
-            covered > 1 ? "some overlap and count twice" : "the rest has no background"});
+ private:
+  static std::string describe(const Events& events, Index i) {
+    return concat({"the event at time ", events.frame().axis.format(events.time()[i])});
   }
 
- private:
   Zones zones_;
   std::unordered_map<std::string, Index> numbers_;
   BoxTree tree_;

@@ -10,7 +10,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numbers>
 #include <span>
 #include <utility>
@@ -18,6 +17,7 @@
 
 #include "hawkes/core/boundary.hpp"
 #include "hawkes/core/detail/executor.hpp"
+#include "hawkes/core/detail/radial_series.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/numeric/detail/pack_math.hpp"
@@ -34,9 +34,6 @@ struct InsideShares {
 /// Shares are right to about 1e-9.
 class EdgeTable {
  public:
-  /// Writes component c of F at `count` squared distances to out + c · stride.
-  using Cdf = std::function<void(const double* squared, std::size_t count, double* out, std::size_t stride)>;
-
   /// The places are inside the boundary. O(N log edges).
   EdgeTable(Boundary boundary, std::span<const double> x, std::span<const double> y, Executor executor)
       : boundary_(std::move(boundary)),
@@ -57,34 +54,32 @@ class EdgeTable {
   }
 
   /// `stretches` multiply the kernel's squared distances at each place, or are empty. The result is valid as long as
-  /// this table. Throws NumericalError if the kernel is too abrupt.
-  InsideShares shares(const Cdf& cdf, std::size_t components, std::span<const double> stretches) {
+  /// this table.
+  InsideShares shares(const RadialCdf::Function& function, std::size_t components, std::span<const double> stretches) {
+    const RadialCdf cdf{function, components};
     const double widest = stretches.empty() ? 1 : *std::max_element(stretches.begin(), stretches.end());
+    const double narrowest = stretches.empty() ? 1 : *std::min_element(stretches.begin(), stretches.end());
     std::size_t fineness = 0;
-    std::vector<Series> series;
-    while (!(series = expand(cdf, components, fineness, widest)).empty() && !is_resolved(series, components)) {
+    while (!is_resolved(cdf, fineness, widest) || (narrowest < widest && !is_resolved(cdf, fineness, narrowest))) {
       if (++fineness == finenesses)
-        fail<NumericalError>({"the spatial kernel changes too abruptly to be integrated along the boundary"});
+        return by_pieces(cdf, cdf.smooth_pieces(least_ / widest, widest_ / narrowest), widest, stretches);
     }
     // Rings from `first` inwards are in reach. With all of them, F itself keeps a tiny share accurate.
     std::size_t first = 0;
-    const std::size_t count = series.size() / components;
-    while (first < count && std::abs(1 - value_at_inner_edge(series[first * components])) < negligible) ++first;
+    while (radius(first, fineness) > least_ && cdf.ends_by(radius(first + 1, fineness) / widest)) ++first;
     const bool by_loss = first > 0;
-    InsideShares result{
-        std::span(order_).first(std::max(angles_.size(), first < count ? members_within(radius(first, fineness)) : 0)),
-        {}};
-    result.components.resize(result.near.size() * components);
-    for (std::size_t k = 0; k < result.near.size() && by_loss; ++k)
-      result.components[k * components] = k < angles_.size() ? angles_[k] : 1;
-    for (std::size_t r = first; r < count; ++r) {
-      const std::vector<Series>& moments = ring(r, fineness);
+    InsideShares result = start(radius(first, fineness) > least_ ? radius(first, fineness) : 0, components, by_loss);
+    for (std::size_t r = first; radius(r, fineness) > least_; ++r) {
+      const std::vector<RingSeries>& moments = ring(r, fineness);
+      const double inner = radius(r + 1, fineness);
+      const double outer = radius(r, fineness);
       executor_.for_ranges(moments.size(), stretches.empty() ? 8192 : 256, [&](std::size_t begin, std::size_t end) {
-        std::vector<Series> own(&series[r * components], &series[r * components] + components);
+        std::vector<RingSeries> own(components);
         for (std::size_t k = begin; k < end; ++k) {
-          if (!stretches.empty()) expand_ring(cdf, r, fineness, stretches[order_[k]], own);
+          const double stretch = stretches.empty() ? 1 : stretches[order_[k]];
+          if (k == begin || !stretches.empty()) cdf.expand(inner / stretch, outer / stretch, own);
           double* const share = &result.components[k * components];
-          for (std::size_t c = 0; c < components; ++c) share[c] += product(own[c], moments[k]);
+          for (std::size_t c = 0; c < components; ++c) share[c] += series_product(own[c], moments[k]);
           if (by_loss) share[0] -= moments[k][0];
         }
       });
@@ -93,11 +88,8 @@ class EdgeTable {
   }
 
  private:
-  static constexpr std::size_t terms = 16;
   /// At the coarsest, each ring doubles the distance. That suits a Gaussian; each finer kind has twice as many.
-  static constexpr std::size_t finenesses = 6;
-  static constexpr double negligible = 1e-10;
-  using Series = std::array<double, terms>;
+  static constexpr std::size_t finenesses = 4;
 
   /// Nodes along the edges about one place, as squared distances with the angles that they stand for.
   struct Nodes {
@@ -115,68 +107,56 @@ class EdgeTable {
                                     distances_.begin());
   }
 
-  /// Four sums, so that the additions overlap.
-  static double product(const Series& a, const Series& b) {
-    std::array<double, 4> sums{};
-    for (std::size_t n = 0; n < terms; n += 4) {
-      HAWKES_UNROLL
-      for (std::size_t k = 0; k < 4; ++k) sums[k] += a[n + k] * b[n + k];
-    }
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-  }
-
-  static double value_at_inner_edge(const Series& series) {
-    double value = 0;
-    for (std::size_t n = 0; n < terms; ++n) value += n % 2 == 0 ? series[n] : -series[n];
-    return value;
-  }
-
-  /// Row n has polynomial n at each node.
-  static const std::array<Series, terms>& polynomials() {
-    static const auto table = [] {
-      std::array<Series, terms> rows{};
-      for (std::size_t n = 0; n < terms; ++n) {
-        for (std::size_t k = 0; k < terms; ++k)
-          rows[n][k] = std::cos(std::numbers::pi * static_cast<double>(n) * (static_cast<double>(k) + 0.5) / terms);
-      }
-      return rows;
-    }();
-    return table;
-  }
-
-  /// One series for each component.
-  void expand_ring(const Cdf& cdf, std::size_t ring, std::size_t fineness, double stretch,
-                   std::span<Series> out) const {
-    const double outer = radius(ring, fineness) / stretch;
-    const double half = std::ldexp(1.0, -static_cast<int>(fineness));
-    Series squared{};
-    for (std::size_t k = 0; k < terms; ++k) squared[k] = outer * std::exp2(half * (polynomials()[1][k] - 1));
-    Vector values(out.size() * terms);
-    cdf(squared.data(), terms, values.data(), terms);
-    for (std::size_t c = 0; c < out.size(); ++c) {
-      Series own{};
-      // Where F is 1 its derivatives are 0, though a formula may overflow on the way to that.
-      for (std::size_t k = 0; k < terms; ++k) own[k] = c > 0 && values[k] == 1 ? 0 : values[c * terms + k];
-      for (std::size_t n = 0; n < terms; ++n) out[c][n] = product(own, polynomials()[n]) * (n == 0 ? 1.0 : 2.0) / terms;
-    }
-  }
-
-  /// By ring, then component, down to the nearest edge of any place.
-  [[nodiscard]] std::vector<Series> expand(const Cdf& cdf, std::size_t components, std::size_t fineness,
-                                           double stretch) const {
-    std::vector<Series> series;
-    for (std::size_t ring = 0; radius(ring, fineness) > least_; ++ring) {
-      series.resize(series.size() + components);
-      expand_ring(cdf, ring, fineness, stretch, std::span(series).last(components));
-    }
-    return series;
-  }
-
-  static bool is_resolved(const std::vector<Series>& series, std::size_t components) {
-    for (std::size_t k = 0; k < series.size(); k += components) {
-      if (!(std::abs(series[k][terms - 1]) + std::abs(series[k][terms - 2]) < 1e-8)) return false;
+  /// In every ring, down to the nearest edge of any place.
+  [[nodiscard]] bool is_resolved(const RadialCdf& cdf, std::size_t fineness, double stretch) const {
+    for (std::size_t r = 0; radius(r, fineness) > least_; ++r) {
+      if (!cdf.is_smooth(radius(r + 1, fineness) / stretch, radius(r, fineness) / stretch)) return false;
     }
     return true;
+  }
+
+  /// For the places within a squared distance of an edge: shares of 0, or those of a kernel with no width.
+  [[nodiscard]] InsideShares start(double reach, std::size_t components, bool whole) const {
+    InsideShares result{std::span(order_).first(std::max(angles_.size(), members_within(reach))), {}};
+    result.components.resize(result.near.size() * components);
+    for (std::size_t k = 0; k < result.near.size() && whole; ++k)
+      result.components[k * components] = k < angles_.size() ? angles_[k] : 1;
+    return result;
+  }
+
+  /// For a kernel with a kink, as at the rim of a disc. Its rings follow its scale, so nothing can be kept.
+  [[nodiscard]] InsideShares by_pieces(const RadialCdf& cdf, const Vector& ends, double widest,
+                                       std::span<const double> stretches) const {
+    InsideShares result = start(ends.back() * widest, cdf.components, true);
+    executor_.for_ranges(result.near.size(), 64, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t k = begin; k < end; ++k) {
+        const double stretch = stretches.empty() ? 1 : stretches[order_[k]];
+        Nodes nodes;
+        for (std::size_t n = 1; n < ends.size(); ++n) {
+          if (ends[n] * stretch > distances_[k])
+            find_nodes(k, ends[n - 1] * stretch, ends[n] * stretch, finenesses, nodes);
+        }
+        const Vector values = cdf.at(plus(Vector(nodes.squared.size()), 1 / stretch, nodes.squared));
+        for (std::size_t n = 0, count = nodes.squared.size(); n < values.size(); ++n)
+          result.components[k * cdf.components + n / count] += (values[n] - (n < count ? 1 : 0)) *
+                                                               nodes.angles[n % count] /
+                                                               (2 * std::numbers::pi * nodes.squared[n % count]);
+      }
+    });
+    return result;
+  }
+
+  /// Adds those for place k within a ring.
+  void find_nodes(std::size_t k, double inner, double outer, std::size_t fineness, Nodes& nodes) const {
+    const Place& p = places_[k];
+    const auto meets = [&](const Rectangle& box) {
+      const Place furthest{std::max(p.x - box.x0, box.x1 - p.x), std::max(p.y - box.y0, box.y1 - p.y)};
+      return squared_distance({p.x, p.x, p.y, p.y}, box) < outer && squared_distance(furthest, Place{}) > inner;
+    };
+    outline_.tree.search(meets, [&](Index e) {
+      if (k >= angles_.size() || !touches(outline_.edges[e], p))
+        add_nodes(outline_.edges[e], p, inner, outer, fineness, nodes);
+    });
   }
 
   [[nodiscard]] bool touches(const Edge& edge, const Place& place) const {
@@ -195,25 +175,17 @@ class EdgeTable {
   }
 
   /// For each place that an edge comes within the ring of, the integral of each polynomial over the angle, in turns.
-  const std::vector<Series>& ring(std::size_t number, std::size_t fineness) {
-    std::vector<std::vector<Series>>& rings = rings_[fineness];
+  const std::vector<RingSeries>& ring(std::size_t number, std::size_t fineness) {
+    std::vector<std::vector<RingSeries>>& rings = rings_[fineness];
     if (rings.size() <= number) rings.resize(number + 1);
     if (!rings[number].empty()) return rings[number];
     const double outer = radius(number, fineness);
     const double inner = radius(number + 1, fineness);
-    std::vector<Series> moments(members_within(outer));
+    std::vector<RingSeries> moments(members_within(outer));
     executor_.for_ranges(moments.size(), 64, [&](std::size_t begin, std::size_t end) {
       Nodes nodes;
       for (std::size_t k = begin; k < end; ++k) {
-        const Place& p = places_[k];
-        const auto meets = [&](const Rectangle& box) {
-          const Place furthest{std::max(p.x - box.x0, box.x1 - p.x), std::max(p.y - box.y0, box.y1 - p.y)};
-          return squared_distance({p.x, p.x, p.y, p.y}, box) < outer && squared_distance(furthest, Place{}) > inner;
-        };
-        outline_.tree.search(meets, [&](Index e) {
-          if (k >= angles_.size() || !touches(outline_.edges[e], p))
-            add_nodes(outline_.edges[e], p, inner, outer, fineness, nodes);
-        });
+        find_nodes(k, inner, outer, fineness, nodes);
         moments[k] = integrate(nodes, inner, outer);
       }
     });
@@ -254,14 +226,14 @@ class EdgeTable {
   }
 
   /// Leaves `nodes` empty.
-  Series integrate(Nodes& nodes, double inner, double outer) const {
+  RingSeries integrate(Nodes& nodes, double inner, double outer) const {
     const std::size_t count = padded(nodes.squared.size());
     nodes.squared.resize(count, outer);
     nodes.angles.resize(count);
-    Series moments{};
+    RingSeries moments{};
     vectorised(executor_.instructions, [&, per_log = 2 / std::log(outer / inner)]<std::size_t W>() HAWKES_LOOP {
       using P = Pack<W>;
-      std::array<P, terms> totals;
+      std::array<P, series_terms> totals;
       for (P& total : totals) total = 0.0;
       for (std::size_t i = 0; i < count; i += W) {
         const P squared = P::load(&nodes.squared[i]);
@@ -275,7 +247,7 @@ class EdgeTable {
           value = next;
         }
       }
-      for (std::size_t n = 0; n < terms; ++n) moments[n] = totals[n].sum() / (2 * std::numbers::pi);
+      for (std::size_t n = 0; n < series_terms; ++n) moments[n] = totals[n].sum() / (2 * std::numbers::pi);
     });
     nodes.squared.clear();
     nodes.angles.clear();
@@ -292,7 +264,7 @@ class EdgeTable {
   std::vector<Place> places_;
   Vector distances_;
   Vector angles_;  ///< Of those on the boundary itself.
-  std::array<std::vector<std::vector<Series>>, finenesses> rings_;
+  std::array<std::vector<std::vector<RingSeries>>, finenesses> rings_;
 };
 
 }  // namespace hawkes::detail

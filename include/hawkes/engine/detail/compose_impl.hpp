@@ -137,6 +137,9 @@ HAWKES_API void add_to_setting(const Trend& trend, Recipe& recipe) {
 
 HAWKES_API void add_to_setting(const Periods& periods, Recipe& recipe) {
   if (std::exchange(recipe.setting.periods, periods)) fail({"a background may have one set of periods"});
+  if (periods.edges.size() < 2) fail({"there is no period"});
+  recipe.setting.periods->terms =
+      Regressors(periods.covariates, periods.edges.size() - 1, "periods", periods.terms).terms;
   add_calendar(recipe);
 }
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "hawkes/engine/detail/review.hpp"
@@ -27,6 +28,13 @@ inline void review_edges(Engine& engine, Values values, const Clusters& clusters
   const std::vector<Index> parents = sample_scored(catalogue, draws);
   const std::vector<TermState> terms = engine.states(values);
   const Vector boosts = clusters.boosts(catalogue.covariates);
+  // Zones mark the edge better than the hull does, if they hold all but a few of the events.
+  const std::optional<Zoning>& zoning = clusters.form.zoning;
+  const auto in_zones = [&](Index i) { return zoning->covers({catalogue.x[i], catalogue.y[i]}); };
+  const bool zoned =
+      zoning &&
+      200 * static_cast<std::size_t>(std::count_if(parents.begin(), parents.end(), in_zones)) >= 199 * parents.size();
+  const auto is_seen = [&](const Place& place) { return zoned ? zoning->covers(place) : in_hull(hull, place); };
   Random random(1);
   double children = 0;
   double lost = 0;
@@ -38,16 +46,18 @@ inline void review_edges(Engine& engine, Values values, const Clusters& clusters
       const double weight = clusters.fertility(parent.mark) * (boosts.empty() ? 1 : boosts[parent.profile]);
       const double squared = clusters.stretch(parent.mark) * clusters.kernels[k].squared_distance.draw(random);
       all += weight;
-      beyond += in_hull(hull, displaced(parent.place, squared, random)) ? 0 : weight;
+      beyond += is_seen(displaced(parent.place, squared, random)) ? 0 : weight;
     }
     children += terms[1 + k].mass();
     lost += terms[1 + k].mass() * beyond / all;
   }
   // The count of children has an error of about its square root.
-  if (!(lost > std::max({2 * static_cast<double>(hull.size()) + 5, std::sqrt(children), 0.01 * children}))) return;
+  if (!(lost > std::max({zoned ? 10 : 2 * static_cast<double>(hull.size()) + 5, std::sqrt(children), 0.01 * children})))
+    return;
   warn(warnings, "edge-effect",
-       {"about ", format_fixed(100 * lost / children, 0),
-        "% of the children would fall beyond the outermost events, where none was seen, so the branching ratio and the "
+       {"about ", format_fixed(100 * lost / children, 0), "% of the children would fall beyond ",
+        zoned ? "the zones" : "the outermost events",
+        ", where none was seen, so the branching ratio and the "
         "spatial scale are too low; give the observed region with --boundary"});
 }
 

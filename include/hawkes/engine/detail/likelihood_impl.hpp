@@ -219,7 +219,7 @@ HAWKES_API double Likelihood::rival_discount(std::span<const double> best, std::
 }
 
 HAWKES_API Parameters Likelihood::negligible(const Parameters& estimate, const Parameters& fixed) const {
-  return detail::slow_noise(*engine_, detail::ordered_values(parameters(), estimate), fixed);
+  return detail::diffuse_noise(*engine_, detail::ordered_values(parameters(), estimate), fixed);
 }
 
 HAWKES_API std::vector<std::string> Likelihood::jumps() const { return detail::jumping_scales(engine_->recipe()); }
@@ -264,7 +264,13 @@ HAWKES_API std::uint64_t Likelihood::fingerprint() const {
   const detail::Setting& setting = engine_->recipe().setting;
   for (const std::string& item : setting.outline) print.add(item);
   for (const detail::Vector& column : catalogue.covariates) print.add(column);
-  if (setting.periods) print.add(setting.periods->edges);
+  if (setting.periods) {
+    print.add(setting.periods->edges).add(setting.periods->offsets);
+    for (const Covariate& covariate : setting.periods->covariates) {
+      print.add(covariate.values);
+      for (const std::uint32_t code : covariate.labels.codes) print.add(code);
+    }
+  }
   if (options().elapsed_from) print.add(*options().elapsed_from);
   if (options().condition_on_first) print.add(observations());
   return print.add(engine_->terms()[0].scale).add(options().tolerance).value();

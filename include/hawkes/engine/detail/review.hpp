@@ -162,12 +162,14 @@ inline bool is_noise(const Engine& engine, const Evidence& evidence) {
 }
 
 /// As Likelihood::negligible.
-inline Parameters slow_noise(Engine& engine, Values values, const Parameters& fixed) {
+inline Parameters diffuse_noise(Engine& engine, Values values, const Parameters& fixed) {
   Parameters zeros;
-  for (std::size_t t = 0; t < engine.map().triggers.size() && engine.recipe().has_setting_factor(); ++t) {
+  const std::optional<Boundary>& boundary = engine.recipe().setting.boundary;
+  for (std::size_t t = 0; t < engine.map().triggers.size() && (boundary || engine.recipe().has_setting_factor()); ++t) {
     const std::string& name = engine.map().all[engine.map().triggers[t].ratio].name;
+    const bool wide = boundary && engine.recipe().squared_distances(values, t).cdf(boundary->area()) < 0.9;
     if (!fixed.contains(name) &&
-        LagShape::of(engine.recipe().lags(values, t)).is_slow(engine.catalogue().mean_window()))
+        (wide || LagShape::of(engine.recipe().lags(values, t)).is_slow(engine.catalogue().mean_window())))
       zeros.set(name, 0);
   }
   return !zeros.empty() && is_noise(engine, weigh(engine, values)) ? zeros : Parameters{};

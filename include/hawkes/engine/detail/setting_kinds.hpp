@@ -54,8 +54,11 @@ inline void make_zones(FactorKind& kind, const Setting& setting) {
   kind.first_shapes = shapes_alone;
   kind.coefficients = coefficients_of(table->regressors.columns, 0);
   kind.zoning = {[table](const Events& events, const Catalogue& catalogue) { return table->assign(events, catalogue); },
-                 [table](const Events& events) { return table->labelled(events); }};
-  kind.bind = [table](const Binding& binding) { return std::make_unique<ZonesPart>(*table, binding); };
+                 [table](const Events& events) { return table->labelled(events); },
+                 [table](const Place& place) { return table->holding(place).has_value(); }};
+  kind.bind = [table](const Binding& binding) {
+    return std::make_unique<ZonesPart>(*table, table->assign(*binding.given, *binding.events), binding);
+  };
   kind.law = [table](Values own, const Outlook& /*outlook*/) { return law_of_zones(table, own); };
 }
 

@@ -28,7 +28,7 @@ class Backtester {
         options_(options),
         executor_(std::move(executor)),
         whole_(events, options.likelihood.window, options.likelihood.condition_on_first,
-               candidates.empty() ? std::nullopt : family_of(candidates[0].model)->form.boundary) {
+               candidates.empty() ? std::nullopt : boundary_of(candidates[0])) {
     if (candidates.empty()) fail({"a backtest needs at least one candidate model"});
     if (whole_.segments.size() > 1)
       fail({"a backtest follows one sequence, but the events have ", whole_.segments.size()});
@@ -38,7 +38,7 @@ class Backtester {
     for (const Candidate& candidate : candidates) {
       check_subset(candidate.model.parameters(types), candidate.start.with(candidate.fixed));
       tracks_.push_back({candidate.start});
-      if (area_within(candidate) != area_within(first))
+      if (!same_boundary(boundary_of(candidate), boundary_of(first)))
         fail({"scores within different boundaries cannot be compared, but ", in_quotes(first.name), " and ",
               in_quotes(candidate.name), " differ in that"});
       const bool places = candidate.model.is_spatial() != first.model.is_spatial();
@@ -101,16 +101,20 @@ class Backtester {
     std::optional<Fitted> last = {};
   };
 
-  static std::optional<double> area_within(const Candidate& candidate) {
-    const std::optional<Boundary> boundary = family_of(candidate.model)->form.boundary;
-    return boundary ? std::optional(boundary->area()) : std::nullopt;
+  static std::optional<Boundary> boundary_of(const Candidate& candidate) {
+    return family_of(candidate.model)->form.boundary;
+  }
+
+  static bool same_boundary(const std::optional<Boundary>& a, const std::optional<Boundary>& b) {
+    return a && b ? a->polygons() == b->polygons() : !a && !b;
   }
 
   /// Those that bear on the scores, once for each candidate.
   void pass_on_warnings(std::size_t m, Backtest& result) const {
     const std::vector<Warning>& all = tracks_[m].warnings;
-    for (const char* code : {"narrow-smoother", "several-modes", "below-precision", "coarse-times",
-                             "inhibition-on-steps", "overfit", "high-rhat", "confounded", "edge-effect"}) {
+    for (const char* code :
+         {"narrow-smoother", "several-modes", "below-precision", "coarse-times", "inhibition-on-steps", "overfit",
+          "high-rhat", "confounded", "edge-effect", "short-windows"}) {
       const auto matches = [&](const Warning& warning) { return warning.code == code; };
       const auto count = static_cast<std::size_t>(std::count_if(all.begin(), all.end(), matches));
       // Among many fits a few will always have it by chance.
@@ -218,8 +222,8 @@ class Backtester {
     // A type that has not come yet must still be possible.
     if (types_ > 1) std::replace(counts.begin(), counts.end(), 0.0, 0.5);
     double area = 1;
-    if (const auto within = area_within(candidates_[0]))
-      area = *within;
+    if (const auto within = boundary_of(candidates_[0]))
+      area = within->area();
     else if (whole_.has_places())
       area = options_.likelihood.area ? *options_.likelihood.area
                                       : survey_places({whole_.x.data(), known}, {whole_.y.data(), known}).hull_area;

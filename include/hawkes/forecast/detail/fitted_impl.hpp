@@ -58,9 +58,10 @@ HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions opti
   }
   // With little or no history before the start, marks and the region still come from all that was seen.
   const bool afresh = options.history.empty() || (continues && *options.start < fitted.end());
-  if (afresh && !options.marks && !own.marks().empty())
-    options.marks = [&own](Random& random) { return own.marks()[random.index(own.size())]; };
-  if (afresh && options.covariates_of.empty()) options.covariates_of = own;
+  const Events seen = afresh && description.boundary ? description.boundary->select(own) : own;
+  if (afresh && !options.marks && !seen.marks().empty())
+    options.marks = [&seen](Random& random) { return seen.marks()[random.index(seen.size())]; };
+  if (afresh && options.covariates_of.empty()) options.covariates_of = seen;
   if (!options.region) options.region = description.region;
   if (!options.region && afresh) options.hull_of = own;
   options.history = reframed(options.history, frame, process.form.spatial);

@@ -88,6 +88,11 @@ HAWKES_API Forecast run_forecast(const ProcessAt& process_at, std::size_t count,
     count_paths(*process, *scenario, drift, k * options.paths / used, (k + 1) * options.paths / used, options, executor,
                 forecast);
   }
+  if (forecast.level_sd > 0.9)
+    warn(forecast.warnings, "uncertain-level",
+         {"the background has moved so much that by the end of the horizon it is not known to within a factor of 5, "
+          "and the intervals "
+          "may be too narrow; shorten the horizon, or fit a steadier window"});
   return forecast;
 }
 

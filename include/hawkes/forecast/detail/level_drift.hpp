@@ -125,6 +125,10 @@ class LevelPaths {
  public:
   LevelPaths(const LevelDrift& drift, const Wander& wander, double start, double end)
       : drift_(drift), wander_(wander), start_(start), end_(end) {
+    // Any wider, and the mean would rest on paths too rare to be drawn.
+    const double excess = std::max(1.0, trend_variance(end));
+    for (double* variance : {&wander_.start_variance, &wander_.walk_variance, &wander_.slope_variance})
+      *variance /= excess;
     if (drift.bin > 0 || (wander.walk_variance > 0 && end > wander.from))
       steps_ =
           static_cast<std::size_t>(std::clamp(drift.bin > 0 ? std::ceil((end - start) / drift.bin) : 0, 16.0, 256.0));

@@ -81,7 +81,7 @@ inline Fit without_negligible(const AnyTarget& target, FitOptions options,
     fit.aic += 2;
     fit.bic += std::log(static_cast<double>(target.observations()));
     warn(fit.warnings, "boundary",
-         {each.name, " is put at 0: above it the search found only a trend over the window, worth ",
+         {each.name, " is put at 0: above it the search found only a trend over the window or the region, worth ",
           format_fixed(std::max(0.0, gain - fit.log_likelihood), 1), " in log-likelihood"});
   }
   if (fit.converged()) fit.status = FitStatus::boundary;

@@ -42,6 +42,7 @@ struct Zoning {
   std::function<std::vector<Index>(const Events&, const Catalogue&)> assign;  ///< For Points::zones.
   /// Gives simulated events the names of their zones, if the model reads those.
   std::function<Events(const Events&)> labelled;
+  std::function<bool(const Place&)> covers;
 };
 
 /// It does not depend on parameter values.

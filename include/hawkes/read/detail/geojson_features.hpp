@@ -28,10 +28,11 @@ class GeoJsonReader {
 
   GeoJsonReader(std::string_view text, const std::optional<Projection>& projection) : projection_(projection) {
     try {
-      root_ = Json::parse(text);
+      root_ = Json::parse(decoded(text));
     } catch (const Json::exception& error) {
-      const std::string_view reason = error.what();
-      fail({"it is not JSON: ", in_quotes(to_utf8(reason.substr(std::min(reason.size(), reason.find(' ') + 1))))});
+      std::string_view reason = error.what();
+      reason = reason.substr(0, std::min<std::size_t>(reason.find("; last read"), 200));
+      fail({"it is not JSON: ", to_utf8(reason.substr(std::min(reason.size(), reason.find(' ') + 1)))});
     }
     if (type_of(root_, "the file") != "FeatureCollection") {
       add_feature(root_);
@@ -44,6 +45,18 @@ class GeoJsonReader {
   std::vector<Feature> features;  ///< They refer to this reader.
 
  private:
+  /// In UTF-8, as a file of events is read.
+  static std::string decoded(std::string_view text) {
+    TextSource source([&](char* to, std::size_t size) {
+      const std::size_t count = text.copy(to, size);
+      text.remove_prefix(count);
+      return count;
+    });
+    std::string all;
+    for (bool more = true; more;) more = source.read(all);
+    return to_utf8(all);
+  }
+
   static std::string type_of(const Json& object, const std::string& label) {
     if (!object.is_object() || !object.contains("type") || !object["type"].is_string())
       fail({label, " is not a GeoJSON object with a 'type'"});

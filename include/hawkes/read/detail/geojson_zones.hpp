@@ -3,15 +3,19 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <set>
 #include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
 #include "hawkes/backgrounds/zones.hpp"
 #include "hawkes/core/covariates.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/read/detail/geojson_features.hpp"
+#include "hawkes/read/detail/layout.hpp"
 
 namespace hawkes::detail {
 
@@ -35,7 +39,7 @@ inline Covariate property_of(const std::vector<Feature>& features, const std::st
           if (item.key() != name) others.push_back(in_quotes(item.key()));
         }
       }
-      fail({feature.label, " lacks the property ", in_quotes(name), others.empty() ? "" : "; it has ",
+      fail({feature.label, " has no value for the property ", in_quotes(name), others.empty() ? "" : "; it has ",
             join_some(others)});
     }
     if (value->is_structured())
@@ -52,19 +56,43 @@ inline Covariate property_of(const std::vector<Feature>& features, const std::st
   return covariate;
 }
 
+/// Numbers in quotes. Whole ones may be codes, and stay text.
+inline bool spells_fractions(const std::vector<std::string>& texts) {
+  return std::all_of(texts.begin(), texts.end(),
+                     [](const std::string& text) { return parse_plain(text).has_value(); }) &&
+         std::any_of(texts.begin(), texts.end(),
+                     [](const std::string& text) { return text.find('.') != std::string::npos; });
+}
+
+/// Whether mapping programs and agencies give that name to a code or to a measure of the shape.
+inline bool is_bookkeeping(const std::string& name) {
+  constexpr std::string_view usual =
+      " id fid gid objectid ogcfid cartodbid geoid affgeoid index code fips statefp countyfp tractce zip area "
+      "perimeter shapearea "
+      "shapeleng shapelength aland awater intptlat intptlon ";
+  std::string simple = simplify(name);
+  simple.erase(simple.find_last_not_of("0123456789") + 1);
+  return usual.find(" " + simple + " ") != std::string_view::npos || name.ends_with("_id") || name.ends_with("_ID");
+}
+
 /// Throws InvalidInput unless the property is a number in every feature or in none.
 inline Covariate covariate_of(const std::vector<Feature>& features, const std::string& name, bool numbers_only) {
   Covariate covariate = property_of(features, name);
   const auto is_text = [&](const Feature& feature) { return find_property(feature, name)->is_string(); };
   const auto text = std::find_if(features.begin(), features.end(), is_text);
   if (text == features.end()) covariate.labels = {};
+  if (text != features.end() && spells_fractions(covariate.labels.names)) {
+    for (const std::uint32_t code : covariate.labels.codes)
+      covariate.values.push_back(*parse_plain(covariate.labels.names[code]));
+    return {name, std::move(covariate.values)};
+  }
   if (text != features.end() && (numbers_only || !std::all_of(features.begin(), features.end(), is_text)))
     fail({"the property ", in_quotes(name), " of ", text->label, " is the text ",
           in_quotes(find_property(*text, name)->get<std::string>()), ", where a number is needed"});
   return covariate;
 }
 
-/// Every property that tells some zones apart and is no mere name: numbers, and text with a few levels.
+/// Every property that tells some zones apart and is no mere name or code: numbers, and text with a few levels.
 inline std::vector<Covariate> likely_covariates(const std::vector<Feature>& features, const std::string& key) {
   constexpr std::size_t few_levels = 12;
   std::set<std::string> names;
@@ -76,7 +104,7 @@ inline std::vector<Covariate> likely_covariates(const std::vector<Feature>& feat
   }
   std::vector<Covariate> covariates;
   for (const std::string& name : names) {
-    if (name == key || name == "area" || name == "offset") continue;
+    if (name == key || name == "offset" || is_bookkeeping(name)) continue;
     std::set<nlohmann::json> distinct;
     for (const Feature& feature : features) {
       if (const nlohmann::json* const value = find_property(feature, name); value != nullptr && value->is_primitive())
@@ -84,7 +112,10 @@ inline std::vector<Covariate> likely_covariates(const std::vector<Feature>& feat
     }
     const bool text =
         std::all_of(distinct.begin(), distinct.end(), [](const nlohmann::json& value) { return value.is_string(); });
-    if (distinct.size() > 1 && (!text || distinct.size() <= std::min(few_levels, features.size() / 2)))
+    std::vector<std::string> texts;
+    for (const nlohmann::json& value : distinct) texts.push_back(text ? value.get<std::string>() : "");
+    if (distinct.size() > 1 &&
+        (!text || spells_fractions(texts) || distinct.size() <= std::min(few_levels, features.size() / 2)))
       covariates.push_back(covariate_of(features, name, false));
   }
   return covariates;

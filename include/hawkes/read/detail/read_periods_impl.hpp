@@ -36,7 +36,7 @@ HAWKES_API Periods read_periods(const std::string& path, const TimeAxis& axis, c
   const CsvResult ends = read("end");
   if (starts.events.empty()) fail({in_quotes(path), " has no period"});
   const std::vector<Index> order = order_of(starts.events.time());
-  Periods periods{{starts.events.time()[order[0]]}};
+  Periods periods{.edges = {starts.events.time()[order[0]]}, .axis = axis};
   for (std::size_t k = 0; k < order.size(); ++k) {
     const double start = starts.events.time()[order[k]];
     const double end = ends.events.time()[order[k]];

@@ -124,10 +124,12 @@ class Scenario {
   void prepare_covariates() {
     const std::vector<std::size_t> past(history.origin.begin(), history.origin.end());
     donors_ = !options.covariates_of.empty() ? options.covariates_of
-              : !options.smoothed.empty()    ? options.smoothed
-                                             : options.history.select(past);
+              : !options.smoothed.empty() ? (form.boundary ? form.boundary->select(options.smoothed) : options.smoothed)
+                                          : options.history.select(past);
     if (donors_.empty())
-      fail({"a model with covariates of productivity needs a history, or other events to draw them from"});
+      fail(
+          {"a model with covariates of productivity draws them from events: give a history, or covariates_of; in the "
+           "command, a FILE to continue or to --replicate"});
     profiles = history.covariates = columns_of(form.productivity, options.history, history.origin);
     const Columns drawn = columns_of(form.productivity, donors_, identity_order(donors_.size()));
     for (std::size_t c = 0; c < drawn.size(); ++c)

@@ -105,7 +105,7 @@ inline SavedModel decode_model(std::string_view text) {
   model.types = in.texts("type");
   model.window = read_window(in);
   if (in.has("boundary")) model.boundary = read_shape("boundary", in.text("boundary"));
-  model.setting = read_setting(in, model.boundary);
+  model.setting = read_setting(in, model);
   return model;
 }
 

@@ -142,12 +142,26 @@ inline std::shared_ptr<const PlaceMap> read_map(const Document& in, const std::o
   return map;
 }
 
-inline void write_setting(DocumentWriter& out, const Setting& setting) {
-  for (std::size_t k = 0; k < setting.productivity.size(); ++k) {
-    out.text("productivity", setting.productivity[k].name);
-    for (const std::string& level : setting.productivity[k].levels)
-      out.text(concat({"productivity_", k + 1, "_level"}), level);
+inline void write_terms(DocumentWriter& out, std::string_view prefix, const std::vector<CovariateTerm>& terms) {
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    out.text(prefix, terms[k].name);
+    for (const std::string& level : terms[k].levels) out.text(concat({prefix, "_", k + 1, "_level"}), level);
+    if (terms[k].levels.empty()) out.numbers(concat({prefix, "_", k + 1, "_reference"}), {terms[k].reference});
   }
+}
+
+inline std::vector<CovariateTerm> read_terms(const Document& in, std::string_view prefix) {
+  std::vector<CovariateTerm> terms;
+  for (const std::string& name : in.texts(prefix)) {
+    const std::string key = concat({prefix, "_", terms.size() + 1});
+    CovariateTerm& term = terms.emplace_back(CovariateTerm{name, in.texts(key + "_level")});
+    if (term.levels.empty()) term.reference = in.number(key + "_reference");
+  }
+  return terms;
+}
+
+inline void write_setting(DocumentWriter& out, const Setting& setting) {
+  write_terms(out, "productivity", setting.productivity);
   for (const Cycle& cycle : setting.cycles)
     out.numbers("cycle", {cycle.period, static_cast<double>(cycle.harmonics), cycle.origin})
         .text("cycle_label", cycle.label);
@@ -158,18 +172,17 @@ inline void write_setting(DocumentWriter& out, const Setting& setting) {
     out.numbers("period_edges", periods->edges);
     if (!periods->offsets.empty()) out.numbers("period_offsets", periods->offsets);
     write_covariates(out, "period_covariate", periods->covariates);
+    write_terms(out, "period_term", periods->terms);
   }
   if (setting.zones) write_zones(out, *setting.zones);
   if (setting.map) write_map(out, setting.map->sources);
 }
 
 /// Null if it has none. What is not checked here is checked when a model is made from it.
-inline std::shared_ptr<const Setting> read_setting(const Document& in, const std::optional<Boundary>& boundary) {
+inline std::shared_ptr<const Setting> read_setting(const Document& in, const SavedModel& model) {
   Setting setting;
-  setting.boundary = boundary;
-  for (const std::string& name : in.texts("productivity"))
-    setting.productivity.push_back(
-        {name, in.texts(concat({"productivity_", setting.productivity.size() + 1, "_level"}))});
+  setting.boundary = model.boundary;
+  setting.productivity = read_terms(in, "productivity");
   const std::vector<std::string> labels = in.texts("cycle_label");
   for (const std::string& line : in.texts("cycle")) {
     const Vector v = Document::numbers_in("cycle", line);
@@ -190,9 +203,11 @@ inline std::shared_ptr<const Setting> read_setting(const Document& in, const std
     if (periods.edges.size() < 2) fail({"it has no period"});
     if (in.has("period_offsets")) periods.offsets = in.numbers("period_offsets", periods.edges.size() - 1);
     periods.covariates = read_covariates(in, "period_covariate", periods.edges.size() - 1);
+    periods.terms = read_terms(in, "period_term");
+    periods.axis = model.axis;
   }
   if (in.has("zone")) setting.zones = read_stored_zones(in);
-  if (in.has("map_x")) setting.map = read_map(in, boundary);
+  if (in.has("map_x")) setting.map = read_map(in, model.boundary);
   setting.summarise();
   return setting.outline.empty() && !setting.map ? nullptr : std::make_shared<const Setting>(std::move(setting));
 }

@@ -102,14 +102,15 @@ class CalendarTable {
   std::vector<Cell> cells_;
 };
 
-/// A trend that has learnt no span takes the time that was observed, or with none the time that is wanted.
+/// A trend that has learnt no span takes the time that is wanted, unless that carries on from an earlier one.
 inline Window span_for(const Setting& setting, const Outlook& outlook) {
   if (!setting.trend || setting.span.start) return setting.span;
   if (outlook.span.start) return outlook.span;
-  if (outlook.events->segments.size() > 1)
-    fail({"a trend over several sequences needs its span; give it one, or use a Fitted"});
-  return outlook.observed_from < outlook.start ? Window{outlook.observed_from, outlook.start}
-                                               : Window{outlook.start, outlook.end};
+  if (outlook.events->segments.size() > 1 || outlook.observed_from < outlook.start)
+    fail(
+        {"after a history, or over several sequences, a trend needs the span of its knots; give it one, or use a "
+         "Fitted"});
+  return {outlook.start, outlook.end};
 }
 
 inline Law law_of_calendar(const Setting& setting, Values own, const Outlook& outlook) {
@@ -131,10 +132,15 @@ inline Law law_of_calendar(const Setting& setting, Values own, const Outlook& ou
       return table->propose(fraction, random);
     };
   if (!setting.trend) return law;
-  // The last knot stands for the level over about half a piece, and the slope is that of one walk over the whole span.
   const double walk = calendar->trend_walk(own);
-  const double length = *span.end - *span.start;
-  law.wander = {*span.end, walk * length / static_cast<double>(2 * setting.trend->pieces), walk, walk / length};
+  const double piece = (*span.end - *span.start) / static_cast<double>(setting.trend->pieces);
+  const auto until = [&](double t) {
+    return outlook.events->first_after(outlook.segment.begin, outlook.segment.end, t);
+  };
+  // The last knot stands for the level over half a piece, or as well as a quarter of that piece's events would tell it.
+  const double start =
+      std::min(walk * piece / 2, 4 / std::max(1.0, static_cast<double>(until(*span.end) - until(*span.end - piece))));
+  law.wander = {*span.end, start, walk, walk / (piece * static_cast<double>(calendar->recent_pieces()))};
   return law;
 }
 

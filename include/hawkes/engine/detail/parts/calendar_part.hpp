@@ -36,6 +36,21 @@ class CalendarPart final : public LogLinearPart {
 
   [[nodiscard]] Vector cuts() const override { return calendar_->cuts(); }
 
+  void review(std::vector<Warning>& warnings) const override {
+    double start = infinity;
+    double end = -infinity;
+    for (const Segment& segment : events_->segments)
+      start = std::min(start, segment.start_time), end = std::max(end, segment.end_time);
+    for (const Cycle& cycle : calendar_->cycles()) {
+      const double turns = (end - start) / cycle.period;
+      if (turns >= (calendar_->has_trend() ? 1.9 : 0.95)) continue;
+      warn(warnings, "short-windows",
+           {"the window covers ", format_number(turns, 2), " turns of the cycle of ", format_number(cycle.period, 6),
+            turns < 0.95 ? ", so the rest of it is a guess" : ", too few to tell it from the trend",
+            ", and a forecast may be far off"});
+    }
+  }
+
   void check_estimable(const Events& events, std::span<const Parameter> all, const Parameters& fixed) const override {
     const double step = events.precision().time > 0 ? 0 : find_time_step(*events_).step;
     std::vector<std::pair<double, std::string_view>> waves;  // the period of each that is free, and its name

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/backgrounds/detail/zone_table.hpp"
+#include "hawkes/backgrounds/detail/zone_review.hpp"
 #include "hawkes/engine/detail/parts/column.hpp"
 #include "hawkes/engine/detail/parts/log_linear.hpp"
 
@@ -15,12 +15,14 @@ namespace hawkes::detail {
 
 class ZonesPart final : public LogLinearPart {
  public:
-  ZonesPart(const ZoneTable& table, const Binding& binding)
-      : LogLinearPart(design_of(table, table.assign(*binding.given, *binding.events), false, binding),
-                      binding.events->size, binding.settings.executor.instructions),
+  /// `assigned` has each event's zone.
+  ZonesPart(const ZoneTable& table, const std::vector<Index>& assigned, const Binding& binding)
+      : LogLinearPart(design_of(table, assigned, false, binding), binding.events->size,
+                      binding.settings.executor.instructions),
         zones_(design_of(table, identity_order(table.areas.size()), true, binding)) {
     timed = false;
-    table.review(*binding.events, warnings_);
+    review_membership(table, *binding.events, assigned, warnings_);
+    review_areas(table, warnings_);
   }
 
   void review(std::vector<Warning>& warnings) const override { append(warnings, warnings_); }

@@ -106,6 +106,17 @@ Warnings square_warnings(double spread, bool clipped, std::uint64_t seed) {
   return maximum_likelihood(Likelihood(open, events, Serial{}), {.intervals = Intervals::wald}).warnings;
 }
 
+/// A daily cycle, with a week's levels over it, fitted as such.
+Warnings cycle_warnings(std::uint64_t seed) {
+  const AnyModel model = make_model({.cycles = {{1, 2}, {7, 1}}});
+  Parameters truth = plain(0.4, 0.1).with({{"background_rate", 5}});
+  for (const Parameter& parameter : model.parameters()) {
+    if (!truth.contains(parameter.name)) truth.set(parameter.name, 0.3);
+  }
+  const Events events = simulate(model, truth, {.end = 200, .seed = seed}, Serial{}).events;
+  return maximum_likelihood(Likelihood(model, events, Serial{}), {.intervals = Intervals::wald}).warnings;
+}
+
 struct Check {
   std::string code;
   std::string data;
@@ -190,6 +201,7 @@ std::vector<Check> checks() {
        [](Seed s) {
          return fit_warnings(plain_events(0.85, 3, 1000, s), {0, 1000});
        }},
+      {"confounded", "A day and a week that the model has, 2,000 events", false, cycle_warnings},
       {"confounded", "In space and time, 2,000 events", false, [](Seed s) { return square_warnings(0.2, false, s); }},
       {"confounded", "Poisson with a rising rate, 2,000 events", true,
        [](Seed s) {

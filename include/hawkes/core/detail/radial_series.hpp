@@ -69,11 +69,15 @@ struct RadialCdf {
   [[nodiscard]] bool is_smooth(double inner, double outer) const {
     std::vector<RingSeries> series(components);
     expand(inner, outer, series);
-    Vector misses = at(std::array{inner, outer});
-    for (std::size_t n = 0; n < series_terms; ++n)
-      misses[0] -= n % 2 == 0 ? series[0][n] : -series[0][n], misses[1] -= series[0][n];
-    return std::abs(series[0][series_terms - 1]) + std::abs(series[0][series_terms - 2]) < 1e-8 &&
-           std::abs(misses[0]) + std::abs(misses[1]) < 1e-8;
+    const Vector ends = at(std::array{inner, outer});
+    for (std::size_t c = 0; c < components; ++c) {
+      std::array misses{ends[2 * c], ends[2 * c + 1]};
+      for (std::size_t n = 0; n < series_terms; ++n)
+        misses[0] -= n % 2 == 0 ? series[c][n] : -series[c][n], misses[1] -= series[c][n];
+      // A derivative need only show its jumps.
+      if (!(max_norm(misses) < (c == 0 ? 1e-8 : 1e-5 * (1 + max_norm(series[c]))))) return false;
+    }
+    return std::abs(series[0][series_terms - 1]) + std::abs(series[0][series_terms - 2]) < 1e-8;
   }
 
   /// Squared distances that rise from `least` to `most`, or to the end of the kernel, between which F is smooth. Throws

@@ -20,6 +20,8 @@ struct RateSample {
   std::vector<Index> events;
   Vector background = {};
   Vector triggered = {};
+  Vector rival =
+      {};  ///< The background that the cells multiply, with the same mass. It is the estimate's own at first.
 
   RateSample(std::vector<Index> chosen, const std::vector<TermState>& terms) : events(std::move(chosen)) {
     for (const Index i : events) {
@@ -27,6 +29,7 @@ struct RateSample {
       triggered.push_back(0);
       for (std::size_t t = 1; t < terms.size(); ++t) triggered.back() += terms[t].rate_at(i);
     }
+    rival = background;
   }
 
   [[nodiscard]] double chance(std::size_t k) const { return background[k] / (background[k] + triggered[k]); }
@@ -37,7 +40,7 @@ struct Confounder {
   double before = 0;  ///< The share of the events that is triggered.
   double after = 0;
 
-  /// `shares` are those of the background's mass in each cell. The estimate is taken to balance on the sample as it
+  /// `shares` are those of the rival's mass in each cell. The estimate is taken to balance on the sample as it
   /// does on all the events, so no other integral is needed.
   Confounder(const RateSample& sample, const std::vector<Index>& cells, const Vector& shares) {
     constexpr int most_steps = 40;
@@ -55,7 +58,7 @@ struct Confounder {
         factors[c] = std::exchange(counts[c], 0) / (std::max(shares[c], 1e-12) * (1 - before) * count);
       ratio = after / before;
       for (std::size_t k = 0; k < cells.size(); ++k) {
-        const double own = factors[cells[k]] * sample.background[k];
+        const double own = factors[cells[k]] * sample.rival[k];
         counts[cells[k]] += own / (own + ratio * sample.triggered[k]);
       }
       const double last =
@@ -63,7 +66,8 @@ struct Confounder {
       if (std::abs(after - last) < 1e-4) break;
     }
     for (std::size_t k = 0; k < cells.size() && matters(); ++k)
-      gain += std::log(factors[cells[k]] * sample.chance(k) + ratio * (1 - sample.chance(k)));
+      gain += std::log((factors[cells[k]] * sample.rival[k] + ratio * sample.triggered[k]) /
+                       (sample.background[k] + sample.triggered[k]));
   }
 
   [[nodiscard]] bool matters() const { return before - after > 0.02; }

@@ -138,11 +138,25 @@ struct Evidence {
   double steady = -infinity;
 };
 
+/// With the shapes that a setting's factors would take alone. Those beside a trigger may lean on it, and make it seem
+/// needed.
+inline Vector reshaped_alone(Engine& engine, Values values) {
+  Vector alone(values.begin(), values.end());
+  for (const FactorKind& factor : engine.recipe().factors) {
+    if (factor.remake == nullptr || factor.first_shapes == nullptr) continue;
+    for (const auto& [name, value] : factor.first_shapes(engine, alone, {}))
+      alone[index_of(engine.map().all, name)] = value;
+    break;
+  }
+  return alone;
+}
+
 inline Evidence weigh(Engine& engine, Values values) {
   const DerivativeOptions value_only{Order::value};
   Evidence evidence{LagShape::of(engine.lags(values)), engine.evaluate(values, value_only).value, -infinity};
   try {
-    evidence.without_trigger = engine.evaluate(without_trigger(engine, values), value_only).value;
+    evidence.without_trigger =
+        engine.evaluate(without_trigger(engine, reshaped_alone(engine, values)), value_only).value;
   } catch (const NumericalError&) {
     // A formula that dips below 0 where the trigger makes up for it has no likelihood alone.
   }

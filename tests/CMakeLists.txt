@@ -20,8 +20,9 @@ hawkes_group(hawkes_tests composed
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
                                                 HAWKES_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
-# The work is in the library, which keeps its own flags, and the tests then build in two thirds of the time.
-target_compile_options(hawkes_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+# The work is in the library, which keeps its own flags. The tests' own files build much faster with less.
+set(HAWKES_TEST_FLAGS $<$<CONFIG:Release>:-O1> CACHE STRING "Further flags for the tests' own files")
+target_compile_options(hawkes_tests PRIVATE ${HAWKES_TEST_FLAGS})
 if(Catch2_VERSION VERSION_LESS 3)
   target_sources(hawkes_tests PRIVATE support/main.cpp)
   set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -32,7 +32,9 @@ struct Cycle {
   // throw InvalidInput unless the axis has dates.
 
   static Cycle day(const TimeAxis& axis) { return of_calendar("day", TimeUnit::days, 8, 0, axis); }
-  static Cycle week(const TimeAxis& axis) { return of_calendar("week", TimeUnit::weeks, 6, 4 * 86400, axis); }
+  static Cycle week(const TimeAxis& axis) {
+    return of_calendar("week", TimeUnit::weeks, 6, std::int64_t{4} * 86400, axis);
+  }
   static Cycle year(const TimeAxis& axis) { return of_calendar("year", TimeUnit::years, 4, 946684800, axis); }
 
   /// The most harmonics that times in such steps can tell apart: three in a week of whole days.

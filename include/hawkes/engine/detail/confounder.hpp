@@ -77,10 +77,9 @@ struct Confounder {
                   std::vector<Warning>& warnings) const {
     if (!(matters() && gain > price)) return;
     warn(warnings, "confounded",
-         {what,
-          " that the model lacks explains some of what it calls excitation: allowing for it lowers the triggered share "
-          "of the events from ",
-          format_fixed(100 * before, 0), "% to ", format_fixed(100 * after, 0), "% or less; use ", cure});
+         {what, " that the model lacks explains some of what it calls excitation",
+          ": allowing for it lowers the triggered share of the events from ", format_fixed(100 * before, 0), "% to ",
+          format_fixed(100 * after, 0), "% or less; use ", cure});
   }
 };
 

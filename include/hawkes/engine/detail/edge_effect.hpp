@@ -57,8 +57,8 @@ inline void review_edges(Engine& engine, Values values, const Clusters& clusters
   warn(warnings, "edge-effect",
        {"about ", format_fixed(100 * lost / children, 0), "% of the children would fall beyond ",
         zoned ? "the zones" : "the outermost events",
-        ", where none was seen, so the branching ratio and the "
-        "spatial scale are too low; give the observed region with --boundary"});
+        ", where none was seen, so the branching ratio and the spatial scale are too low",
+        "; give the observed region with --boundary"});
 }
 
 }  // namespace hawkes::detail

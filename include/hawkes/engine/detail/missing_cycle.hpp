@@ -111,7 +111,7 @@ inline void review_shape(Engine& engine, Values values, double earliest, std::si
       review(7 * cycle.period, 168, whole_week, 48, [week = Cycle::week(axis)](double t) {
         const double turns = (t - week.origin) / week.period;
         const auto hour = static_cast<std::size_t>(168 * (turns - std::floor(turns)));
-        return hour % 24 + (hour >= 5 * 24 ? 24 : 0);  // of a working day, or of the weekend
+        return hour % 24 + (hour / 24 >= 5 ? 24 : 0);  // of a working day, or of the weekend
       });
       review(7 * cycle.period, 168, whole_week);
     }
@@ -147,7 +147,8 @@ inline void review_cycle(Engine& engine, Values values, const Clusters& clusters
   if (const std::optional<double> frequency = find_frequency(residuals)) {
     constexpr std::size_t phases = 12;
     const auto phase_of = [&](std::size_t b) {
-      return static_cast<Index>(static_cast<std::size_t>(static_cast<double>(b * phases) * *frequency + 0.5) % phases);
+      return static_cast<Index>(static_cast<std::size_t>(std::llround(static_cast<double>(b * phases) * *frequency)) %
+                                phases);
     };
     const double period = bins.width / *frequency;
     const std::string flag = cycle_flag(engine, period, 0.25 * period / (end - start));

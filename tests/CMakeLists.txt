@@ -23,6 +23,8 @@ target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURREN
 # The work is in the library, which keeps its own flags. The tests' own files build much faster with less.
 set(HAWKES_TEST_FLAGS $<$<CONFIG:Release>:-O1> CACHE STRING "Further flags for the tests' own files")
 target_compile_options(hawkes_tests PRIVATE ${HAWKES_TEST_FLAGS})
+# The linker keeps the first copy of an inline function, which must be the optimised one.
+target_link_options(hawkes_tests PRIVATE $<TARGET_OBJECTS:hawkes_compiled>)
 if(Catch2_VERSION VERSION_LESS 3)
   target_sources(hawkes_tests PRIVATE support/main.cpp)
   set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
@@ -110,6 +112,8 @@ foreach(route installed fetched)
            COMMAND ${CMAKE_COMMAND} -DROUTE=${route} -DSOURCE=${PROJECT_SOURCE_DIR} -DCXX=${CMAKE_CXX_COMPILER}
                    -DOPENCL=${hawkes_opencl_FOUND} -DMPI=${hawkes_mpi_FOUND} -DGEOJSON=${hawkes_geojson_FOUND}
                    -P ${CMAKE_CURRENT_SOURCE_DIR}/package/consume.cmake)
+  # They take longest, so they start first.
+  set_tests_properties("package: a project builds against the ${route} library" PROPERTIES COST 1000)
 endforeach()
 add_test(NAME "a folder includes only those that it stands on"
          COMMAND ${CMAKE_COMMAND} -DHEADERS=${PROJECT_SOURCE_DIR}/include/hawkes -P ${CMAKE_CURRENT_SOURCE_DIR}/package/layers.cmake)

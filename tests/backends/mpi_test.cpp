@@ -45,8 +45,36 @@ void compare_with_one_process(bool fail) {
           "the lattice was among the methods");
 }
 
+void compare_settings() {
+  const AnyModel simple = hawkes::make_model({.spatial = "gaussian"});
+  const Parameters truth{{"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", 0.4}, {"space_scale", 0.2}};
+  const Rectangle strip{0, 30, 0, 1};
+  const Events plain = simulate(simple, truth, {.end = 1500, .region = strip}).events;
+  const Events events = plain.with_covariate({"north", {plain.y().begin(), plain.y().end()}});
+  const Zones halves{{{"west", Boundary(Rectangle{0, 15, 0, 1})}, {"east", Boundary(Rectangle{15, 30, 0, 1})}},
+                     {{"wealth", {0, 1}}}};
+  for (ModelChoice choice :
+       {ModelChoice{.background = "map", .cycles = {{7, 1}}, .trend = Trend{2}},
+        ModelChoice{.temporal = "uniform", .periods = Periods{{0, 700, 1500}, {{"heat", {0, 1}}}}, .zones = halves}}) {
+    choice.spatial = "gaussian";
+    choice.boundary = Boundary(strip);
+    choice.productivity = {{"north"}};
+    const AnyModel model = hawkes::make_model(choice);
+    Parameters values;
+    for (const Parameter& parameter : model.parameters())
+      values.set(parameter.name, parameter.name == "time_scale" ? 900 : 0.3);
+    const Likelihood split(model, events, mpi::Split{Serial{}}, {.map_fixed = values});
+    const Likelihood whole(model, events, Serial{}, {.map_fixed = values});
+    require(split.derivatives(values).hessian == whole.derivatives(values).hessian,
+            "a split likelihood with a map or zones, a boundary and covariates has the same Hessian");
+  }
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
-  return mpi::run(argc, argv, [&] { compare_with_one_process(argc > 1); });
+  return mpi::run(argc, argv, [&] {
+    compare_with_one_process(argc > 1);
+    compare_settings();
+  });
 }

@@ -40,14 +40,11 @@ inline void review_areas(const ZoneTable& table, std::vector<Warning>& warnings)
   double drawn = 0;
   double stated = 0;
   double doubled = 0;
-  double covered = 0;
   std::string example;
   for (Index z = 0; z < table.zones().size(); ++z) {
     const Zone& zone = table.zones()[z];
     drawn += zone.shape.area();
     stated += zone.area.value_or(zone.shape.area());
-    if (table.boundary)
-      covered += outline_of(*table.boundary).overlap(outline_of(zone.shape).edges) / table.boundary->area();
     for (int n = 0; n < draws; ++n) {
       const auto [x, y] = zone.shape.draw(random);
       const std::optional<Index> other = table.holding({x, y}, z);
@@ -62,7 +59,7 @@ inline void review_areas(const ZoneTable& table, std::vector<Warning>& warnings)
           " times those of their shapes; they must be in the units of the coordinates"});
   if (doubled > 0.02 * drawn)
     warn(warnings, "area-mismatch", {"some zones overlap, such as ", example, ", and their background counts twice"});
-  if (table.boundary && covered < 0.98)
+  if (const double covered = table.boundary ? table.covered / table.boundary->area() : 1; covered < 0.98)
     warn(warnings, "area-mismatch",
          {"the zones cover ", std::round(100 * covered), "% of the boundary's area, so the rest has no background"});
 }

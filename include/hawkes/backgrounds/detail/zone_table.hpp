@@ -36,6 +36,7 @@ class ZoneTable {
       offsets.push_back(zone.offset);
       // A stated area stands where the shape only strays over the boundary, as a simplified one does.
       const double inside = boundary ? outline_of(*boundary).share_of(outline_of(zone.shape).edges) : 1;
+      covered += inside * zone.shape.area();
       areas.push_back(zone.area && inside > 0.9 ? *zone.area : zone.area.value_or(zone.shape.area()) * inside);
     }
     tree_ = BoxTree(boxes);
@@ -48,8 +49,9 @@ class ZoneTable {
 
   Regressors regressors;
   std::optional<Boundary> boundary;
-  Vector areas;    ///< Within the boundary.
-  Vector offsets;  ///< Less a constant, so that their exponentials are a density.
+  Vector areas;        ///< Within the boundary.
+  double covered = 0;  ///< The area of their shapes within it, whatever areas are stated.
+  Vector offsets;      ///< Less a constant, so that their exponentials are a density.
 
   [[nodiscard]] const std::vector<Zone>& zones() const { return zones_.zones; }
   [[nodiscard]] const Rectangle& bounds() const { return tree_.bounds(); }

@@ -88,8 +88,9 @@ inline void review_shape(Engine& engine, Values values, double earliest, std::si
         has_warning(warnings, "confounded"))
       return;
     const TimeBins bins(engine, clusters_of(engine.recipe(), flat), end - count * width, end, count);
-    RateSample sample(scored_from(catalogue, end - count * width), engine.states(values));
-    const double mass = engine.states(values)[0].mass();
+    const std::vector<TermState> fitted = engine.states(values);
+    RateSample sample(scored_from(catalogue, end - count * width), fitted);
+    const double mass = fitted[0].mass();
     const std::vector<TermState> even = engine.states(flat);
     sample.rival =
         plus(Vector(sample.events.size()), mass / even[0].mass(), RateSample(sample.events, even).background);

@@ -45,7 +45,7 @@ struct LevelDrift {
   }
 
   static LevelDrift fitted_to(const Vector& excesses, const Vector& variances, double bin) {
-    constexpr double least_gain = 4;  // in nats; under the model, chance gives as much in about one history of 200
+    constexpr double least_gain = 4;  // in nats, which chance seldom gives under the model
     const double unit = quantile(sorted(variances), 0.5);
     LevelDrift best;
     double top = LevelDrift{bin}.filter(excesses, variances) + least_gain;

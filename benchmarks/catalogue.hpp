@@ -17,6 +17,10 @@
 
 #include <hawkes/hawkes.hpp>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace bench {
 
 using namespace hawkes;
@@ -48,6 +52,19 @@ inline Events country(std::size_t count) {
       columns[1 + axis].push_back(towns[static_cast<std::size_t>(rank)][axis] + width * random.normal());
   }
   return {columns[0], columns[1], columns[2]};
+}
+
+/// 0 where the C library does not tell.
+inline double heap_bytes() {
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 33
+  return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd);
+#else
+  return 0;
+#endif
+}
+
+inline std::string name_of(Order order) {
+  return std::array{"value", "gradient", "hessian"}[static_cast<std::size_t>(order)];
 }
 
 template <std::invocable Work>
@@ -122,6 +139,7 @@ inline double time_evaluations(benchmark::State& state, const Likelihood& likeli
 /// `own` replaces the made-up catalogue where one size is timed.
 void add_likelihoods(const std::optional<Events>& own);
 void add_regions(const std::optional<Events>& own);
+void add_quakes();
 void add_tasks();
 
 }  // namespace bench

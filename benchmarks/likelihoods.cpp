@@ -14,20 +14,8 @@
 #ifdef HAWKES_HAS_OPENCL
 #include <hawkes/opencl.hpp>
 #endif
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 namespace bench {
 namespace {
-
-/// 0 where the C library does not tell.
-double heap_bytes() {
-#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 33
-  return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd);
-#else
-  return 0;
-#endif
-}
 
 struct Method {
   std::string name;
@@ -125,7 +113,7 @@ void add_likelihoods(const std::optional<Events>& own) {
                                {"branching_ratio_2", 0.3}, {"time_scale_2", 1},        {"branching_ratio_3", 0.1},
                                {"time_scale_3", 10}};
   for (const Order order : {Order::value, Order::gradient, Order::hessian}) {
-    const std::string name = std::array{"value", "gradient", "hessian"}[static_cast<std::size_t>(order)];
+    const std::string name = name_of(order);
     add("order/" + name, [=](benchmark::State& state) {
       time_evaluations(state, Likelihood(paper_model(), catalogue(), {.area = area}), paper_values(), order);
     });

@@ -6,7 +6,7 @@ hawkes_configure(first)
 target_link_libraries(first PRIVATE hawkes::hawkes)
 
 foreach(example terms compare user_kernel maximum_likelihood em moments posterior simulate forecast backtest network nonlinear
-                neural)
+                neural aftershocks)
   hawkes_program(${example} ${example}.cpp)
 endforeach()
 

@@ -1,5 +1,5 @@
 // Fits many simulated data sets, and prints the tables of docs/calibration.md.
-//   intervals, starts, warnings, regions   the parts to run; all unless one is named
+//   intervals, starts, warnings, regions, quakes   the parts to run; all unless one is named
 //   --filter=TEXT   only rows whose name holds it
 //   --sets=N        data sets in each row
 //   --seed=N        other data
@@ -25,7 +25,8 @@ int main(int argc, char** argv) try {
       settings.seed = std::stoul(value);
     } else if (argument == "--verbose") {
       settings.verbose = true;
-    } else if (argument == "intervals" || argument == "starts" || argument == "warnings" || argument == "regions") {
+    } else if (argument == "intervals" || argument == "starts" || argument == "warnings" || argument == "regions" ||
+               argument == "quakes") {
       parts.insert(argument);
     } else {
       throw hawkes::InvalidInput("unknown argument '" + argument + "'");
@@ -35,6 +36,7 @@ int main(int argc, char** argv) try {
   if (parts.empty() || parts.contains("starts")) study::study_starts(settings);
   if (parts.empty() || parts.contains("warnings")) study::study_warnings(settings);
   if (parts.empty() || parts.contains("regions")) study::study_regions(settings);
+  if (parts.empty() || parts.contains("quakes")) study::study_quakes(settings);
   return 0;
 } catch (const std::exception& error) {
   std::cerr << "error: " << error.what() << '\n';

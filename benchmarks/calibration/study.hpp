@@ -69,6 +69,7 @@ inline Events floored(const Events& events, double step) {
 }
 
 void study_intervals(const Settings& settings);
+void study_quakes(const Settings& settings);
 void study_regions(const Settings& settings);
 void study_starts(const Settings& settings);
 void study_warnings(const Settings& settings);

@@ -35,6 +35,11 @@ struct Arguments {
   bool trend = false;
   std::optional<std::size_t> trend_pieces;
 
+  // Magnitudes
+  std::string min_magnitude, catalogues_out;
+  std::optional<double> max_magnitude, magnitude_bin, b_value;
+  std::vector<double> magnitudes;
+
   // Computing
   std::optional<double> tolerance;
   std::string summation, backend, precision;

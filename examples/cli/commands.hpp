@@ -28,8 +28,11 @@ int run_multivariate(const Input& input);
 
 int run_network(const Arguments& arguments);
 int run_neural(const Arguments& arguments);
+int run_magnitudes(const Arguments& arguments);
 int run_devices(const Arguments& arguments);
 
+/// Says so at once if the exact sums of a run would take over a minute.
+void note_slow_sums(const Input& input);
 hawkes::AnyBackend opencl_backend(const Arguments& arguments);
 
 }  // namespace cli

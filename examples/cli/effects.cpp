@@ -33,7 +33,7 @@ bool evaluates(const Run& r) { return !is(r, "simulate") && (!is(r, "forecast") 
 bool sums(const Run& r) { return evaluates(r) && (!is(r, "residuals") || r.fits); }
 
 bool region_matters(const Run& r) {
-  if (!r.a.cells.empty() || !r.a.cells_out.empty() || !r.a.save.empty()) return true;
+  if (!r.a.cells.empty() || !r.a.cells_out.empty() || !r.a.save.empty() || !r.a.catalogues_out.empty()) return true;
   if (r.background.find("grid") != std::string::npos) return !r.saved_grid;
   return r.even && !r.bounded && (!r.a.area || is(r, "simulate") || is(r, "report"));
 }
@@ -63,7 +63,8 @@ constexpr std::array rules{
     Rule{" --json --background --temporal --spatial --mark --mark-effect --model --set --fix --per-event --save --out "
          "--l1 --checkpoint --resample-every --replicate --max-events --horizon --origin --periods --posterior "
          "--cells-out --paths --level --backtest --report --test --family --from --cycle --trend --trend-pieces "
-         "--periods-file --boundary --zones --zone --zone-covariates --productivity ",
+         "--periods-file --boundary --zones --zone --zone-covariates --productivity --min-magnitude --max-magnitude "
+         "--magnitude-bin --b-value --magnitudes --catalogues-out ",
          [](const Run& /*r*/) { return true; }, ""},
 
     Rule{" --transfer ", [](const Run& r) { return has(r, "nonlinear"); }, "the model is not nonlinear"},
@@ -103,6 +104,8 @@ constexpr std::array rules{
 
     Rule{" --condition-on-first ", evaluates, "no likelihood is computed"},
     Rule{" --tolerance --summation --devices --precision ", sums, "no likelihood is computed"},
+    Rule{" --summation ", [](const Run& r) { return r.a.summation != "far-field" || r.a.tolerance != 0.0; },
+         "--tolerance 0 sums all pairs"},
     Rule{" --backend ",
          [](const Run& r) { return r.a.backend != "opencl" || (sums(r) && (r.fits || !is(r, "score"))); },
          "simulation, scores and residuals run on the host"},

@@ -85,6 +85,19 @@ hawkes::Fitted given_or_fitted(const Input& input, const hawkes::AnyModel& model
   return fitted;
 }
 
+Json to_json(const hawkes::SumError& error) {
+  return {{"rms", error.rms}, {"worst", error.worst}, {"events", error.events}};
+}
+
+void add_sum_error(Json& json, const Input& input, const std::optional<hawkes::SumError>& error) {
+  if (error) json["sum_error"] = to_json(*error);
+  if (!error && input.options.summation == hawkes::Summation::far_field && input.options.tolerance > 0 &&
+      !input.typed() && !interrupted())
+    warn({{"ignored-option",
+           "--summation has no effect: the sums met the tolerance, since they have a recursion, the events are few, or "
+           "a kernel is not smooth"}});
+}
+
 void add_result(Json& json, const hawkes::Fitted& fitted) {
   if (const auto* const fit = fitted.result<hawkes::Fit>()) add_json(json, *fit);
   if (const auto* const fit = fitted.result<hawkes::MultivariateFit>()) add_json(json, *fit);
@@ -93,6 +106,8 @@ void add_result(Json& json, const hawkes::Fitted& fitted) {
 }
 
 void add_values(Json& json, const hawkes::Fitted& fitted) {
+  if (const auto* const fit = fitted.result<hawkes::Fit>(); fit != nullptr && fit->sum_error)
+    json["fit_sum_error"] = to_json(*fit->sum_error);
   fitted.model().has_types() ? add_result(json, fitted)
                              : void(json["parameters"] = parameters_json(fitted.parameters()));
 }

@@ -29,6 +29,10 @@ hawkes::Backtest compare_models(const Input& input, double horizon);
 void label_report(const Arguments& arguments, const hawkes::CsvResult& data, const std::string& description,
                   hawkes::Report& report);
 
+/// Adds the measured error of far-field sums, or warns if they were asked for and not used.
+void add_sum_error(Json& json, const Input& input, const std::optional<hawkes::SumError>& error);
+Json to_json(const hawkes::SumError& error);
+
 /// The keys of the estimator's result, for any family.
 void add_result(Json& json, const hawkes::Fitted& fitted);
 /// The same where the result is only a step on the way, which for most families is the parameters alone.

@@ -60,6 +60,7 @@ void add_json(Json& json, const hawkes::Fit& fit) {
   json["derived"] = to_json(fit.derived);
   json["iterations"] = fit.iterations;
   json["evaluations"] = fit.evaluations;
+  if (fit.sum_error) json["sum_error"] = to_json(*fit.sum_error);
 }
 
 int run_fit(const Input& input) {
@@ -71,6 +72,7 @@ int run_fit(const Input& input) {
   add_json(json, fit);
   json["seconds"] = watch.seconds();
   warn(fit.warnings);
+  if (a.method != "moments") add_sum_error(json, input, fit.sum_error);
   if (!a.save.empty() && !interrupted()) {
     const hawkes::Fitted fitted(likelihood, fit);
     hawkes::save(a.save, input.region ? fitted.within(*input.region) : fitted);

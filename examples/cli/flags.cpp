@@ -9,95 +9,20 @@
 
 #include "arguments.hpp"
 #include "effects.hpp"
+#include "flag_list.hpp"
 
 namespace cli {
 namespace {
 
-/// Adds flags to one command, under the heading that was last set.
-class Flags {
- public:
-  Flags(CLI::App& app, const std::string& name, const std::string& description)
-      : command_(app.add_subcommand(name, description)) {}
-
-  Flags& heading(const std::string& text) {
-    command_->option_defaults()->group(text);
-    return *this;
-  }
-
-  template <class T>
-  Flags& value(const std::string& name, const std::string& type, T& target, const std::string& help) {
-    last_ = command_->add_option(name, target, help)->type_name(type);
-    return *this;
-  }
-
-  /// CLI11 would wrap a negative number around into a huge one.
-  template <class T>
-  Flags& count(const std::string& name, T& target, const std::string& help) {
-    value(name, "N", target, help);
-    last_->check([](const std::string& text) {
-      const bool digits =
-          !text.empty() && text.size() < 20 && text.find_first_not_of("0123456789") == std::string::npos;
-      return digits ? "" : "'" + text + "' is not a whole number from 0 up";
-    });
-    return *this;
-  }
-
-  Flags& choice(const std::string& name, std::string& target, const std::vector<std::string>& choices,
-                const std::string& help) {
-    value(name, "", target, help);
-    last_->check(CLI::IsMember(choices));
-    return *this;
-  }
-
-  /// Several of the choices may be joined by `joint`.
-  Flags& joined(const std::string& name, std::string& target, const std::vector<std::string>& choices, char joint,
-                const std::string& help) {
-    value(name, "NAME", target, CLI::detail::join(choices, ", ") + help);
-    last_->check([=](const std::string& text) -> std::string {
-      for (const std::string& part : CLI::detail::split(text, joint)) {
-        if (std::find(choices.begin(), choices.end(), part) == choices.end())
-          return part + " not in {" + CLI::detail::join(choices, ",") + "}";
-      }
-      return "";
-    });
-    return *this;
-  }
-
-  /// May be repeated, and takes commas between its values.
-  Flags& list() {
-    last_->delimiter(',')->allow_extra_args(false);
-    return *this;
-  }
-
-  Flags& required() {
-    last_->required();
-    return *this;
-  }
-
-  Flags& flag(const std::string& name, bool& target, const std::string& help) {
-    command_->add_flag(name, target, help);
-    return *this;
-  }
-
- private:
-  CLI::App* command_;
-  CLI::Option* last_ = nullptr;
-};
-
-void add_reading(Flags& flags, Arguments& a, bool places = true) {
-  const std::vector<std::string> units{"nanoseconds", "microseconds", "milliseconds", "seconds", "minutes",
-                                       "hours",       "days",         "weeks",        "months",  "years"};
+void add_columns(Flags& flags, Arguments& a) {
   flags.heading("Reading (columns by name or number; usual names are found)")
       .value("--time", "COL", a.time, "Times: numbers or dates")
-      .value("--clock", "COL", a.clock, "Times of day, if --time has only dates")
-      .value("--sequence", "COL", a.sequence, "Independent sequences")
-      .value("--type", "COL", a.type, "Event types, for a model with many");
-  if (places) {
-    flags.value("--x", "COL", a.x, "First coordinate")
-        .value("--y", "COL", a.y, "Second coordinate")
-        .flag("--project", a.project, "Project longitude and latitude to km, keeping area")
-        .value("--mark", "COL", a.mark, "Marks, such as magnitudes");
-  }
+      .value("--clock", "COL", a.clock, "Times of day, if --time has only dates");
+}
+
+void add_times(Flags& flags, Arguments& a) {
+  const std::vector<std::string> units{"nanoseconds", "microseconds", "milliseconds", "seconds", "minutes",
+                                       "hours",       "days",         "weeks",        "months",  "years"};
   flags.choice("--time-unit", a.time_unit, units, "What dates become, counted from the earliest [days]")
       .choice("--epoch", a.epoch, {"seconds", "milliseconds", "microseconds", "nanoseconds", "none"},
               "Times count this unit since 1970")
@@ -106,8 +31,21 @@ void add_reading(Flags& flags, Arguments& a, bool places = true) {
       .choice("--decimal", a.decimal, {"point", "comma", ".", ","}, "The decimal mark")
       .flag("--no-header", a.no_header, "The first row is data")
       .value("--start", "TIME", a.start, "Earlier events are history [first event]")
-      .value("--end", "TIME", a.end, "Later events are left out [last event]")
-      .value("--windows", "FILE", a.windows, "Each sequence's own window: columns sequence, start, end")
+      .value("--end", "TIME", a.end, "Later events are left out [last event]");
+}
+
+void add_reading(Flags& flags, Arguments& a, bool places = true) {
+  add_columns(flags, a);
+  flags.value("--sequence", "COL", a.sequence, "Independent sequences")
+      .value("--type", "COL", a.type, "Event types, for a model with many");
+  if (places) {
+    flags.value("--x", "COL", a.x, "First coordinate")
+        .value("--y", "COL", a.y, "Second coordinate")
+        .flag("--project", a.project, "Project longitude and latitude to km, keeping area")
+        .value("--mark", "COL", a.mark, "Marks, such as magnitudes");
+  }
+  add_times(flags, a);
+  flags.value("--windows", "FILE", a.windows, "Each sequence's own window: columns sequence, start, end")
       .flag("--condition-on-first", a.condition_on_first, "Each sequence's first event is history");
 }
 
@@ -125,7 +63,7 @@ void add_model(Flags& flags, const Choices& choices, Arguments& a) {
       .value("--region", "X0,X1,Y0,Y1", a.region, "Of a grid, and of simulated background events")
       .value("--grid", "NX,NY", a.grid, "Cells of the grid background, 250,000 at most [8,8]")
       .choice("--mark-effect", a.mark_effect, {"productivity", "spread", "both"}, "[productivity]")
-      .value("--mark-reference", "M", a.mark_reference, "[least mark]")
+      .value("--mark-reference", "M", a.mark_reference, "[least mark, or the law's threshold]")
       .value("--model", "FILE", a.model_file, "A model saved by 'fit --save'");
 }
 
@@ -143,6 +81,15 @@ void add_setting(Flags& flags, Arguments& a) {
       .list()
       .value("--productivity", "COL", a.productivity, "Covariates of a parent's number of children: numbers or text")
       .list();
+}
+
+void add_magnitudes(Flags& flags, Arguments& a) {
+  flags.heading("Magnitudes (any of these gives the marks a Gutenberg-Richter law)")
+      .value("--min-magnitude", "M", a.min_magnitude,
+             "Leave out smaller events; auto is where the catalogue is complete [the least]")
+      .value("--max-magnitude", "M", a.max_magnitude, "The law's upper limit [10]")
+      .value("--magnitude-bin", "W", a.magnitude_bin, "The step that they are rounded to, or 0 [found from them]")
+      .value("--b-value", "B", a.b_value, "[estimated]");
 }
 
 void add_network(Flags& flags, Arguments& a) {
@@ -183,7 +130,8 @@ void add_computing(Flags& flags, Arguments& a, bool sums = true) {
   flags.heading("Computing");
   if (sums) {
     flags.value("--tolerance", "EPS", a.tolerance, "Bound on each intensity's relative error; 0 sums all pairs [1e-9]")
-        .choice("--summation", a.summation, {"automatic", "neighbours"}, "[automatic]")
+        .choice("--summation", a.summation, {"automatic", "neighbours", "far-field", "exact"},
+                "far-field is for heavy tails, and off by about 1e-4; exact never ends a fit on it [automatic]")
         .choice("--backend", a.backend, {"serial", "openmp", "opencl"}, "[openmp]")
         .count("--devices", a.devices, "OpenCL devices, as 'hawkes devices' numbers them")
         .list()
@@ -221,6 +169,10 @@ void add_forecasting(Flags& flags, Arguments& a) {
       .value("--level", "P", a.level, "Of the intervals [0.9]")
       .flag("--steady-level", a.steady_level, "Hold the background's level still from path to path")
       .count("--max-events", a.max_events, "In one path [20000000]");
+}
+
+void add_chances(Flags& flags, Arguments& a) {
+  flags.value("--magnitudes", "M", a.magnitudes, "Give the chance of an event of this magnitude or more").list();
 }
 
 void add_origins(Flags& flags, Arguments& a) {
@@ -286,7 +238,9 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
       .value("--cells", "NX,NY", a.cells, "Count in these cells too, a million at most")
       .value("--posterior", "DRAWS.csv", a.posterior, "Draws from 'sample --out'")
       .value("--out", "OUT.csv", a.out, "Write the counts by period")
-      .value("--cells-out", "OUT.csv", a.cells_out, "Write the counts and intensity by cell");
+      .value("--cells-out", "OUT.csv", a.cells_out, "Write the counts and intensity by cell")
+      .value("--catalogues-out", "OUT.csv", a.catalogues_out, "Write every path's earthquakes, as pyCSEP reads them");
+  add_chances(all.back(), a);
   add_forecasting(all.back(), a);
   add_values(all.back(), a);
   add_estimating(all.back(), a);
@@ -318,6 +272,7 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
       .value("--posterior", "DRAWS.csv", a.posterior, "Use these draws")
       .value("--horizon", "DT", a.horizon, "Of the forecast [a tenth of the window]")
       .flag("--backtest", a.with_backtest, "Add a backtest of the kernels in --temporal");
+  add_chances(all.back(), a);
   add_sampling(all.back(), a);
   add_origins(all.back(), a);
   add_forecasting(all.back(), a);
@@ -327,6 +282,7 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
     add_reading(all[k], a);
     add_model(all[k], choices, a);
     add_setting(all[k], a);
+    add_magnitudes(all[k], a);
     if (names[k] != "loglik" && names[k] != "sample") add_families(all[k], names[k], a);
     add_computing(all[k], a);
   }
@@ -353,6 +309,12 @@ void add_other_commands(CLI::App& app, Arguments& a) {
   add_training(neural, a);
   add_reading(neural, a, false);
   add_computing(neural, a, false);
+
+  Flags magnitudes = command_on_file(app, a, "magnitudes", "The b-value, and the magnitude of completeness");
+  magnitudes.value("--mark", "COL", a.mark, "The magnitudes").flag("--json", a.json, "Print the result as JSON");
+  add_magnitudes(magnitudes, a);
+  add_columns(magnitudes, a);
+  add_times(magnitudes, a);
 
   Flags(app, "devices", "List the OpenCL devices").flag("--json", a.json, "Print the result as JSON");
 }

@@ -50,7 +50,8 @@ hawkes::ForecastOptions forecast_options(const Input& input) {
                                   .progress = progress_bar(),
                                   .observed_until = input.options.window.end,
                                   .simulate_gap = a.simulate_gap,
-                                  .steady_level = a.steady_level};
+                                  .steady_level = a.steady_level,
+                                  .magnitudes = a.magnitudes};
   for (const hawkes::Window& own : input.data.events.windows()) {
     if (own.end) options.observed_until = std::min(*own.end, options.observed_until.value_or(*own.end));
   }
@@ -80,6 +81,13 @@ void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::TimeAx
     json["cells"].push_back(count_json(cell, forecast.level));
   for (std::size_t k = 0; k < forecast.types.size(); ++k)
     json["by_type"][forecast.type_names[k]] = count_json(forecast.types[k], forecast.level);
+  for (const hawkes::MagnitudeCounts& large : forecast.magnitudes) {
+    Json entry{{"magnitude", large.magnitude}, {"chance", large.total.chance_of_any()}};
+    entry.update(count_json(large.total, forecast.level));
+    for (const hawkes::CountDistribution& counts : large.cumulative)
+      entry["chance_by_period_end"].push_back(counts.chance_of_any());
+    json["by_magnitude"].push_back(entry);
+  }
 }
 
 int run_forecast(const Input& input) {
@@ -89,6 +97,12 @@ int run_forecast(const Input& input) {
   if (!a.cells.empty() || !a.cells_out.empty())
     options.grid = input.make_grid(a.cells.empty() ? "10,10" : a.cells, input.data.events);
   hawkes::check_forecast(options);
+  std::optional<hawkes::CatalogueWriter> catalogues;
+  if (!a.catalogues_out.empty()) {
+    hawkes::CatalogueWriter::check(input.data.events);
+    catalogues.emplace(a.catalogues_out);
+    options.each_path = [&](std::size_t /*number*/, const hawkes::Events& path) { catalogues->add(path); };
+  }
   // Given parameters belong to the grid of the whole file. A fit made here must not see past the origin.
   const bool fits = input.run().fits;
   const hawkes::ModelChoice choice =
@@ -103,6 +117,7 @@ int run_forecast(const Input& input) {
   add_values(json, fitted);
   if (a.json) add_json(json, forecast, input.data.axis);
   json["seconds"] = watch.seconds();
+  if (catalogues && forecast.total.paths() > 0) catalogues->commit();
   if (!a.out.empty()) hawkes::write_csv(a.out, forecast, input.data.axis);
   if (!a.cells_out.empty()) {
     // After an unobserved gap the intensity is itself random, and the file has its mean.

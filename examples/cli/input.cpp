@@ -7,36 +7,15 @@
 #include <vector>
 
 #include "families.hpp"
+#include "magnitudes.hpp"
 #include "setting.hpp"
 
 namespace cli {
-namespace {
 
-/// Whether any factor of a background is among these.
 bool has_factor(const std::string& background, const std::vector<std::string>& names) {
   const std::vector<std::string> factors = split(background, '*');
   return std::find_first_of(factors.begin(), factors.end(), names.begin(), names.end()) != factors.end();
 }
-
-}  // namespace
-
-Scope::Scope(const hawkes::Likelihood& likelihood)
-    : model(likelihood.description()),
-      events(likelihood.observations()),
-      history(likelihood.history()),
-      left_out(likelihood.left_out()),
-      outside(likelihood.outside()),
-      start(likelihood.start()),
-      end(likelihood.end()) {}
-
-Scope::Scope(const hawkes::Fitted& fitted)
-    : model(fitted.description()),
-      events(fitted.observations()),
-      history(fitted.events().size() - events - fitted.left_out() - fitted.outside()),
-      left_out(fitted.left_out()),
-      outside(fitted.outside()),
-      start(fitted.start()),
-      end(fitted.end()) {}
 
 Input::Input(const Arguments& given)
     : arguments(given),
@@ -55,6 +34,7 @@ Input::Input(const Arguments& given)
   choose_marks();
   read();
   if (typed()) refuse_what_types_lack();
+  choose_magnitudes();
   choose_setting(arguments, data, values, choice);
   if (!arguments.file.empty() && !arguments.resample_every)
     data.events = hawkes::resample(data.events, precision, arguments.seed, choice.boundary);
@@ -73,6 +53,8 @@ Input::Input(const Arguments& given)
   options.condition_on_first = arguments.condition_on_first;
   options.tolerance = arguments.tolerance.value_or(options.tolerance);
   if (arguments.summation == "neighbours") options.summation = hawkes::Summation::neighbours;
+  if (arguments.summation == "far-field") options.summation = hawkes::Summation::far_field;
+  if (arguments.summation == "exact") options.summation = hawkes::Summation::exact;
 }
 
 std::string Input::source() const {
@@ -160,10 +142,23 @@ void Input::choose_marks() {
   marks.spread = effect.empty() ? named.contains("mark_spread") : effect != "productivity";
   // Values that name a spread alone describe a model with no productivity.
   const bool spread_alone = marks.spread && (saved || !arguments.set.empty());
-  marks.productivity = effect.empty()
-                           ? named.contains("mark_productivity") || (!arguments.mark.empty() && !spread_alone)
-                           : effect != "spread";
+  // Nor do values that name no effect get one from a flag for magnitudes.
+  const bool asked = !arguments.mark.empty() || (wants_law(arguments) && !saved && arguments.set.empty());
+  marks.productivity =
+      effect.empty() ? named.contains("mark_productivity") || (asked && !spread_alone) : effect != "spread";
   marks.reference = saved && !arguments.mark_reference ? saved->mark_reference : arguments.mark_reference;
+}
+
+/// The law is that of the events that a fit would see.
+void Input::choose_magnitudes() {
+  if (!wants_law(arguments) && !choice.marks.law) return;
+  hawkes::Window window = make_window(arguments, data.axis);
+  for (const std::string* end : {&arguments.origin, &arguments.from}) {
+    if (const auto time = parse_time(*end)) window.end = std::min(*time, window.end.value_or(*time));
+  }
+  magnitudes = choose_law(arguments, choice.marks.law, window, choice.marks.reference, data);
+  choice.marks.law = magnitudes->law;
+  recorded = data.events;
 }
 
 void Input::read() {
@@ -191,7 +186,7 @@ void Input::read() {
   }
   if (!linear && !saved) reading.types = hawkes::Want::if_found;
   if (families[0] == "neural") reading.sequences = hawkes::Want::if_found;
-  if (choice.marks.used()) reading.marks = hawkes::Want::always;
+  if (choice.marks.used() || wants_law(arguments)) reading.marks = hawkes::Want::always;
   want_covariates(arguments, choice, reading);
   if (saved) {
     use_saved_unit(saved->axis, reading, source());
@@ -261,6 +256,7 @@ void Input::refuse_what_types_lack() const {
   refuse(choice.background != "constant" && !mixes_with_untyped(), "--background " + choice.background);
   refuse(!setting_flag(a).empty() && !mixes_with_untyped(), setting_flag(a));
   refuse(!a.spatial.empty() && a.spatial != "none", "--spatial");
+  refuse(wants_law(a) && !mixes_with_untyped(), "a law of magnitudes");
   refuse(choice.marks.used() && !mixes_with_untyped(), "--mark");
   refuse(!a.per_event.empty(), "--per-event");
   refuse(!a.posterior.empty() && !(draws->model && !draws->model->types.empty()), "--posterior");
@@ -361,39 +357,6 @@ hawkes::Grid Input::make_grid(const std::string& cells, const hawkes::Events& ev
   const double margin = arguments.resample_every ? precision.place / 2 : 0;
   return {region ? *region : hawkes::Rectangle{*x0 - margin, *x1 + margin, *y0 - margin, *y1 + margin},
           static_cast<std::size_t>(counts[0]), static_cast<std::size_t>(counts[1])};
-}
-
-Json Input::describe(const Scope& scope) const {
-  Json json{{"model", scope.model.name},         {"events", scope.events},
-            {"history", scope.history},          {"left_out", scope.left_out},
-            {"rows_skipped", data.rows_skipped}, {"start", data.axis.number(scope.start)},
-            {"end", data.axis.number(scope.end)}};
-  if (data.axis.unit) {
-    json["time_unit"] = to_string(*data.axis.unit);
-    json["time_origin"] = data.axis.format(0);
-  }
-  if (scope.model.boundary) json["outside"] = scope.outside;
-  if (scope.model.area) json["area"] = *scope.model.area;
-  if (scope.model.mark_reference) json["mark_reference"] = *scope.model.mark_reference;
-  if (scope.model.setting) json["covariate_references"] = to_json(covariate_references(hawkes::choice_of(scope.model)));
-  if (!scope.model.types.empty()) json["types"] = scope.model.types;
-  return json;
-}
-
-std::string Input::heading(const Scope& scope) const {
-  const hawkes::SavedModel& model = scope.model;
-  std::string text = model.name + " on " + std::to_string(scope.events) + " events" +
-                     (model.types.size() > 1 ? " of " + std::to_string(model.types.size()) + " types" : "") + " from " +
-                     data.axis.format(scope.start) + " to " + data.axis.format(scope.end);
-  if (scope.history > 0) text += ", after " + std::to_string(scope.history) + " of history";
-  if (scope.outside > 0) text += "; " + std::to_string(scope.outside) + " outside the boundary";
-  if (model.area)
-    text += "; area " + show(*model.area) + (model.boundary ? " (boundary)" : options.area ? "" : " (convex hull)");
-  if (model.mark_reference) text += "; reference mark " + show(*model.mark_reference);
-  for (const auto& [name, value] :
-       model.setting ? covariate_references(hawkes::choice_of(model)) : hawkes::Parameters{})
-    text += "; " + name + " counts from " + show(value);
-  return text + "\n";
 }
 
 }  // namespace cli

@@ -11,6 +11,9 @@
 
 namespace cli {
 
+/// Whether any factor of a background is among these.
+bool has_factor(const std::string& background, const std::vector<std::string>& names);
+
 /// What a result is about.
 struct Scope {
   Scope(const hawkes::Likelihood& likelihood);
@@ -36,6 +39,7 @@ class Input {
   hawkes::CsvResult data;             ///< No events if no file was given.
   hawkes::Events recorded;            ///< Those events before they were resampled.
   hawkes::ModelChoice choice;
+  std::optional<hawkes::MagnitudeFit> magnitudes;  ///< If the marks have a law.
   std::optional<hawkes::Rectangle> region;
   hawkes::Precision precision;
   hawkes::Parameters values;  ///< From --model, then --fix and --set.
@@ -73,6 +77,7 @@ class Input {
   void choose_policies();
   void choose_marks();
   void read();
+  void choose_magnitudes();
   void settle_setting();
   void drop_total();
   void refuse_what_types_lack() const;

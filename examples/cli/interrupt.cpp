@@ -6,8 +6,10 @@
 
 #include <array>
 #include <cerrno>
+#include <chrono>
 #include <csignal>
 #include <cstdlib>
+#include <mutex>
 #include <string_view>
 #include <thread>
 #include <utility>
@@ -52,8 +54,35 @@ void tell(std::string_view line) {
     [[maybe_unused]] const ssize_t written = ::write(STDERR_FILENO, text.data(), text.size());
 }
 
+struct Activity {
+  std::mutex mutex;
+  std::string text;
+  bool shown = false;
+};
+
+/// It is never destroyed, since the watcher outlives main.
+Activity& activity() {
+  static auto* const current = new Activity;
+  return *current;
+}
+
+/// Until the first interrupt, says now and then what is being done, unless a bar has shown it meanwhile.
+void report_until_interrupted() {
+  for (int seconds = 0;;) {
+    const int wait = seconds < 60 ? 10 : seconds < 600 ? 30 : 120;
+    const auto before = std::chrono::steady_clock::now();
+    if (interrupt_within(1000 * wait)) return;
+    std::this_thread::sleep_until(before + std::chrono::seconds(wait));  // if the wait failed
+    seconds += wait;
+    const std::scoped_lock lock(activity().mutex);
+    if (std::exchange(activity().shown, false)) continue;
+    const std::string& text = activity().text;
+    tell("hawkes: working for " + std::to_string(seconds) + " s" + (text.empty() ? "" : "; ") + text + "\n");
+  }
+}
+
 void watch(const std::vector<std::string>& outputs) {
-  if (!interrupt_within(-1)) return;
+  report_until_interrupted();
   if (cancellable && !interrupt_within(step_milliseconds)) {
     must_stop = true;
     if (!interrupt_within(task_milliseconds) && results_protected) {
@@ -78,6 +107,12 @@ void watch_for_interrupts(std::vector<std::string> outputs) {
 void allow_cancelling() {
   cancellable = true;
   catch_interrupts();  // an OpenCL compiler may have put in its own handlers
+}
+
+void set_activity(std::string text, bool shown) {
+  const std::scoped_lock lock(activity().mutex);
+  activity().text = std::move(text);
+  activity().shown = activity().shown || shown;
 }
 
 void protect_results() { results_protected = true; }

@@ -21,6 +21,9 @@ void allow_cancelling();
 void protect_results();
 
 bool interrupted();
+
+/// What the watcher's lines of progress say from now on. `shown` means that a bar has just said it.
+void set_activity(std::string text, bool shown);
 /// For hawkes::Interruptible.
 const std::atomic<bool>* stop_flag();
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "commands.hpp"
-#include "input.hpp"
+#include "estimate.hpp"
 
 namespace cli {
 namespace {
@@ -47,15 +47,18 @@ int run_loglik(const Input& input) {
   const double first = watch.seconds();
   if (!std::isfinite(value)) explain_zero(input, likelihood);
   warn(likelihood.warnings());
-  const std::string plan = (std::ostringstream() << likelihood.plan(input.values)).str();
+  const hawkes::Plan methods = likelihood.plan(input.values);
+  const std::string plan = (std::ostringstream() << methods).str();
   if (!a.per_event.empty()) hawkes::write_csv(a.per_event, likelihood.rates(input.values), input.data.rows);
   // A slow first evaluation is as good a measure as a second one, since building the index is then a small part of it.
-  const double seconds = a.repeat == 1 && first > 5 ? first : median_seconds(likelihood, input.values, a.repeat);
+  const double seconds =
+      a.repeat == 1 && first > 5 && !methods.error ? first : median_seconds(likelihood, input.values, a.repeat);
 
   Json json = input.describe(likelihood);
   json["log_likelihood"] = value;
   json["seconds"] = seconds;
   json["plan"] = plan;
+  add_sum_error(json, input, methods.error);
   return print(a, json,
                input.heading(likelihood) + "log-likelihood " + show(value, 15) + "\n" + show(seconds, 3) +
                    " s an evaluation; " + plan + "\n");

@@ -14,11 +14,11 @@ namespace cli {
 namespace {
 
 int run(const Arguments& a) {
-  std::vector<std::string> outputs{a.out, a.save, a.per_event, a.cells_out, a.report, a.checkpoint};
+  std::vector<std::string> outputs{a.out, a.save, a.per_event, a.cells_out, a.report, a.checkpoint, a.catalogues_out};
   if (a.command == "sample" && !a.out.empty()) outputs.push_back(hawkes::description_path(a.out));
   std::erase(outputs, "");
   watch_for_interrupts(outputs);
-  for (const std::string* path : {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report}) {
+  for (const std::string* path : {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report, &a.catalogues_out}) {
     if (path->empty()) continue;
     std::error_code absent;
     for (const std::string* input :
@@ -29,10 +29,12 @@ int run(const Arguments& a) {
     hawkes::check_writable(*path);
   }
   if (a.command == "devices") return run_devices(a);
+  if (a.command == "magnitudes") return run_magnitudes(a);
   if (a.command == "network") return run_network(a);
   if (a.command == "neural") return run_neural(a);
   const Input input(a);
   warn_of_ignored_flags(input.run());
+  note_slow_sums(input);
   if (a.command == "report") return run_report(input);
   if (a.command == "simulate") return run_simulate(input);
   if (a.command == "forecast") return run_forecast(input);

@@ -47,6 +47,7 @@ int run_score(const Input& input) {
                {"log_likelihood_per_event", score.per_event()},
                {"time_score", score.time_score},
                {"space_score", score.space_score}});
+  add_sum_error(json, input, score.sum_error);
   if (fitted.model().has_types()) json["type_score"] = score.type_score;
   add_values(fitted.model().has_types() && input.run().fits ? json["fit"] : json, fitted);
   json["seconds"] = watch.seconds();

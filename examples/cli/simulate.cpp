@@ -25,7 +25,7 @@ int run_simulate(const Input& input) {
     end = end.value_or(*last);
     options.smoothed = events;
     if (const hawkes::Events seen = input.choice.boundary ? input.choice.boundary->select(events) : events;
-        !seen.marks().empty())
+        !seen.marks().empty() && !input.choice.marks.law)
       options.marks = [seen](hawkes::Random& random) { return seen.marks()[random.index(seen.size())]; };
   } else {
     options.history = events;
@@ -45,7 +45,7 @@ int run_simulate(const Input& input) {
   }
   const hawkes::Events none = hawkes::Events().with_frame(events.frame());
   // A map or a trend's knots that were not saved are learnt from the file.
-  const bool learns = input.choice.background.find("map") != std::string::npos || input.choice.trend;
+  const bool learns = has_factor(input.choice.background, {"map"}) || input.choice.trend;
   const hawkes::Window observed = a.replicate ? hawkes::Window{options.start, end} : hawkes::Window{{}, options.start};
   const hawkes::Fitted fitted = !input.saved && learns && !events.empty()
                                     ? given_values(input, events, observed).on(none)

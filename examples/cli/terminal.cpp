@@ -25,19 +25,14 @@ void clear_bar() {
   if (std::exchange(bar_shown, false)) std::cerr << "\r\033[K";
 }
 
-void draw_bar(const hawkes::Progress& progress, double seconds_left) {
+std::string progress_line(const hawkes::Progress& progress, double seconds_left, bool with_bar) {
   constexpr std::size_t width = 30;
-  std::string line = "\r" + std::string(progress.stage);
-  if (progress.total == 0) {
-    line += ": step " + std::to_string(progress.done);
-  } else {
-    const std::size_t filled = std::min(width, width * progress.done / progress.total);
-    line += " [" + std::string(filled, '#') + std::string(width - filled, '.') + "] " +
-            std::to_string(100 * progress.done / progress.total) + "%";
-    if (seconds_left > 1) line += ", " + std::to_string(static_cast<long>(seconds_left)) + " s left";
-  }
-  std::cerr << line << "\033[K";
-  bar_shown = true;
+  std::string line(progress.stage);
+  if (progress.total == 0) return line + ": step " + std::to_string(progress.done);
+  const std::size_t filled = std::min(width, width * progress.done / progress.total);
+  line += with_bar ? " [" + std::string(filled, '#') + std::string(width - filled, '.') + "] " : ": ";
+  line += std::to_string(100 * progress.done / progress.total) + "%";
+  return seconds_left > 1 ? line + ", " + std::to_string(static_cast<long>(seconds_left)) + " s left" : line;
 }
 
 }  // namespace
@@ -71,10 +66,13 @@ hawkes::ProgressCallback progress_bar() {
   };
   return [state = State{}, visible = isatty(STDERR_FILENO) != 0](const hawkes::Progress& progress) mutable {
     if (state.stage != progress.stage) state = {state.since_drawn, {}, std::string(progress.stage), progress.done};
-    if (visible && state.since_drawn.seconds() > 0.1) {
+    if (state.since_drawn.seconds() > 0.1) {
       const double steps = static_cast<double>(progress.done) - static_cast<double>(state.done_before);
       const double left = static_cast<double>(progress.total) - static_cast<double>(progress.done);
-      draw_bar(progress, steps > 0 ? state.since_stage.seconds() * left / steps : 0);
+      const double seconds_left = steps > 0 ? state.since_stage.seconds() * left / steps : 0;
+      if (visible) std::cerr << '\r' << progress_line(progress, seconds_left, true) << "\033[K";
+      bar_shown = bar_shown || visible;
+      set_activity(progress_line(progress, seconds_left, false), visible);
       state.since_drawn = {};
     }
     if (progress.stage == "sampling" || progress.stage.starts_with("epoch") ||

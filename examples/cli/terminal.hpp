@@ -30,8 +30,8 @@ void note(const std::string& text);
 void warn(const std::vector<hawkes::Warning>& warnings);
 const std::vector<hawkes::Warning>& warnings_so_far();
 
-/// Draws a bar if standard error is a terminal. From now on, a first Ctrl-C cancels the work and a second ends the
-/// program.
+/// Draws a bar if standard error is a terminal; if not, long work gets a line now and then. From now on, a first Ctrl-C
+/// cancels the work and a second ends the program.
 hawkes::ProgressCallback progress_bar();
 
 /// For a key that the object does not have yet. Json's own [] looks through all the others first.

@@ -9,6 +9,7 @@
 #include "hawkes/core/boundary.hpp"
 #include "hawkes/core/frame.hpp"
 #include "hawkes/core/grid.hpp"
+#include "hawkes/core/magnitudes.hpp"
 #include "hawkes/core/parameters.hpp"
 
 namespace hawkes {
@@ -44,6 +45,7 @@ struct SavedModel {
   std::optional<Boundary> boundary = {};
   /// The cycles, trend, zones, periods, map and covariates of a linear model that has any. `choice_of` gives them out.
   std::shared_ptr<const detail::SettingSummary> setting = {};
+  std::optional<GutenbergRichter> magnitudes = {};
 };
 
 }  // namespace hawkes

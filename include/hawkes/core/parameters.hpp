@@ -29,6 +29,7 @@ struct Parameter {
   Unit unit = Unit::none;
   Domain domain = Domain::positive;
   double typical = 1;  ///< For a parameter without a unit: where searches start and the default prior is centred.
+  double least = 0;    ///< For a kernel's parameter without a unit: it is positive or non-negative less this.
 };
 
 /// Values by name, in the order in which they were first set.
@@ -135,6 +136,12 @@ inline std::size_t index_of(std::span<const Parameter> parameters, std::string_v
 }
 
 inline void check_value(const Parameter& parameter, double value) {
+  if (parameter.least != 0 && parameter.domain != Domain::real) {
+    const bool closed = parameter.domain == Domain::non_negative;
+    if (std::isfinite(value) && (value > parameter.least || (closed && value == parameter.least))) return;
+    fail(
+        {parameter.name, " must be finite and ", closed ? "at least " : "above ", parameter.least, ", but is ", value});
+  }
   if (parameter.domain == Domain::positive) require_positive(parameter.name, value);
   require_finite(parameter.name, value);
   if (parameter.domain == Domain::non_negative && value < 0) {
@@ -184,10 +191,15 @@ inline std::string describe_values(std::span<const Parameter> parameters, std::s
 
 inline bool is_logged(const Parameter& parameter) { return parameter.domain != Domain::real; }
 inline double unconstrain(const Parameter& parameter, double value) {
-  return is_logged(parameter) ? std::log(value) : value;
+  return is_logged(parameter) ? std::log(value - parameter.least) : value;
+}
+
+/// The derivative of a parameter in its unconstrained form.
+inline double slope_of(const Parameter& parameter, double value) {
+  return is_logged(parameter) ? value - parameter.least : 1;
 }
 inline double constrain(const Parameter& parameter, double free) {
-  return is_logged(parameter) ? std::exp(free) : free;
+  return is_logged(parameter) ? parameter.least + std::exp(free) : free;
 }
 
 }  // namespace detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <ostream>
 #include <string>
 #include <vector>
@@ -14,14 +15,25 @@ namespace hawkes {
 enum class Summation {
   automatic,   ///< The fastest method that meets the tolerance.
   neighbours,  ///< Pair by pair, without the recursion, the lattice or the Gauss transform.
+  /// Distant sources are replaced by a few stand-ins, which suits heavy tails in space. Its error, about 1e-4 of a
+  /// rate, is measured and not bounded, and within it results depend on earlier calls.
+  far_field,
+  exact,  ///< As `automatic`, but a fit ends on sums that meet the tolerance however long they take.
 };
 
 /// One way of summing, and how many events it served.
 struct MethodUse {
-  /// "formula", "all-pairs", "neighbours", "recursion", "lattice", "gauss-transform", "device all-pairs" or "device
-  /// neighbours".
+  /// "formula", "all-pairs", "neighbours", "recursion", "lattice", "gauss-transform", "far-field", "device all-pairs",
+  /// "device neighbours" or "device far-field".
   std::string method;
   std::size_t events = 0;  ///< A smoother in time counts each distinct time once.
+};
+
+/// How far the intensities of far-field sums are from exact ones, relative to those, at some evenly spaced events.
+struct SumError {
+  double rms = 0;
+  double worst = 0;
+  std::size_t events = 0;
 };
 
 /// How an evaluation was summed, for the background and for all the terms of the trigger.
@@ -29,6 +41,7 @@ struct Plan {
   std::vector<MethodUse> background;
   std::vector<MethodUse> trigger;
   std::string backend;
+  std::optional<SumError> error = {};  ///< Empty if the sums meet the tolerance.
 };
 
 namespace detail {
@@ -40,12 +53,17 @@ inline std::string describe(const std::vector<MethodUse>& uses) {
   return items.empty() ? "nothing to sum" : join(items, " + ");
 }
 
+inline std::string describe(const SumError& error) {
+  return concat({"far-field rates off by ", format_number(error.rms, 2), " rms and ", format_number(error.worst, 2),
+                 " at most, at ", error.events, " events"});
+}
+
 }  // namespace detail
 
 /// Prints the methods on one line.
 inline std::ostream& operator<<(std::ostream& out, const Plan& plan) {
   return out << "background: " << detail::describe(plan.background) << "; trigger: " << detail::describe(plan.trigger)
-             << "; on " << plan.backend;
+             << "; on " << plan.backend << (plan.error ? "; " + detail::describe(*plan.error) : "");
 }
 
 }  // namespace hawkes

@@ -3,11 +3,13 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <ostream>
 #include <string>
 #include <vector>
 
 #include "hawkes/core/error.hpp"
+#include "hawkes/core/plan.hpp"
 
 namespace hawkes {
 
@@ -32,6 +34,7 @@ struct Score : HeldOutScore {
   double start = 0;  ///< Of the scored time. With several sequences, the earliest start and the latest end.
   double end = 0;
   std::vector<Warning> warnings = {};
+  std::optional<SumError> sum_error = {};  ///< For far-field sums.
 };
 
 /// Everything but the warnings.
@@ -43,7 +46,7 @@ inline std::string to_table(const Score& score) {
                                         format_fixed(score.space_score, 5), " in space"})
                               : "",
        score.type_score != 0 ? concat({"; ", format_fixed(score.type_score, 5), " of it from their types"}) : "",
-       "\n"});
+       score.sum_error ? "; " + describe(*score.sum_error) : "", "\n"});
 }
 
 /// Prints its table, and then its warnings.

@@ -33,7 +33,8 @@ concept LinearModel = requires(const M& model) {
 };
 
 /// One type for every model and backend, so likelihoods can share a container. It keeps indexes and recent sums between
-/// calls, so use each object from one thread at a time. Results never depend on earlier calls.
+/// calls, so use each object from one thread at a time. Results never depend on earlier calls, unless the sums are
+/// far-field ones.
 ///
 /// Parameters are given by name, or as numbers in the order of `parameters()`. Every member that takes them throws
 /// InvalidInput if one is missing, unknown or outside its domain, and NumericalError if an intensity overflows.
@@ -90,7 +91,7 @@ class Likelihood {
   [[nodiscard]] HAWKES_API EventRates rates(const Parameters& values) const;
   /// Who triggered whom. It visits pairs, so it costs a neighbour sum even where the value is linear in time.
   [[nodiscard]] HAWKES_API Parentage parentage(const Parameters& values, std::uint64_t seed = 1) const;
-  /// The methods that an evaluation at these values uses, part by part.
+  /// The methods that an evaluation at these values uses, part by part, and the measured error of far-field ones.
   [[nodiscard]] HAWKES_API Plan plan(const Parameters& values) const;
   /// Warnings about the data alone.
   [[nodiscard]] HAWKES_API std::vector<Warning> warnings() const;
@@ -99,8 +100,11 @@ class Likelihood {
 
   [[nodiscard]] HAWKES_API std::vector<Warning> warnings(std::span<const double> estimate) const;
   /// For several terms, their total as branching_ratio and each one's share of it. With marks or
-  /// covariates of productivity, mean_branching_ratio. For each covariate's coefficient NAME, rate_ratio_NAME.
+  /// covariates of productivity, mean_branching_ratio. With a law of magnitudes, law_branching_ratio. For each
+  /// covariate's coefficient NAME, rate_ratio_NAME.
   [[nodiscard]] HAWKES_API Parameters derived(std::span<const double> values) const;
+  /// What the error of an estimated b-value adds to that of law_branching_ratio.
+  [[nodiscard]] HAWKES_API Parameters outside_errors(std::span<const double> values) const;
   [[nodiscard]] HAWKES_API bool is_share(std::string_view derived_name) const;
   /// Terms with the same kernels go by their scale in time, the fastest first, or if that is the same by that in space.
   [[nodiscard]] HAWKES_API std::vector<std::size_t> reordering(std::span<const double> values,
@@ -127,6 +131,12 @@ class Likelihood {
   [[nodiscard]] HAWKES_API double evaluation_cost() const;
   /// For a long catalogue in time alone, the likelihood of a few stretches of it.
   [[nodiscard]] HAWKES_API std::optional<Likelihood> pilot() const;
+  /// The same on far-field sums, if exact ones visit thousands of pairs for each event at these values.
+  [[nodiscard]] HAWKES_API std::optional<Likelihood> approximation(std::span<const double> values) const;
+  [[nodiscard]] HAWKES_API bool is_affordable(std::span<const double> values) const;
+  [[nodiscard]] HAWKES_API bool hold(std::span<const double> values, bool closely) const;
+  HAWKES_API void release() const;
+  [[nodiscard]] HAWKES_API std::optional<SumError> sum_error(std::span<const double> values) const;
   /// Changes with the events, the model and the options, but not with the backend.
   [[nodiscard]] HAWKES_API std::uint64_t fingerprint() const;
   /// The log-likelihood and its gradient, with the Hessian of EM's expected log-likelihood, all unconstrained.

@@ -30,6 +30,11 @@ class CountDistribution {
     return std::sqrt(average([centre = mean()](double count) { return (count - centre) * (count - centre); }));
   }
 
+  /// The share of the paths with at least one event.
+  [[nodiscard]] double chance_of_any() const {
+    return average([](double count) { return count > 0 ? 1.0 : 0.0; });
+  }
+
   /// The least count with at least this share of the paths at or below it.
   [[nodiscard]] std::size_t quantile(double probability) const {
     detail::require_between("a probability", probability, 0, 1);

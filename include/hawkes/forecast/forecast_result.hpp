@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -48,6 +49,17 @@ struct ForecastOptions {
   /// as the trend wandered, and as far as the history's counts strayed beyond what the model allows. This holds it
   /// still.
   bool steady_level = false;
+  std::vector<double> magnitudes = {};  ///< For a model with marks: also count the events from each of these up.
+  /// Is given each path's number and its events after the origin, in time order and in the history's frame. Paths come
+  /// in order, on the calling thread.
+  std::function<void(std::size_t, const Events&)> each_path = {};
+};
+
+/// The events of a forecast with at least this magnitude.
+struct MagnitudeCounts {
+  double magnitude = 0;
+  CountDistribution total;
+  std::vector<CountDistribution> cumulative;  ///< From the origin to the end of each period.
 };
 
 /// Counts of events after the origin, up to and including the end of the horizon.
@@ -68,6 +80,7 @@ struct Forecast {
   double simulated_from = 0;  ///< Where the paths start: the origin, unless they run through a gap before it.
   /// The standard deviation of the logarithm of the background's level at the end of the horizon. 0 if it is steady.
   double level_sd = 0;
+  std::vector<MagnitudeCounts> magnitudes = {};
 
   [[nodiscard]] double period_start(std::size_t period) const {
     return origin + horizon * static_cast<double>(period) / static_cast<double>(periods.size());
@@ -86,14 +99,22 @@ struct PathCounts {
   std::vector<std::size_t> periods;
   std::vector<std::size_t> cells;  ///< With one more, for outside the grid.
   std::vector<std::size_t> types;
+  std::vector<std::size_t> large;  ///< By magnitude, then period.
+  Events events;                   ///< If they are wanted.
 
   PathCounts() = default;
   explicit PathCounts(const Forecast& forecast)
-      : periods(forecast.periods.size()), cells(forecast.cells.size() + 1), types(forecast.types.size()) {}
+      : periods(forecast.periods.size()),
+        cells(forecast.cells.size() + 1),
+        types(forecast.types.size()),
+        large(forecast.magnitudes.size() * periods.size()) {}
 
-  void add_time(const Forecast& forecast, double t) {
+  void add_event(const Forecast& forecast, double t, double mark) {
     const double position = (t - forecast.origin) / forecast.horizon * static_cast<double>(periods.size());
-    ++periods[std::min(periods.size() - 1, static_cast<std::size_t>(position))];
+    const std::size_t period = std::min(periods.size() - 1, static_cast<std::size_t>(position));
+    ++periods[period];
+    for (std::size_t m = 0; m < forecast.magnitudes.size(); ++m)
+      large[m * periods.size() + period] += mark >= forecast.magnitudes[m].magnitude - 5e-7 ? 1U : 0U;
   }
 
   void add_to(Forecast& forecast) const {
@@ -105,6 +126,12 @@ struct PathCounts {
     forecast.total.add(total);
     for (std::size_t k = 0; k < forecast.cells.size(); ++k) forecast.cells[k].add(cells[k]);
     for (std::size_t k = 0; k < types.size(); ++k) forecast.types[k].add(types[k]);
+    for (std::size_t m = 0; m < forecast.magnitudes.size(); ++m) {
+      total = 0;
+      for (std::size_t k = 0; k < periods.size(); ++k)
+        forecast.magnitudes[m].cumulative[k].add(total += large[m * periods.size() + k]);
+      forecast.magnitudes[m].total.add(total);
+    }
   }
 };
 
@@ -117,6 +144,8 @@ inline void check_options(const ForecastOptions& options) {
   require_between("paths", static_cast<double>(options.paths), 1, 1e9);
   require_between("max_draws", static_cast<double>(options.max_draws), 1, 1e9);
   require_between("level", options.level, 0.01, 0.9999);
+  require_between("magnitudes times periods", static_cast<double>(options.magnitudes.size() * options.periods), 0, 1e6);
+  for (const double magnitude : options.magnitudes) require_finite("a magnitude to forecast", magnitude);
 }
 
 inline Forecast empty_forecast(std::span<const double> history, const ForecastOptions& options) {
@@ -138,6 +167,8 @@ inline Forecast empty_forecast(std::span<const double> history, const ForecastOp
   forecast.cumulative.resize(options.periods);
   forecast.grid = options.grid;
   forecast.cells.resize(options.grid ? options.grid->cells() : 0);
+  for (const double magnitude : options.magnitudes)
+    forecast.magnitudes.push_back({magnitude, {}, std::vector<CountDistribution>(options.periods)});
   return forecast;
 }
 
@@ -167,6 +198,25 @@ inline std::vector<std::vector<std::string>> forecast_rows(const Forecast& forec
   return rows;
 }
 
+/// The error is that of the number of paths alone.
+inline std::vector<std::vector<std::string>> magnitude_rows(const Forecast& forecast) {
+  std::vector<std::vector<std::string>> rows{{"magnitude", "chance of any", "+/-", "mean count"}};
+  for (const auto& [magnitude, total, cumulative] : forecast.magnitudes) {
+    const double chance = total.chance_of_any();
+    const auto paths = static_cast<double>(std::max<std::size_t>(total.paths(), 1));
+    const auto percent = [](double share, int digits) { return format_number(100 * share, digits) + "%"; };
+    const bool seen = chance > 0 && chance < 1;
+    // With 95% confidence, what no path shows is rarer than 3 in their number.
+    const double unseen = std::min(1.0, 3 / paths);
+    rows.push_back({concat({magnitude, " or more"}),
+                    seen          ? percent(chance, 3)
+                    : chance == 0 ? "< " + percent(unseen, 3)
+                                  : "> " + percent(1 - unseen, 6),
+                    seen ? percent(std::sqrt(chance * (1 - chance) / paths), 2) : "", format_number(total.mean(), 4)});
+  }
+  return rows;
+}
+
 }  // namespace detail
 
 /// Throws the InvalidInput that a forecast with these options would. Call it before a long fit.
@@ -179,7 +229,8 @@ inline std::string to_table(const Forecast& forecast,
                          forecast.level_sd > 0 ? "; the background's level is uncertain by " +
                                                      detail::format_number(100 * forecast.level_sd, 2) + "% at the end"
                                                : "",
-                         "\n", detail::format_table(detail::forecast_rows(forecast, time))});
+                         "\n", detail::format_table(detail::forecast_rows(forecast, time)),
+                         forecast.magnitudes.empty() ? "" : detail::format_table(detail::magnitude_rows(forecast))});
 }
 
 /// Prints its table, and then its warnings.

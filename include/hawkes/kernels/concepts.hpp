@@ -124,10 +124,10 @@ auto seed_parameters(const K& policy, std::span<const double> values) {
     const auto parameters = policy.parameters();
     std::array<Jet<double, size, Order>, size> duals{};
     for (std::size_t k = 0; k < duals.size(); ++k) {
-      const bool logged = is_logged(parameters[k]);
+      const double slope = slope_of(parameters[k], values[k]);
       duals[k].c[0] = values[k];
-      duals[k].c[JetLayout::first(k)] = logged ? values[k] : 1;
-      if constexpr (Order >= 2) duals[k].c[JetLayout{size, Order}.second(k, k)] = logged ? values[k] : 0;
+      duals[k].c[JetLayout::first(k)] = slope;
+      if constexpr (Order >= 2) duals[k].c[JetLayout{size, Order}.second(k, k)] = is_logged(parameters[k]) ? slope : 0;
     }
     return duals;
   }
@@ -148,6 +148,7 @@ auto seed_parameters(const K& policy, std::span<const double> values) {
 ///   exponentials(range, p...)   a vector of ExponentialTerm with positive weights: makes sums over time linear
 ///   sampler(p...)        a lambda of Random& that draws the argument: replaces inversion of the cdf
 ///   jumps = true         the density jumps at a lag that its scales set: finds those without derivatives
+///   cutoff = 2           that parameter is a duration that ends a long tail: searches start it far above the others
 template <class K>
 concept Kernel = std::copy_constructible<K> && detail::Named<K> && detail::NamesParameters<K> &&
     detail::HasFormula<K, detail::LogDensity> && detail::HasFormula<K, detail::Cdf>;

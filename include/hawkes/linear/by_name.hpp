@@ -21,6 +21,7 @@
 #include "hawkes/kernels/gaussian.hpp"
 #include "hawkes/kernels/power_law.hpp"
 #include "hawkes/kernels/spatial_power_law.hpp"
+#include "hawkes/kernels/tapered_omori.hpp"
 #include "hawkes/kernels/uniform.hpp"
 #include "hawkes/kernels/weibull.hpp"
 #include "hawkes/linear/family.hpp"
@@ -103,7 +104,7 @@ const List& built_in_policies() {
     List all;
     all.template add_backgrounds<ConstantBackground, DecayingBackground, SmoothTimeBackground,
                                  SmoothSpaceTimeBackground, GridBackground, MapBackground>();
-    all.template add_kernels<Exponential, PowerLaw, Weibull, Uniform>();
+    all.template add_kernels<Exponential, PowerLaw, Weibull, Uniform, TaperedOmori>();
     return all;
   }();
   return registry;

@@ -113,9 +113,10 @@ class MultivariateLikelihood {
     Derivatives result = detail::join_shares(at.shares, size, options.order);
     for (std::size_t k = 0; k < size && options.order != Order::value; ++k) {
       const bool weight = k + engine_.kernel_size() < size;
+      const double slope = detail::slope_of(parameters()[k], values[k]);
       if (weight && options.unconstrained) detail::change_variable(result, k, values[k], values[k]);
       if (!weight && !options.unconstrained && detail::is_logged(parameters()[k]))
-        detail::change_variable(result, k, 1 / values[k], -1 / (values[k] * values[k]));
+        detail::change_variable(result, k, 1 / slope, -1 / (slope * slope));
     }
     return result;
   }
@@ -126,8 +127,7 @@ class MultivariateLikelihood {
     const double count = std::max(1.0, static_cast<double>(events.scored));
     std::vector<NormalPrior> prior;
     for (const Parameter& parameter : parameters()) {
-      NormalPrior normal = detail::is_logged(parameter) ? NormalPrior{std::log(parameter.typical), 1.5}
-                                                        : NormalPrior{parameter.typical, 2.5};
+      NormalPrior normal{detail::unconstrain(parameter, parameter.typical), detail::is_logged(parameter) ? 1.5 : 2.5};
       if (parameter.unit == Unit::time) normal = {std::log(events.duration / count), 2 + std::log(count) / 4};
       if (parameter.unit == Unit::rate)
         normal = {std::log(0.5 * count / events.duration / static_cast<double>(events.types())), 2};

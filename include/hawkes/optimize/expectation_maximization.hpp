@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -26,23 +25,15 @@ concept LatentTarget = Target<T> &&
 
 namespace detail {
 
-using Expectation = std::function<Derivatives(std::span<const double>, const std::vector<bool>& skip)>;
-using Exposures = std::function<std::vector<double>(std::span<const double>)>;
-
-HAWKES_API Fit run_em(const AnyTarget& target, const Expectation& expectation, const Exposures& exposures,
-                      const FitOptions& options);
-
+HAWKES_API Fit run_em(const AnyTarget& target, const FitOptions& options);
 }  // namespace detail
 
-/// Reaches the same maximum as maximum_likelihood, and no iteration lowers the likelihood. Standard errors come from
-/// the observed information. `Likelihood::parentage` at the result gives the final E step for each event.
-/// It throws what maximum_likelihood does.
+/// Reaches the same maximum as maximum_likelihood, and no iteration lowers the likelihood, but for the error of
+/// far-field sums. Standard errors come from the observed information. `Likelihood::parentage` at the result gives the
+/// final E step for each event. It throws what maximum_likelihood does.
 template <LatentTarget T>
 Fit expectation_maximization(const T& target, const FitOptions& options = {}) {
-  return detail::run_em(
-      detail::TargetRef(target),
-      [&](std::span<const double> values, const std::vector<bool>& skip) { return target.expectation(values, skip); },
-      [&](std::span<const double> values) { return target.exposures(values); }, options);
+  return detail::run_em(detail::TargetRef(target), options);
 }
 
 }  // namespace hawkes

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <ostream>
 #include <string>
 #include <string_view>
@@ -12,6 +13,7 @@
 #include <Eigen/Core>
 
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/core/plan.hpp"
 #include "hawkes/core/progress.hpp"
 
 namespace hawkes {
@@ -113,6 +115,7 @@ struct Fit {
   bool criteria_comparable = true;
   /// Those of `derived`, such as the total branching_ratio of several terms, with errors by the delta method.
   std::vector<Estimate> derived_estimates = {};
+  std::optional<SumError> sum_error = {};  ///< At the estimate, if the fit ended on far-field sums.
 
   /// Whether the search reached a maximum, though it may be on a boundary or flat.
   [[nodiscard]] bool converged() const { return status <= FitStatus::flat; }
@@ -196,7 +199,8 @@ inline std::string to_table(const Fit& fit) {
   return concat({fit.method, ": ", to_string(fit.status), " after ", fit.iterations, " iterations",
                  intervals.empty() ? "" : "; ", intervals, "\n", format_table(fit_rows(fit)), "log-likelihood ",
                  format_fixed(fit.log_likelihood, 3), ", AIC ", format_fixed(fit.aic, 3), ", BIC ",
-                 format_fixed(fit.bic, 3), "\n", fit.criteria_comparable ? "" : concat({incomparable_note, "\n"})});
+                 format_fixed(fit.bic, 3), "\n", fit.criteria_comparable ? "" : concat({incomparable_note, "\n"}),
+                 fit.sum_error ? describe(*fit.sum_error) + "\n" : ""});
 }
 
 /// Prints its table, and then its warnings.

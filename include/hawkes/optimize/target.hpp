@@ -15,6 +15,7 @@
 
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/core/plan.hpp"
 
 namespace hawkes {
 
@@ -42,6 +43,12 @@ namespace hawkes {
 ///   negligible(estimate, fixed)  weights that a point estimate should put at 0, because what they fit is an artefact
 ///   jumps()                  the names of positive parameters in which it is not continuous
 ///   pilot()                  an optional cheaper Target whose maximum is a good starting point
+///   approximation(values)    an optional cheaper Target with nearly the same maximum, to search on from there
+///   is_affordable(values)    whether a search on that should end on the target itself; true unless given
+///   hold(values, closely)    for a target that adapts its approximations to the values: fits them to these, well if
+///                            `closely`, and keeps them until `release()`. Returns whether they changed
+///   sum_error(values)        an optional SumError, for a target that is approximate
+///   outside_errors(values)   standard errors that derived quantities have from something other than the parameters
 ///   fingerprint()            a digest of the data and model, for checkpoints
 template <class T>
 concept Target = requires(const T& target, std::span<const double> values) {
@@ -82,7 +89,17 @@ class AnyTarget {
   [[nodiscard]] virtual std::vector<std::string> jumps() const = 0;
   /// Calls `use` if there is a pilot.
   virtual void with_pilot(const std::function<void(const AnyTarget&)>& use) const = 0;
+  /// The same for an approximation.
+  virtual void with_approximation(Values values, const std::function<void(const AnyTarget&)>& use) const = 0;
+  [[nodiscard]] virtual bool is_affordable(Values values) const = 0;
+  [[nodiscard]] virtual bool hold(Values values, bool closely) const = 0;
+  virtual void release() const = 0;
+  [[nodiscard]] virtual std::optional<SumError> sum_error(Values values) const = 0;
+  [[nodiscard]] virtual Parameters outside_errors(Values values) const = 0;
   [[nodiscard]] virtual std::uint64_t fingerprint() const = 0;
+  // For a LatentTarget.
+  [[nodiscard]] virtual std::optional<Derivatives> expectation(Values values, const std::vector<bool>& skip) const = 0;
+  [[nodiscard]] virtual std::vector<double> exposures(Values values) const = 0;
 
  protected:
   explicit AnyTarget(std::vector<Parameter> parameters) : parameters_(std::move(parameters)) {}
@@ -168,7 +185,38 @@ class TargetRef final : public AnyTarget {
       if (const auto pilot = target_.pilot()) use(TargetRef<std::remove_cvref_t<decltype(*pilot)>>(*pilot));
     }
   }
+  void with_approximation([[maybe_unused]] Values values,
+                          [[maybe_unused]] const std::function<void(const AnyTarget&)>& use) const override {
+    if constexpr (requires {
+                    { *target_.approximation(values) } -> Target;
+                  }) {
+      if (const auto cheap = target_.approximation(values))
+        use(TargetRef<std::remove_cvref_t<decltype(*cheap)>>(*cheap));
+    }
+  }
+  [[nodiscard]] bool is_affordable([[maybe_unused]] Values values) const override {
+    HAWKES_OPTIONAL(is_affordable(values), true)
+  }
+  [[nodiscard]] bool hold([[maybe_unused]] Values values, [[maybe_unused]] bool closely) const override {
+    HAWKES_OPTIONAL(hold(values, closely), false)
+  }
+  void release() const override {
+    if constexpr (requires(Values values) { target_.hold(values, true); }) target_.release();
+  }
+  [[nodiscard]] std::optional<SumError> sum_error([[maybe_unused]] Values values) const override {
+    HAWKES_OPTIONAL(sum_error(values), std::nullopt)
+  }
+  [[nodiscard]] Parameters outside_errors([[maybe_unused]] Values values) const override {
+    HAWKES_OPTIONAL(outside_errors(values), {})
+  }
   [[nodiscard]] std::uint64_t fingerprint() const override { HAWKES_OPTIONAL(fingerprint(), 0) }
+  [[nodiscard]] std::optional<Derivatives> expectation([[maybe_unused]] Values values,
+                                                       [[maybe_unused]] const std::vector<bool>& skip) const override {
+    HAWKES_OPTIONAL(expectation(values, skip), std::nullopt)
+  }
+  [[nodiscard]] std::vector<double> exposures([[maybe_unused]] Values values) const override {
+    HAWKES_OPTIONAL(exposures(values), {})
+  }
 
 #undef HAWKES_OPTIONAL
 

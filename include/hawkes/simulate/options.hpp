@@ -30,7 +30,8 @@ struct SimulateOptions {
   /// When the observation began, for a background that depends on it. The first event of the history unless given, or
   /// the start with no history.
   std::optional<double> observed_from = {};
-  /// Draws a mark; it is called from several threads. Marks are drawn from those of the history unless given.
+  /// Draws a mark; it is called from several threads. Unless it is given, marks come from the model's law, or else
+  /// from those of the history.
   std::function<double(Random&)> marks = {};
   std::uint64_t seed = 1;
   /// A path with more events than this is a NumericalError.

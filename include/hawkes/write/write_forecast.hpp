@@ -20,13 +20,15 @@ inline void write_counts(CsvWriter& out, const CountDistribution& counts, double
 
 }  // namespace detail
 
-/// A row for each period.
+/// A row for each period. For each magnitude M, `chance_M` is that of such an event between the origin and its end.
 inline void write_csv(const std::string& path, const Forecast& forecast, const TimeAxis& axis = {}) {
   detail::CsvWriter out(path);
   out.cells({"start", "end", "mean", "median", "lower", "upper"});
+  for (const MagnitudeCounts& large : forecast.magnitudes) out << detail::concat({"chance_", large.magnitude});
   for (std::size_t k = 0; out.end_row(), k < forecast.periods.size(); ++k) {
     out << axis.format(forecast.period_start(k)) << axis.format(forecast.period_start(k + 1));
     detail::write_counts(out, forecast.periods[k], forecast.level);
+    for (const MagnitudeCounts& large : forecast.magnitudes) out << large.cumulative[k].chance_of_any();
   }
   out.commit();
 }

@@ -84,6 +84,29 @@ inline std::vector<double> gather_padded(std::span<const double> values, std::sp
   return result;
 }
 
+/// Some of the points, as targets. `chosen` is in order.
+inline Points targets_among(const Points& points, std::span<const Index> chosen) {
+  Points targets{chosen.size(), gather_padded(points.t, chosen), {}, {}, {}, {}};
+  if (points.has_places()) targets.x = gather_padded(points.x, chosen), targets.y = gather_padded(points.y, chosen);
+  for (std::size_t k = 0; k < chosen.size() && !points.zones.empty(); ++k)
+    targets.zones.push_back(points.zones[chosen[k]]);
+  std::size_t end = 0;
+  for (const Segment& segment : points.segments) {
+    const std::size_t begin = end;
+    while (end < chosen.size() && chosen[end] < segment.end) ++end;
+    targets.segments.push_back({begin, begin, end, segment.start_time, segment.end_time});
+  }
+  return targets;
+}
+
+/// Up to `most` positions below `count`, evenly spaced.
+inline std::vector<Index> evenly_spaced(std::size_t count, std::size_t most) {
+  std::vector<Index> positions(std::min(count, most));
+  for (std::size_t k = 0; k < positions.size(); ++k)
+    positions[k] = static_cast<Index>((2 * k + 1) * count / (2 * positions.size()));
+  return positions;
+}
+
 struct Catalogue : Points {
   std::vector<Index> origin;  ///< The user's position of each event.
   std::size_t scored = 0;

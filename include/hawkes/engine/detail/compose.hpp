@@ -18,6 +18,7 @@
 #include "hawkes/engine/detail/recipe.hpp"
 #include "hawkes/kernels/sum.hpp"
 #include "hawkes/process/detail/clusters.hpp"
+#include "hawkes/summation/detail/far_field.hpp"
 
 namespace hawkes::detail {
 
@@ -86,6 +87,8 @@ TriggerKind trigger_kind(const T& time, const S& space) {
   if constexpr (Needed != Need::laws) {
     kind.kernel = make_pair_kernel<Which>(time, space);
     kind.linear = linear_method<Which, T, S>();
+    constexpr bool recursive = std::same_as<S, NoSpace> && Has<T, AsExponentials, double, LagRange>;
+    if constexpr (Which == Sides::earlier && !recursive && !Jumping<T>) kind.kernel.far_field = by_far_field();
   }
   if constexpr (Needed == Need::devices) {
     kind.kernel.time.trace = make_tracer(time);

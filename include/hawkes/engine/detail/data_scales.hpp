@@ -54,7 +54,7 @@ inline std::vector<NormalPrior> default_prior(Engine& engine) {
   }
   std::vector<NormalPrior> prior;
   for (const Parameter& parameter : engine.map().all) {
-    NormalPrior normal{std::log(std::abs(parameter.typical)), 1.5};
+    NormalPrior normal{std::log(std::abs(parameter.typical - parameter.least)), 1.5};
     if (parameter.unit == Unit::time) normal = {0.5 * std::log(data.duration / data.rate), 2 + crowding / 4};
     if (parameter.unit == Unit::length) normal = {std::log(data.extent) - crowding / 4, 2 + crowding / 8};
     if (parameter.unit == Unit::rate) normal = {std::log(0.5 * data.rate / rates), 2};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <memory>
@@ -144,7 +145,17 @@ class Engine {
     }
     const Request request{kind, static_cast<int>(options.order)};
     if (options.order == Order::hessian) check_hessian_size(values.size());
-    const std::vector<TermState> terms = states(values, request, options.skip);
+    check_values(map().all, values);
+    std::vector<TermState> terms{state(0, values, 0, request, options.skip)};
+    for (std::size_t t = 1; t < terms_.size(); ++t) {
+      const Term& term = terms_[t];
+      const bool held = request.order == 0 || (!options.skip.empty() && options.skip[*term.weight]);
+      if (values[*term.weight] == 0 && held) {
+        terms.push_back({&term, 0, {&term.parts[0]->unneeded()}, term.integrals(values, std::array{0})});
+      } else {
+        terms.push_back(state(t, values, terms[0].least(), request, options.skip));
+      }
+    }
     Derivatives result;
     const auto size = static_cast<Eigen::Index>(values.size());
     if (request.order > 0) result.gradient.setZero(size);
@@ -176,6 +187,7 @@ class Engine {
         std::make_shared<Catalogue>(events_, options_.window, options_.condition_on_first, recipe_.setting.boundary);
     catalogue->covariates = columns_of(recipe_.setting.productivity, events_, catalogue->origin);
     if (recipe_.spatial) catalogue->add_places(events_);
+    recipe_.marks.check(events_.marks());
     if (recipe_.marks.used()) catalogue->add_marks(events_, reference_);
     return catalogue;
   }
@@ -206,7 +218,8 @@ class Engine {
       const bool weight = map().is_weight[k];
       if (weight && options.unconstrained) change_variable(result, k, values[k], values[k]);
       if (!weight && !options.unconstrained && is_logged(map().all[k])) {
-        change_variable(result, k, 1 / values[k], -1 / (values[k] * values[k]));
+        const double slope = slope_of(map().all[k], values[k]);
+        change_variable(result, k, 1 / slope, -1 / (slope * slope));
       }
     }
     for (std::size_t k = 0; k < size; ++k) {

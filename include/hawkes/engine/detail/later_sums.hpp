@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/summation/detail/far_field.hpp"
 #include "hawkes/summation/detail/kernel_sum.hpp"
 #include "hawkes/summation/detail/window_mass.hpp"
 
@@ -17,21 +18,13 @@ namespace hawkes::detail {
 
 /// The scored events for which `wanted` holds, as the targets of a sum.
 inline Points scored_points(const Catalogue& events, const std::function<bool(std::size_t)>& wanted = {}) {
-  Points targets;
   std::vector<Index> chosen;
   for (const Segment& segment : events.segments) {
-    const std::size_t begin = chosen.size();
     for (std::size_t i = segment.scored; i < segment.end; ++i) {
       if (!wanted || wanted(i)) chosen.push_back(static_cast<Index>(i));
     }
-    targets.segments.push_back({begin, begin, chosen.size(), segment.start_time, segment.end_time});
   }
-  targets.size = chosen.size();
-  targets.t = gather_padded(events.t, chosen);
-  if (events.has_places()) targets.x = gather_padded(events.x, chosen), targets.y = gather_padded(events.y, chosen);
-  for (std::size_t k = 0; k < chosen.size() && !events.zones.empty(); ++k)
-    targets.zones.push_back(events.zones[chosen[k]]);
-  return targets;
+  return targets_among(events, chosen);
 }
 
 /// An intensity at some targets, with its integral over their windows.
@@ -39,6 +32,7 @@ struct LaterRates {
   const Points& targets;
   Vector rates = Vector(targets.size);
   double mass = 0;
+  SampledErrors errors = {};
 
   /// Adds `weight` times a kernel's sum over the sources. The error is within the tolerance of that sum plus `floor`.
   /// The sources have the logarithms of further weights, or none: `tilts` in the sum, and `mass_tilts` in its integral.
@@ -49,7 +43,9 @@ struct LaterRates {
     // These pointers own nothing.
     KernelSum sum({std::shared_ptr<void>(), &sources}, {std::shared_ptr<void>(), &targets}, kernel, linear, settings);
     JetArrays out;
-    sum.sum(own, {}, std::min(floor / weight, 1e280), out, tilts);
+    const FarPoint point{own, tilts, std::min(floor / weight, 1e280)};
+    sum.sum(own, {}, point.floor, out, tilts);
+    if (sum.far_field() != nullptr) errors.add(sum.far_field()->errors(point), weight);
     rates = plus(std::move(rates), weight, {out[0], targets.size});
     mass += weight * WindowMass(kernel, sources, own, 0, settings.executor, mass_tilts).total()[0];
   }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "hawkes/backgrounds/detail/map_learner.hpp"
+#include "hawkes/engine/detail/far_terms.hpp"
 #include "hawkes/engine/detail/rough_fit.hpp"
 #include "hawkes/engine/detail/starts.hpp"
 
@@ -31,13 +32,19 @@ inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOpti
 
   const std::vector<std::string> jumps = jumping_scales(recipe);
   Vector values;
-  for (int turn = 0; turn < most_turns; ++turn) {
+  LikelihoodOptions rough = options;
+  {
     Engine engine(recipe, events, options);
-    if (turn == 0) values = ordered_values(all, complete ? given : named_starts(engine, given, &Starts::promising)[0]);
+    values = ordered_values(all, complete ? given : named_starts(engine, given, &Starts::promising)[0]);
+    if (search_far(engine, values)) rough.summation = Summation::far_field;
+  }
+  for (int turn = 0; turn < most_turns; ++turn) {
+    Engine engine(recipe, events, rough);
+    hold_lists(engine, values, false);
     DerivativeOptions wanted{Order::hessian, true, std::vector<bool>(all.size(), true)};
     Positions free;
     for (std::size_t k = 0; k < all.size() && (turn > 0 || !complete); ++k) {
-      wanted.skip[k] = options.map_fixed.contains(all[k].name) || (is_logged(all[k]) && values[k] == 0) ||
+      wanted.skip[k] = options.map_fixed.contains(all[k].name) || slope_of(all[k], values[k]) == 0 ||
                        std::find(jumps.begin(), jumps.end(), all[k].name) != jumps.end();
       if (!wanted.skip[k]) free.push_back(k);
     }

@@ -19,6 +19,7 @@
 #include "hawkes/engine/detail/confounding.hpp"
 #include "hawkes/engine/detail/edge_effect.hpp"
 #include "hawkes/engine/detail/event_results.hpp"
+#include "hawkes/engine/detail/far_terms.hpp"
 #include "hawkes/engine/detail/review.hpp"
 #include "hawkes/engine/detail/starts.hpp"
 #include "hawkes/engine/likelihood.hpp"
@@ -123,6 +124,7 @@ HAWKES_API Plan Likelihood::plan(const Parameters& values) const {
     for (const detail::PartValues* part : state.parts)
       uses.insert(uses.end(), part->report.methods.begin(), part->report.methods.end());
   }
+  plan.error = sum_error(detail::ordered_values(parameters(), values));
   return plan;
 }
 
@@ -148,12 +150,26 @@ HAWKES_API Parameters Likelihood::derived(std::span<const double> values) const 
   }
   if (map.productivity || !map.effects.empty())
     result.set("mean_branching_ratio", detail::mean_branching_ratio(*engine_, values));
+  if (const auto& law = engine_->recipe().marks.law)
+    result.set("law_branching_ratio", detail::law_branching_ratio(*engine_, values, *law));
   const auto add_ratio = [&](std::size_t k) {
     result.set("rate_ratio_" + map.all[k].name, std::exp(std::min(values[k], 700.0)));
   };
   for (const detail::Coefficient& each : map.coefficients) add_ratio(each.position);
   for (const std::size_t k : map.effects) add_ratio(k);
   return result;
+}
+
+HAWKES_API Parameters Likelihood::outside_errors(std::span<const double> values) const {
+  const std::optional<GutenbergRichter>& law = engine_->recipe().marks.law;
+  if (!law) return {};
+  const auto at = [&](double factor) {
+    GutenbergRichter moved = *law;
+    moved.b_value *= factor;
+    return detail::law_branching_ratio(*engine_, values, moved);
+  };
+  constexpr double step = 1e-5;
+  return {{"law_branching_ratio", std::abs(at(1 + step) - at(1 - step)) / (2 * step) * law->b_error / law->b_value}};
 }
 
 HAWKES_API bool Likelihood::is_share(std::string_view derived_name) const {
@@ -175,6 +191,7 @@ HAWKES_API SavedModel Likelihood::description() const {
   if (recipe.has(&detail::FactorKind::elapsed))
     result.elapsed_from = elapsed_origin(engine_->catalogue(), options().elapsed_from);
   if (recipe.marks.used()) result.mark_reference = mark_reference();
+  result.magnitudes = recipe.marks.law;
   for (const detail::FactorKind& factor : recipe.factors) {
     if (factor.grid) result.grid = factor.grid;
   }
@@ -252,6 +269,30 @@ HAWKES_API std::optional<Likelihood> Likelihood::pilot() const {
   return part ? std::optional(on(*part, options())) : std::nullopt;
 }
 
+HAWKES_API std::optional<Likelihood> Likelihood::approximation(std::span<const double> values) const {
+  detail::check_values(parameters(), values);
+  if (!detail::search_far(*engine_, values)) return std::nullopt;
+  LikelihoodOptions far = options();
+  far.summation = Summation::far_field;
+  return Likelihood(engine_->recipe(), engine_->recipe().executor, events(), far);
+}
+
+HAWKES_API bool Likelihood::is_affordable(std::span<const double> values) const {
+  detail::check_values(parameters(), values);
+  return engine_->trigger_sum(0).settings().affords(detail::far_pairs(*engine_, values));
+}
+
+HAWKES_API bool Likelihood::hold(std::span<const double> values, bool closely) const {
+  detail::check_values(parameters(), values);
+  return detail::hold_lists(*engine_, values, closely);
+}
+
+HAWKES_API void Likelihood::release() const { detail::release_lists(*engine_); }
+
+HAWKES_API std::optional<SumError> Likelihood::sum_error(std::span<const double> values) const {
+  return detail::far_error(*engine_, values);
+}
+
 HAWKES_API std::uint64_t Likelihood::fingerprint() const {
   const detail::Catalogue& catalogue = engine_->catalogue();
   detail::Fingerprint print;
@@ -273,6 +314,7 @@ HAWKES_API std::uint64_t Likelihood::fingerprint() const {
   }
   if (options().elapsed_from) print.add(*options().elapsed_from);
   if (options().condition_on_first) print.add(observations());
+  if (detail::has_far_field(*engine_)) print.add("far-field");
   return print.add(engine_->terms()[0].scale).add(options().tolerance).value();
 }
 

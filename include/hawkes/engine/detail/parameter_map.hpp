@@ -86,6 +86,7 @@ class ParameterLister {
   /// All the terms share them.
   void add_marks() {
     const Marks& marks = recipe_.marks;
+    marks.check({});
     if (marks.reference) require_finite("the reference mark", *marks.reference);
     if (marks.productivity) map_.productivity = add({"mark_productivity", Unit::per_mark, Domain::real, 0}, false);
     if (marks.spread) map_.spread = add({"mark_spread", Unit::per_mark, Domain::real, 0}, false);

@@ -143,6 +143,16 @@ class Part {
     return result;
   }
 
+  /// Zeros in place of its values, where its term has a weight of 0.
+  const PartValues& unneeded() {
+    if (!zeros_.valid) zeros_.rows.reset({}, targets_), zeros_.rows.clear();
+    zeros_.valid = true;
+    return zeros_;
+  }
+
+  /// After a change in how its values are approximated.
+  void forget() { plain_ = {}, others_ = {}; }
+
   /// Valid until the next call.
   const Integral& integral(Values all, int order) {
     Vector key = pick(all, parameters);
@@ -217,6 +227,7 @@ class Part {
   Recent<PartValues, 3> plain_;
   Recent<PartValues, 1> others_;
   Recent<KnownIntegral, 4> integrals_;
+  PartValues zeros_;
 };
 
 }  // namespace hawkes::detail

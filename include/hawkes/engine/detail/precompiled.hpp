@@ -8,6 +8,7 @@
 #include "hawkes/kernels/half_normal.hpp"
 #include "hawkes/kernels/power_law.hpp"
 #include "hawkes/kernels/spatial_power_law.hpp"
+#include "hawkes/kernels/tapered_omori.hpp"
 #include "hawkes/kernels/uniform.hpp"
 #include "hawkes/kernels/weibull.hpp"
 #include "hawkes/summation/detail/pair_kernel.hpp"
@@ -38,6 +39,7 @@ HAWKES_TRIGGER(Exponential);
 HAWKES_TRIGGER(PowerLaw);
 HAWKES_TRIGGER(Weibull);
 HAWKES_TRIGGER(Uniform);
+HAWKES_TRIGGER(TaperedOmori);
 HAWKES_PAIR(other_times, HalfNormal, NoSpace);
 HAWKES_PAIR(all, HalfNormal, Gaussian);
 

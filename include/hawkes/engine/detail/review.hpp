@@ -8,11 +8,11 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/review_events.hpp"
 #include "hawkes/engine/detail/data_scales.hpp"
+#include "hawkes/engine/detail/ratios.hpp"
 #include "hawkes/engine/detail/trend.hpp"
 
 namespace hawkes::detail {
@@ -42,19 +42,6 @@ inline std::vector<Warning> review_data(Engine& engine) {
           " describe its interior maximum, and resampling places within their precision removes the repeats"});
   }
   return warnings;
-}
-
-/// The mean over the events of the expected number of children.
-inline double mean_branching_ratio(const Engine& engine, Values values) {
-  const Catalogue& catalogue = engine.catalogue();
-  const double ratio = engine.map().ratio(values);
-  if ((!engine.map().productivity && engine.map().effects.empty()) || catalogue.size == 0) return ratio;
-  Vector logs = engine.tilts(values);
-  logs.resize(catalogue.size);
-  if (engine.map().productivity) logs = plus(std::move(logs), values[*engine.map().productivity], catalogue.mark);
-  double total = 0;
-  for (const double log : logs) total += std::exp(log);
-  return ratio * total / static_cast<double>(catalogue.size);
 }
 
 /// The values with the background's level changed to account for that many events.
@@ -122,8 +109,11 @@ inline std::vector<std::string> spiked_shapes(Engine& engine, Values values) {
 /// that chance offers.
 inline double rival_discount(const Engine& engine, Values best, Values rival) {
   bool differs = false;
-  for (std::size_t k = engine.map().first_trigger(); k < best.size(); ++k)
-    differs = differs || (is_logged(engine.map().all[k]) && !(std::abs(std::log(best[k] / rival[k])) < 0.3));
+  for (std::size_t k = engine.map().first_trigger(); k < best.size(); ++k) {
+    const Parameter& parameter = engine.map().all[k];
+    const double apart = unconstrain(parameter, best[k]) - unconstrain(parameter, rival[k]);
+    differs = differs || (is_logged(parameter) && !(std::abs(apart) < 0.3));
+  }
   if (!differs) return infinity;
   return LagShape::of(engine.lags(rival)).discount_beside(LagShape::of(engine.lags(best)));
 }
@@ -268,14 +258,8 @@ inline std::vector<Warning> review_estimate(Engine& engine, Values values) {
     warn_if_below_precision(warnings, engine.events().precision(), engine.catalogue().scored,
                             std::span(engine.map().all).subspan(first), values.subspan(first));
   }
-  // A trend's ratio counts children that would come long after the window.
-  const double ratio = mean_branching_ratio(engine, values);
-  if (ratio * (excited ? 1 : engine.lags(values).cdf(engine.catalogue().mean_window())) >= 1) {
-    warn(warnings, "explosive",
-         {engine.recipe().marks.productivity || !engine.map().effects.empty() ? "the mean branching ratio is "
-                                                                              : "the branching ratio is ",
-          format_number(ratio, 4), ", not below 1: the process is explosive, and describes a finite horizon only"});
-  }
+  review_ratio(engine, values, excited, warnings);
+  if (excited) review_tails(engine, values, warnings);
   return warnings;
 }
 

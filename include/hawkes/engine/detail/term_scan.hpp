@@ -11,6 +11,7 @@
 
 #include "hawkes/engine/detail/data_scales.hpp"
 #include "hawkes/engine/detail/delays.hpp"
+#include "hawkes/engine/detail/far_terms.hpp"
 #include "hawkes/engine/detail/scan.hpp"
 
 namespace hawkes::detail {
@@ -38,6 +39,7 @@ class TermScan {
       guess_.push_back(free_[k] ? first_guess(map_.all[k]) : given[map_.all[k].name]);
     }
     for (std::size_t k = 0; k < family_.parameters.size(); ++k) free_lags_.push_back(free_[trigger_.ratio + 1 + k]);
+    if (family_.cutoff && free_lags_[*family_.cutoff]) guess_[trigger_.shape[*family_.cutoff]] = data_.duration / 4;
     guess_by_counts();
   }
 
@@ -184,6 +186,16 @@ class TermScan {
   /// bin. Returns its integral.
   double exact_sums(const Numbers& values, const TermState& background, Numbers& sums) const {
     check_values(map_.all, values);
+    const Vector shape = shape_of(values);
+    const Vector tilts = engine_.tilts(values);
+    const double pairs =
+        far_pairs(engine_, term_, {shape, tilts, engine_.floor_for(values[trigger_.ratio], background.least())});
+    // The sample's own pairs may be far fewer than those of every event.
+    if (pairs > static_cast<double>(sample_.size()) * static_cast<double>(catalogue_.size)) {
+      sums = detail::exact_sums(catalogue_, targets_among(catalogue_, sample_), engine_.trigger_sum(term_).kernel(),
+                                shape, tilts, engine_.recipe().executor);
+      return product_without(engine_.terms()[1 + term_].integrals(values, std::array{0}), 0, 0);
+    }
     const TermState state = engine_.state(1 + term_, values, background.least());
     for (const Index i : sample_) sums.push_back(state.shape_at(i));
     return state.unit_mass();

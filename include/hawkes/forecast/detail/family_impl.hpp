@@ -47,8 +47,10 @@ HAWKES_API FittedState settle(const std::shared_ptr<const Family>& given, const 
   }
   if (state.options.area) require_positive("area", *state.options.area);
   if (family->uses_area()) description.area = state.options.area;
-  if (form.marks.used() && (form.marks.reference || !events.empty()))
+  if (form.marks.used() && (form.marks.has_reference() || !events.empty()))
     description.mark_reference = form.marks.reference_for(events.marks());
+  form.marks.check(events.marks());
+  description.magnitudes = form.marks.law;
   if (form.spatial) description.region = settings.region;
   description.grid = family->grid;
   description.boundary = form.boundary;
@@ -74,6 +76,7 @@ HAWKES_API FittedState restore(const std::shared_ptr<const Family>& family, cons
               .elapsed_from = saved.elapsed_from});
   state.detached = true;
   if (state.family->form.marks.used() && saved.mark_reference) state.description.mark_reference = saved.mark_reference;
+  if (state.family->form.marks.used() && saved.magnitudes) state.description.magnitudes = saved.magnitudes;
   state.process = state.family->process(state.description);
   return state;
 }

@@ -59,7 +59,7 @@ HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions opti
   // With little or no history before the start, marks and the region still come from all that was seen.
   const bool afresh = options.history.empty() || (continues && *options.start < fitted.end());
   const Events seen = afresh && description.boundary ? description.boundary->select(own) : own;
-  if (afresh && !options.marks && !seen.marks().empty())
+  if (afresh && !options.marks && !process.form.marks.law && !seen.marks().empty())
     options.marks = [&seen](Random& random) { return seen.marks()[random.index(seen.size())]; };
   if (afresh && options.covariates_of.empty()) options.covariates_of = seen;
   if (!options.region) options.region = description.region;
@@ -91,6 +91,7 @@ HAWKES_API Fitted Fitted::on(const Events& events, const Window& window, bool co
   state.family = moved.family;
   state.description = moved.description;
   if (own.mark_reference) state.description.mark_reference = own.mark_reference;
+  state.description.magnitudes = own.magnitudes;
   state.process = state.family->process(state.description);
   state.detached = false;
   state.events = moved.events;

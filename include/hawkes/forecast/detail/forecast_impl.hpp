@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 #include <cstddef>
@@ -17,6 +18,43 @@
 #include "hawkes/simulate/detail/thinner.hpp"
 
 namespace hawkes::detail {
+
+/// Throws unless the process has magnitudes from all those that are asked about.
+inline void check_magnitudes(const Form& form, const Events& history, const ForecastOptions& options,
+                             std::vector<Warning>& warnings) {
+  if (options.magnitudes.empty()) return;
+  if (!form.marks.used()) fail({"a forecast by magnitude needs a model with marks"});
+  if (options.marks) return;
+  const std::optional<GutenbergRichter>& law = form.marks.law;
+  for (const double magnitude : options.magnitudes) {
+    if (law && !(magnitude > law->threshold - law->bin - (law->bin > 0 ? -1e-6 : 1e-6) && magnitude <= law->upper))
+      fail({"the model has magnitudes from ", law->threshold, " to ", law->upper, ", so it cannot forecast those from ",
+            magnitude});
+  }
+  if (!law && !history.marks().empty())
+    warn(warnings, "no-magnitude-law",
+         {"magnitudes are drawn from those that were seen, so none is above ",
+          *std::max_element(history.marks().begin(), history.marks().end()),
+          "; give the model a Gutenberg-Richter law"});
+}
+
+/// Those from the origin on, in time order.
+inline Events events_after(const std::vector<Birth>& births, double origin, const Scenario& scenario) {
+  std::array<Vector, 4> columns;
+  for (const Birth& birth : births) {
+    if (birth.t < origin) continue;
+    const std::array values{birth.t, birth.place.x, birth.place.y, birth.mark};
+    for (std::size_t k = 0; k < values.size(); ++k)
+      columns[k].push_back(std::clamp(values[k], -largest_value, largest_value));
+  }
+  const std::vector<Index> order = order_of(columns[0]);
+  const Form& form = scenario.form;
+  Events events(gather(columns[0], order));
+  if (form.spatial) events = events.with_places(gather(columns[1], order), gather(columns[2], order));
+  if (form.marks.used() || form.typed()) events = events.with_marks(gather(columns[3], order));
+  if (form.typed()) events = form.marks_to_types(events, form.types);
+  return events.with_frame(scenario.options.history.frame());
+}
 
 /// Adds paths `first` to `last` to the forecast's counts.
 inline void count_paths(const Process& process, const Scenario& scenario, const LevelDrift& drift, std::size_t first,
@@ -41,14 +79,16 @@ inline void count_paths(const Process& process, const Scenario& scenario, const 
     PathCounts counts(forecast);
     for (const Birth& birth : births) {
       if (birth.t < forecast.origin) continue;
-      counts.add_time(forecast, birth.t);
+      counts.add_event(forecast, birth.t, birth.mark);
       if (options.grid) ++counts.cells[options.grid->cell_of(birth.place.x, birth.place.y)];
       if (!counts.types.empty()) ++counts.types[process.form.type_of(birth)];
     }
+    if (options.each_path) counts.events = events_after(births, forecast.origin, scenario);
     return counts;
   };
   const auto take = [&](std::size_t path, const PathCounts& counts) {
     counts.add_to(forecast);
+    if (options.each_path) options.each_path(path, counts.events);
     return carry_on(options.progress, {"simulating", path + 1, options.paths});
   };
   try {
@@ -70,6 +110,7 @@ HAWKES_API Forecast run_forecast(const ProcessAt& process_at, std::size_t count,
     const auto process = process_at((2 * k + 1) * count / (2 * used));
     if (k == 0) {
       if (options.grid && !process->form.spatial) fail({"a forecast by cell needs a spatial model"});
+      check_magnitudes(process->form, history, options, forecast.warnings);
       forecast.type_names = process->form.types;
       forecast.types.resize(forecast.type_names.size());
       scenario.emplace(process->form, SimulateOptions{forecast.simulated_from,
@@ -106,7 +147,8 @@ HAWKES_API Forecast forecast_fitted(const Fitted& fitted, ForecastOptions option
   if (!options.observed_until && !own_origin && (state.options.window.end || !state.events.windows().empty()))
     options.observed_until = state.end;
   if (!options.region) options.region = state.description.region;
-  if (!options.region && !options.grid) options.region = Rectangle{};  // counts do not depend on it
+  if (!options.region && !options.grid && !options.each_path)
+    options.region = Rectangle{};  // counts do not depend on it
   if (state.draws > 0) return run_forecast(state.draw, state.draws, state.events, options, executor, state.process);
   return run_forecast([&](std::size_t /*only*/) { return state.process; }, 1, state.events, options, executor);
 }
@@ -126,6 +168,7 @@ HAWKES_API std::shared_ptr<const Process> checked_draw(Clusters clusters, const 
     };
   }
   if (!marks.reference) marks.reference = draws.model->mark_reference;
+  if (!marks.law && marks.used()) marks.law = draws.model->magnitudes;
   return as_process(std::move(clusters));
 }
 

@@ -56,7 +56,8 @@ HAWKES_API Score score_fitted(const Fitted& fitted, const Events& events, const 
           (sums.in_time - sums.pooled) / count,
           back(later.earliest_start()),
           back(later.latest_end()),
-          review_window(later)};
+          review_window(later),
+          sums.error};
 }
 
 }  // namespace hawkes::detail

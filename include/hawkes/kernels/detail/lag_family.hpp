@@ -6,6 +6,7 @@
 #include <concepts>
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -54,9 +55,10 @@ struct LagFamily {
 
   std::vector<Parameter> parameters;
   std::function<Distribution(std::span<const double>)> at;
-  bool delayed = false;    ///< Whether it can peak after a lag of 0.
-  bool recursive = false;  ///< Whether its sums in time alone cost the same at any scale.
-  bool jumps = false;      ///< Whether a likelihood jumps as its scales change.
+  bool delayed = false;               ///< Whether it can peak after a lag of 0.
+  bool recursive = false;             ///< Whether its sums in time alone cost the same at any scale.
+  bool jumps = false;                 ///< Whether a likelihood jumps as its scales change.
+  std::optional<std::size_t> cutoff;  ///< The duration that ends a long tail. It does not count as a scale.
 
   LagFamily() = default;
 
@@ -67,10 +69,12 @@ struct LagFamily {
         recursive(Has<T, AsExponentials, double, LagRange>),
         jumps(Jumping<T>) {
     for (const Parameter& parameter : kernel.parameters()) parameters.push_back(parameter);
+    if constexpr (requires { T::cutoff; }) cutoff = T::cutoff;
   }
 
   [[nodiscard]] bool is_scale(std::size_t k) const {
-    return is_logged(parameters[k]) && (parameters[k].unit == Unit::time || parameters[k].unit == Unit::rate);
+    return is_logged(parameters[k]) && k != cutoff &&
+           (parameters[k].unit == Unit::time || parameters[k].unit == Unit::rate);
   }
 
   [[nodiscard]] bool is_shape(std::size_t k) const {
@@ -93,13 +97,15 @@ struct LagFamily {
     return values;
   }
 
-  /// The values themselves, then with each free shape in turn multiplied by each factor.
+  /// The values themselves, then with each free shape in turn multiplied by each factor, and with an earlier cutoff.
   [[nodiscard]] std::vector<Numbers> reshaped(const Numbers& values, const std::vector<bool>& free,
                                               std::span<const double> factors) const {
     std::vector<Numbers> variants{values};
     for (std::size_t k = 0; k < parameters.size(); ++k) {
       for (const double factor : free[k] && is_shape(k) ? factors : std::span<const double>())
-        variants.emplace_back(values)[k] *= factor;
+        variants.emplace_back(values)[k] = parameters[k].least + factor * slope_of(parameters[k], values[k]);
+      // A tail that is cut short makes nearly an exponential.
+      if (free[k] && k == cutoff && !factors.empty()) variants.emplace_back(values)[k] /= 100;
     }
     return variants;
   }

@@ -102,12 +102,12 @@ HAWKES_API AnyModel model_from(const Registry& registry, const ModelChoice& choi
 HAWKES_API ModelChoice choice_of(const SavedModel& saved) {
   const std::vector<std::string> names = detail::split_names(saved.name, '/');
   if (names.size() != 3) detail::fail({"the saved model ", detail::in_quotes(saved.name), " is not a linear one"});
-  ModelChoice choice{
-      names[0],
-      names[1],
-      names[2],
-      {saved.parameters.contains("mark_productivity"), saved.parameters.contains("mark_spread"), saved.mark_reference},
-      saved.grid};
+  ModelChoice choice{names[0],
+                     names[1],
+                     names[2],
+                     {saved.parameters.contains("mark_productivity"), saved.parameters.contains("mark_spread"),
+                      saved.mark_reference, saved.magnitudes},
+                     saved.grid};
   choice.boundary = saved.boundary;
   const auto setting = choice.learnt = detail::setting_of(saved);
   if (!setting) return choice;

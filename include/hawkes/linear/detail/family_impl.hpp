@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "hawkes/core/detail/describe.hpp"
+#include "hawkes/core/magnitude_fit.hpp"
 #include "hawkes/engine/detail/engine.hpp"
 #include "hawkes/linear/detail/linear_process.hpp"
 #include "hawkes/linear/family.hpp"
@@ -14,6 +15,15 @@
 namespace hawkes {
 
 namespace detail {
+
+/// With the b-value of the events that are fitted.
+inline GutenbergRichter refitted(const GutenbergRichter& law, const Events& events, const FitSettings& settings) {
+  Catalogue catalogue(events, settings.window, settings.condition_on_first);
+  catalogue.add_marks(events, 0);
+  return fit_magnitudes(gather(catalogue.mark, sample_scored(catalogue, catalogue.size + 1)),
+                        {law.threshold, law.bin, {}, law.upper})
+      .law;
+}
 
 class LinearFamily final : public Family {
  public:
@@ -54,6 +64,7 @@ class LinearFamily final : public Family {
     Recipe afresh = *recipe;
     afresh.setting.forget();
     afresh.remake();
+    if (auto& law = afresh.marks.law; law && law->b_error > 0) law = refitted(*law, events, settled);
     const Likelihood likelihood(std::move(afresh), executor, events, likelihood_options_of(settled, uses_area()));
     const Fit found = maximum_likelihood(likelihood, fit_options_of(settings));
     settled.area = likelihood.area();

@@ -15,7 +15,7 @@ namespace hawkes::detail {
 
 class LinearProcess final : public ClusterProcess {
  public:
-  /// The reference mark of `values`, if it has one, takes the place of the model's own.
+  /// The reference mark and the magnitudes' law of `values`, if it has them, take the place of the model's own.
   LinearProcess(std::shared_ptr<const Recipe> recipe, const SavedModel& values)
       : ClusterProcess(anchored(clusters_of(*recipe, ordered_values(recipe->map.all, values.parameters)), values)),
         recipe_(std::move(recipe)),
@@ -35,10 +35,11 @@ class LinearProcess final : public ClusterProcess {
 
   [[nodiscard]] ScoreSums score(const Scoring& scoring, const Executor& executor) const override {
     const Points targets = scored_points(scoring.events);
-    const double whole = rates_at(targets, scoring, true, executor).log_likelihood();
+    const LaterRates later = rates_at(targets, scoring, true, executor);
+    const double whole = later.log_likelihood();
     const double in_time =
         form.spatial && scoring.split ? rates_at(targets, scoring, false, executor).log_likelihood() : whole;
-    return {whole, in_time, in_time};
+    return {whole, in_time, in_time, later.errors.relative_to([&](Index i) { return later.rates[i]; })};
   }
 
   /// The trigger sees all the events. The background is the one that a forecast would use, so it sees their history
@@ -69,6 +70,7 @@ class LinearProcess final : public ClusterProcess {
  private:
   static Clusters anchored(Clusters clusters, const SavedModel& values) {
     if (values.mark_reference) clusters.form.marks.reference = values.mark_reference;
+    if (values.magnitudes && clusters.form.marks.used()) clusters.form.marks.law = values.magnitudes;
     if (auto& shape = clusters.streams[0].shape; shape && values.elapsed_from) {
       shape = [own = shape, origin = *values.elapsed_from](Outlook outlook) {
         if (outlook.events->segments.size() == 1) outlook.elapsed_from = origin;

@@ -92,7 +92,7 @@ HAWKES_API MultivariateFit fit_types(const MultivariateLikelihood& likelihood, M
   fit.method = std::string(by_em ? "EM" : "maximum likelihood");  // GCC 12 warns falsely of assigning a literal
   fit.status = search.status;
   for (std::size_t p = 0; p < kernel.size(); ++p) {
-    if (is_logged(kernel[p])) errors[linear + p] *= values[linear + p];
+    errors[linear + p] *= slope_of(kernel[p], values[linear + p]);
     if (std::isfinite(errors[linear + p]) || !fit.converged()) continue;
     fit.status = FitStatus::flat;
     warn(fit.warnings, "flat", {"the likelihood is flat in ", kernel[p].name, ", which the data does not determine"});

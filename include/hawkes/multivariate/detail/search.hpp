@@ -52,6 +52,7 @@ class TypedSearch {
       values.push_back(parameter.unit == Unit::time   ? time_scale
                        : parameter.unit == Unit::rate ? 1 / time_scale
                                                       : parameter.typical);
+    if (const auto cutoff = lag_family_of(engine_.model()).cutoff) values[linear_ + *cutoff] = events.mean_window() / 4;
     return with_fixed(std::move(values));
   }
 

@@ -9,6 +9,7 @@
 #include <numbers>
 
 #include "hawkes/numeric/detail/pack.hpp"
+#include "hawkes/numeric/detail/wide_math.hpp"
 
 namespace hawkes::detail {
 
@@ -70,37 +71,73 @@ HAWKES_INLINE Pack<W, C> expm1(const Pack<W, C>& x) {
   return if_less(709.0, x, infinity, parts.power * parts.excess + (parts.power - 1.0));
 }
 
-/// log(x + correction), for a correction below the last place of x. Zero, negative and subnormal x give -infinity.
+/// x = 2^n · (1 + f), with 1 + f between sqrt(1/2) and sqrt(2).
 template <std::size_t W, std::size_t C>
-HAWKES_INLINE Pack<W, C> log_corrected(const Pack<W, C>& x, const Pack<W, C>& correction) {
-  // x = 2^n · (1 + f), with 1 + f between sqrt(1/2) and sqrt(2).
-  constexpr auto root_half = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
-  const auto moved = x.bits_plus(std::bit_cast<std::uint64_t>(1.0) - root_half);
-  const auto n = moved.bits_right(52).bits_plus(std::bit_cast<std::uint64_t>(0x1p52)) - (0x1p52 + 1023);
-  const auto f = moved.bits_and((1ULL << 52) - 1).bits_plus(root_half) - 1.0;
-  // log(1 + f) = 2 atanh(s) = f - s (f - z p(z)), with z = s² and p a Chebyshev fit.
-  const auto s = f / (f + 2.0);
-  const auto z = s * s;
-  const auto z2 = z * z;
-  const auto odd = (z2 * 0.15331710618210773 + 0.22222211130259878) * z2 + 0.39999999999899444;
-  const auto even =
-      ((z2 * 0.14616585424888623 + 0.18182889455674947) * z2 + 0.2857142862600327) * z2 + 0.666666666666667;
-  const auto value = n * log2_high + (f - (s * (f - z * (odd * z + even)) - (n * log2_low + correction)));
-  return if_less(x, std::numeric_limits<double>::min(), -infinity, if_less(x, infinity, value, x));
-}
+struct LogParts {
+  Pack<W, C> n;
+  Pack<W, C> f;
+
+  HAWKES_INLINE explicit LogParts(const Pack<W, C>& x) {
+    constexpr auto root_half = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
+    const auto moved = x.bits_plus(std::bit_cast<std::uint64_t>(1.0) - root_half);
+    n = moved.bits_right(52).bits_plus(std::bit_cast<std::uint64_t>(0x1p52)) - (0x1p52 + 1023);
+    f = moved.bits_and((1ULL << 52) - 1).bits_plus(root_half) - 1.0;
+  }
+
+  /// Zero and negative x give -infinity, and here so does a subnormal one.
+  HAWKES_INLINE Pack<W, C> log(const Pack<W, C>& x) const {
+    // log(1 + f) = 2 atanh(s) = f - s (f - z p(z)), with z = s² and p a Chebyshev fit.
+    const auto s = f / (f + 2.0);
+    const auto z = s * s;
+    const auto z2 = z * z;
+    const auto odd = (z2 * 0.15331710618210773 + 0.22222211130259878) * z2 + 0.39999999999899444;
+    const auto even =
+        ((z2 * 0.14616585424888623 + 0.18182889455674947) * z2 + 0.2857142862600327) * z2 + 0.666666666666667;
+    const auto value = n * std::numbers::ln2 + (f - s * (f - z * (odd * z + even)));
+    return if_less(x, std::numeric_limits<double>::min(), -infinity, if_less(x, infinity, value, x));
+  }
+};
 
 template <std::size_t W, std::size_t C>
 HAWKES_INLINE Pack<W, C> log(const Pack<W, C>& x) {
-  return log_corrected(x, Pack<W, C>(-0.0));
+  return LogParts<W, C>(x).log(x);
 }
 
 template <std::size_t W, std::size_t C>
 HAWKES_INLINE Pack<W, C> log1p(const Pack<W, C>& x) {
-  // What the sum rounds away is put back to first order. It should be divided by the sum; 1 - x / 2 is close enough
-  // below 1, and above 1 the loss is under the last place of the result.
+  // Near 0, x is f itself. Elsewhere what the sum rounds away is under two units in the last place of the result.
   const auto sum = x + 1.0;
-  return log_corrected(sum, if_less(abs(x), 1.0, (x - (sum - 1.0)) * (1.0 - 0.5 * x), 0.0));
+  LogParts<W, C> parts(sum);
+  parts.f = if_less(abs(parts.n), 0.5, x, parts.f);
+  return parts.log(sum);
 }
+
+#ifdef HAWKES_X86_DISPATCH
+template <std::size_t C>
+HAWKES_INLINE Pack<8, C> exp_bounded(const Pack<8, C>& x) {
+  Pack<8, C> result;
+  HAWKES_UNROLL
+  for (std::size_t k = 0; k < C; ++k) WideMath::exp(x.part[k], result.part[k]);
+  return result;
+}
+
+template <std::size_t C>
+HAWKES_INLINE Pack<8, C> log(const Pack<8, C>& x) {
+  Pack<8, C> result;
+  HAWKES_UNROLL
+  for (std::size_t k = 0; k < C; ++k) WideMath::log(x.part[k], nullptr, result.part[k]);
+  return result;
+}
+
+template <std::size_t C>
+HAWKES_INLINE Pack<8, C> log1p(const Pack<8, C>& x) {
+  const Pack<8, C> sum = x + 1.0;
+  Pack<8, C> result;
+  HAWKES_UNROLL
+  for (std::size_t k = 0; k < C; ++k) WideMath::log(sum.part[k], &x.part[k], result.part[k]);
+  return result;
+}
+#endif
 
 template <std::size_t W, std::size_t C>
 Pack<W, C> sqrt(const Pack<W, C>& x) {

@@ -107,10 +107,10 @@ inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& 
     fit.estimates.push_back({name, value, 0, value, value, Condition::fixed});
   for (std::size_t k = 0; k < problem.size(); ++k) {
     Estimate& estimate = fit.estimates[problem.free()[k]];
-    estimate = {estimate.name, estimate.value, unbounded, is_logged(problem.parameter(k)) ? 0 : impossible,
+    estimate = {estimate.name, estimate.value, unbounded, constrain(problem.parameter(k), impossible),
                 unbounded,     Condition::flat};
   }
-  const auto slope = [&](std::size_t k) { return is_logged(problem.parameter(k)) ? values[problem.free()[k]] : 1; };
+  const auto slope = [&](std::size_t k) { return slope_of(problem.parameter(k), values[problem.free()[k]]); };
   const auto rows = static_cast<Eigen::Index>(problem.size() <= most_standard_errors ? values.size() : 0);
   fit.covariance.setZero(rows, rows);
   for (std::size_t i = 0; i < determined.kept.size(); ++i) {
@@ -162,9 +162,11 @@ inline void add_derived_estimates(const Problem& problem, const Vector& at, cons
       ++d;
     }
   }
+  const Parameters outside = problem.target().outside_errors(problem.values_at(at));
   for (const auto& [name, value] : fit.derived) {
     const std::size_t d = fit.derived_estimates.size();
-    const double sd = std::sqrt(std::max(0.0, dot(slopes[d], determined.covariance.times(slopes[d]))));
+    const double sd = std::hypot(std::sqrt(std::max(0.0, dot(slopes[d], determined.covariance.times(slopes[d])))),
+                                 outside.contains(name) ? outside[name] : 0);
     const bool share = problem.target().is_share(name);
     Estimate& estimate =
         fit.derived_estimates.emplace_back(Estimate{name, value, sd, value - normal_975 * sd, value + normal_975 * sd});
@@ -196,7 +198,8 @@ inline Fit conclude(Problem& problem, Search search, const Vector& start, std::s
   for (std::size_t k = 0; k < problem.size(); ++k) {
     Estimate& estimate = fit.estimates[problem.free()[k]];
     if (std::find(collapsed.begin(), collapsed.end(), k) != collapsed.end()) {
-      estimate = {estimate.name, estimate.value, -impossible, 0, -impossible, Condition::collapsed};
+      estimate = {estimate.name, estimate.value,      -impossible, problem.parameter(k).least,
+                  -impossible,   Condition::collapsed};
     } else if (estimate.condition == Condition::flat) {
       // Away from a maximum, or without a Hessian, only the standard error is unknown.
       estimate.condition =

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/optimize/detail/approximate_search.hpp"
 #include "hawkes/optimize/detail/jumps.hpp"
 #include "hawkes/optimize/detail/maxima.hpp"
 #include "hawkes/optimize/detail/profile.hpp"
@@ -24,6 +25,7 @@ inline void carry_profiles(const Problem& problem, const Vector& at, Fit& fit) {
     values[k] = value;
     return problem.target().derived(values);
   };
+  const Parameters outside = problem.target().outside_errors(problem.values_at(at));
   std::vector<std::vector<std::size_t>> causes(fit.derived.size());
   for (const std::size_t k : problem.free()) {
     const Parameters moved = derived_at(k, 1.001 * fit.estimates[k].value + 1e-9);
@@ -32,7 +34,9 @@ inline void carry_profiles(const Problem& problem, const Vector& at, Fit& fit) {
     }
   }
   for (std::size_t d = 0; d < causes.size(); ++d) {
-    if (causes[d].size() != 1) continue;
+    if (causes[d].size() != 1 ||
+        (outside.contains(fit.derived_estimates[d].name) && outside[fit.derived_estimates[d].name] > 0))
+      continue;
     const Estimate& cause = fit.estimates[causes[d][0]];
     if (!cause.profiled || !std::isfinite(cause.upper - cause.lower)) continue;
     Estimate& own = fit.derived_estimates[d];
@@ -60,6 +64,29 @@ inline Fit conclude_maxima(Problem& problem, const std::vector<Ascent>& maxima, 
   add_profile_intervals(problem, tops, options, fit);
   carry_profiles(problem, tops[0].at, fit);
   fit.evaluations = problem.evaluations;
+  return fit;
+}
+
+/// The whole of an estimator whose search is `find`.
+inline Fit estimate_by(MaximaFinder find, Problem& problem, const FitOptions& options, const std::string& method) {
+  // Ten times what far-field sums aim at. It could move an estimate from a million events by a standard error.
+  constexpr double doubtful_error = 1e-3;
+  Fit fit;
+  const auto report = [&](Problem& solved, const std::vector<Ascent>& maxima) {
+    fit = conclude_maxima(solved, maxima, options, method);
+    if (fit.status == FitStatus::cancelled) return;
+    fit.sum_error = solved.target().sum_error(solved.values_at(maxima[0].search.best.at));
+    if (!fit.sum_error || !fit.converged()) return;
+    if (&solved != &problem) {
+      warn(fit.warnings, "approximate",
+           {"exact sums would take too long, so the fit ends with ", describe(*fit.sum_error),
+            "; --summation far-field accepts that, and --summation exact finishes on exact sums"});
+    } else if (fit.sum_error->rms > doubtful_error) {
+      warn(fit.warnings, "approximate",
+           {"the fit ends with ", describe(*fit.sum_error), ", which is large; check it with --summation exact"});
+    }
+  };
+  search_and_finish(find, problem, starts_for(problem, options), options, false, report);
   return fit;
 }
 

@@ -18,17 +18,18 @@ namespace hawkes::detail {
 /// step in the other parameters (Lange's gradient EM), shortened if need be until the likelihood does not fall.
 class Em {
  public:
-  Em(Problem& problem, Expectation expectation, Exposures exposures)
-      : problem_(problem), expectation_(std::move(expectation)), exposures_(std::move(exposures)) {}
+  explicit Em(Problem& problem) : problem_(problem) {}
 
   Search run(const Vector& start, const FitOptions& options) {
     check_options(options);
+    problem_.recentre(start, false);
     Search search{expect(start)};
     Expansion& best = search.best;
     if (best.value == impossible) problem_.refuse_start(start);
     search.path = {best.value};
     std::size_t next_check = 0;
     while (search.may_continue(problem_, options, "EM")) {
+      search.follow(problem_, [this](const Vector& at) { return expect(at); });
       const double before = best.value;
       best = squarem_.advance(*this, best);
       search.path.push_back(best.value);
@@ -76,7 +77,7 @@ class Em {
     Expansion result{at, 0, Vector(at.size()), Square(at.size())};
     try {
       ++problem_.evaluations;
-      problem_.add_free_part(expectation_(problem_.values_at(at), problem_.skip()), result);
+      problem_.add_free_part(problem_.target().expectation(problem_.values_at(at), problem_.skip()).value(), result);
     } catch (const NumericalError&) {
       return {at};
     }
@@ -85,7 +86,7 @@ class Em {
 
   /// The M step from `from`, with the Newton step in the shapes scaled by `length`.
   Vector maximise_expected(const Expansion& from, double length) {
-    const Vector exposures = exposures_(problem_.values_at(from.at));
+    const Vector exposures = problem_.target().exposures(problem_.values_at(from.at));
     std::vector<std::size_t> weights;
     std::vector<std::size_t> shapes;
     for (std::size_t k = 0; k < from.at.size(); ++k)
@@ -106,7 +107,7 @@ class Em {
     Vector at = from.at;
     for (std::size_t i = 0; i < shapes.size(); ++i) at[shapes[i]] += length * step.move[i];
 
-    const Vector after = exposures_(problem_.values_at(at));
+    const Vector after = problem_.target().exposures(problem_.values_at(at));
     for (const std::size_t w : weights) {
       const double count = from.gradient[w] + std::exp(from.at[w]) * exposures[problem_.free()[w]];
       // A weight with no events stops just short of 0, where its logarithm still exists.
@@ -116,27 +117,28 @@ class Em {
   }
 
   Problem& problem_;
-  Expectation expectation_;
-  Exposures exposures_;
   Squarem squarem_;
 };
 
-HAWKES_API Fit run_em(const AnyTarget& target, const Expectation& expectation, const Exposures& exposures,
-                      const FitOptions& options) {
+inline std::vector<Ascent> maxima_by_em(Problem& problem, const std::vector<Vector>& starts,
+                                        const FitOptions& options) {
+  Em em(problem);
+  const auto climb = [&](const Vector& start) { return em.run(start, options); };
+  if (starts.size() == 1) return find_maxima(problem, starts, options, climb);
+  // Newton's method picks the basin, because EM can crawl for long in one that will lose.
+  std::vector<Ascent> maxima = find_maxima(problem, starts, options);
+  if (Ascent& best = maxima[0]; best.search.status != FitStatus::cancelled) {
+    const Expansion top = std::exchange(best.search, ascend(problem, best.start, climb).search).best;
+    const bool strayed = best.search.best.value < top.value - 1e-3 || best.search.status == FitStatus::collapsed;
+    if (strayed && best.search.status != FitStatus::cancelled) best.search = ascend(problem, top.at, climb).search;
+  }
+  return maxima;
+}
+
+HAWKES_API Fit run_em(const AnyTarget& target, const FitOptions& options) {
   return without_negligible(target, options, [&](const FitOptions& chosen) {
     Problem problem(target, chosen.fixed, nullptr);
-    Em em(problem, expectation, exposures);
-    const auto climb = [&](const Vector& start) { return em.run(start, chosen); };
-    const std::vector<Vector> starts = starts_for(problem, chosen);
-    if (starts.size() == 1) return conclude_maxima(problem, find_maxima(problem, starts, chosen, climb), chosen, "EM");
-    // Newton's method picks the basin, because EM can crawl for long in one that will lose.
-    std::vector<Ascent> maxima = find_maxima(problem, starts, chosen);
-    if (Ascent& best = maxima[0]; best.search.status != FitStatus::cancelled) {
-      const Expansion top = std::exchange(best.search, ascend(problem, best.start, climb).search).best;
-      const bool strayed = best.search.best.value < top.value - 1e-3 || best.search.status == FitStatus::collapsed;
-      if (strayed && best.search.status != FitStatus::cancelled) best.search = ascend(problem, top.at, climb).search;
-    }
-    return conclude_maxima(problem, maxima, chosen, "EM");
+    return estimate_by(maxima_by_em, problem, chosen, "EM");
   });
 }
 

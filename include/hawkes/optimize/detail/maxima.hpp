@@ -19,6 +19,7 @@ inline Search maximise(Problem& problem, const Vector& start, const FitOptions& 
   check_options(options);
   const bool second_order = options.optimizer == Optimizer::automatic ? problem.size() <= most_for_newton
                                                                       : options.optimizer == Optimizer::newton;
+  problem.recentre(start, false);
   Expansion first = problem.expand(start, second_order ? 2 : 1);
   if (first.value == impossible) problem.refuse_start(start);
   return second_order ? newton(problem, std::move(first), options) : lbfgs(problem, std::move(first), options);

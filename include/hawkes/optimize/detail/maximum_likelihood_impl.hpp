@@ -12,8 +12,7 @@ namespace hawkes::detail {
 HAWKES_API Fit maximise_target(const AnyTarget& target, const Prior* prior, const FitOptions& options) {
   const auto estimate = [&](const FitOptions& chosen) {
     Problem problem(target, chosen.fixed, prior);
-    return conclude_maxima(problem, find_maxima(problem, starts_for(problem, chosen), chosen), chosen,
-                           prior != nullptr ? "posterior mode" : "maximum likelihood");
+    return estimate_by(maxima_by_newton, problem, chosen, prior != nullptr ? "posterior mode" : "maximum likelihood");
   };
   return prior != nullptr ? across_jumps(target, options, estimate) : without_negligible(target, options, estimate);
 }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <string_view>
 #include <utility>
 
@@ -16,6 +17,13 @@ struct Search {
   Expansion best;
   FitStatus status = FitStatus::iteration_limit;
   Vector path = {};
+
+  /// Between steps, an approximation follows the search, and the point is then worked out again by `expand`.
+  template <std::invocable<const Vector&> Expand>
+  void follow(Objective& objective, const Expand& expand) {
+    if (!objective.recentre(best.at, false)) return;
+    if (Expansion again = expand(best.at); again.value > impossible) best = std::move(again);
+  }
 
   /// Checks what ends every search, and reports progress.
   bool may_continue(const Objective& objective, const FitOptions& options, std::string_view stage) {
@@ -36,7 +44,9 @@ inline Search newton(Objective& objective, Expansion start, const FitOptions& op
   search.path = {search.best.value};
   TrustRegion region(options.least_gain, objective.units());
   while (search.may_continue(objective, options, "Newton")) {
-    const auto outcome = region.advance([&](const Vector& at) { return objective.expand(at, 2); }, search.best);
+    const auto expand = [&](const Vector& at) { return objective.expand(at, 2); };
+    search.follow(objective, expand);
+    const auto outcome = region.advance(expand, search.best);
     if (outcome != TrustRegion::going) {
       search.status = outcome == TrustRegion::converged ? FitStatus::converged : FitStatus::stalled;
       break;

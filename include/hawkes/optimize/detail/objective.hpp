@@ -16,6 +16,8 @@ class Objective {
   /// Whether a search has gone where it can only run off to infinity.
   [[nodiscard]] virtual bool escaped(const Vector& /*at*/) const { return false; }
 
+  /// For a function that is approximated about a point: moves that here if need be, and returns whether it did.
+  virtual bool recentre(const Vector& /*at*/, bool /*closely*/) { return false; }
   /// The size of an ordinary step in each variable. Empty stands for 1 in all.
   [[nodiscard]] virtual Vector units() const { return {}; }
 

@@ -39,6 +39,21 @@ class Problem final : public Objective {
     custom_ = prior->log_density();
   }
 
+  /// The same problem on an approximation of its target.
+  Problem(const Problem& exact, const AnyTarget& approximation)
+      : target_(approximation),
+        fixed_(exact.fixed_),
+        values_(exact.values_),
+        skip_(exact.skip_),
+        free_(exact.free_),
+        limits_(exact.limits_),
+        normals_(exact.normals_),
+        custom_(exact.custom_) {}
+
+  Problem(const Problem&) = delete;
+  Problem& operator=(const Problem&) = delete;
+  ~Problem() { target_.release(); }
+
   [[nodiscard]] const AnyTarget& target() const { return target_; }
   [[nodiscard]] const Parameters& fixed() const { return fixed_; }
   [[nodiscard]] std::size_t size() const { return free_.size(); }
@@ -66,7 +81,7 @@ class Problem final : public Objective {
     for (const auto& [name, value] : given) {
       k = index_of(target_.parameters(), name, k);
       // A weight of 0, as an earlier fit may have left it, has no logarithm to start from.
-      const bool usable = value != 0 || !is_logged(target_.parameters()[k]);
+      const bool usable = slope_of(target_.parameters()[k], value) != 0;
       if (usable && !known.contains(name)) known.set(name, value);
     }
     return known;
@@ -118,9 +133,7 @@ class Problem final : public Objective {
   Expansion expand(const Vector& at, int order) override {
     Expansion result{at, 0, Vector(order >= 1 ? size() : 0), Square(order >= 2 ? size() : 0)};
     const Vector values = values_at(at);
-    for (std::size_t k = 0; k < size(); ++k) {
-      if (is_logged(parameter(k)) ? !std::isnormal(values[free_[k]]) : !std::isfinite(at[k])) return {at};
-    }
+    if (!in_range(at)) return {at};
     add_prior(order, result);
     try {
       if (result.value > impossible) add_target(values, order, result);
@@ -128,6 +141,10 @@ class Problem final : public Objective {
       return {at};
     }
     return std::isfinite(result.value) ? result : Expansion{at};
+  }
+
+  bool recentre(const Vector& at, bool closely) override {
+    return in_range(at) && target_.hold(values_at(at), closely);
   }
 
   [[nodiscard]] bool escaped(const Vector& at) const override { return !collapsed(at).empty(); }
@@ -174,6 +191,13 @@ class Problem final : public Objective {
   }
 
  private:
+  [[nodiscard]] bool in_range(const Vector& at) const {
+    for (std::size_t k = 0; k < size(); ++k) {
+      if (!std::isfinite(at[k]) || !std::isnormal(slope_of(parameter(k), constrain(parameter(k), at[k])))) return false;
+    }
+    return true;
+  }
+
   void add_target(const Vector& values, int order, Expansion& sum) {
     if (order > 0) {
       if (const auto exact = target_.derivatives(values, {static_cast<Order>(order), true, skip_})) {

@@ -155,7 +155,7 @@ inline void add_profile_intervals(Problem& problem, std::vector<Expansion> tops,
     Estimate& estimate = fit.estimates[problem.free()[k]];
     if (estimate.condition != Condition::estimated || !std::isfinite(estimate.standard_error)) continue;
     const Parameter& parameter = problem.parameter(k);
-    const double sd = estimate.standard_error / (is_logged(parameter) ? estimate.value : 1);
+    const double sd = estimate.standard_error / slope_of(parameter, estimate.value);
     double lower = -impossible;
     double upper = impossible;
     for (const Expansion& top : tops) {

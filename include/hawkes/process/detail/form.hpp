@@ -78,6 +78,7 @@ struct Form {
     Catalogue catalogue(events, window, first_is_history, boundary);
     catalogue.covariates = columns_of(productivity, events, catalogue.origin);
     if (typed()) catalogue.add_marks(types_to_marks(events, types), 0);
+    marks.check(events.marks());
     if (marks.used()) catalogue.add_marks(events, marks.reference_for(events.marks()));
     return catalogue;
   }

@@ -69,6 +69,7 @@ struct ScoreSums {
   double whole = 0;
   double in_time = 0;  ///< Without places.
   double pooled = 0;   ///< Without types as well.
+  std::optional<SumError> error = {};
 };
 
 /// By type, then sequence: the intensity integrated from some fixed time to the window's start, to each of the type's

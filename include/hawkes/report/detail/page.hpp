@@ -157,6 +157,7 @@ class ReportPage {
       heading("Forecast").append(plot_forecast(*forecast, report_.events, report_.axis));
       table(forecast_rows(
           *forecast, time_format(report_.axis, forecast->horizon / static_cast<double>(forecast->periods.size()))));
+      if (!forecast->magnitudes.empty()) table(magnitude_rows(*forecast));
       note(forecast->warnings);
     }
     if (const auto& backtest = report_.backtest) {

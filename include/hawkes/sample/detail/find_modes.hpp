@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/optimize/detail/approximate_search.hpp"
 #include "hawkes/optimize/detail/jumps.hpp"
 #include "hawkes/optimize/detail/maxima.hpp"
 #include "hawkes/optimize/maximum_likelihood.hpp"
@@ -29,11 +30,14 @@ inline Ellipse ellipse_at(Problem& problem, const Expansion& top) {
 }
 
 /// The modes uphill from these starts that hold enough mass to matter. Empty if the search was cancelled.
-inline std::optional<Modes> climb_to_modes(Problem& problem, std::vector<Vector> starts,
+inline std::optional<Modes> climb_to_modes(Problem& problem, const std::vector<Vector>& starts,
                                            const ProgressCallback& progress) {
   FitOptions options{.max_iterations = 200, .least_gain = 1e-4, .also_search = true};
   if (progress) options.progress = [&](const Progress& step) { return progress({"finding the mode", step.done, 0}); };
-  const std::vector<Ascent> maxima = find_maxima(problem, std::move(starts), options);
+  std::vector<Ascent> maxima;
+  search_and_finish(maxima_by_newton, problem, starts, options, true,
+                    [&](const Problem& /*solved*/, const std::vector<Ascent>& found) { maxima = found; });
+  problem.target().release();  // chains go further than a search's approximation holds
   const Search& best = maxima[0].search;
   if (best.status == FitStatus::cancelled) return std::nullopt;
   for (const std::size_t k : problem.collapsed(best.best.at)) {

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <functional>
 #include <limits>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -214,12 +215,16 @@ class Sampler {
     if (saved.settings_print != run_.settings_print || saved.chains.size() != options_.chains) {
       fail({"the checkpoint is for another seed, number of chains, warm-up or proposal"});
     }
-    for (const Chain& chain : saved.chains) {
+    // Far-field lists are made afresh, and the value moves by the sum of the rates' errors.
+    const std::optional<SumError> error = problem_.target().sum_error(problem_.values_at(saved.chains[0].at));
+    const double slack = error ? std::max(error->rms, 1e-4) * static_cast<double>(problem_.target().observations()) : 0;
+    for (Chain& chain : saved.chains) {
       const double now = problem_.value(chain.at);
-      if (!(std::abs(now - chain.value) <= 1e-6 + 1e-9 * std::abs(chain.value))) {
+      if (!(std::abs(now - chain.value) <= 1e-6 + 1e-9 * std::abs(chain.value) + slack)) {
         fail({"the checkpoint is for another prior or target: its log-posterior was ", chain.value, " where it is now ",
               now});
       }
+      if (error) chain.value = now;
     }
     run_ = std::move(saved);
     problem_.evaluations = run_.evaluations;

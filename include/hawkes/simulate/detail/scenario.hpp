@@ -87,8 +87,9 @@ class Scenario {
 
   double draw_mark(Random& random) const {
     if (!form.marks.used()) return 0;
-    const double mark =
-        options.marks ? options.marks(random) : options.history.marks()[history.origin[random.index(history.size)]];
+    const double mark = options.marks    ? options.marks(random)
+                        : form.marks.law ? form.marks.law->draw(random)
+                                         : options.history.marks()[history.origin[random.index(history.size)]];
     require_finite("a drawn mark", mark);
     return mark;
   }
@@ -114,8 +115,10 @@ class Scenario {
   }
 
   void prepare_marks() {
-    if (!options.marks && history.size == 0) fail({"a marked model needs a history or a function to draw marks from"});
-    if (!form.marks.reference && options.history.empty())
+    form.marks.check(options.history.marks());
+    if (!options.marks && !form.marks.law && history.size == 0)
+      fail({"a marked model needs a history or a function to draw marks from, or a law of magnitudes"});
+    if (!form.marks.has_reference() && options.history.empty())
       fail({"a marked model with no history needs its reference mark"});
     reference = form.marks.reference_for(options.history.marks());
     history.add_marks(options.history, reference);

@@ -50,12 +50,12 @@ inline Window read_window(const Document& in) {
 }
 
 inline constexpr std::string_view model_title = "hawkes-model";
-inline constexpr int model_version = 3;
+inline constexpr int model_version = 4;
 
 /// Not finished, so that more lines can follow.
 inline DocumentWriter begin_model(const SavedModel& model) {
   // A model that an older release can read in full stays in the version that it reads.
-  DocumentWriter out(model_title, model.setting || model.boundary ? model_version : 2);
+  DocumentWriter out(model_title, model.magnitudes ? 4 : model.setting || model.boundary ? 3 : 2);
   out.text("model", model.name);
   for (const auto& [name, value] : model.parameters) {
     require_finite(name, value);
@@ -64,6 +64,10 @@ inline DocumentWriter begin_model(const SavedModel& model) {
   if (model.area) out.numbers("area", {*model.area});
   if (model.elapsed_from) out.numbers("elapsed_from", {*model.elapsed_from});
   if (model.mark_reference) out.numbers("mark_reference", {*model.mark_reference});
+  if (const auto& law = model.magnitudes) {
+    law->check();
+    out.numbers("magnitudes", {law->b_value, law->threshold, law->bin, law->upper, law->b_error});
+  }
   const auto rectangle = [&](std::string_view key, const Rectangle& r) { out.numbers(key, {r.x0, r.x1, r.y0, r.y1}); };
   if (model.region) rectangle("region", *model.region);
   if (model.grid) {
@@ -92,6 +96,10 @@ inline SavedModel decode_model(std::string_view text) {
   if (in.has("area")) require_positive("area", *(model.area = in.number("area")));
   if (in.has("elapsed_from")) model.elapsed_from = in.number("elapsed_from");
   if (in.has("mark_reference")) model.mark_reference = in.number("mark_reference");
+  if (in.has("magnitudes")) {
+    const std::vector<double> v = in.numbers("magnitudes", 5);
+    model.magnitudes.emplace(GutenbergRichter{v[0], v[1], v[2], v[3], v[4]}).check();
+  }
   const auto rectangle = [&](std::string_view key) {
     const std::vector<double> v = in.numbers(key, 4);
     check_rectangle({v[0], v[1], v[2], v[3]});

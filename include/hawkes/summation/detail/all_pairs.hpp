@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <numeric>
+#include <vector>
 
 #include "hawkes/core/detail/executor.hpp"
 #include "hawkes/summation/detail/block_sum.hpp"
@@ -14,7 +15,7 @@ namespace hawkes::detail {
 /// `at` are the targets, in the same sequences as the sources.
 inline void sum_all_pairs(const Points& points, const Points& at, Sides sides, const BlockSum& block,
                           const Executor& executor, JetArrays& out) {
-  constexpr std::size_t grain = 64;
+  const std::size_t grain = at.size < 4096 && points.size > 4096 ? lanes : 64;  // a sample's targets are long work
   const Sources columns = sources_of(points);
   const std::size_t tasks = (at.size + grain - 1) / grain;
   executor.for_each(tasks, [&](std::size_t task) {
@@ -35,6 +36,16 @@ inline void sum_all_pairs(const Points& points, const Points& at, Sides sides, c
       block.store(targets, work, out);
     }
   });
+}
+
+/// The values alone at a few targets, on this process's threads.
+inline std::vector<double> exact_sums(const Points& points, const Points& at, const PairKernel& kernel, Values values,
+                                      Values tilts, Executor executor) {
+  executor.team = {};
+  JetArrays out;
+  out.reset({}, at.size);
+  sum_all_pairs(points, at, kernel.sides, BlockSum(kernel, values, {}, executor.instructions, tilts), executor, out);
+  return {out[0], out[0] + at.size};
 }
 
 }  // namespace hawkes::detail

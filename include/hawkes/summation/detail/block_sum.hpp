@@ -5,12 +5,15 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/catalogue.hpp"
+#include "hawkes/core/detail/geometry.hpp"
 #include "hawkes/summation/detail/jet_arrays.hpp"
 #include "hawkes/summation/detail/pair_kernel.hpp"
+#include "hawkes/summation/detail/pair_products.hpp"
 
 namespace hawkes::detail {
 
@@ -30,6 +33,11 @@ struct Request {
 
 /// Positions are stored as doubles. `drawn` is a source drawn in proportion to h.
 enum ParentRow : std::size_t { parent_total, likeliest_weight, likeliest, drawn, next_draw_at, parent_rows };
+
+/// Some sources side by side, each with the logarithm of a weight of its own.
+struct alignas(64) SourcePack {
+  std::array<double, lanes> t, x, y, mark, tilt;
+};
 
 /// Works through the pairs a few hundred at a time, one stage after another, each a short vector loop.
 class BlockSum {
@@ -51,9 +59,8 @@ class BlockSum {
     }
     time_stage_ = kernel.time.log_density(values.first(kernel.time.size), request.order, instructions);
     if (kernel.space) space_stage_ = kernel.space.log_density(kernel.space_values(values), request.order, instructions);
-    space_row_ = time_row + JetLayout{kernel.time.size, request.order}.components();
-    spread_row_ = space_row_ + JetLayout{kernel.space.size, request.order}.components();
-    if (request.order > 0) locate_derivatives();
+    rows_ = {kernel, request.order};
+    if (request.order > 0) products_ = {kernel, request.order, request.kind != Request::complete};
   }
 
   /// When parents are tracked, the likeliest is judged by this kernel plus `factor` times that of `other`, which tracks
@@ -83,6 +90,22 @@ class BlockSum {
     }
   }
 
+  /// For a tilted kernel: the sums of one target over some packs. The lanes go over the sources, and are to be added
+  /// up.
+  void add(double t, const Place& place, const SourcePack* packs, std::span<const Index> chosen, Buffer& work) const {
+    double* const rows = work.data() + layout_.components() * lanes;
+    for (std::size_t begin = 0; begin < chosen.size(); begin += chunk) {
+      const std::size_t count = std::min(chunk, chosen.size() - begin);
+      measure_packs(t, place, packs, chosen.subspan(begin, count), rows);
+      for (std::size_t k = begin + count; k < std::min(chosen.size(), begin + 2 * chunk); ++k) {
+        const SourcePack& next = packs[chosen[k]];
+        for (const auto* column : {&next.t, &next.x, &next.y, &next.mark, &next.tilt}) __builtin_prefetch(column, 0, 2);
+      }
+      weigh_pairs(count * lanes, rows, work.data());
+      if (layout_.order > 0) products_.add(count * lanes, rows, work.data(), instructions_);
+    }
+  }
+
   void store(const Targets& targets, const Buffer& work, JetArrays& out) const {
     for (std::size_t c = 0; c < layout_.components(); ++c) {
       for (std::size_t lane = 0; lane < targets.count; ++lane) out[c][targets.position[lane]] = work[c * lanes + lane];
@@ -90,116 +113,117 @@ class BlockSum {
   }
 
  private:
-  static constexpr std::size_t chunk = 32;
-  static constexpr std::size_t stride = (chunk + 1) * lanes;
-  /// Rows of working memory, each with an entry for every pair of a chunk.
-  enum Row : std::size_t { lag_row, distance_row, mark_row, weight_row, product_row, time_row };
-  static constexpr std::size_t no_row = ~std::size_t{0};
+  static constexpr std::size_t chunk = PairRows::chunk;
+  static constexpr std::size_t stride = PairRows::stride;
 
-  /// Notes the row that will hold each derivative of L. A spread stretches a length, so its derivatives are those in
-  /// the logarithm of that length, times half the mark.
-  void locate_derivatives() {
-    rows_.assign(layout_.components(), no_row);
-    const auto locate = [&](std::size_t size, std::size_t offset, std::size_t row) {
-      const JetLayout own{size, layout_.order};
-      for (std::size_t k = 0; k < size; ++k) {
-        rows_[JetLayout::first(offset + k)] = row + JetLayout::first(k);
-        for (std::size_t l = 0; l <= k && own.order >= 2; ++l) {
-          rows_[layout_.second(offset + k, offset + l)] = row + own.second(k, l);
-        }
-      }
-    };
-    const std::size_t time_size = kernel_.time.size;
-    locate(time_size, 0, time_row);
-    locate(kernel_.space.size, time_size, space_row_);
-    if (kernel_.productivity) rows_[JetLayout::first(time_size + kernel_.space.size)] = mark_row;
-    if (!kernel_.spread_of) return;
-    const std::size_t spread = layout_.size - 1;
-    const std::size_t length = time_size + *kernel_.spread_of;
-    const auto stretch = [&](std::size_t from, std::size_t to) {
-      rows_[to] = spread_row_ + stretched_.size();
-      stretched_.push_back(rows_[from]);
-    };
-    stretch(JetLayout::first(length), JetLayout::first(spread));
-    if (layout_.order < 2) return;
-    for (std::size_t k = time_size; k < time_size + kernel_.space.size; ++k) {
-      stretch(layout_.second(length, k), layout_.second(spread, k));
-    }
-    stretch(layout_.second(spread, length), layout_.second(spread, spread));
-  }
-
-  [[nodiscard]] std::size_t rows_size() const { return (spread_row_ + 2 + kernel_.space.size) * stride; }
+  [[nodiscard]] std::size_t rows_size() const { return rows_.end * stride + products_.spare(); }
 
   /// Fills the rows up to the weight of each pair.
   void fill_rows(const Targets& targets, const Sources& sources, double* rows, double* sums) const {
-    const std::size_t count = (sources.end - sources.begin) * lanes;
     measure_pairs(targets, sources, rows);
-    time_stage_(rows + lag_row * stride, count, rows + time_row * stride, stride);
-    if (space_stage_) space_stage_(rows + distance_row * stride, count, rows + space_row_ * stride, stride);
-    for (std::size_t j = sources.begin; j < sources.end && kernel_.tilted; ++j) {
-      const double tilt = tilts_[sources.position != nullptr ? sources.position[j] : j];
-      double* const logs = rows + time_row * stride + (j - sources.begin) * lanes;
-      for (std::size_t lane = 0; lane < lanes; ++lane) logs[lane] += tilt;
-    }
-    weigh_pairs(count, rows, sums);
+    weigh_pairs((sources.end - sources.begin) * lanes, rows, sums);
   }
 
   void add_chunk(const Targets& targets, const Sources& sources, double* sums) const {
     double* const rows = sums + layout_.components() * lanes;
-    const std::size_t count = (sources.end - sources.begin) * lanes;
     fill_rows(targets, sources, rows, sums);
     if (request_.kind == Request::parents) return track_parents(targets, sources, rows, sums);
-    for (std::size_t k = 0; k < stretched_.size(); ++k) {
-      const double* const from = rows + stretched_[k] * stride;
-      double* const to = rows + (spread_row_ + k) * stride;
-      for (std::size_t i = 0; i < count; ++i) to[i] = 0.5 * rows[mark_row * stride + i] * from[i];
-    }
-    if (layout_.order > 0) add_derivatives(count, rows, sums);
+    if (layout_.order > 0) products_.add((sources.end - sources.begin) * lanes, rows, sums, instructions_);
   }
 
+  /// Later sources get a lag of 0, at which most kernels are finite. Each row has a loop of its own, with no branch.
   void measure_pairs(const Targets& targets, const Sources& sources, double* rows) const {
-    const bool mirrored = kernel_.sides != Sides::earlier;
-    const bool placed = static_cast<bool>(space_stage_);
-    const bool marked = kernel_.marked();
-    vectorised(instructions_, [=, &targets, spread = spread_]<std::size_t W>() HAWKES_LOOP {
-      using P = Pack<W>;
-      for (std::size_t lane = 0; lane < lanes; lane += W) {
-        const P t = P::load(&targets.t[lane]);
-        const P x = P::load(&targets.x[lane]);
-        const P y = P::load(&targets.y[lane]);
-        double* out = rows + lane;
-        for (std::size_t j = sources.begin; j < sources.end; ++j, out += lanes) {
-          const auto source = [&](const double* column)
-                                  HAWKES_LOOP { return sources.diagonal ? P::load(column + j + lane) : P(column[j]); };
-          const P lag = t - source(sources.t);
-          (mirrored ? abs(lag) : lag).store(out + lag_row * stride);
-          if (marked) source(sources.mark).store(out + mark_row * stride);
-          if (!placed) continue;
-          const P dx = x - source(sources.x);
-          const P dy = y - source(sources.y);
-          P squared = dx * dx + dy * dy;
-          if (spread != 0) squared *= exp_bounded(-spread * source(sources.mark));
-          squared.store(out + distance_row * stride);
+    const std::size_t count = sources.end - sources.begin;
+    // What depends on the source alone is worked out once, and not for each lane.
+    alignas(64) std::array<double, chunk + 2 * lanes> shrink;
+    alignas(64) std::array<double, chunk + 2 * lanes> extra;
+    vectorised(instructions_, [&]<std::size_t W>() HAWKES_LOOP {
+      using P = Pack<W, lanes / W>;
+      const auto fill = [&](std::size_t row, const auto& entry) HAWKES_LOOP {
+        double* const out = rows + row * stride;
+        const std::size_t size = count;
+        if (sources.diagonal) {
+          for (std::size_t j = 0; j < size; ++j)
+            entry([j](const double* column) HAWKES_LOOP { return P::load(column + j); }).store(out + j * lanes);
+        } else {
+          for (std::size_t j = 0; j < size; ++j)
+            entry([j](const double* column) HAWKES_LOOP { return P(column[j]); }).store(out + j * lanes);
         }
+      };
+      const P sign(kernel_.sides != Sides::earlier ? -1.0 : 0.0);
+      fill(PairRows::lag,
+           [sign, t = P::load(targets.t.data()), from = sources.t + sources.begin](const auto& source) HAWKES_LOOP {
+             const P lag = t - source(from);
+             return if_less(0.0, lag, lag, sign * lag);
+           });
+      const double* const marks = kernel_.marked() ? sources.mark + sources.begin : nullptr;
+      for (std::size_t j = 0; j < count + (sources.diagonal ? lanes - 1 : 0); j += lanes) {
+        const P mark = marks != nullptr ? P::load(marks + j) : P(0.0);
+        ((productivity_ - spread_) * mark).store(&extra[j]);
+        (spread_ != 0 ? exp_bounded(-spread_ * mark) : P(1.0)).store(&shrink[j]);
+      }
+      for (std::size_t j = sources.begin; j < sources.end && kernel_.tilted; ++j)
+        extra[j - sources.begin] += tilts_[sources.position != nullptr ? sources.position[j] : j];
+      fill(PairRows::extra, [&](const auto& source) HAWKES_LOOP { return source(extra.data()); });
+      if (marks != nullptr && layout_.order > 0)
+        fill(PairRows::mark, [marks](const auto& source) HAWKES_LOOP { return source(marks); });
+      if (!space_stage_) return;
+      fill(PairRows::distance,
+           [&shrink, x = P::load(targets.x.data()), y = P::load(targets.y.data()), xs = sources.x + sources.begin,
+            ys = sources.y + sources.begin](const auto& source) HAWKES_LOOP {
+             const P dx = x - source(xs);
+             const P dy = y - source(ys);
+             return (dx * dx + dy * dy) * source(shrink.data());
+           });
+    });
+  }
+
+  void measure_packs(double t, const Place& place, const SourcePack* packs, std::span<const Index> chosen,
+                     double* rows) const {
+    vectorised(instructions_, [=, spread = spread_, per_mark = productivity_ - spread_]<std::size_t W>() HAWKES_LOOP {
+      using P = WidePack<W>;
+      for (std::size_t k = 0; k < chosen.size(); ++k) {
+        const SourcePack& pack = packs[chosen[k]];
+        for (std::size_t lane = 0; lane < lanes; lane += P::size) {
+          double* const out = rows + k * lanes + lane;
+          const P lag = t - P::load(&pack.t[lane]);
+          const P mark = P::load(&pack.mark[lane]);
+          const P dx = place.x - P::load(&pack.x[lane]);
+          const P dy = place.y - P::load(&pack.y[lane]);
+          if_less(0.0, lag, lag, 0.0).store(out + PairRows::lag * stride);
+          mark.store(out + PairRows::mark * stride);
+          (per_mark * mark + P::load(&pack.tilt[lane])).store(out + PairRows::extra * stride);
+          (dx * dx + dy * dy).store(out + PairRows::distance * stride);
+        }
+      }
+      // A loop of its own lets the loads above run far ahead.
+      for (std::size_t i = 0; i < chosen.size() * lanes && spread != 0; i += P::size) {
+        double* const squared = rows + PairRows::distance * stride + i;
+        (P::load(squared) * exp_bounded(-spread * P::load(rows + PairRows::mark * stride + i))).store(squared);
       }
     });
   }
 
   void weigh_pairs(std::size_t count, double* rows, double* sums) const {
-    const double* const log_f = space_stage_ ? rows + space_row_ * stride : nullptr;
+    time_stage_(rows + PairRows::lag * stride, count, rows + PairRows::time * stride, stride);
+    double* const log_f = space_stage_ ? rows + rows_.space * stride : nullptr;
+    if (space_stage_) space_stage_(rows + PairRows::distance * stride, count, log_f, stride);
     const double least_lag = kernel_.sides == Sides::all ? -1 : 0;
-    const double per_mark = productivity_ - spread_;
     const bool total = request_.kind != Request::parents;
     vectorised(instructions_, [=]<std::size_t W>() HAWKES_LOOP {
       using P = WidePack<W>;
+      // The stores could alias the captures, but not these copies.
+      double* const at = rows;
+      const double* const in_space = log_f;
+      const std::size_t size = count;
+      const P least(least_lag);
       for (std::size_t lane = 0; lane < lanes; lane += P::size) {
         P sum(0.0);
-        for (std::size_t i = lane; i < count; i += lanes) {
-          P exponent = P::load(rows + time_row * stride + i);
-          if (log_f != nullptr) exponent += P::load(log_f + i);
-          if (per_mark != 0) exponent += per_mark * P::load(rows + mark_row * stride + i);
-          const P weight = if_less(least_lag, P::load(rows + lag_row * stride + i), exp_bounded(exponent), 0.0);
-          weight.store(rows + weight_row * stride + i);
+        for (std::size_t i = lane; i < size; i += lanes) {
+          P exponent = P::load(at + PairRows::time * stride + i) + P::load(at + PairRows::extra * stride + i);
+          if (in_space != nullptr) exponent += P::load(in_space + i);
+          const P weight = if_less(least, P::load(at + PairRows::lag * stride + i), exp_bounded(exponent), 0.0);
+          weight.store(at + PairRows::weight * stride + i);
           sum += weight;
         }
         if (total) sum.add_to(sums + lane);
@@ -207,41 +231,15 @@ class BlockSum {
     });
   }
 
-  /// ∇h = h ∇L and ∇²h = h (∇L ∇Lᵀ + ∇²L).
-  void add_derivatives(std::size_t count, double* rows, double* sums) const {
-    vectorised(instructions_, [&]<std::size_t W>() HAWKES_LOOP {
-      using P = Pack<W, lanes / W>;
-      // Where h is 0, L and its derivatives may be infinite or undefined.
-      const auto add_product = [=](std::size_t a, std::size_t b, std::size_t component, bool keep) HAWKES_LOOP {
-        P sum(0.0);
-        for (std::size_t i = 0; i < count; i += lanes) {
-          const P product = P::load(rows + a * stride + i) * P::load(rows + b * stride + i);
-          const P term = if_less(0.0, P::load(rows + weight_row * stride + i), product, 0.0);
-          if (keep) term.store(rows + product_row * stride + i);
-          sum += term;
-        }
-        sum.add_to(sums + component * lanes);
-      };
-      for (std::size_t k = 0; k < layout_.size; ++k) {
-        add_product(weight_row, rows_[JetLayout::first(k)], JetLayout::first(k), layout_.order >= 2);
-        for (std::size_t l = 0; l <= k && layout_.order >= 2; ++l) {
-          const std::size_t second = layout_.second(k, l);
-          if (request_.kind != Request::complete) add_product(product_row, rows_[JetLayout::first(l)], second, false);
-          if (rows_[second] != no_row) add_product(weight_row, rows_[second], second, false);
-        }
-      }
-    });
-  }
-
   /// A draw made when the running total is T survives until the total passes T / U, for a uniform U.
   void track_parents(const Targets& targets, const Sources& sources, double* rows, double* sums) const {
     const std::size_t count = (sources.end - sources.begin) * lanes;
-    const double* const weights = rows + weight_row * stride;
-    double* const whole = rows + product_row * stride;
+    const double* const weights = rows + PairRows::weight * stride;
+    double* const whole = rows + PairRows::extra * stride;
     std::copy_n(weights, count, whole);
     for (const auto& [other, factor] : others_) {
       other->fill_rows(targets, sources, rows + rows_size(), sums);
-      for (std::size_t i = 0; i < count; ++i) whole[i] += factor * rows[rows_size() + weight_row * stride + i];
+      for (std::size_t i = 0; i < count; ++i) whole[i] += factor * rows[rows_size() + PairRows::weight * stride + i];
     }
     for (std::size_t j = sources.begin; j < sources.end; ++j) {
       const Index source = sources.position != nullptr ? sources.position[j] : static_cast<Index>(j);
@@ -274,10 +272,8 @@ class BlockSum {
   Stage time_stage_;
   Stage space_stage_;
   std::vector<std::pair<const BlockSum*, double>> others_;
-  std::size_t space_row_ = 0;
-  std::size_t spread_row_ = 0;
-  std::vector<std::size_t> rows_;       ///< For each component, the row with that derivative of L.
-  std::vector<std::size_t> stretched_;  ///< For each row from `spread_row_` on, the row that it is made from.
+  PairRows rows_;
+  PairProducts products_;
 };
 
 inline Sources sources_of(const Points& points, const Index* position = nullptr) {

@@ -39,7 +39,13 @@ Stage make_stage(const K& policy, Values values, InstructionSet instructions) {
     vectorised(instructions, [=]<std::size_t W>() HAWKES_LOOP {
       constexpr std::size_t components = JetLayout{arity<K>, Order}.components();
       const auto local = formula;  // the stores below cannot alias a copy
-      for (std::size_t i = 0; i < count; i += W) {
+      std::size_t i = 0;
+      // A value alone is one long chain, so two registers take turns.
+      if constexpr (Order == 0 && std::same_as<Member, LogDensity>) {
+        using P = Pack<W, 2>;
+        for (; i + P::size <= count; i += P::size) P(local(P::load(in + i))).store(out + i);
+      }
+      for (; i < count; i += W) {
         const auto result = local(Pack<W>::load(in + i));
         HAWKES_UNROLL
         for (std::size_t c = 0; c < components; ++c) {

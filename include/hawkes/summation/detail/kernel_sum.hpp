@@ -14,6 +14,7 @@
 #include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/summation/detail/all_pairs.hpp"
 #include "hawkes/summation/detail/device_sum.hpp"
+#include "hawkes/summation/detail/far_field.hpp"
 #include "hawkes/summation/detail/joined.hpp"
 #include "hawkes/summation/detail/methods.hpp"
 #include "hawkes/summation/detail/neighbours.hpp"
@@ -25,6 +26,20 @@ struct SumSettings {
   double tolerance = 0;
   Summation summation = Summation::automatic;
   Executor executor;
+
+  /// Below this tolerance, the rounding of the linear methods is no longer small beside it.
+  [[nodiscard]] bool allow_linear() const { return summation != Summation::neighbours && tolerance >= 1e-12; }
+
+  /// Whether a search should run on far-field sums, though they were not asked for. They have about 800 terms for each
+  /// event, and their lists must be paid for.
+  [[nodiscard]] bool worth_far_field(double pairs, std::size_t events) const {
+    const bool free = summation == Summation::automatic || summation == Summation::exact;
+    return free && tolerance > 0 && pairs > 2000 * static_cast<double>(events);
+  }
+
+  /// Whether it should then end on exact ones. This many take about a minute on two cores; the limit is not a time,
+  /// since results must not depend on the machine.
+  [[nodiscard]] bool affords(double pairs) const { return summation == Summation::exact || pairs <= 2e9; }
 };
 
 struct SumReport {
@@ -32,8 +47,8 @@ struct SumReport {
   bool used_floor = false;  ///< If not, the same sums serve under any floor.
 };
 
-/// Every choice depends only on the points and the arguments, never on earlier calls, so equal arguments give equal
-/// bits.
+/// Except in the far field, every choice depends only on the points and the arguments, never on earlier calls, so equal
+/// arguments give equal bits.
 class KernelSum {
  public:
   /// The two sets have the same sequences, and may be one object, as for a likelihood. Only then are devices used.
@@ -43,8 +58,7 @@ class KernelSum {
       : sources_(std::move(sources)),
         targets_(std::move(targets)),
         kernel_(std::move(kernel)),
-        linear_(settings.summation == Summation::automatic && settings.tolerance >= least_linear_tolerance ? linear
-                                                                                                           : nullptr),
+        linear_(settings.allow_linear() ? linear : nullptr),
         weights_(std::move(weights)),
         settings_(settings),
         joined_(sources_ == targets_
@@ -52,13 +66,21 @@ class KernelSum {
                     : std::make_unique<Joined>(*sources_, weights_, *targets_, static_cast<bool>(kernel_.space))),
         extent_(all_points()) {
     for (const Segment& segment : sources_->segments) longest_sequence_ = std::max(longest_sequence_, segment.size());
+    if (settings.summation != Summation::far_field || kernel_.far_field == nullptr || is_exact()) return;
+    Executor executor = settings.executor;
+    if (joined_) executor.devices = {};
+    far_ = kernel_.far_field(*sources_, *targets_, kernel_, executor);
   }
 
   [[nodiscard]] const Points& sources() const { return *sources_; }
   [[nodiscard]] const PairKernel& kernel() const { return kernel_; }
   [[nodiscard]] const SumSettings& settings() const { return settings_; }
 
-  /// One sum for each target. Each sum S is within tolerance · (floor + S) of the sum over all pairs.
+  /// Null unless it was asked for, and suits the kernel.
+  [[nodiscard]] FarField* far_field() const { return far_.get(); }
+
+  /// One sum for each target. Outside the far field, each sum S is within tolerance · (floor + S) of the sum over all
+  /// pairs.
   SumReport sum(Values values, const Request& request, double floor, JetArrays& out, Values tilts = {}) {
     return sum(BlockSum(kernel_, values, request, settings_.executor.instructions, tilts), values, request, floor, out);
   }
@@ -68,7 +90,9 @@ class KernelSum {
     const Executor& executor = settings_.executor;
     const std::size_t size = targets_->size;
     out.reset(block.layout(), size);
-    const bool exact = settings_.tolerance == 0 || longest_sequence_ <= few_sources || all_points().longest_lag == 0;
+    if (far_ && request.kind != Request::parents && far_->sum({values, block.tilts(), floor}, request, out))
+      return {{{executor.devices && !joined_ ? "device far-field" : "far-field", size}}, true};
+    const bool exact = is_exact();
     const bool all_pairs = exact || !TailBounds::available(kernel_);
     JetArrays by_point;
     const Vector tilts = joined_ ? joined_->by_point(block.tilts()) : Vector{};
@@ -109,12 +133,14 @@ class KernelSum {
   }
 
  private:
-  /// Below this, the rounding of the linear methods is no longer small beside the tolerance.
-  static constexpr double least_linear_tolerance = 1e-12;
   /// In a sequence this short, all its pairs cost less than choosing among them.
   static constexpr std::size_t few_sources = 32;
 
   [[nodiscard]] const Points& all_points() const { return joined_ ? joined_->points : *sources_; }
+
+  [[nodiscard]] bool is_exact() const {
+    return settings_.tolerance == 0 || longest_sequence_ <= few_sources || all_points().longest_lag == 0;
+  }
 
   /// Leaves `out` and `call.done` by target.
   const char* sum_linear(SumCall& call, JetArrays& out) {
@@ -184,6 +210,7 @@ class KernelSum {
   std::shared_ptr<void> index_;  ///< The linear method's own.
   std::unique_ptr<DeviceSum> on_devices_;
   IndexCache<PlaceTree, TreeShape> trees_;
+  std::unique_ptr<FarField> far_;
 };
 
 }  // namespace hawkes::detail

@@ -5,12 +5,22 @@
 #include <concepts>
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <optional>
 
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/summation/detail/factor.hpp"
 
 namespace hawkes::detail {
+
+class FarField;
+struct Executor;
+struct PairKernel;
+struct Points;
+
+/// The points must outlive the result.
+using FarFieldMaker = std::unique_ptr<FarField> (*)(const Points& sources, const Points& targets, const PairKernel&,
+                                                    const Executor&);
 
 /// Which events count as sources for an event at time t.
 enum class Sides { earlier, other_times, all };
@@ -57,13 +67,16 @@ struct PairKernel {
   std::function<ValueLoop(Values, InstructionSet)> value_loop = {};  ///< Ignores marks. It may be empty.
   /// Each sum is given the logarithm of one more weight for each source, which has no derivatives.
   bool tilted = false;
+  FarFieldMaker far_field = nullptr;  ///< Null for a kernel that it does not suit.
 
   [[nodiscard]] std::size_t size() const {
     return time.size + space.size + (productivity ? 1 : 0) + (spread_of ? 1 : 0);
   }
   /// The kernel integrated over the plane. Its parameters are those of `time`, then the productivity.
   [[nodiscard]] PairKernel in_time_alone() const {
-    return space ? PairKernel{time, {}, sides, productivity, {}, weighted, {}, tilted} : *this;
+    return space
+               ? PairKernel{time, {}, sides, productivity, {}, weighted, {}, tilted, time.mixture ? nullptr : far_field}
+               : *this;
   }
 
   [[nodiscard]] bool marked() const { return productivity || spread_of || weighted; }

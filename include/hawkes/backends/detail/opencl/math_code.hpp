@@ -1,4 +1,4 @@
-// exp and log in OpenCL C, with the polynomials of numeric/pack_math.hpp. PoCL's own take three times as long.
+// exp and log in OpenCL C, with the polynomials of numeric/detail/pack_math.hpp. PoCL's own take three times as long.
 #pragma once
 
 #include <string_view>

@@ -1,20 +1,18 @@
-// A sum shared among devices by their measured speed.
+// A sum on several devices.
 #pragma once
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <cstddef>
-#include <exception>
 #include <memory>
-#include <mutex>
 #include <span>
 #include <string>
-#include <thread>
 #include <utility>
 #include <vector>
 
+#include "hawkes/backends/detail/opencl/list_worker.hpp"
 #include "hawkes/backends/detail/opencl/pair_code.hpp"
+#include "hawkes/backends/detail/opencl/tile_sharing.hpp"
 #include "hawkes/backends/detail/opencl/worker.hpp"
 
 namespace hawkes::detail::cl {
@@ -22,13 +20,12 @@ namespace hawkes::detail::cl {
 class PoolSum final : public DeviceSum {
  public:
   PoolSum(const PairKernel& kernel, const std::vector<Placement>& placements)
-      : kernel_(kernel), geometry_(placements[0].geometry) {
-    for (const Placement& placement : placements) workers_.emplace_back(placement);
-  }
+      : kernel_(kernel), placements_(placements), geometry_(placements[0].geometry) {}
 
   /// The lists are made before any sum is known. Under a floor of about 0 they assume that every sum reaches a
   /// thousandth of the kernel's peak, and tiles in which one falls short are done again under what was found.
   void sum(const DeviceCall& call, const Executor& executor, JetArrays& out) override {
+    while (workers_.size() < placements_.size()) workers_.emplace_back(placements_[workers_.size()]);
     const double peak = call.bounds != nullptr ? call.bounds->peak() : 1;
     // Floats have a narrow range, so their weights are relative to the peak.
     unit_ = geometry_.mixed && std::isnormal(peak) ? peak : 1;
@@ -57,76 +54,42 @@ class PoolSum final : public DeviceSum {
     if (executor.team.size > 1) executor.team.merge(out[0], out.bytes());
   }
 
- private:
-  /// Far below the two seconds after which a display driver resets its device.
-  static constexpr double launch_seconds = 0.05;
+  void sum(const ListCall& call, JetArrays& out) override {
+    while (list_workers_.size() < placements_.size()) list_workers_.emplace_back(placements_[list_workers_.size()]);
+    std::vector<Index> order;
+    std::vector<TargetTile> tiles;
+    for (const PackLists& group : call.groups) {
+      for (std::size_t k = 0; k < group.targets.size(); ++k) {
+        if (order.size() % ListWorker::tile_size == 0) tiles.push_back({static_cast<Index>(order.size())});
+        order.push_back(group.targets[k]);
+        ++tiles.back().count;
+        tiles.back().sources += group.of(k).size() / lanes;
+      }
+    }
+    unit_ = geometry_.mixed ? call.typical : 1;
+    const Recording pair = record_pair(kernel_, call.values, call.request, std::log(unit_));
+    for (ListWorker& worker : list_workers_) worker.prepare(call, order, kernel_, pair, out.layout().components());
+    TileSharing<ListWorker>(list_workers_, [&](ListWorker& worker, std::span<const TargetTile> taken) {
+      worker.launch(taken, order, unit_, out);
+    }).run(tiles);
+  }
 
-  /// Each device has a thread, which takes the next tiles whenever it is free.
+ private:
   void run(const DeviceCall& call, std::vector<TargetTile>& tiles, const Executor& executor, JetArrays& out) {
     executor.for_ranges(tiles.size(), 128, [&](std::size_t begin, std::size_t end) {
       for (std::size_t k = begin; k < end; ++k) list_sources(call, kernel_.sides, tiles[k]);
     });
-    waiting_ = tiles;
-    work_left_ = 0;
-    for (const TargetTile& tile : tiles) work_left_ += work_of(tile);
-    std::vector<std::exception_ptr> errors(workers_.size());
-    const auto serve = [&](std::size_t k) {
-      try {
-        while (launch_next(workers_[k], call, out)) {
-        }
-      } catch (...) {
-        errors[k] = std::current_exception();
-        const std::scoped_lock lock(mutex_);
-        waiting_ = {};
-      }
-    };
-    {
-      std::vector<std::jthread> threads;
-      for (std::size_t k = 1; k < workers_.size(); ++k) threads.emplace_back(serve, k);
-      serve(0);
-    }
-    for (const std::exception_ptr& error : errors) {
-      if (error) std::rethrow_exception(error);
-    }
-  }
-
-  /// In sources, with something for the tile itself.
-  static double work_of(const TargetTile& tile) { return static_cast<double>(tile.sources) + 16; }
-
-  /// Takes what fits in a launch, and no more than the device's share of what is left, so that all end together.
-  bool launch_next(Worker& worker, const DeviceCall& call, JetArrays& out) {
-    std::span<const TargetTile> taken;
-    double work = 0;
-    {
-      const std::scoped_lock lock(mutex_);
-      double all_speeds = 0;
-      for (const Worker& other : workers_) all_speeds += other.speed;
-      const double wanted = worker.speed * std::clamp(work_left_ / all_speeds, launch_seconds / 25, launch_seconds);
-      std::size_t count = 0;
-      while (count < std::min(waiting_.size(), worker.most_tiles()) && work < wanted)
-        work += work_of(waiting_[count++]);
-      taken = waiting_.first(count);
-      waiting_ = waiting_.subspan(count);
-      work_left_ -= work;
-    }
-    if (taken.empty()) return false;
-    const auto start = std::chrono::steady_clock::now();
-    worker.launch(taken, call.tree, unit_, out);
-    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    // A short launch is mostly latency, so it can raise the estimate but not lower it.
-    const std::scoped_lock lock(mutex_);
-    const double measured = work / std::max(seconds, 1e-6);
-    if (measured > worker.speed || seconds > launch_seconds / 10) worker.speed = std::max(measured, worker.speed / 4);
-    return true;
+    TileSharing<Worker>(workers_, [&](Worker& worker, std::span<const TargetTile> taken) {
+      worker.launch(taken, call.tree, unit_, out);
+    }).run(tiles);
   }
 
   const PairKernel& kernel_;
+  std::vector<Placement> placements_;
   Geometry geometry_;
   std::vector<Worker> workers_;
+  std::vector<ListWorker> list_workers_;
   double unit_ = 1;
-  std::mutex mutex_;
-  std::span<const TargetTile> waiting_;
-  double work_left_ = 0;
 };
 
 class Pool final : public Devices {

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "hawkes/backends/detail/opencl/list_code.hpp"
 #include "hawkes/backends/detail/opencl/math_code.hpp"
 #include "hawkes/backends/detail/opencl/pair_code.hpp"
 
@@ -164,8 +165,8 @@ inline constexpr std::string_view program_tail = R"(
 }
 
 // Adds up the jobs of each tile, in order. There is a work-item for each tile, component and target.
-kernel void reduce_jobs(global const uint* restrict first_job, global const scalar* restrict partial,
-                        global scalar* restrict sums, const uint count) {
+kernel void reduce(global const uint* restrict first_job, global const scalar* restrict partial,
+                   global scalar* restrict sums, const uint count) {
   const uint entry = get_global_id(0), each = COMPONENTS * TILE;
   if (entry >= count) return;
   scalar total = 0;
@@ -176,13 +177,15 @@ kernel void reduce_jobs(global const uint* restrict first_job, global const scal
 }
 )";
 
+/// With `lists`, it is that of a far-field sum.
 inline std::string program_source(const PairKernel& kernel, const Recording& pair, std::size_t components,
-                                  const Geometry& geometry) {
+                                  const Geometry& geometry, bool lists) {
   const auto define = [](const char* name, std::size_t value) { return concat({"#define ", name, " ", value, "\n"}); };
   return concat({define("WIDTH", geometry.width), define("GROUP", geometry.group),
                  define("MIXED", geometry.mixed ? 1 : 0), define("COMPONENTS", components),
                  define("PLACES", kernel.space ? 1 : 0), define("MARKS", kernel.marked() ? 1 : 0),
                  define("TILTS", kernel.tilted ? 1 : 0), define("MIRRORED", kernel.sides != Sides::earlier ? 1 : 0),
-                 program_types, program_math, program_head, pair.code, program_tail});
+                 program_types, program_math, lists ? list_head : program_head, pair.code,
+                 lists ? list_tail : program_tail});
 }
 }  // namespace hawkes::detail::cl

@@ -1,0 +1,61 @@
+// The number of children of a typical parent, and what is wrong when it is too large.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/kernels/power_law.hpp"
+
+namespace hawkes::detail {
+
+/// The mean over the events of the expected number of children.
+inline double mean_branching_ratio(const Engine& engine, Values values) {
+  const Catalogue& catalogue = engine.catalogue();
+  const double ratio = engine.map().ratio(values);
+  if ((!engine.map().productivity && engine.map().effects.empty()) || catalogue.size == 0) return ratio;
+  Vector logs = engine.tilts(values);
+  logs.resize(catalogue.size);
+  if (engine.map().productivity) logs = plus(std::move(logs), values[*engine.map().productivity], catalogue.mark);
+  double total = 0;
+  for (const double log : logs) total += std::exp(log);
+  return ratio * total / static_cast<double>(catalogue.size);
+}
+
+/// The same where marks follow a law, and not their sample.
+inline double law_branching_ratio(const Engine& engine, Values values, const GutenbergRichter& law) {
+  const Vector tilts = engine.tilts(values);
+  double boost = tilts.empty() ? 1 : 0;
+  for (const double tilt : tilts) boost += std::exp(tilt) / static_cast<double>(tilts.size());
+  const double productivity = engine.map().productivity ? values[*engine.map().productivity] : 0;
+  return std::min(engine.map().ratio(values) * boost * law.mean_weight(productivity, engine.mark_reference()), 1e300);
+}
+
+inline void review_ratio(const Engine& engine, Values values, bool excited, std::vector<Warning>& warnings) {
+  const std::optional<GutenbergRichter>& law = engine.recipe().marks.law;
+  const double ratio = law ? law_branching_ratio(engine, values, *law) : mean_branching_ratio(engine, values);
+  // A trend's ratio counts children that would come long after the window.
+  if (!(ratio * (excited ? 1 : engine.lags(values).cdf(engine.catalogue().mean_window())) >= 1)) return;
+  const bool mean = engine.recipe().marks.productivity || !engine.map().effects.empty();
+  warn(warnings, "explosive",
+       {law ? concat({"with magnitudes up to ", law->upper, ", the"}) : "the", mean && !law ? " mean" : "",
+        " branching ratio is ", format_number(ratio, 4),
+        ", not below 1: the process is explosive, and describes a finite horizon only"});
+}
+
+/// A power law cannot fall more slowly than 1 / lag. Where the data does, its shape runs to 0 and its ratio to
+/// infinity.
+inline void review_tails(const Engine& engine, Values values, std::vector<Warning>& warnings) {
+  const double window = engine.catalogue().mean_window();
+  for (std::size_t t = 0; t < engine.map().triggers.size(); ++t) {
+    const ParameterMap::Trigger& trigger = engine.map().triggers[t];
+    if (engine.recipe().triggers[t].time_name == PowerLaw::name && values[trigger.ratio] > 0)
+      warn_if_endless(warnings, values[trigger.shape[0]], values[trigger.shape[1]], window);
+  }
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,76 @@
+// Searches on a target's approximation, where it has one, and finishes on the target itself.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "hawkes/optimize/detail/maxima.hpp"
+
+namespace hawkes::detail {
+
+/// Finds maxima from some starts, the best first.
+using MaximaFinder = std::vector<Ascent> (*)(Problem&, const std::vector<Vector>& starts, const FitOptions&);
+
+inline std::vector<Ascent> maxima_by_newton(Problem& problem, const std::vector<Vector>& starts,
+                                            const FitOptions& options) {
+  return find_maxima(problem, starts, options);
+}
+
+/// Goes on from where a search ended, on a function that has changed a little.
+inline void climb_again(Problem& problem, Search& search, FitOptions options) {
+  options.max_iterations -= std::min(options.max_iterations, search.path.size() - 1);
+  Search more = maximise(problem, search.best.at, options);
+  search.path.pop_back();
+  more.path.insert(more.path.begin(), search.path.begin(), search.path.end());
+  search = std::move(more);
+}
+
+/// Takes each maximum that may be the best to the top of the problem's own function, with any approximation in it
+/// fitted closely. `changed` says that they were found on another. The approximation is left at the best.
+inline std::vector<Ascent> refine(Problem& problem, std::vector<Ascent> maxima, const FitOptions& options,
+                                  bool changed) {
+  // A search lets the rates be off by some parts in a thousand, and their mean by a tenth of that.
+  const double margin = 10 + 1e-3 * static_cast<double>(problem.target().observations());
+  const double top = maxima[0].search.best.value;
+  bool any = false;
+  for (std::size_t m = maxima.size(); m-- > 0;) {
+    Search& search = maxima[m].search;
+    if (search.status == FitStatus::cancelled || search.best.value < top - margin) continue;
+    if (!problem.recentre(search.best.at, true) && !changed) continue;
+    any = true;
+    climb_again(problem, search, options);
+    if (search.status == FitStatus::cancelled) return {std::move(maxima[m])};
+  }
+  if (!any || maxima.size() == 1) return maxima;
+  maxima = rank_ascents(std::move(maxima));
+  if (problem.recentre(maxima[0].search.best.at, true)) climb_again(problem, maxima[0].search, options);
+  return maxima;
+}
+
+/// Calls `use` with the maxima and the problem that they are those of. That is the approximate one if its search was
+/// cut short, or if the target cannot afford to finish and `always_finish` is false.
+inline void search_and_finish(MaximaFinder find, Problem& problem, const std::vector<Vector>& starts,
+                              const FitOptions& options, bool always_finish,
+                              const std::function<void(Problem&, const std::vector<Ascent>&)>& use) {
+  std::vector<Ascent> maxima;
+  bool used = false;
+  const auto approximately = [&](const AnyTarget& cheap) {
+    Problem rough(problem, cheap);
+    FitOptions loose = options;
+    loose.least_gain = std::max(options.least_gain, 1e-3);  // it will be climbed again
+    maxima = find(rough, starts, loose);
+    const Search& best = maxima[0].search;
+    used = best.status == FitStatus::cancelled || best.status == FitStatus::collapsed ||
+           !(always_finish || problem.target().is_affordable(problem.values_at(best.best.at)));
+    if (used) use(rough, best.status == FitStatus::collapsed ? maxima : refine(rough, maxima, options, true));
+    problem.evaluations += rough.evaluations;
+  };
+  if (problem.size() > 0) problem.target().with_approximation(problem.values_at(starts[0]), approximately);
+  const bool searched = !maxima.empty();
+  if (!used) use(problem, refine(problem, searched ? maxima : find(problem, starts, options), options, searched));
+}
+
+}  // namespace hawkes::detail

@@ -1,0 +1,179 @@
+// The definitions behind summation/detail/far_field.hpp.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/summation/detail/all_pairs.hpp"
+#include "hawkes/summation/detail/device_sum.hpp"
+#include "hawkes/summation/detail/far/index.hpp"
+#include "hawkes/summation/detail/far_field.hpp"
+
+namespace hawkes::detail {
+
+class ListedFarField final : public FarField {
+ public:
+  ListedFarField(const Points& sources, const Points& targets, const PairKernel& kernel, const Executor& executor)
+      : sources_(sources),
+        targets_(targets),
+        kernel_(kernel),
+        of_packs_(kernel),
+        executor_(executor),
+        alone_(executor),
+        chosen_(evenly_spaced(targets.size, sample_size)),
+        sampled_(targets_among(targets, chosen_)) {
+    of_packs_.tilted = true;
+    alone_.team = {};
+  }
+
+  bool sum(const FarPoint& point, const Request& request, JetArrays& out) override {
+    // A derivative in a covariate's coefficient is the same point under other tilts.
+    const bool moved = !std::ranges::equal(point.values, last_values_) || point.floor != last_floor_;
+    if (!index_ || (moved && !held_ && !suits(point, on_its_own))) rebuild(point);
+    last_values_.assign(point.values.begin(), point.values.end());
+    last_floor_ = point.floor;
+    if (!ready_for(point)) return false;
+    if (executor_.team.size > 1) out.clear();
+    if (executor_.devices) {
+      if (!on_devices_) on_devices_ = executor_.devices->open(of_packs_);
+      on_devices_->sum(ListCall{index_->groups, index_->packs(), targets_, point.values, request, typical_, versions_},
+                       out);
+    } else {
+      sum_lists(index_->groups, index_->packs().data(), targets_,
+                BlockSum(of_packs_, point.values, request, executor_.instructions), executor_, out);
+    }
+    if (executor_.team.size > 1) executor_.team.merge(out[0], out.bytes());
+    return true;
+  }
+
+  bool hold(const FarPoint& point, bool closely) override {
+    held_ = true;
+    const bool was_used = index_ && index_->usable();
+    if (index_ && suits(point, closely ? at_a_maximum : in_a_search)) return false;
+    rebuild(point);
+    return was_used || index_->usable();
+  }
+
+  void release() override {
+    held_ = false;
+    last_values_.clear();
+  }
+
+  SampledErrors errors(const FarPoint& point) override {
+    if (!index_ || !ready_for(point)) return {};
+    return {chosen_, plus(listed(point), -1, exact(point))};
+  }
+
+ private:
+  /// A check of this many against all their sources costs a sixth of an evaluation of 100,000 events.
+  static constexpr std::size_t sample_size = 400;
+
+  /// When lists are made again. Drift is the rms change in the logarithms of the sampled rates.
+  struct Limits {
+    double drift;  ///< Since they were made. They may by then be far longer than they need to be.
+    double error;  ///< The rms error of the sampled rates; the worst may be ten times it.
+  };
+  static constexpr Limits on_its_own{0.7, 2e-4};
+  static constexpr Limits in_a_search{1.5, 3e-3};
+  /// Derivatives in the marks' effects lose accuracy before rates do.
+  static constexpr Limits at_a_maximum{0.05, 2e-4};
+  static constexpr double drift_between_checks = 0.03;
+
+  bool ready_for(const FarPoint& point) {
+    if (!index_->usable()) return false;
+    if (std::ranges::equal(point.tilts, tilts_)) return true;
+    tilts_.clear();
+    ++versions_.packs;
+    if (!index_->retilt(point.tilts, executor_)) return false;
+    tilts_.assign(point.tilts.begin(), point.tilts.end());
+    return true;
+  }
+
+  [[nodiscard]] Vector listed(const FarPoint& point) const {
+    JetArrays out;
+    out.reset({}, sampled_.size);
+    sum_lists(index_->sample, index_->packs().data(), sampled_,
+              BlockSum(of_packs_, point.values, {}, executor_.instructions), alone_, out);
+    return {out[0], out[0] + sampled_.size};
+  }
+
+  [[nodiscard]] Vector exact(const FarPoint& point) const {
+    return exact_sums(sources_, sampled_, kernel_, point.values, point.tilts, executor_);
+  }
+
+  /// The rms of the logarithms of the ratios, or a tenth of the worst.
+  static double apart(const Vector& a, const Vector& b, double floor) {
+    double squares = 0;
+    double worst = 0;
+    for (std::size_t k = 0; k < a.size(); ++k) {
+      const double log = a[k] != b[k] ? std::log((floor + a[k]) / (floor + b[k])) : 0;
+      squares += log * log / static_cast<double>(a.size());
+      worst = std::max(worst, std::abs(log));
+    }
+    return std::max(std::sqrt(squares), worst / 10);
+  }
+
+  bool suits(const FarPoint& point, const Limits& limits) {
+    if (!ready_for(point)) return false;
+    const Vector sums = listed(point);
+    if (!(apart(sums, made_.sums, made_.floor) <= limits.drift)) return false;
+    if (point.floor < checked_.floor || !(apart(sums, checked_.sums, point.floor) <= drift_between_checks))
+      checked_ = {sums, point.floor, apart(sums, exact(point), point.floor)};
+    // Lists that were no better when they were new would gain nothing.
+    return checked_.error <= std::max(limits.error, 1.5 * made_.error);
+  }
+
+  void rebuild(const FarPoint& point) {
+    index_.reset();
+    auto index = std::make_unique<FarIndex>(sources_, targets_, sampled_, kernel_, point.values, point.tilts,
+                                            point.floor, executor_);
+    index_ = std::move(index);
+    tilts_.assign(point.tilts.begin(), point.tilts.end());
+    ++versions_.lists, ++versions_.packs;
+    made_ = checked_ = {Vector(sampled_.size, infinity)};  // until they are measured, which may be interrupted
+    if (!index_->usable()) return;
+    const Vector sums = listed(point);
+    made_ = checked_ = {sums, point.floor, apart(sums, exact(point), point.floor)};
+    const double typical = sums.empty() ? 0 : quantile(sorted(sums), 0.75);
+    typical_ = std::isnormal(typical) ? typical : 1;
+  }
+
+  struct Check {
+    Vector sums;
+    double floor = 0;
+    double error = 0;
+  };
+
+  const Points& sources_;
+  const Points& targets_;
+  PairKernel kernel_;
+  PairKernel of_packs_;
+  Executor executor_;
+  Executor alone_;  ///< Without its team.
+  std::vector<Index> chosen_;
+  Points sampled_;
+  std::unique_ptr<FarIndex> index_;
+  std::unique_ptr<DeviceSum> on_devices_;
+  ListCall::Versions versions_;
+  Vector tilts_;  ///< That the packs have.
+  Vector last_values_;
+  double last_floor_ = 0;
+  double typical_ = 1;
+  Check made_;
+  Check checked_;
+  bool held_ = false;
+};
+
+HAWKES_API FarFieldMaker by_far_field() {
+  return [](const Points& sources, const Points& targets, const PairKernel& kernel,
+            const Executor& executor) -> std::unique_ptr<FarField> {
+    return std::make_unique<ListedFarField>(sources, targets, kernel, executor);
+  };
+}
+
+}  // namespace hawkes::detail

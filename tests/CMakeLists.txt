@@ -17,6 +17,9 @@ hawkes_group(hawkes_tests composed
   summation/targets_test.cpp engine/terms_test.cpp engine/products_test.cpp forecast/score_test.cpp
   forecast/families_test.cpp io/meaning_test.cpp core/boundary_test.cpp backgrounds/map_test.cpp engine/setting_test.cpp
   engine/confounding_test.cpp forecast/level_test.cpp io/setting_files_test.cpp)
+hawkes_group(hawkes_tests answers
+  numeric/gamma_test.cpp kernels/tapered_test.cpp summation/far_field_test.cpp core/magnitudes_test.cpp
+  forecast/quakes_test.cpp docs/quakes_page_test.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
                                                 HAWKES_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
@@ -45,7 +48,7 @@ endif()
 if(TARGET hawkes_command)
   hawkes_group(hawkes_tests others examples/command_test.cpp examples/flags_test.cpp examples/answers_test.cpp
                                    examples/families_command_test.cpp examples/regions_command_test.cpp
-                                   docs/api_command_test.cpp)
+                                   examples/quakes_command_test.cpp docs/api_command_test.cpp)
   add_dependencies(all_tests hawkes_command)
 else()
   message(STATUS "hawkes: the command's tests are left out, because it is not built")

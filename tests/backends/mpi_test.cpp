@@ -43,6 +43,10 @@ void compare_with_one_process(bool fail) {
   }
   require(Likelihood(model, crowd, mpi::Split{Serial{}}).plan(values).trigger[0].method == "lattice",
           "the lattice was among the methods");
+  const auto far_hessian = [&](const AnyBackend& backend) {
+    return Likelihood(model, crowd, backend, {.summation = Summation::far_field}).derivatives(values).hessian;
+  };
+  require(far_hessian(mpi::Split{Serial{}}) == far_hessian(Serial{}), "split far-field sums have the same Hessian");
 }
 
 void compare_settings() {

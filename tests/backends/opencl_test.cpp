@@ -6,6 +6,7 @@
 #include <hawkes/opencl.hpp>
 
 #include "log_normal.hpp"
+#include "support/quakes.hpp"
 #include "support/reference.hpp"
 #include "support/regions.hpp"
 
@@ -118,6 +119,59 @@ TEST_CASE("estimators and samplers run on devices, with the same bits on one and
   const SampleOptions options{.chains = 1, .draws = 50};
   CHECK(adaptive_metropolis(one, options).columns ==
         adaptive_metropolis(Likelihood(spatial_model, events, alike), options).columns);
+}
+
+TEST_CASE("far-field lists run on devices, in either precision, and are sent again when they change", "[opencl]") {
+  ModelChoice choice = quakes::etas();
+  choice.productivity = {{"north"}};
+  const AnyModel model = make_model(choice);
+  const Events plain = fault_events(900);
+  const Events events = plain.with_covariate({"north", copy_of(plain.y())});
+  const Parameters first = quakes::truth().with({{"productivity_north", 1e-3}});
+  const DeviceOptions mixed{Arithmetic::mixed};
+  for (const auto& [backend, error] : {std::pair<AnyBackend, double>{OpenCl{}, 1e-12},
+                                       {MultiDevice{{}, like_a_gpu}, 1e-12},
+                                       {OpenCl{0, mixed}, 3e-5}}) {
+    const Likelihood host(model, events, quake_sums(Summation::far_field));
+    const Likelihood device(model, events, backend, quake_sums(Summation::far_field));
+    for (const Parameters& values : {first, first.with({{"space_scale", 40}})}) {
+      CHECK(worst_difference(device.rates(values).intensity, host.rates(values).intensity) < error);
+      CHECK(relative_distance(device.derivatives(values).hessian, host.derivatives(values).hessian) < 10 * error);
+    }
+    CHECK(device.plan(first).trigger[0].method == "device far-field");
+  }
+}
+
+TEST_CASE("far-field lists on a device make no bad access", "[opencl][oclgrind]") {
+  const AnyModel model = make_model({.spatial = "power-law"});
+  const Events events = untidy_events(101);
+  const Parameters values = some_values(model.parameters());
+  const LikelihoodOptions far{.summation = Summation::far_field};
+  CHECK_THAT(Likelihood(model, events, OpenCl{0, like_a_gpu}, far)(values),
+             WithinRel(Likelihood(model, events, far)(values), 1e-12));
+}
+
+TEST_CASE("the incomplete gamma function and select run in device code", "[opencl]") {
+  // The gamma function of the lag at an order below 1 and one above, in place of a kernel's own logarithm.
+  const auto formula = [](const auto& lag) {
+    return math::log(math::upper_gamma(math::select(lag, 1.0, -0.3, 2.5), lag));
+  };
+  detail::PairKernel kernel;
+  kernel.time.trace = [&](detail::Values /*none*/, int /*order*/, const detail::Expression& lag) {
+    return std::vector{formula(lag)};
+  };
+  const std::vector<double> times{0, 0.01, 0.7, 3, 9};
+  const detail::Catalogue points(Events(times), {});
+  const detail::PlaceTree tree(points, {times.size(), 0});
+  const detail::Executor executor = executor_of(OpenCl{0, {.vector_width = 1}});
+  detail::JetArrays out;
+  out.reset({}, times.size());
+  executor.devices->open(kernel)->sum({tree, {}, {}, nullptr, {}, {}}, executor, out);
+  for (std::size_t i = 1; i < times.size(); ++i) {
+    double expected = 0;
+    for (std::size_t j = 0; j < i; ++j) expected += std::exp(formula(times[i] - times[j]));
+    CHECK_THAT(out[0][i], WithinRel(expected, 1e-12));
+  }
 }
 
 TEST_CASE("what cannot run on a device is an error that says why", "[opencl]") {

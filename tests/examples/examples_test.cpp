@@ -8,6 +8,7 @@
 #include <memory>
 #include <sstream>
 #include <string>
+#include <vector>
 
 #include "log_normal.hpp"
 #include "support/files.hpp"
@@ -46,6 +47,11 @@ namespace user_kernel {
 namespace maximum_likelihood {
 
 #include "maximum_likelihood.cpp"
+}
+
+namespace aftershocks {
+
+#include "aftershocks.cpp"
 }
 
 namespace em {
@@ -155,6 +161,16 @@ TEST_CASE("the examples with many types run", "[examples]") {
   CHECK_THAT(output_of(examples::nonlinear::main), has("converged"));
   CHECK_THAT(output_of(examples::neural::main), has("next event"));
   CHECK_THAT(output_of(examples::compare::main), has("neural") && !has("best: linear"));
+}
+
+TEST_CASE("the examples: an export gives chances of aftershocks, and catalogues", "[examples]") {
+  const Folder folder;
+  std::array<std::string, 3> words{"aftershocks", HAWKES_TESTS_DIR "/../examples/data/quakes.csv",
+                                   folder / "paths.csv"};
+  std::array arguments{words[0].data(), words[1].data(), words[2].data()};
+  CHECK_THAT(output_of([&] { return examples::aftershocks::main(3, arguments.data()); }),
+             has("complete from 2.5") && has("law_branching_ratio") && has("6 or more"));
+  CHECK_THAT(contents_of(folder / "paths.csv"), has(",0,1999,0\n"));
 }
 
 #ifdef HAWKES_HAS_GEOJSON

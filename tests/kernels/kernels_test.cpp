@@ -37,6 +37,8 @@ void check_distribution(const K& kernel, std::vector<double> values) {
 TEST_CASE("each kernel's density, distribution function, tail bound and sampler agree") {
   check_distribution(Exponential{}, {0.8});
   check_distribution(PowerLaw{}, {0.5, 1.3});
+  for (const double shape : {-1.0, -0.3, 0.0, 2.5}) check_distribution(TaperedOmori{}, {0.02, shape, 4});
+  check_distribution(TaperedOmori{}, {5, 0.4, 0.8});
   check_distribution(Weibull{}, {0.9, 0.7});
   check_distribution(Weibull{}, {0.9, 2.2});
   check_distribution(Uniform{}, {3.5});

@@ -40,17 +40,4 @@ struct PowerLaw {
   }
 };
 
-namespace detail {
-
-/// For a fitted PowerLaw that is far quicker than the window, and yet puts most children after it.
-inline void warn_if_endless(std::vector<Warning>& warnings, double scale, double shape, double window) {
-  if (!(scale < window / 30 && PowerLaw::cdf(scale, shape)(window) < 0.5) || has_warning(warnings, "endless-tail"))
-    return;
-  warn(warnings, "endless-tail",
-       {"the power law's time_shape is ", format_number(shape, 3),
-        ", so most of its children would come after the window and the branching ratio means little; Omori's exponent "
-        "is near 1 or below it, which needs --temporal tapered-omori"});
-}
-
-}  // namespace detail
 }  // namespace hawkes

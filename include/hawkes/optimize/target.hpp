@@ -49,6 +49,7 @@ namespace hawkes {
 ///                            `closely`, and keeps them until `release()`. Returns whether they changed
 ///   sum_error(values)        an optional SumError, for a target that is approximate
 ///   outside_errors(values)   standard errors that derived quantities have from something other than the parameters
+///   expectation(values, skip), exposures(values)  for EM, as LatentTarget says
 ///   fingerprint()            a digest of the data and model, for checkpoints
 template <class T>
 concept Target = requires(const T& target, std::span<const double> values) {

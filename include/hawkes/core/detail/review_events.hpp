@@ -90,7 +90,7 @@ inline void warn_if_below_precision(std::vector<Warning>& warnings, const Precis
     const Unit unit = parameters[k].unit;
     const double stated = unit == Unit::time ? precision.time : unit == Unit::length ? precision.place : 0;
     const double safe = std::max(1.0, (unit == Unit::time ? 0.3 : 0.4) * std::pow(static_cast<double>(events), 0.25));
-    if (!is_logged(parameters[k]) || !(values[k] < safe * stated)) continue;
+    if (stated == 0 || !is_logged(parameters[k]) || !(values[k] < safe * stated)) continue;
     const bool below = values[k] < stated;
     warn(warnings, "below-precision",
          {parameters[k].name, " is ", format_number(values[k], 3), below ? ", below" : ", close to",

@@ -3,13 +3,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstddef>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "hawkes/engine/detail/engine.hpp"
-#include "hawkes/kernels/power_law.hpp"
 
 namespace hawkes::detail {
 
@@ -45,17 +43,6 @@ inline void review_ratio(const Engine& engine, Values values, bool excited, std:
        {law ? concat({"with magnitudes up to ", law->upper, ", the"}) : "the", mean && !law ? " mean" : "",
         " branching ratio is ", format_number(ratio, 4),
         ", not below 1: the process is explosive, and describes a finite horizon only"});
-}
-
-/// A power law cannot fall more slowly than 1 / lag. Where the data does, its shape runs to 0 and its ratio to
-/// infinity.
-inline void review_tails(const Engine& engine, Values values, std::vector<Warning>& warnings) {
-  const double window = engine.catalogue().mean_window();
-  for (std::size_t t = 0; t < engine.map().triggers.size(); ++t) {
-    const ParameterMap::Trigger& trigger = engine.map().triggers[t];
-    if (engine.recipe().triggers[t].time_name == PowerLaw::name && values[trigger.ratio] > 0)
-      warn_if_endless(warnings, values[trigger.shape[0]], values[trigger.shape[1]], window);
-  }
 }
 
 }  // namespace hawkes::detail

@@ -259,7 +259,12 @@ inline std::vector<Warning> review_estimate(Engine& engine, Values values) {
                             std::span(engine.map().all).subspan(first), values.subspan(first));
   }
   review_ratio(engine, values, excited, warnings);
-  if (excited) review_tails(engine, values, warnings);
+  for (std::size_t t = 0; t < engine.map().triggers.size() && excited; ++t) {
+    const std::size_t ratio = engine.map().triggers[t].ratio;
+    if (values[ratio] > 0)
+      engine.recipe().triggers[t].lags.warn_if_endless(warnings, values.subspan(ratio + 1),
+                                                       engine.catalogue().mean_window());
+  }
   return warnings;
 }
 

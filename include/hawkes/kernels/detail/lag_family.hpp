@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "hawkes/kernels/detail/distribution.hpp"
+#include "hawkes/kernels/power_law.hpp"
 
 namespace hawkes::detail {
 
@@ -60,6 +61,8 @@ struct LagFamily {
   bool jumps = false;                 ///< Whether a likelihood jumps as its scales change.
   std::optional<std::size_t> cutoff;  ///< The duration that ends a long tail. It does not count as a scale.
 
+  bool power_law = false;  ///< Whether it is PowerLaw, whose exponent cannot go below 1.
+
   LagFamily() = default;
 
   template <class T>
@@ -67,7 +70,8 @@ struct LagFamily {
       : at([kernel](std::span<const double> values) { return make_distribution(kernel, values.data()); }),
         delayed(!Decreasing<T>),
         recursive(Has<T, AsExponentials, double, LagRange>),
-        jumps(Jumping<T>) {
+        jumps(Jumping<T>),
+        power_law(std::same_as<T, PowerLaw>) {
     for (const Parameter& parameter : kernel.parameters()) parameters.push_back(parameter);
     if constexpr (requires { T::cutoff; }) cutoff = T::cutoff;
   }
@@ -108,6 +112,18 @@ struct LagFamily {
       if (free[k] && k == cutoff && !factors.empty()) variants.emplace_back(values)[k] /= 100;
     }
     return variants;
+  }
+
+  /// For an estimate of a power law that is far quicker than the window, and yet puts most children after it. Where
+  /// lags fall more slowly than 1 / lag, its shape runs to 0 and its ratio to infinity.
+  void warn_if_endless(std::vector<Warning>& warnings, Values values, double window) const {
+    if (!power_law || !(values[0] < window / 30 && at(values).cdf(window) < 0.5) ||
+        has_warning(warnings, "endless-tail"))
+      return;
+    warn(warnings, "endless-tail",
+         {"the power law's time_shape is ", format_number(values[1], 3),
+          ", so most of its children would come after the window and the branching ratio means little; Omori's "
+          "exponent is near 1 or below it, which needs --temporal tapered-omori"});
   }
 
   /// The member that comes nearest to a median and a spread.

@@ -42,6 +42,7 @@ inline std::vector<Warning> review_types(const Events& events, const TypedCatalo
   }
   warn_if_coarse(warnings, events, find_time_step(catalogue), excited ? lags.median : infinity);
   if (excited) warn_if_below_precision(warnings, events.precision(), catalogue.scored, family.parameters, kernel);
+  if (excited) family.warn_if_endless(warnings, kernel, catalogue.mean_window());
   return warnings;
 }
 

@@ -14,14 +14,22 @@ namespace hawkes::detail {
 /// Finds maxima from some starts, the best first.
 using MaximaFinder = std::vector<Ascent> (*)(Problem&, const std::vector<Vector>& starts, const FitOptions&);
 
+/// Only a costly target is approximated, and there the last steps to a maximum are not taken twice.
 inline std::vector<Ascent> maxima_by_newton(Problem& problem, const std::vector<Vector>& starts,
                                             const FitOptions& options) {
-  return find_maxima(problem, starts, options);
+  std::vector<Expansion> known;
+  return find_maxima(problem, starts, options, [&](const Vector& start) {
+    Search search = maximise(problem, start, options, known);
+    if (problem.approximate && search.status == FitStatus::converged) known.push_back(search.best);
+    return search;
+  });
 }
 
 /// Goes on from where a search ended, on a function that has changed a little.
 inline void climb_again(Problem& problem, Search& search, FitOptions options) {
   options.max_iterations -= std::min(options.max_iterations, search.path.size() - 1);
+  if (const ProgressCallback progress = options.progress; progress && !problem.approximate)
+    options.progress = [progress](const Progress& step) { return progress({"finishing on exact sums", step.done, 0}); };
   Search more = maximise(problem, search.best.at, options);
   search.path.pop_back();
   more.path.insert(more.path.begin(), search.path.begin(), search.path.end());
@@ -33,12 +41,14 @@ inline void climb_again(Problem& problem, Search& search, FitOptions options) {
 inline std::vector<Ascent> refine(Problem& problem, std::vector<Ascent> maxima, const FitOptions& options,
                                   bool changed) {
   // A search lets the rates be off by some parts in a thousand, and their mean by a tenth of that.
-  const double margin = 10 + 1e-3 * static_cast<double>(problem.target().observations());
+  const double margin = 10 + 3e-4 * static_cast<double>(problem.target().observations());
   const double top = maxima[0].search.best.value;
   bool any = false;
   for (std::size_t m = maxima.size(); m-- > 0;) {
     Search& search = maxima[m].search;
-    if (search.status == FitStatus::cancelled || search.best.value < top - margin) continue;
+    if (search.status == FitStatus::cancelled || search.status == FitStatus::collapsed ||
+        search.best.value < top - margin)
+      continue;
     if (!problem.recentre(search.best.at, true) && !changed) continue;
     any = true;
     climb_again(problem, search, options);
@@ -59,13 +69,11 @@ inline void search_and_finish(MaximaFinder find, Problem& problem, const std::ve
   bool used = false;
   const auto approximately = [&](const AnyTarget& cheap) {
     Problem rough(problem, cheap);
-    FitOptions loose = options;
-    loose.least_gain = std::max(options.least_gain, 1e-3);  // it will be climbed again
-    maxima = find(rough, starts, loose);
+    maxima = refine(rough, find(rough, starts, options), options, false);
     const Search& best = maxima[0].search;
     used = best.status == FitStatus::cancelled || best.status == FitStatus::collapsed ||
            !(always_finish || problem.target().is_affordable(problem.values_at(best.best.at)));
-    if (used) use(rough, best.status == FitStatus::collapsed ? maxima : refine(rough, maxima, options, true));
+    if (used) use(rough, maxima);
     problem.evaluations += rough.evaluations;
   };
   if (problem.size() > 0) problem.target().with_approximation(problem.values_at(starts[0]), approximately);

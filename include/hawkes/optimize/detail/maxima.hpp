@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <exception>
 #include <functional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -15,14 +16,15 @@
 
 namespace hawkes::detail {
 
-inline Search maximise(Problem& problem, const Vector& start, const FitOptions& options) {
+inline Search maximise(Problem& problem, const Vector& start, const FitOptions& options,
+                       std::span<const Expansion> known = {}) {
   check_options(options);
   const bool second_order = options.optimizer == Optimizer::automatic ? problem.size() <= most_for_newton
                                                                       : options.optimizer == Optimizer::newton;
   problem.recentre(start, false);
   Expansion first = problem.expand(start, second_order ? 2 : 1);
   if (first.value == impossible) problem.refuse_start(start);
-  return second_order ? newton(problem, std::move(first), options) : lbfgs(problem, std::move(first), options);
+  return second_order ? newton(problem, std::move(first), options, known) : lbfgs(problem, std::move(first), options);
 }
 
 struct Ascent {

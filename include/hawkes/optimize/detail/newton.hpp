@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <span>
 #include <string_view>
 #include <utility>
 
@@ -38,12 +39,27 @@ struct Search {
 
 inline void check_options(const FitOptions& options) { require_positive("least_gain", options.least_gain); }
 
-/// `start` has its curvature.
-inline Search newton(Objective& objective, Expansion start, const FitOptions& options) {
+/// Whether Newton's step from a point would take it most of the way to a known maximum.
+inline bool leads_to(const Expansion& point, const Expansion& top) {
+  if (top.curvature.size != point.at.size() || point.value > top.value) return false;
+  const Step step = trusted_step(point.curvature, point.gradient, 2.5);
+  const Vector before = plus(point.at, -1, top.at);
+  const Vector after = plus(before, 1, step.move);
+  return !step.damped && dot(after, top.curvature.times(after)) < 0.1 * dot(before, top.curvature.times(before));
+}
+
+/// `start` has its curvature. A search that is on its way to one of the `known` maxima ends with that one.
+inline Search newton(Objective& objective, Expansion start, const FitOptions& options,
+                     std::span<const Expansion> known = {}) {
   Search search{std::move(start)};
   search.path = {search.best.value};
   TrustRegion region(options.least_gain, objective.units());
   while (search.may_continue(objective, options, "Newton")) {
+    for (const Expansion& top : known) {
+      if (!leads_to(search.best, top)) continue;
+      search.path.push_back(top.value);
+      return {top, FitStatus::converged, std::move(search.path)};
+    }
     const auto expand = [&](const Vector& at) { return objective.expand(at, 2); };
     search.follow(objective, expand);
     const auto outcome = region.advance(expand, search.best);

@@ -65,6 +65,7 @@ class Problem final : public Objective {
   [[nodiscard]] bool has_prior() const { return !normals_.empty(); }
   [[nodiscard]] bool below_limit(std::size_t k, double at) const { return at < limits_[k]; }
   std::size_t evaluations = 0;  ///< Calls of the target, with or without derivatives.
+  bool approximate = false;     ///< Whether the target has been seen to adapt itself to the search.
 
   /// All the target's values.
   [[nodiscard]] Vector values_at(std::span<const double> at) const {
@@ -144,7 +145,9 @@ class Problem final : public Objective {
   }
 
   bool recentre(const Vector& at, bool closely) override {
-    return in_range(at) && target_.hold(values_at(at), closely);
+    const bool changed = in_range(at) && target_.hold(values_at(at), closely);
+    approximate = approximate || changed;
+    return changed;
   }
 
   [[nodiscard]] bool escaped(const Vector& at) const override { return !collapsed(at).empty(); }

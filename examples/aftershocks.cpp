@@ -1,5 +1,6 @@
 // From a USGS export to the chance of large aftershocks in the coming week, and to catalogues for pyCSEP.
 //   aftershocks examples/data/quakes.csv catalogues.csv
+#include <algorithm>
 #include <cstddef>
 #include <hawkes/hawkes.hpp>
 #include <iostream>
@@ -25,11 +26,15 @@ int main(int argc, char** argv) try {
                            hawkes::TaperedOmori{},
                            hawkes::SpatialPowerLaw{},
                            {.productivity = true, .spread = true, .law = magnitudes.law}};
-  const hawkes::Fitted fitted = hawkes::fit(etas, magnitudes.law.select(all), {.intervals = hawkes::Intervals::wald});
+  // Smaller events show that a time was watched.
+  const auto [first, last] = std::ranges::minmax(all.time());
+  const hawkes::Fitted fitted =
+      hawkes::fit(etas, magnitudes.law.select(all), {.window = {first, last}, .intervals = hawkes::Intervals::wald});
 
   hawkes::CatalogueWriter catalogues(argv[2]);
   const hawkes::Forecast week = hawkes::forecast(
-      fitted, {.horizon = 7,
+      fitted, {.origin = last,
+               .horizon = 7,
                .paths = 2000,
                .magnitudes = {4, 5, 6},
                .each_path = [&](std::size_t /*number*/, const hawkes::Events& path) { catalogues.add(path); }});

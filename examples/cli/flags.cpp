@@ -86,7 +86,8 @@ void add_setting(Flags& flags, Arguments& a) {
 void add_magnitudes(Flags& flags, Arguments& a) {
   flags.heading("Magnitudes (any of these gives the marks a Gutenberg-Richter law)")
       .value("--min-magnitude", "M", a.min_magnitude,
-             "Leave out smaller events; auto is where the catalogue is complete [the least]")
+             "Leave out smaller events; auto is where the catalogue is complete [auto, or for a model the least if "
+             "that is complete]")
       .value("--max-magnitude", "M", a.max_magnitude, "The law's upper limit [10]")
       .value("--magnitude-bin", "W", a.magnitude_bin, "The step that they are rounded to, or 0 [found from them]")
       .value("--b-value", "B", a.b_value, "[estimated]");

@@ -34,6 +34,7 @@ Input::Input(const Arguments& given)
   choose_marks();
   read();
   if (typed()) refuse_what_types_lack();
+  options.window = make_window(arguments, data.axis);
   choose_magnitudes();
   choose_setting(arguments, data, values, choice);
   if (!arguments.file.empty() && !arguments.resample_every)
@@ -42,7 +43,6 @@ Input::Input(const Arguments& given)
   if (!arguments.grid.empty() && !has_factor(choice.background, hawkes::policy_names().gridded))
     throw hawkes::InvalidInput("--grid needs --background grid");
 
-  options.window = make_window(arguments, data.axis);
   // A simulation has no events of its own to take it from.
   if (arguments.command == "simulate" && (!data.events.empty() || arguments.mark_rate))
     choice.marks.reference = choice.marks.reference_for(data.events.marks());
@@ -152,12 +152,13 @@ void Input::choose_marks() {
 /// The law is that of the events that a fit would see.
 void Input::choose_magnitudes() {
   if (!wants_law(arguments) && !choice.marks.law) return;
-  hawkes::Window window = make_window(arguments, data.axis);
+  hawkes::Window window = options.window;
   for (const std::string* end : {&arguments.origin, &arguments.from}) {
     if (const auto time = parse_time(*end)) window.end = std::min(*time, window.end.value_or(*time));
   }
-  magnitudes = choose_law(arguments, choice.marks.law, window, choice.marks.reference, data);
+  magnitudes = choose_law(arguments, saved, window, choice.marks.reference, data);
   choice.marks.law = magnitudes->law;
+  if (arguments.command != "simulate") options.window = watched(options.window, recorded, data.events);
   recorded = data.events;
 }
 

@@ -50,7 +50,10 @@ hawkes::MagnitudeFit adjusted(const Arguments& a, hawkes::GutenbergRichter law) 
   if (!a.min_magnitude.empty() && options.threshold != law.threshold)
     throw hawkes::InvalidInput("the saved values are for magnitudes from " + show(law.threshold) +
                                ", which does not go with --min-magnitude " + a.min_magnitude);
-  if (a.b_value) law.b_value = *a.b_value, law.b_error = 0;
+  if (a.b_value) {
+    law.b_value = *a.b_value;
+    law.b_error = 0;
+  }
   law.bin = a.magnitude_bin.value_or(law.bin);
   law.upper = a.max_magnitude.value_or(law.upper);
   return {law};
@@ -63,12 +66,14 @@ bool wants_law(const Arguments& a) {
          !a.catalogues_out.empty();
 }
 
-hawkes::MagnitudeFit choose_law(const Arguments& a, const std::optional<hawkes::GutenbergRichter>& saved,
+hawkes::MagnitudeFit choose_law(const Arguments& a, const std::optional<hawkes::SavedModel>& model,
                                 const hawkes::Window& window, std::optional<double> reference,
                                 hawkes::CsvResult& data) {
   hawkes::MagnitudeOptions options = magnitude_options(a);
+  const std::optional<hawkes::GutenbergRichter> saved = model ? model->magnitudes : std::nullopt;
+  const bool keeps_values = model && a.command != "fit";
   hawkes::MagnitudeFit fit;
-  if (saved && a.command != "fit") {
+  if (saved && keeps_values) {
     fit = adjusted(a, *saved);
   } else if (a.file.empty()) {
     if (!options.b_value || (!options.threshold && !reference))
@@ -83,9 +88,16 @@ hawkes::MagnitudeFit choose_law(const Arguments& a, const std::optional<hawkes::
       options.upper = a.max_magnitude.value_or(saved->upper);
     }
     const auto all = data.events.marks();
-    if (!options.threshold && a.min_magnitude.empty() && !all.empty())
-      options.threshold = *std::min_element(all.begin(), all.end());
-    fit = hawkes::fit_magnitudes(magnitudes_in(data.events, window), options);
+    const std::vector<double> magnitudes = magnitudes_in(data.events, window);
+    if (!options.threshold && a.min_magnitude.empty() && !all.empty()) {
+      options.threshold = std::ranges::min(all);
+      const hawkes::MagnitudeFit trial =
+          hawkes::fit_magnitudes(magnitudes, {options.threshold, options.bin, 1, options.upper});
+      // Values that are given belong to all the events.
+      if (!trial.warnings.empty() && trial.completeness && !keeps_values && a.set.empty())
+        options.threshold = trial.completeness;
+    }
+    fit = hawkes::fit_magnitudes(magnitudes, options);
     const std::string line = to_table(fit);
     note(line.substr(0, line.size() - 1));
     warn(fit.warnings);
@@ -96,8 +108,19 @@ hawkes::MagnitudeFit choose_law(const Arguments& a, const std::optional<hawkes::
   if (fit.below > 0 && kept.empty())
     throw hawkes::InvalidInput("none of the " + std::to_string(fit.below) + " events has a magnitude of " +
                                show(fit.law.threshold) + " or more");
+  if (fit.below > 0 && keeps_values && !saved && !a.min_magnitude.empty())
+    throw hawkes::InvalidInput("the saved values are for events of every magnitude, but --min-magnitude " +
+                               a.min_magnitude + " leaves out " + std::to_string(fit.below) + "; fit again with it");
   if (fit.below > 0) keep_rows(kept, data);
   return fit;
+}
+
+hawkes::Window watched(hawkes::Window window, const hawkes::Events& all, const hawkes::Events& kept) {
+  if (kept.size() == all.size() || all.has_sequences()) return window;
+  const auto [first, last] = std::ranges::minmax(all.time());
+  if (!window.start && first < std::ranges::min(kept.time())) window.start = first;
+  if (!window.end && last > std::ranges::max(kept.time())) window.end = last;
+  return window;
 }
 
 Json to_json(const hawkes::GutenbergRichter& law) {

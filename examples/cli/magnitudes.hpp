@@ -13,10 +13,13 @@ namespace cli {
 /// Whether any flag asks for a law.
 bool wants_law(const Arguments& arguments);
 
-/// The law of the events in `window`, where neither the flags nor `saved` give it. Events below its threshold are taken
+/// The law of the events in `window`, where neither the flags nor `model` give it. Events below its threshold are taken
 /// out of `data`. Without a file, `reference` stands in for a threshold that is not given.
-hawkes::MagnitudeFit choose_law(const Arguments& arguments, const std::optional<hawkes::GutenbergRichter>& saved,
+hawkes::MagnitudeFit choose_law(const Arguments& arguments, const std::optional<hawkes::SavedModel>& model,
                                 const hawkes::Window& window, std::optional<double> reference, hawkes::CsvResult& data);
+
+/// Small events show that a time was watched, so the ends that `window` leaves open reach those of `all`.
+hawkes::Window watched(hawkes::Window window, const hawkes::Events& all, const hawkes::Events& kept);
 
 Json to_json(const hawkes::GutenbergRichter& law);
 

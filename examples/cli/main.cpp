@@ -4,6 +4,7 @@
 #include <exception>
 #include <filesystem>
 #include <new>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,17 @@
 
 namespace cli {
 namespace {
+
+/// A device such as /dev/null can take several.
+void refuse_shared(const std::vector<std::string>& outputs) {
+  std::set<std::filesystem::path> seen;
+  for (const std::string& path : outputs) {
+    std::error_code unknown;
+    if (std::filesystem::is_other(path, unknown)) continue;
+    const auto whole = std::filesystem::weakly_canonical(std::filesystem::absolute(path, unknown), unknown);
+    if (!unknown && !seen.insert(whole).second) throw hawkes::FileError("'" + path + "' is given for two outputs");
+  }
+}
 
 int run(const Arguments& a) {
   std::vector<std::string> outputs{a.out, a.save, a.per_event, a.cells_out, a.report, a.checkpoint, a.catalogues_out};
@@ -28,6 +40,7 @@ int run(const Arguments& a) {
     }
     hawkes::check_writable(*path);
   }
+  refuse_shared(outputs);
   if (a.command == "devices") return run_devices(a);
   if (a.command == "magnitudes") return run_magnitudes(a);
   if (a.command == "network") return run_network(a);

@@ -24,11 +24,10 @@ void note_slow_sums(const Input& input) {
   constexpr double finish = 2;
   const Arguments& a = input.arguments;
   const Run run = input.run();
-  const bool far = input.options.summation == hawkes::Summation::far_field;
+  const bool far = input.options.summation == hawkes::Summation::far_field && input.options.tolerance > 0;
   const bool parents = a.command == "fit" && !a.per_event.empty();
   // A device's speed is not known before it runs.
-  if (run.typed || a.backend == "opencl" || a.command == "simulate" || a.method == "moments" || (far && !parents))
-    return;
+  if (run.typed || a.backend == "opencl" || a.command == "simulate" || a.method == "moments") return;
   hawkes::LikelihoodOptions options = input.options;
   if (far) options.summation = hawkes::Summation::automatic;
   const hawkes::SumCost cost =
@@ -36,7 +35,8 @@ void note_slow_sums(const Input& input) {
   if (parents && cost.value_seconds > patience)
     note("note: --per-event finds parents by exact sums whatever --summation says, which will take over " +
          in_words(cost.value_seconds));
-  if (far) return;
+  const bool smooth = cost.far_pairs > cost.pairs / 2;
+  if (far && smooth) return;
 
   double values = a.command == "loglik" ? static_cast<double>(a.repeat) : a.command == "report" ? 1 : 0;
   if (run.samples)
@@ -54,10 +54,11 @@ void note_slow_sums(const Input& input) {
     note("note: ending a fit on exact sums would take about " + in_words(fit) +
          ", so it will end as with --summation far-field; --summation exact waits for them");
   if (((run.fits || run.backtests) && cost.ends_exactly) || run.samples) seconds += fit;
+  const std::string without = input.options.tolerance == 0 ? " without --tolerance 0" : "";
   if (seconds > patience)
     note("note: exact sums will take " + std::string(run.backtests ? "many times " : "about ") + in_words(seconds) +
-         "; --summation far-field" + (input.options.tolerance == 0 ? " without --tolerance 0" : "") +
-         " is far faster, with rates off by about 1e-4");
+         (smooth ? "; --summation far-field" + without + " is far faster, with rates off by about 1e-4"
+                 : "; the kernel is not smooth, so it has no far field"));
 }
 
 }  // namespace cli

@@ -79,13 +79,26 @@ TEST_CASE("completeness is found where small events are missed, and a lower thre
   CHECK(fit_magnitudes(seen, {.threshold = 1.95}).law.threshold == 2);
 }
 
+TEST_CASE("a first bin that a search cut in half is left out of b, and named") {
+  Random random(4);
+  std::vector<double> mixed = rounded_magnitudes(20000, 1.5, 0.1, 10, random);
+  for (const double m : rounded_magnitudes(20000, 1.5, 0.01, 10, random)) mixed.push_back(m);
+  CHECK(fit_magnitudes(mixed, {.threshold = 2}).warnings.empty());
+  std::erase_if(mixed, [](double m) { return m < 1.999; });
+  const MagnitudeFit found = fit_magnitudes(mixed, {.threshold = 2});
+  CHECK_THAT(found.law.b_value, within_errors(1.1, 3, found.law.b_error));
+  CHECK((found.law.threshold == 2 && found.completeness >= 2.1));
+  REQUIRE(found.warnings.size() == 1);
+  CHECK_THAT(found.warnings[0].message, has("partly filled"));
+}
+
 TEST_CASE("magnitudes that give no law are refused, with the reason") {
   const std::vector<double> few{2, 2.1, 2.3, 2, 3};
   CHECK_ERROR(InvalidInput, "cannot be told from these 5", fit_magnitudes(few));
-  CHECK_ERROR(InvalidInput, "the 0 magnitudes from 4 up", fit_magnitudes(few, {.threshold = 4}));
+  CHECK_ERROR(InvalidInput, "no magnitude from 4 up; the greatest is 3", fit_magnitudes(few, {.threshold = 4}));
   CHECK_ERROR(InvalidInput, "too alike", fit_magnitudes(std::vector<double>(99, 2), {.threshold = 2}));
-  CHECK_ERROR(InvalidInput, "magnitude of 3, above the upper limit of 2.5",
-              fit_magnitudes(few, {.threshold = 2, .upper = 2.5}));
+  CHECK_ERROR(InvalidInput, "magnitude of 3, above the upper limit of 2.2",
+              fit_magnitudes(few, {.threshold = 2, .upper = 2.2}));
   CHECK_ERROR(InvalidInput, "but is -1", fit_magnitudes(few, {.threshold = 2, .b_value = -1}));
   CHECK_ERROR(InvalidInput, "but is -0.1", fit_magnitudes(few, {.threshold = 2, .bin = -0.1}));
   CHECK_ERROR(InvalidInput, "but is nan", fit_magnitudes(few, {.threshold = not_a_number}));

@@ -37,6 +37,20 @@ TEST_CASE("the command goes from an export to chances by magnitude, by way of a 
   CHECK(shell.json("hawkes simulate --model etas.txt --region 0,9,0,9 --start 0 --end 900")["events"] > 0);
 }
 
+TEST_CASE("a threshold suits the catalogue and the saved values, and leaves the window whole", "[command]") {
+  const Shell shell;
+  const std::string in_time = std::string(usgs_export) + " --spatial none";
+  const std::string forecast = "hawkes forecast" + in_time + " --horizon 1 --paths 20 --magnitudes 5";
+  CHECK(shell.json(forecast)["magnitude_law"]["threshold"] == 2.5);
+  const auto all = shell.json("hawkes fit" + in_time + " --mark mag --save all.txt");
+  CHECK(shell.json(forecast + " --model all.txt")["magnitude_law"]["threshold"] < 2.3);
+  CHECK_THAT(shell.run(forecast + " --model all.txt --min-magnitude 3").errors, has("fit again with it"));
+  const auto large = shell.json("hawkes fit" + in_time + " --min-magnitude 3.5 --save large.txt");
+  CHECK((large.at("start") == all.at("start") && large.at("end") == all.at("end")));
+  CHECK_THAT(shell.run(forecast + " --model large.txt --max-magnitude 6").errors, has("has been a magnitude of 6.4"));
+  CHECK_THAT(shell.run(forecast + " --out same.csv --catalogues-out ./same.csv").errors, has("given for two outputs"));
+}
+
 TEST_CASE("the command reports the far field's error, and resumes a checkpoint on it", "[command]") {
   const Shell shell;
   const std::string far = " events.csv --spatial power-law --summation far-field";

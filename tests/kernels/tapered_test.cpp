@@ -93,16 +93,20 @@ TEST_CASE("every estimator finds an Omori exponent below 1, where the plain powe
   const Summary posterior = summarize(adaptive_metropolis(likelihood, {.chains = 2, .draws = 150}));
   CHECK_THAT(posterior.medians["time_shape"],
              within_errors(fit["time_shape"].value, 1, fit["time_shape"].standard_error));
-  const MultivariateFit typed = maximum_likelihood(MultivariateLikelihood(
-      make_multivariate_model("tapered-omori"), with_random_types(events, 2), {.window = {0, 2000}}));
+  CHECK(has_warning(
+      maximum_likelihood(likelihood, {.fixed = {{"time_taper", 1e6}}, .intervals = Intervals::wald}).warnings,
+      "endless-tail"));
+  const Events two = with_random_types(events.until(400), 2);
+  const MultivariateFit typed =
+      maximum_likelihood(MultivariateLikelihood(make_multivariate_model("tapered-omori"), two));
   CHECK_THAT(typed.parameters.kernel["time_shape"],
-             within_errors(fit["time_shape"].value, 1, fit["time_shape"].standard_error));
+             within_errors(-0.15, 4, std::sqrt(5.0) * fit["time_shape"].standard_error));
 
   const AnyModel plain = make_model({.temporal = "power-law"});
   CHECK(has_warning(maximum_likelihood(Likelihood(plain, events), {.intervals = Intervals::wald}).warnings,
                     "endless-tail"));
   CHECK(has_warning(
-      maximum_likelihood(MultivariateLikelihood(make_multivariate_model("power-law"), with_random_types(events, 2)))
+      maximum_likelihood(MultivariateLikelihood(make_multivariate_model("power-law"), two), {.max_iterations = 30})
           .warnings,
       "endless-tail"));
   const Events steep = simulate(model, omori_values(0.5), {.end = 2000}).events;

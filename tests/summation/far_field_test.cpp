@@ -1,6 +1,8 @@
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "log_normal.hpp"
@@ -32,6 +34,25 @@ void check_far_model(const AnyModel& model, const Events& events, const Paramete
   CHECK((found.gradient - expected.gradient).norm() < 1e-3 * static_cast<double>(events.size()));
   CHECK(relative_distance(found.hessian, expected.hessian) < 5e-3);
 }
+
+/// A heavy tail, and as much again in a narrow bump at a lag of 100.
+struct Echo {
+  static constexpr std::string_view name = "echo";
+  static auto parameters() { return std::array{Parameter{"width", Unit::time}}; }
+  template <Number T>
+  static auto log_density(const T& width) {
+    return [=](const auto& lag) {
+      const auto z = (lag - 100.0) / width;
+      return math::log(10.0 / ((lag + 20.0) * (lag + 20.0)) + 0.19947114 / width * math::exp(-0.5 * z * z));
+    };
+  }
+  template <Number T>
+  static auto cdf(const T& width) {
+    return [=](const auto& lag) {
+      return 0.5 * lag / (lag + 20.0) + 0.25 * math::erfc((100.0 - lag) / width * 0.70710678);
+    };
+  }
+};
 
 }  // namespace
 
@@ -111,6 +132,68 @@ TEST_CASE("far-field lists serve nearby values as one smooth function, and are m
   CHECK(!far.hold(wide, true));
   CHECK_THAT(far.derivatives(wide).value, WithinRel(held, 1e-13));
   far.release();
+}
+
+TEST_CASE("far-field lists are made again when only a coefficient moves") {
+  const Events plain = fault_events(1500);
+  Random random(1);
+  std::vector<double> z(plain.size());
+  for (double& each : z) each = random.normal();
+  const Events events = plain.with_covariate({"z", z});
+  ModelChoice choice = quakes::etas();
+  choice.productivity = terms_of(events, {"z"});
+  const Likelihood far(make_model(choice), events, quake_sums(Summation::far_field));
+  const Likelihood exact(make_model(choice), events, quake_sums(Summation::automatic));
+  for (const double coefficient : {0, 2, 4, -4}) {
+    Parameters values = quakes::truth(0.1);
+    values.set("productivity_z", coefficient);
+    INFO(coefficient);
+    check_far_rates(far, values, exact.rates(values).intensity);
+  }
+}
+
+TEST_CASE("far-field sums see a great event through a light tail, and a narrow bump") {
+  const Events plain = fault_events(2500);
+  std::vector<double> marks = copy_of(plain.marks());
+  marks[200] = quakes::law.threshold + 6;
+  const Events events = plain.with_marks(marks);
+  const auto check = [](const AnyModel& model, const Events& on, const Parameters& values) {
+    INFO(values);
+    check_far_rates(Likelihood(model, on, quake_sums(Summation::far_field)), values,
+                    Likelihood(model, on, quake_sums(Summation::automatic, 0)).rates(values).intensity);
+  };
+  for (const double shape : {3, 5, 50})
+    check(make_model(quakes::etas()), events,
+          quakes::truth(0.1).with({{"space_shape", shape}, {"space_scale", shape / 2}}));
+  for (const double width : {3.0, 1.0, 0.2})
+    check(Model{ConstantBackground{}, Echo{}}, events,
+          {{"background_rate", 0.1}, {"branching_ratio", 0.7}, {"width", width}});
+}
+
+TEST_CASE("far-field lists that cannot be made accurate give way to exact sums") {
+  // Whole days put many pairs on a spike that the kernel's table steps over.
+  const Events plain = fault_events(2500);
+  std::vector<double> days;
+  for (const double t : plain.time()) days.push_back(std::floor(t));
+  const Events events = plain.with_times(days);
+  const Model model{ConstantBackground{}, Echo{}};
+  const Parameters values{{"background_rate", 0.1}, {"branching_ratio", 0.7}, {"width", 1e-4}};
+  const SumError error =
+      errors_between(Likelihood(model, events, quake_sums(Summation::far_field)).rates(values).intensity,
+                     Likelihood(model, events, quake_sums(Summation::automatic, 0)).rates(values).intensity);
+  CHECK(error.worst < 5e-3);
+}
+
+TEST_CASE("the cost of exact sums follows the branching ratio, and says what the far field can take") {
+  const Events events = fault_events(2500);
+  const AnyModel steep = make_model({.temporal = "power-law", .spatial = "power-law"});
+  const Parameters values{{"time_scale", 0.01}, {"time_shape", 2}, {"space_scale", 0.01}, {"space_shape", 2}};
+  Parameters huge = values;
+  huge.set("branching_ratio", 1e10);
+  const SumCost cost = exact_cost(steep, events, huge);
+  CHECK(cost.pairs > 2 * exact_cost(steep, events, values).pairs);
+  CHECK(cost.far_pairs == cost.pairs);
+  CHECK(exact_cost(make_model({.temporal = "uniform", .spatial = "power-law"}), events).far_pairs == 0);
 }
 
 TEST_CASE("far-field sums have the same bits on any number of threads") {

@@ -12,6 +12,11 @@
 
 namespace hawkes {
 
+namespace detail {
+/// Magnitudes are decimals, which doubles and floats hold only nearly.
+inline constexpr double magnitude_slack = 5e-7;
+}  // namespace detail
+
 /// Magnitudes from a threshold to an upper limit, each unit 10^b times rarer than the one before. `fit_magnitudes`
 /// estimates one. Its members throw InvalidInput unless the numbers make a law.
 struct GutenbergRichter {
@@ -29,12 +34,18 @@ struct GutenbergRichter {
     detail::require_between("the magnitudes' bin", bin, 0, 1e6);
     detail::require_between("the b-value's error", b_error, 0, 1e6);
     if (bin > 0) detail::require_between("the magnitudes' bin", bin, 1e-6, 1e6);
-    if (!(upper > threshold && upper + slack >= threshold + bin && upper <= 1e6))
-      detail::fail({"the greatest magnitude must lie above the least, ", threshold, ", and be finite, but is ", upper});
+    detail::require_between("the greatest magnitude", upper, -1e6, 1e6);
+    if (!(upper > threshold && upper + slack >= threshold + bin))
+      detail::fail({"the greatest magnitude must lie above the least, ", threshold, ", but is ", upper});
   }
 
   /// Whether a magnitude is at the threshold or above it, once it is rounded.
   [[nodiscard]] bool covers(double magnitude) const { return magnitude >= threshold - bin / 2 - slack; }
+
+  /// Whether it knows the share of the events from this magnitude on: it leaves none of them out, and allows some.
+  [[nodiscard]] bool can_count_from(double magnitude) const {
+    return magnitude <= upper && (bin > 0 ? magnitude > threshold - bin + 2 * slack : covers(magnitude));
+  }
 
   /// The positions of the events that it covers.
   [[nodiscard]] std::vector<std::size_t> positions(const Events& events) const {
@@ -46,7 +57,7 @@ struct GutenbergRichter {
     return kept;
   }
 
-  /// Those events. A model with this law takes no others.
+  /// Those events. A model with this law takes no others. They may end earlier, so give a fit the whole window.
   [[nodiscard]] Events select(const Events& events) const { return events.select(positions(events)); }
 
   /// The share of the events whose magnitude, as it is recorded, is at least this.
@@ -79,8 +90,7 @@ struct GutenbergRichter {
   }
 
  private:
-  /// Magnitudes are decimals, which doubles and floats hold only nearly.
-  static constexpr double slack = 5e-7;
+  static constexpr double slack = detail::magnitude_slack;
 
   /// Of the sum of exp(-decay · offset) over the bins, or of its integral, but for a constant.
   [[nodiscard]] double log_total(double decay) const {

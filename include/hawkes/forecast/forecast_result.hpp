@@ -15,6 +15,7 @@
 
 #include "hawkes/core/detail/silence.hpp"
 #include "hawkes/core/grid.hpp"
+#include "hawkes/core/magnitudes.hpp"
 #include "hawkes/core/progress.hpp"
 #include "hawkes/forecast/counts.hpp"
 #include "hawkes/numeric/random.hpp"
@@ -114,7 +115,8 @@ struct PathCounts {
     const std::size_t period = std::min(periods.size() - 1, static_cast<std::size_t>(position));
     ++periods[period];
     for (std::size_t m = 0; m < forecast.magnitudes.size(); ++m)
-      large[m * periods.size() + period] += mark >= forecast.magnitudes[m].magnitude - 5e-7 ? 1U : 0U;
+      large[m * periods.size() + period] +=
+          mark >= forecast.magnitudes[m].magnitude - detail::magnitude_slack ? 1U : 0U;
   }
 
   void add_to(Forecast& forecast) const {

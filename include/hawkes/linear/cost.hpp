@@ -9,6 +9,7 @@ namespace hawkes {
 /// are not all known, and 0 for a model whose sums are linear in time.
 struct SumCost {
   double pairs = 0;
+  double far_pairs = 0;        ///< Those of them in terms that are smooth enough for the far field.
   double value_seconds = 0;    ///< On the backend's threads, from a short trial.
   double hessian_seconds = 0;  ///< With the gradient and the Hessian.
   bool searches_far = false;   ///< Whether an estimator would search on far-field sums of its own accord.

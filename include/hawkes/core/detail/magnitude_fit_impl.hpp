@@ -40,6 +40,13 @@ class MagnitudeSample {
     return static_cast<std::size_t>(sorted_.end() - first);
   }
 
+  /// Whether the first bin is only partly filled: it holds finer magnitudes, and those were cut off within it.
+  [[nodiscard]] bool is_cut(const GutenbergRichter& law) const {
+    if (bin_ == 0 || sorted_.empty() || sorted_[0] < law.threshold - 3 * bin_ / 8) return false;
+    const auto finer = [&](double m) { return m < law.threshold + bin_ / 2 && std::abs(m - law.threshold) > 1e-6; };
+    return std::ranges::count_if(sorted_, finer) >= 20;
+  }
+
   /// Matches the law's mean to the sample's. Empty if that is at an end of what a law can have.
   [[nodiscard]] std::optional<GutenbergRichter> estimate(GutenbergRichter law) const {
     const std::size_t count = count_in(law);
@@ -70,6 +77,7 @@ class MagnitudeSample {
     for (int k = 0; k < 100; ++k) {
       const auto own = estimate(law_from(first + k * step));
       if (!own || count_in(*own) < least_events) break;
+      if (is_cut(*own)) continue;
       double rise = 0;
       for (int n = 1; n <= ahead; ++n) {
         const GutenbergRichter next = law_from(first + (k + n) * step);
@@ -82,7 +90,7 @@ class MagnitudeSample {
 
  private:
   [[nodiscard]] double rounded(double m) const {
-    return bin_ > 0 ? origin_ + bin_ * std::floor((m - origin_ + 5e-7) / bin_ + 0.5) : m;
+    return bin_ > 0 ? origin_ + bin_ * std::floor((m - origin_ + magnitude_slack) / bin_ + 0.5) : m;
   }
 
   [[nodiscard]] double share_on(double step, double origin) const {
@@ -123,6 +131,13 @@ class MagnitudeSample {
   double origin_ = 0;  ///< The middle of some bin.
 };
 
+/// Whether the b-value from a higher threshold is clearly above that from a lower. The higher sample is part of the
+/// lower, so their difference has the difference of their variances.
+inline bool is_steeper(const MagnitudeSample& sample, const GutenbergRichter& higher, const GutenbergRichter& lower) {
+  const double share = static_cast<double>(sample.count_in(higher)) / static_cast<double>(sample.count_in(lower));
+  return higher.b_value - lower.b_value > std::max(0.03, 3 * higher.b_error * std::sqrt(1 - share));
+}
+
 }  // namespace detail
 
 HAWKES_API MagnitudeFit fit_magnitudes(std::span<const double> magnitudes, const MagnitudeOptions& options) {
@@ -130,12 +145,11 @@ HAWKES_API MagnitudeFit fit_magnitudes(std::span<const double> magnitudes, const
   GutenbergRichter{options.b_value.value_or(1), options.threshold.value_or(-1e6), options.bin.value_or(0),
                    options.upper}
       .check();
-  for (const double magnitude : magnitudes) {
-    require_between("a magnitude", magnitude, -1e6, 1e6);
-    if (magnitude > options.upper + 1e-6)
-      fail({"there is a magnitude of ", magnitude, ", above the upper limit of ", options.upper,
-            "; raise --max-magnitude"});
-  }
+  for (const double magnitude : magnitudes) require_between("a magnitude", magnitude, -1e6, 1e6);
+  const double greatest = magnitudes.empty() ? -1e6 : std::ranges::max(magnitudes);
+  if (greatest > options.upper + magnitude_slack)
+    fail({"there is a magnitude of ", greatest, ", above the upper limit of ", options.upper,
+          "; raise --max-magnitude"});
   const MagnitudeSample sample(magnitudes, options);
   const std::optional<GutenbergRichter> complete = sample.completeness();
   if (!options.threshold && !complete)
@@ -146,22 +160,36 @@ HAWKES_API MagnitudeFit fit_magnitudes(std::span<const double> magnitudes, const
   fit.events = sample.count_in(fit.law);
   fit.below = magnitudes.size() - fit.events;
   if (complete) fit.completeness = complete->threshold;
-  const std::optional<GutenbergRichter> found = sample.estimate(fit.law);
-  if (!options.b_value && !found)
+  const bool cut = sample.is_cut(fit.law);
+  const std::optional<GutenbergRichter> found =
+      sample.estimate(cut ? sample.law_from(fit.law.threshold + fit.law.bin) : fit.law);
+  const bool complete_later = complete && complete->threshold > fit.law.threshold;
+  if (options.b_value) {
+    fit.law.b_value = *options.b_value;
+  } else if (found) {
+    fit.law.b_value = found->b_value;
+    fit.law.b_error = found->b_error;
+  } else if (fit.events == 0 && !magnitudes.empty()) {
+    fail({"there is no magnitude from ", fit.law.threshold, " up; the greatest is ", greatest});
+  } else {
     fail({"the ", fit.events, " magnitudes from ", fit.law.threshold,
-          " up are too few, too alike or too even to give a b-value; give --b-value"});
-  options.b_value ? void(fit.law.b_value = *options.b_value) : void(fit.law = *found);
+          " up are too few, too alike or too even to give a b-value; give ",
+          complete_later ? "--min-magnitude auto" : "--b-value"});
+  }
 
-  if (!found || !complete || complete->threshold <= fit.law.threshold) return fit;
-  // The higher sample is part of the lower, so their difference has the difference of their variances.
-  const double noise = complete->b_error *
-                       std::sqrt(1 - static_cast<double>(sample.count_in(*complete)) / static_cast<double>(fit.events));
-  if (complete->b_value - found->b_value > std::max(0.03, 3 * noise))
+  if (complete_later && (!found || is_steeper(sample, *complete, *found)))
     warn(fit.warnings, "incomplete",
          {"the catalogue seems complete only from magnitude ", format_number(complete->threshold, 4), ", where b is ",
-          format_fixed(complete->b_value, 2), " against ", format_fixed(found->b_value, 2), " from ",
-          format_number(fit.law.threshold, 4),
+          format_fixed(complete->b_value, 2),
+          found ? concat({" against ", format_fixed(found->b_value, 2), " from ", format_number(found->threshold, 4)})
+                : "",
           "; missing events bias the fit, and a low b forecasts too many large ones; raise --min-magnitude"});
+  else if (cut)
+    warn(fit.warnings, "incomplete",
+         {"the bin of magnitude ", fit.law.threshold,
+          " is only partly filled, since finer magnitudes were cut off within it; b leaves it out, but large events "
+          "are forecast a little too seldom; raise --min-magnitude by ",
+          fit.law.bin});
   return fit;
 }
 

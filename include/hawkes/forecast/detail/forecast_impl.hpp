@@ -22,19 +22,23 @@ namespace hawkes::detail {
 /// Throws unless the process has magnitudes from all those that are asked about.
 inline void check_magnitudes(const Form& form, const Events& history, const ForecastOptions& options,
                              std::vector<Warning>& warnings) {
+  const std::optional<GutenbergRichter>& law = form.marks.law;
+  const double greatest = history.marks().empty() ? -infinity : std::ranges::max(history.marks());
+  if (law && !options.marks && greatest > law->upper + magnitude_slack)
+    warn(warnings, "low-magnitude-limit",
+         {"there has been a magnitude of ", greatest, ", but the model allows none above ", law->upper,
+          "; raise --max-magnitude"});
   if (options.magnitudes.empty()) return;
   if (!form.marks.used()) fail({"a forecast by magnitude needs a model with marks"});
   if (options.marks) return;
-  const std::optional<GutenbergRichter>& law = form.marks.law;
   for (const double magnitude : options.magnitudes) {
-    if (law && !(magnitude > law->threshold - law->bin - (law->bin > 0 ? -1e-6 : 1e-6) && magnitude <= law->upper))
+    if (law && !law->can_count_from(magnitude))
       fail({"the model has magnitudes from ", law->threshold, " to ", law->upper, ", so it cannot forecast those from ",
             magnitude});
   }
   if (!law && !history.marks().empty())
     warn(warnings, "no-magnitude-law",
-         {"magnitudes are drawn from those that were seen, so none is above ",
-          *std::max_element(history.marks().begin(), history.marks().end()),
+         {"magnitudes are drawn from those that were seen, so none is above ", greatest,
           "; give the model a Gutenberg-Richter law"});
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <string>
 
 #include "hawkes/linear/cost.hpp"
 #include "hawkes/summation/detail/workload.hpp"
@@ -54,7 +55,6 @@ HAWKES_API SumCost cost_of_sums(const Recipe& recipe, const Events& events, cons
   const SumSettings settings{options.tolerance, options.summation, executor};
   SumCost cost;
   std::optional<Catalogue> catalogue;
-  double far = 0;
   for (std::size_t k = 0; k < recipe.triggers.size() && !events.empty(); ++k) {
     const TriggerKind& kind = recipe.triggers[k];
     if (is_linear(kind.kernel, kind.linear, settings)) continue;
@@ -65,16 +65,18 @@ HAWKES_API SumCost cost_of_sums(const Recipe& recipe, const Events& events, cons
     if (catalogue->size == 0) break;
     const Vector shape = hopeful_shape(recipe, k, *catalogue, known);
     const double area = recipe.spatial ? Extent(*catalogue).squared_diameter / 2 : 1;
-    const double floor = static_cast<double>(catalogue->size) / (catalogue->duration * std::max(area, 1e-200));
+    const std::string& ratio = recipe.map.all[recipe.map.triggers[k].ratio].name;
+    const double floor = static_cast<double>(catalogue->size) / (catalogue->duration * std::max(area, 1e-200)) /
+                         std::max(known.contains(ratio) ? known[ratio] : 1, 1.0);
     const double pairs = pairs_visited(*catalogue, kind.kernel, kind.linear, settings, {shape, {}, floor});
     const double each = pairs / static_cast<double>(static_cast<std::size_t>(executor.threads) * executor.team.size);
     cost.pairs += pairs;
-    far += kind.kernel.far_field != nullptr ? pairs : 0;
+    cost.far_pairs += has_far_sums(*catalogue, kind.kernel, shape) ? pairs : 0;
     cost.value_seconds += each * seconds_for_pair(*catalogue, kind.kernel, shape, 0, executor.instructions);
     cost.hessian_seconds += each * seconds_for_pair(*catalogue, kind.kernel, shape, 2, executor.instructions);
   }
-  cost.searches_far = catalogue && settings.worth_far_field(far, catalogue->size);
-  cost.ends_exactly = !cost.searches_far || settings.affords(far);
+  cost.searches_far = catalogue && settings.worth_far_field(cost.far_pairs, catalogue->size);
+  cost.ends_exactly = !cost.searches_far || settings.affords(cost.far_pairs);
   return cost;
 }
 

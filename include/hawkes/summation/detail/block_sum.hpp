@@ -27,6 +27,7 @@ struct Request {
   Kind kind = derivatives;
   int order = 0;
   std::uint64_t seed = 0;  ///< For drawing parents.
+  bool retilted = false;   ///< The same point as in the call before, under the tilts of a derivative in a coefficient.
 
   bool operator==(const Request&) const = default;
 };

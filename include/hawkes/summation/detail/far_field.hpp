@@ -54,7 +54,7 @@ class FarField {
  public:
   virtual ~FarField() = default;
 
-  /// Returns false, and leaves the sums to the other methods, if the kernel is not smooth enough.
+  /// Returns false, and leaves the sums to the other methods, if the kernel is too rough to be accurate.
   virtual bool sum(const FarPoint& point, const Request& request, JetArrays& out) = 0;
 
   /// A search needs one smooth function. This makes the lists again if they do not suit the point, well if `closely`,
@@ -65,6 +65,9 @@ class FarField {
   /// Of the lists as they are. Empty if they are not in use.
   [[nodiscard]] virtual SampledErrors errors(const FarPoint& point) = 0;
 };
+
+/// Whether a kernel is smooth enough at these values.
+HAWKES_API bool has_far_sums(const Points& points, const PairKernel& kernel, Values values);
 
 HAWKES_API FarFieldMaker by_far_field();
 

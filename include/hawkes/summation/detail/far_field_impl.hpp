@@ -32,11 +32,8 @@ class ListedFarField final : public FarField {
   }
 
   bool sum(const FarPoint& point, const Request& request, JetArrays& out) override {
-    // A derivative in a covariate's coefficient is the same point under other tilts.
-    const bool moved = !std::ranges::equal(point.values, last_values_) || point.floor != last_floor_;
-    if (!index_ || (moved && !held_ && !suits(point, on_its_own))) rebuild(point);
-    last_values_.assign(point.values.begin(), point.values.end());
-    last_floor_ = point.floor;
+    if (!index_ || (!held_ && !request.retilted && moves_to(point) && !suits(point, on_its_own)))
+      rebuild(point, on_its_own);
     if (!ready_for(point)) return false;
     if (executor_.team.size > 1) out.clear();
     if (executor_.devices) {
@@ -54,19 +51,20 @@ class ListedFarField final : public FarField {
   bool hold(const FarPoint& point, bool closely) override {
     held_ = true;
     const bool was_used = index_ && index_->usable();
-    if (index_ && suits(point, closely ? at_a_maximum : in_a_search)) return false;
-    rebuild(point);
+    const Limits& limits = closely ? at_a_maximum : in_a_search;
+    if (index_ && suits(point, limits)) return false;
+    rebuild(point, limits);
     return was_used || index_->usable();
   }
 
   void release() override {
     held_ = false;
-    last_values_.clear();
+    last_.clear();
   }
 
   SampledErrors errors(const FarPoint& point) override {
     if (!index_ || !ready_for(point)) return {};
-    return {chosen_, plus(listed(point), -1, exact(point))};
+    return {chosen_, plus(listed(*index_, point), -1, exact(point))};
   }
 
  private:
@@ -77,12 +75,21 @@ class ListedFarField final : public FarField {
   struct Limits {
     double drift;  ///< Since they were made. They may by then be far longer than they need to be.
     double error;  ///< The rms error of the sampled rates; the worst may be ten times it.
+
+    [[nodiscard]] double when_new() const { return 1.5 * error; }
   };
   static constexpr Limits on_its_own{0.7, 2e-4};
   static constexpr Limits in_a_search{1.5, 3e-3};
   /// Derivatives in the marks' effects lose accuracy before rates do.
   static constexpr Limits at_a_maximum{0.05, 2e-4};
   static constexpr double drift_between_checks = 0.03;
+
+  /// Whether the point is another than at the last call.
+  bool moves_to(const FarPoint& point) {
+    Vector now{point.floor};
+    for (const Values part : {point.values, point.tilts}) now.insert(now.end(), part.begin(), part.end());
+    return std::exchange(last_, now) != now;
+  }
 
   bool ready_for(const FarPoint& point) {
     if (!index_->usable()) return false;
@@ -94,10 +101,10 @@ class ListedFarField final : public FarField {
     return true;
   }
 
-  [[nodiscard]] Vector listed(const FarPoint& point) const {
+  [[nodiscard]] Vector listed(const FarIndex& index, const FarPoint& point) const {
     JetArrays out;
     out.reset({}, sampled_.size);
-    sum_lists(index_->sample, index_->packs().data(), sampled_,
+    sum_lists(index.sample, index.packs().data(), sampled_,
               BlockSum(of_packs_, point.values, {}, executor_.instructions), alone_, out);
     return {out[0], out[0] + sampled_.size};
   }
@@ -120,27 +127,45 @@ class ListedFarField final : public FarField {
 
   bool suits(const FarPoint& point, const Limits& limits) {
     if (!ready_for(point)) return false;
-    const Vector sums = listed(point);
+    const Vector sums = listed(*index_, point);
     if (!(apart(sums, made_.sums, made_.floor) <= limits.drift)) return false;
     if (point.floor < checked_.floor || !(apart(sums, checked_.sums, point.floor) <= drift_between_checks))
       checked_ = {sums, point.floor, apart(sums, exact(point), point.floor)};
     // Lists that were no better when they were new would gain nothing.
-    return checked_.error <= std::max(limits.error, 1.5 * made_.error);
+    return checked_.error <= std::clamp(1.5 * made_.error, limits.error, limits.when_new());
   }
 
-  void rebuild(const FarPoint& point) {
+  /// Lists that measure badly are made again with more care, and in the end left to exact sums.
+  void rebuild(const FarPoint& point, const Limits& limits) {
+    for (const double care : {1.0, 30.0, 1000.0}) {
+      // Once some have failed, a trial on the sample alone is cheaper.
+      const bool promising = !have_failed_ || make_lists(point, sampled_, care) <= limits.when_new();
+      if (promising && make_lists(point, targets_, care) <= limits.when_new()) {
+        have_failed_ = care > 1;
+        return;
+      }
+      if (!index_->usable()) return;
+      have_failed_ = true;
+    }
+    index_ = std::make_unique<FarIndex>();
+  }
+
+  /// Returns their error. An interrupt leaves none.
+  double make_lists(const FarPoint& point, const Points& targets, double care) {
     index_.reset();
-    auto index = std::make_unique<FarIndex>(sources_, targets_, sampled_, kernel_, point.values, point.tilts,
-                                            point.floor, executor_);
-    index_ = std::move(index);
+    auto index = std::make_unique<FarIndex>(sources_, targets, sampled_, kernel_, point.values, point.tilts,
+                                            point.floor, care, executor_);
     tilts_.assign(point.tilts.begin(), point.tilts.end());
     ++versions_.lists, ++versions_.packs;
-    made_ = checked_ = {Vector(sampled_.size, infinity)};  // until they are measured, which may be interrupted
-    if (!index_->usable()) return;
-    const Vector sums = listed(point);
-    made_ = checked_ = {sums, point.floor, apart(sums, exact(point), point.floor)};
-    const double typical = sums.empty() ? 0 : quantile(sorted(sums), 0.75);
-    typical_ = std::isnormal(typical) ? typical : 1;
+    made_ = checked_ = {{}, point.floor, infinity};
+    if (index->usable()) {
+      const Vector sums = listed(*index, point);
+      made_ = checked_ = {sums, point.floor, apart(sums, exact(point), point.floor)};
+      const double typical = sums.empty() ? 0 : quantile(sorted(sums), 0.75);
+      typical_ = std::isnormal(typical) ? typical : 1;
+    }
+    index_ = std::move(index);
+    return made_.error;
   }
 
   struct Check {
@@ -161,13 +186,17 @@ class ListedFarField final : public FarField {
   std::unique_ptr<DeviceSum> on_devices_;
   ListCall::Versions versions_;
   Vector tilts_;  ///< That the packs have.
-  Vector last_values_;
-  double last_floor_ = 0;
+  Vector last_;
   double typical_ = 1;
   Check made_;
   Check checked_;
   bool held_ = false;
+  bool have_failed_ = false;
 };
+
+HAWKES_API bool has_far_sums(const Points& points, const PairKernel& kernel, Values values) {
+  return kernel.far_field != nullptr && FarIndex::takes(points, kernel, values);
+}
 
 HAWKES_API FarFieldMaker by_far_field() {
   return [](const Points& sources, const Points& targets, const PairKernel& kernel,

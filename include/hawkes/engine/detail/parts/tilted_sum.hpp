@@ -59,11 +59,13 @@ class TiltedSumPart final : public KernelSumPart {
     const bool seconds = request.order == 2 && request.kind != Request::complete;
     std::vector<JetArrays> once(scaled_.size());
     JetArrays twice;
+    const auto again = [&](int order, const Vector& logs, JetArrays& sums) {
+      report.used_floor |=
+          sum.sum(own.first(size), {.order = order, .retilted = true}, floor, sums, plus(tilts, 1, logs)).used_floor;
+    };
     for (std::size_t c = 0; c < scaled_.size(); ++c) {
       const Scaled& a = scaled_[c];
-      report.used_floor |=
-          sum.sum(own.first(size), {Request::derivatives, seconds ? 1 : 0}, floor, once[c], plus(tilts, 1, a.logs))
-              .used_floor;
+      again(seconds ? 1 : 0, a.logs, once[c]);
       for (std::size_t k = 0; k <= (seconds ? size : 0); ++k) {
         const std::size_t to = k == 0 ? JetLayout::first(size + c) : layout.second(size + c, k - 1);
         add(to, a.least, plain[k]);
@@ -78,8 +80,7 @@ class TiltedSumPart final : public KernelSumPart {
         for (double& log : both) log = std::max(log, absent);
         // The levels of one text exclude each other, and each is its own square.
         if (std::all_of(both.begin(), both.end(), [](double log) { return log == absent; })) continue;
-        if (both != a.logs)
-          report.used_floor |= sum.sum(own.first(size), {}, floor, twice, plus(tilts, 1, both)).used_floor;
+        if (both != a.logs) again(0, both, twice);
         add(to, a.range * b.range, both != a.logs ? twice[0] : once[c][0]);
       }
     }

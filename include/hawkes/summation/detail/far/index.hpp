@@ -25,12 +25,13 @@ class FarIndex {
 
   /// O(N log² N). `sampled` are some of the targets.
   FarIndex(const Points& sources, const Points& targets, const Points& sampled, const PairKernel& kernel, Values values,
-           Values tilts, double floor, const Executor& executor) {
+           Values tilts, double floor, double care, const Executor& executor) {
     FarKernel far = tabulate(sources, targets, kernel, values);
-    if (!far.time.smooth() || !far.space.smooth()) return;
+    if (!far.smooth()) return;
     list_sources(sources, far, kernel.productivity_at(values));
     if (!weigh(tilts)) return;
     far.floor = floor;
+    far.care = care;
 
     SourceBlocks blocks(sources_, far.effects);
     std::atomic<Index> count = 0;
@@ -56,6 +57,13 @@ class FarIndex {
     make_packs(blocks, count, tilts, executor);
     usable_ = true;
     if (tilts.empty()) sources_ = std::vector<FarSource>();
+  }
+
+  /// One that is not usable.
+  FarIndex() = default;
+
+  static bool takes(const Points& points, const PairKernel& kernel, Values values) {
+    return tabulate(points, points, kernel, values).smooth();
   }
 
   /// False for a kernel that is not smooth, or whose lists would be too long.

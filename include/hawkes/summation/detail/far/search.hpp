@@ -7,6 +7,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <numbers>
 #include <vector>
 
 #include "hawkes/summation/detail/far/blocks.hpp"
@@ -22,6 +23,9 @@ struct FarKernel {
   /// The change in the logarithm of a weight, for each unit of mark, that the lists should outlast.
   double mark_allowance = 0;
   double floor = 0;  ///< In units of the weights.
+  double care = 1;   ///< Divides the error that a block is allowed.
+
+  [[nodiscard]] bool smooth() const { return time.smooth() && space.smooth(); }
 };
 
 /// For one thread.
@@ -33,13 +37,17 @@ class FarSearch {
   /// `packs` counts the packs that any search has asked for.
   FarSearch(const std::vector<FarSource>& sources, SourceBlocks& blocks, const FarKernel& kernel,
             std::atomic<Index>& packs)
-      : sources_(sources), blocks_(blocks), kernel_(kernel), packs_(packs) {}
+      : sources_(sources),
+        blocks_(blocks),
+        kernel_(kernel),
+        packs_(packs),
+        root_step_(std::exp2(kernel.space.tail_power() / 3)) {}
 
   /// Appends the numbers of the target's packs.
   void run(SourceBlock& root, double t, const Place& place, std::vector<Index>& list) {
     t_ = t;
     place_ = place;
-    const double level = std::cbrt(error_share * rough_rate(root));
+    const double level = std::cbrt(error_share * rough_rate(root) / kernel_.care);
     descend(root, [&](SourceBlock& block, const Verdict& verdict) {
       if (verdict.height < 1e-2 * level) return true;
       if (block.count > lanes && verdict.error <= level) return list.push_back(claim(block.stand_ins, 1)), true;
@@ -70,12 +78,19 @@ class FarSearch {
     const double dx = std::max({block.box.x0 - place_.x, place_.x - block.box.x1, 0.0});
     const double dy = std::max({block.box.y0 - place_.y, place_.y - block.box.y1, 0.0});
     RoughnessTable::Entry space{0, 0, 0, 0};
-    for (std::size_t end = 0; end < 2; ++end) {
-      const double shrink = block.shrink[end];
+    const auto cover = [&](double root, double shrink) {
       const RoughnessTable::Entry& own = kernel_.space((dx * dx + dy * dy) * shrink * shrink);
-      space.height = std::max(space.height, block.root[end] * own.height);
-      space.rough = std::max(space.rough, block.root[end] * own.rough * shrink);
-      space.bent = std::max(space.bent, block.root[end] * own.bent);
+      space.height = std::max(space.height, root * own.height);
+      space.rough = std::max(space.rough, root * own.rough * shrink);
+      space.bent = std::max(space.bent, root * own.bent);
+    };
+    for (std::size_t end = 0; end < 2; ++end) cover(block.root[end], block.shrink[end]);
+    if (kernel_.space.crested()) {
+      const std::size_t widest = block.shrink[0] < block.shrink[1] ? 0 : 1;
+      double root = block.root[widest];
+      double shrink = std::max<double>(block.shrink[widest], 1e-38);
+      while ((shrink *= std::numbers::sqrt2) < std::min<double>(block.shrink[1 - widest], 1e38))
+        cover(root *= root_step_, shrink);
     }
     const RoughnessTable::Entry& time = kernel_.time(std::max(t_ - block.last, 0.0));
     const double height = time.height * space.height;
@@ -146,6 +161,7 @@ class FarSearch {
   SourceBlocks& blocks_;
   const FarKernel& kernel_;
   std::atomic<Index>& packs_;
+  double root_step_;  ///< Of the root of a mass, when its mark doubles squared distances.
   double t_ = 0;
   Place place_;
   std::vector<SourceBlock*> pending_;

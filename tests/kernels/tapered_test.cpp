@@ -105,10 +105,8 @@ TEST_CASE("every estimator finds an Omori exponent below 1, where the plain powe
   const AnyModel plain = make_model({.temporal = "power-law"});
   CHECK(has_warning(maximum_likelihood(Likelihood(plain, events), {.intervals = Intervals::wald}).warnings,
                     "endless-tail"));
-  CHECK(has_warning(
-      maximum_likelihood(MultivariateLikelihood(make_multivariate_model("power-law"), two), {.max_iterations = 30})
-          .warnings,
-      "endless-tail"));
+  CHECK(has_warning(maximum_likelihood(MultivariateLikelihood(make_multivariate_model("power-law"), two)).warnings,
+                    "endless-tail"));
   const Events steep = simulate(model, omori_values(0.5), {.end = 2000}).events;
   CHECK(!has_warning(maximum_likelihood(Likelihood(plain, steep), {.intervals = Intervals::wald}).warnings,
                      "endless-tail"));

@@ -51,7 +51,7 @@ class ListedFarField final : public FarField {
   bool hold(const FarPoint& point, bool closely) override {
     held_ = true;
     const bool was_used = index_ && index_->usable();
-    const Limits& limits = closely ? at_a_maximum : in_a_search;
+    const Limits limits = closely ? at_a_maximum() : in_a_search;
     if (index_ && suits(point, limits)) return false;
     rebuild(point, limits);
     return was_used || index_->usable();
@@ -75,14 +75,19 @@ class ListedFarField final : public FarField {
   struct Limits {
     double drift;  ///< Since they were made. They may by then be far longer than they need to be.
     double error;  ///< The rms error of the sampled rates; the worst may be ten times it.
+    double care;   ///< The least that they are made with.
 
     [[nodiscard]] double when_new() const { return 1.5 * error; }
   };
-  static constexpr Limits on_its_own{0.7, 2e-4};
-  static constexpr Limits in_a_search{1.5, 3e-3};
-  /// Derivatives in the marks' effects lose accuracy before rates do.
-  static constexpr Limits at_a_maximum{0.05, 2e-4};
+  static constexpr Limits on_its_own{0.7, 2e-4, 1};
+  static constexpr Limits in_a_search{1.5, 3e-3, 1};
   static constexpr double drift_between_checks = 0.03;
+
+  /// Derivatives in the marks' effects lose accuracy before rates do. Standard errors shrink with more events, and so
+  /// must the bias. Ten times the care leaves a quarter of it, for about a sixth more memory.
+  [[nodiscard]] Limits at_a_maximum() const {
+    return {0.05, 2e-4, std::clamp(static_cast<double>(targets_.size) / 10000, 1.0, 30.0)};
+  }
 
   /// Whether the point is another than at the last call.
   bool moves_to(const FarPoint& point) {
@@ -126,7 +131,7 @@ class ListedFarField final : public FarField {
   }
 
   bool suits(const FarPoint& point, const Limits& limits) {
-    if (!ready_for(point)) return false;
+    if (care_ < limits.care || !ready_for(point)) return false;
     const Vector sums = listed(*index_, point);
     if (!(apart(sums, made_.sums, made_.floor) <= limits.drift)) return false;
     if (point.floor < checked_.floor || !(apart(sums, checked_.sums, point.floor) <= drift_between_checks))
@@ -137,11 +142,11 @@ class ListedFarField final : public FarField {
 
   /// Lists that measure badly are made again with more care, and in the end left to exact sums.
   void rebuild(const FarPoint& point, const Limits& limits) {
-    for (const double care : {1.0, 30.0, 1000.0}) {
+    for (const double care : {limits.care, 30 * limits.care, 1000 * limits.care}) {
       // Once some have failed, a trial on the sample alone is cheaper.
       const bool promising = !have_failed_ || make_lists(point, sampled_, care) <= limits.when_new();
       if (promising && make_lists(point, targets_, care) <= limits.when_new()) {
-        have_failed_ = care > 1;
+        have_failed_ = care > limits.care;
         return;
       }
       if (!index_->usable()) return;
@@ -156,6 +161,7 @@ class ListedFarField final : public FarField {
     auto index = std::make_unique<FarIndex>(sources_, targets, sampled_, kernel_, point.values, point.tilts,
                                             point.floor, care, executor_);
     tilts_.assign(point.tilts.begin(), point.tilts.end());
+    care_ = care;
     ++versions_.lists, ++versions_.packs;
     made_ = checked_ = {{}, point.floor, infinity};
     if (index->usable()) {
@@ -188,6 +194,7 @@ class ListedFarField final : public FarField {
   Vector tilts_;  ///< That the packs have.
   Vector last_;
   double typical_ = 1;
+  double care_ = 1;
   Check made_;
   Check checked_;
   bool held_ = false;

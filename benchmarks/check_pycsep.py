@@ -22,8 +22,9 @@ PATHS = 400
 def forecast(command: str, horizon: float, out: Path) -> Any:
     """The JSON result of a forecast from the example's catalogue."""
     flags = f"--horizon {horizon} --paths {PATHS} --magnitudes 5 --json".split()
-    files = [ROOT / "examples/data/quakes.csv", "--model", ROOT / "tests/fixtures/quakes-4.txt", "--catalogues-out", out]
-    return json.loads(subprocess.run([command, "forecast", *map(str, files), *flags], capture_output=True, check=True).stdout)
+    events, model = ROOT / "examples/data/quakes.csv", ROOT / "tests/fixtures/quakes-4.txt"
+    words = [command, "forecast", str(events), "--model", str(model), "--catalogues-out", str(out), *flags]
+    return json.loads(subprocess.run(words, capture_output=True, check=True).stdout)
 
 
 def require(holds: bool, claim: str) -> None:

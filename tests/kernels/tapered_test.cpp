@@ -96,11 +96,12 @@ TEST_CASE("every estimator finds an Omori exponent below 1, where the plain powe
   CHECK(has_warning(
       maximum_likelihood(likelihood, {.fixed = {{"time_taper", 1e6}}, .intervals = Intervals::wald}).warnings,
       "endless-tail"));
-  const Events two = with_random_types(events.until(400), 2);
+  // A much shorter stretch has its maximum inside, and rightly no warning.
+  const Events two = with_random_types(events.until(800), 2);
   const MultivariateFit typed =
       maximum_likelihood(MultivariateLikelihood(make_multivariate_model("tapered-omori"), two));
   CHECK_THAT(typed.parameters.kernel["time_shape"],
-             within_errors(-0.15, 4, std::sqrt(5.0) * fit["time_shape"].standard_error));
+             within_errors(-0.15, 4, std::sqrt(2.5) * fit["time_shape"].standard_error));
 
   const AnyModel plain = make_model({.temporal = "power-law"});
   CHECK(has_warning(maximum_likelihood(Likelihood(plain, events), {.intervals = Intervals::wald}).warnings,

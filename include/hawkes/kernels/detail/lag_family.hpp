@@ -120,9 +120,8 @@ struct LagFamily {
     if (cutoff && values[*cutoff] > window && at(values).cdf(window) < 0.75)
       warn(warnings, "endless-tail",
            {parameters[*cutoff].name, " is ", format_number(values[*cutoff], 3), ", beyond the window of ",
-            format_number(window, 3),
-            ", so the branching ratio counts many children that could not have been seen; hold it with --fix, or use "
-            "--method mode"});
+            format_number(window, 3), ", so the branching ratio counts many children that could not have been seen; ",
+            "hold it with --fix, or use --method mode"});
     if (!power_law || !(values[0] < window / 30 && at(values).cdf(window) < 0.5) ||
         has_warning(warnings, "endless-tail"))
       return;

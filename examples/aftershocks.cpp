@@ -26,15 +26,12 @@ int main(int argc, char** argv) try {
                            hawkes::TaperedOmori{},
                            hawkes::SpatialPowerLaw{},
                            {.productivity = true, .spread = true, .law = magnitudes.law}};
-  // Smaller events show that a time was watched.
-  const auto [first, last] = std::ranges::minmax(all.time());
-  const hawkes::Fitted fitted =
-      hawkes::fit(etas, magnitudes.law.select(all), {.window = {first, last}, .intervals = hawkes::Intervals::wald});
+  const hawkes::Fitted fitted = hawkes::fit(
+      etas, magnitudes.law.select(all), {.window = magnitudes.law.watched(all), .intervals = hawkes::Intervals::wald});
 
   hawkes::CatalogueWriter catalogues(argv[2]);
   const hawkes::Forecast week = hawkes::forecast(
-      fitted, {.origin = last,
-               .horizon = 7,
+      fitted, {.horizon = 7,
                .paths = 2000,
                .magnitudes = {4, 5, 6},
                .each_path = [&](std::size_t /*number*/, const hawkes::Events& path) { catalogues.add(path); }});

@@ -11,6 +11,7 @@
 namespace cli {
 
 class Input;
+struct Run;
 
 int run_loglik(const Input& input);
 int run_fit(const Input& input);
@@ -32,7 +33,7 @@ int run_magnitudes(const Arguments& arguments);
 int run_devices(const Arguments& arguments);
 
 /// Says so at once if the exact sums of a run would take over a minute.
-void note_slow_sums(const Input& input);
+void note_slow_sums(const Input& input, const Run& run);
 hawkes::AnyBackend opencl_backend(const Arguments& arguments);
 
 }  // namespace cli

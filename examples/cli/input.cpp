@@ -158,7 +158,7 @@ void Input::choose_magnitudes() {
   }
   magnitudes = choose_law(arguments, saved, window, choice.marks.reference, data);
   choice.marks.law = magnitudes->law;
-  if (arguments.command != "simulate") options.window = watched(options.window, recorded, data.events);
+  if (arguments.command != "simulate") options.window = magnitudes->law.watched(recorded, options.window);
   recorded = data.events;
 }
 

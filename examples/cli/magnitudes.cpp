@@ -115,14 +115,6 @@ hawkes::MagnitudeFit choose_law(const Arguments& a, const std::optional<hawkes::
   return fit;
 }
 
-hawkes::Window watched(hawkes::Window window, const hawkes::Events& all, const hawkes::Events& kept) {
-  if (kept.size() == all.size() || all.has_sequences()) return window;
-  const auto [first, last] = std::ranges::minmax(all.time());
-  if (!window.start && first < std::ranges::min(kept.time())) window.start = first;
-  if (!window.end && last > std::ranges::max(kept.time())) window.end = last;
-  return window;
-}
-
 Json to_json(const hawkes::GutenbergRichter& law) {
   return {{"b_value", law.b_value},
           {"b_error", law.b_error},

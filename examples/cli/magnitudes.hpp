@@ -18,9 +18,6 @@ bool wants_law(const Arguments& arguments);
 hawkes::MagnitudeFit choose_law(const Arguments& arguments, const std::optional<hawkes::SavedModel>& model,
                                 const hawkes::Window& window, std::optional<double> reference, hawkes::CsvResult& data);
 
-/// Small events show that a time was watched, so the ends that `window` leaves open reach those of `all`.
-hawkes::Window watched(hawkes::Window window, const hawkes::Events& all, const hawkes::Events& kept);
-
 Json to_json(const hawkes::GutenbergRichter& law);
 
 }  // namespace cli

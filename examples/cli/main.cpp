@@ -46,8 +46,9 @@ int run(const Arguments& a) {
   if (a.command == "network") return run_network(a);
   if (a.command == "neural") return run_neural(a);
   const Input input(a);
-  warn_of_ignored_flags(input.run());
-  note_slow_sums(input);
+  const Run planned = input.run();
+  warn_of_ignored_flags(planned);
+  note_slow_sums(input, planned);
   if (a.command == "report") return run_report(input);
   if (a.command == "simulate") return run_simulate(input);
   if (a.command == "forecast") return run_forecast(input);

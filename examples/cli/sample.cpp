@@ -19,16 +19,6 @@ void add_json(Json& json, const hawkes::Summary& summary) {
   json["converged"] = summary.converged();
 }
 
-namespace {
-
-std::vector<double> values_of(const hawkes::Likelihood& likelihood, const hawkes::Parameters& named) {
-  std::vector<double> values;
-  for (const hawkes::Parameter& parameter : likelihood.parameters()) values.push_back(named[parameter.name]);
-  return values;
-}
-
-}  // namespace
-
 int run_sample(const Input& input) {
   const Arguments& a = input.arguments;
   const Stopwatch watch;
@@ -49,8 +39,7 @@ int run_sample(const Input& input) {
   add_json(json, summary);
   json["fixed"] = to_json(draws.fixed);
 
-  const std::optional<hawkes::SumError> error =
-      interrupted() ? std::nullopt : likelihood.sum_error(values_of(likelihood, summary.medians));
+  const std::optional<hawkes::SumError> error = interrupted() ? std::nullopt : likelihood.sum_error(summary.medians);
   add_sum_error(json, input, error);
   if (error)
     note("the draws are from far-field sums, whose rates are off by " + show(error->rms, 2) + " rms at their medians");

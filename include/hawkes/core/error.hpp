@@ -84,6 +84,12 @@ inline void append(std::vector<Warning>& warnings, const std::vector<Warning>& m
   for (const Warning& warning : more) warnings.push_back(warning);
 }
 
+inline std::ostream& print_result(std::ostream& out, const std::string& table, const std::vector<Warning>& warnings) {
+  out << table;
+  for (const Warning& warning : warnings) out << warning;
+  return out;
+}
+
 inline void drop_warning(std::vector<Warning>& warnings, std::string_view code) {
   std::erase_if(warnings, [&](const Warning& warning) { return warning.code == code; });
 }

@@ -43,9 +43,7 @@ HAWKES_API std::string to_table(const MagnitudeFit& fit);
 
 /// Prints that line, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const MagnitudeFit& fit) {
-  out << to_table(fit);
-  for (const Warning& warning : fit.warnings) out << warning;
-  return out;
+  return detail::print_result(out, to_table(fit), fit.warnings);
 }
 
 }  // namespace hawkes

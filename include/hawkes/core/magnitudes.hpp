@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "hawkes/core/events.hpp"
+#include "hawkes/core/window.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes {
@@ -57,8 +58,19 @@ struct GutenbergRichter {
     return kept;
   }
 
-  /// Those events. A model with this law takes no others. They may end earlier, so give a fit the whole window.
+  /// Those events. A model with this law takes no others. Fit them in the window that `watched` gives.
   [[nodiscard]] Events select(const Events& events) const { return events.select(positions(events)); }
+
+  /// Smaller events show that a time was watched, so the ends that `window` leaves open reach those of all the events.
+  /// Several sequences need windows of their own.
+  [[nodiscard]] Window watched(const Events& all, Window window = {}) const {
+    const Events kept = select(all);
+    if (kept.empty() || all.has_sequences()) return window;
+    const auto [first, last] = std::ranges::minmax(all.time());
+    if (!window.start && first < std::ranges::min(kept.time())) window.start = first;
+    if (!window.end && last > std::ranges::max(kept.time())) window.end = last;
+    return window;
+  }
 
   /// The share of the events whose magnitude, as it is recorded, is at least this.
   [[nodiscard]] double share_from(double magnitude) const {

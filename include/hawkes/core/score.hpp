@@ -51,9 +51,7 @@ inline std::string to_table(const Score& score) {
 
 /// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const Score& score) {
-  out << to_table(score);
-  for (const Warning& warning : score.warnings) out << warning;
-  return out;
+  return detail::print_result(out, to_table(score), score.warnings);
 }
 
 }  // namespace hawkes

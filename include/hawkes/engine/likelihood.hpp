@@ -137,6 +137,7 @@ class Likelihood {
   [[nodiscard]] HAWKES_API bool hold(std::span<const double> values, bool closely) const;
   HAWKES_API void release() const;
   [[nodiscard]] HAWKES_API std::optional<SumError> sum_error(std::span<const double> values) const;
+  [[nodiscard]] HAWKES_API std::optional<SumError> sum_error(const Parameters& values) const;
   /// Changes with the events, the model and the options, but not with the backend.
   [[nodiscard]] HAWKES_API std::uint64_t fingerprint() const;
   /// The log-likelihood and its gradient, with the Hessian of EM's expected log-likelihood, all unconstrained.

@@ -141,9 +141,7 @@ inline std::string to_table(const Backtest& result) {
 
 /// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const Backtest& result) {
-  out << to_table(result);
-  for (const Warning& warning : result.warnings) out << warning;
-  return out;
+  return detail::print_result(out, to_table(result), result.warnings);
 }
 
 }  // namespace hawkes

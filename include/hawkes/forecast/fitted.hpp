@@ -156,9 +156,7 @@ HAWKES_API std::string to_table(const Fitted& fitted);
 
 /// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const Fitted& fitted) {
-  out << to_table(fitted);
-  for (const Warning& warning : fitted.warnings()) out << warning;
-  return out;
+  return detail::print_result(out, to_table(fitted), fitted.warnings());
 }
 
 }  // namespace hawkes

@@ -237,9 +237,7 @@ inline std::string to_table(const Forecast& forecast,
 
 /// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const Forecast& forecast) {
-  out << to_table(forecast);
-  for (const Warning& warning : forecast.warnings) out << warning;
-  return out;
+  return detail::print_result(out, to_table(forecast), forecast.warnings);
 }
 
 }  // namespace hawkes

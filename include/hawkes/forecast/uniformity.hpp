@@ -39,11 +39,12 @@ struct Residuals {
 
 /// Prints the test, and then the warnings.
 inline std::ostream& operator<<(std::ostream& out, const Residuals& residuals) {
-  out << detail::concat({"residuals: ", residuals.gaps.size(), " gaps, Kolmogorov-Smirnov distance ",
-                         detail::format_number(residuals.ks_statistic, 3),
-                         ", p = ", detail::format_number(residuals.p_value, 2), "\n"});
-  for (const Warning& warning : residuals.warnings) out << warning;
-  return out;
+  return detail::print_result(
+      out,
+      detail::concat({"residuals: ", residuals.gaps.size(), " gaps, Kolmogorov-Smirnov distance ",
+                      detail::format_number(residuals.ks_statistic, 3),
+                      ", p = ", detail::format_number(residuals.p_value, 2), "\n"}),
+      residuals.warnings);
 }
 
 }  // namespace hawkes

@@ -105,9 +105,7 @@ inline std::string to_table(const MultivariateFit& fit) {
 
 /// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const MultivariateFit& fit) {
-  out << to_table(fit);
-  for (const Warning& warning : fit.warnings) out << warning;
-  return out;
+  return detail::print_result(out, to_table(fit), fit.warnings);
 }
 
 }  // namespace hawkes

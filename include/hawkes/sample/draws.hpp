@@ -130,9 +130,7 @@ inline std::string to_table(const Summary& summary) {
 
 /// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const Summary& summary) {
-  out << to_table(summary);
-  for (const Warning& warning : summary.warnings) out << warning;
-  return out;
+  return detail::print_result(out, to_table(summary), summary.warnings);
 }
 
 }  // namespace hawkes

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstddef>
 #include <memory>
@@ -34,13 +33,10 @@ class Engine {
         catalogue_(make_catalogue()),
         log_rates_(*catalogue_, recipe_.executor),
         terms_(1 + recipe_.triggers.size()) {
-    Binding binding{catalogue_,
-                    {options.tolerance, options.summation, recipe_.executor},
-                    elapsed_origin(*catalogue_, options.elapsed_from),
-                    &events_};
     if (recipe_.setting.boundary)
-      binding.edges = recipe_.sources->edges(*recipe_.setting.boundary, *catalogue_, recipe_.executor);
-    bind_background(binding);
+      edges_ = recipe_.sources->edges(*recipe_.setting.boundary, *catalogue_, recipe_.executor);
+    const Binding binding = this->binding();
+    bind_background();
     for (std::size_t k = 0; k < recipe_.triggers.size(); ++k) {
       const TriggerKind& kind = recipe_.triggers[k];
       Term& term = terms_[1 + k];
@@ -62,8 +58,24 @@ class Engine {
   [[nodiscard]] const Catalogue& catalogue() const { return *catalogue_; }
   [[nodiscard]] double mark_reference() const { return reference_; }
   [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
+  [[nodiscard]] SumSettings settings() const { return {options_.tolerance, options_.summation, recipe_.executor}; }
   [[nodiscard]] KernelSum& trigger_sum(std::size_t k) const {
     return static_cast<KernelSumPart&>(*terms_[1 + k].parts[0]).sum;
+  }
+
+  /// Call it again after a map has changed in place. The trigger keeps its indexes and sums.
+  void bind_background() {
+    Term& term = terms_[0] = {map().background_weight, {}, 1, catalogue_->duration, {}};
+    std::size_t rules = 0;  // one for each factor in time, and one more for each that has no closed form
+    for (std::size_t f = 0; f < recipe_.factors.size(); ++f) {
+      if (!recipe_.factors[f].bind) continue;
+      Part& part = *term.parts.emplace_back(recipe_.factors[f].bind(binding()));
+      part.parameters = map().factors[f];
+      term.scale *= part.scale;
+      rules += !part.timed ? 0U : part.has_integral() ? 1U : 2U;
+    }
+    term.scale /= area();
+    if (rules > 1) term.over_time = recipe_.products->integrator(term, binding());
   }
 
   /// The logarithm of what each event's covariates multiply its children by. Empty if the model has none.
@@ -121,12 +133,18 @@ class Engine {
   }
 
   /// The first pass over every term.
+  /// With `sparing`, a term whose weight is held at 0 is not worked out.
   [[nodiscard]] std::vector<TermState> states(Values values, const Request& request = {},
-                                              const std::vector<bool>& skip = {}) const {
+                                              const std::vector<bool>& skip = {}, bool sparing = false) const {
     check_values(map().all, values);
-    std::vector<TermState> all;
-    for (std::size_t t = 0; t < terms_.size(); ++t)
-      all.push_back(state(t, values, t > 0 ? all[0].least() : 0, request, skip));
+    std::vector<TermState> all{state(0, values, 0, request, skip)};
+    for (std::size_t t = 1; t < terms_.size(); ++t) {
+      const Term& term = terms_[t];
+      const bool held = request.order == 0 || (!skip.empty() && skip[*term.weight]);
+      all.push_back(sparing && held && values[*term.weight] == 0
+                        ? TermState{&term, 0, {&term.parts[0]->unneeded()}, {{{}, {}, {0}}}}
+                        : state(t, values, all[0].least(), request, skip));
+    }
     return all;
   }
 
@@ -145,17 +163,7 @@ class Engine {
     }
     const Request request{kind, static_cast<int>(options.order)};
     if (options.order == Order::hessian) check_hessian_size(values.size());
-    check_values(map().all, values);
-    std::vector<TermState> terms{state(0, values, 0, request, options.skip)};
-    for (std::size_t t = 1; t < terms_.size(); ++t) {
-      const Term& term = terms_[t];
-      const bool held = request.order == 0 || (!options.skip.empty() && options.skip[*term.weight]);
-      if (values[*term.weight] == 0 && held) {
-        terms.push_back({&term, 0, {&term.parts[0]->unneeded()}, term.integrals(values, std::array{0})});
-      } else {
-        terms.push_back(state(t, values, terms[0].least(), request, options.skip));
-      }
-    }
+    const std::vector<TermState> terms = states(values, request, options.skip, true);
     Derivatives result;
     const auto size = static_cast<Eigen::Index>(values.size());
     if (request.order > 0) result.gradient.setZero(size);
@@ -192,20 +200,8 @@ class Engine {
     return catalogue;
   }
 
-  void bind_background(const Binding& binding) {
-    Term& term = terms_[0];
-    term.weight = map().background_weight;
-    term.duration = catalogue_->duration;
-    std::size_t rules = 0;  // one for each factor in time, and one more for each that has no closed form
-    for (std::size_t f = 0; f < recipe_.factors.size(); ++f) {
-      if (!recipe_.factors[f].bind) continue;
-      Part& part = *term.parts.emplace_back(recipe_.factors[f].bind(binding));
-      part.parameters = map().factors[f];
-      term.scale *= part.scale;
-      rules += !part.timed ? 0U : part.has_integral() ? 1U : 2U;
-    }
-    term.scale /= area();
-    if (rules > 1) term.over_time = recipe_.products->integrator(term, binding);
+  [[nodiscard]] Binding binding() const {
+    return {catalogue_, settings(), elapsed_origin(*catalogue_, options_.elapsed_from), &events_, edges_};
   }
 
   /// From the weights themselves and the other parameters unconstrained, to those that were asked for.
@@ -239,6 +235,7 @@ class Engine {
   double reference_;
   std::shared_ptr<const Catalogue> catalogue_;
   LogRates log_rates_;
+  std::shared_ptr<EdgeTable> edges_;
   std::optional<PlaceSurvey> survey_;
   std::optional<TimeStep> time_step_;
   std::vector<Term> terms_;

@@ -33,7 +33,7 @@ inline bool has_far_field(const Engine& engine) {
 inline double far_pairs(const Engine& engine, std::size_t term, const FarPoint& point) {
   const TriggerKind& kind = engine.recipe().triggers[term];
   if (kind.kernel.far_field == nullptr) return 0;
-  return pairs_visited(engine.catalogue(), kind.kernel, kind.linear, engine.trigger_sum(term).settings(), point);
+  return pairs_visited(engine.catalogue(), kind.kernel, kind.linear, engine.settings(), point);
 }
 
 /// The same over all the terms.
@@ -45,7 +45,7 @@ inline double far_pairs(const Engine& engine, Values values) {
 
 /// Whether a search that starts at these values should run on far-field sums, though they were not asked for.
 inline bool search_far(const Engine& engine, Values values) {
-  const SumSettings& settings = engine.trigger_sum(0).settings();
+  const SumSettings settings = engine.settings();
   const std::size_t size = engine.catalogue().size;
   const double all = 0.5 * static_cast<double>(size * size * engine.map().triggers.size());
   return settings.worth_far_field(all, size) && settings.worth_far_field(far_pairs(engine, values), size);

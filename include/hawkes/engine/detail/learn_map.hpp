@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -31,15 +32,16 @@ inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOpti
   recipe.remake();
 
   const std::vector<std::string> jumps = jumping_scales(recipe);
-  Vector values;
-  LikelihoodOptions rough = options;
-  {
-    Engine engine(recipe, events, options);
-    values = ordered_values(all, complete ? given : named_starts(engine, given, &Starts::promising)[0]);
-    if (search_far(engine, values)) rough.summation = Summation::far_field;
+  std::optional<Engine> made(std::in_place, recipe, events, options);
+  Vector values = ordered_values(all, complete ? given : named_starts(*made, given, &Starts::promising)[0]);
+  if (search_far(*made, values)) {
+    LikelihoodOptions far = options;
+    far.summation = Summation::far_field;
+    made.emplace(recipe, events, far);
   }
+  Engine& engine = *made;
   for (int turn = 0; turn < most_turns; ++turn) {
-    Engine engine(recipe, events, rough);
+    if (turn > 0) engine.bind_background();
     hold_lists(engine, values, false);
     DerivativeOptions wanted{Order::hessian, true, std::vector<bool>(all.size(), true)};
     Positions free;

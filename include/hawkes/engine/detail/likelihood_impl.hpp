@@ -124,7 +124,7 @@ HAWKES_API Plan Likelihood::plan(const Parameters& values) const {
     for (const detail::PartValues* part : state.parts)
       uses.insert(uses.end(), part->report.methods.begin(), part->report.methods.end());
   }
-  plan.error = sum_error(detail::ordered_values(parameters(), values));
+  plan.error = sum_error(values);
   return plan;
 }
 
@@ -279,7 +279,7 @@ HAWKES_API std::optional<Likelihood> Likelihood::approximation(std::span<const d
 
 HAWKES_API bool Likelihood::is_affordable(std::span<const double> values) const {
   detail::check_values(parameters(), values);
-  return engine_->trigger_sum(0).settings().affords(detail::far_pairs(*engine_, values));
+  return engine_->settings().affords(detail::far_pairs(*engine_, values));
 }
 
 HAWKES_API bool Likelihood::hold(std::span<const double> values, bool closely) const {
@@ -291,6 +291,10 @@ HAWKES_API void Likelihood::release() const { detail::release_lists(*engine_); }
 
 HAWKES_API std::optional<SumError> Likelihood::sum_error(std::span<const double> values) const {
   return detail::far_error(*engine_, values);
+}
+
+HAWKES_API std::optional<SumError> Likelihood::sum_error(const Parameters& values) const {
+  return sum_error(detail::ordered_values(parameters(), values));
 }
 
 HAWKES_API std::uint64_t Likelihood::fingerprint() const {

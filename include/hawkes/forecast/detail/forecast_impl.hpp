@@ -107,11 +107,12 @@ HAWKES_API Forecast run_forecast(const ProcessAt& process_at, std::size_t count,
                                  const std::shared_ptr<const Process>& central) {
   if (count == 0) fail({"there are no draws to forecast from"});
   Forecast forecast = empty_forecast(history.time(), options);
-  const std::size_t used = std::min({count, options.paths, options.max_draws});
+  const std::vector<Index> chosen = evenly_spaced(count, std::min(options.paths, options.max_draws));
+  const std::size_t used = chosen.size();
   std::optional<Scenario> scenario;
   LevelDrift drift;
   for (std::size_t k = 0; k < used && !forecast.cancelled; ++k) {
-    const auto process = process_at((2 * k + 1) * count / (2 * used));
+    const auto process = process_at(chosen[k]);
     if (k == 0) {
       if (options.grid && !process->form.spatial) fail({"a forecast by cell needs a spatial model"});
       check_magnitudes(process->form, history, options, forecast.warnings);

@@ -72,9 +72,7 @@ inline std::string to_table(const NetworkPosterior& network) {
 
 /// Prints its table, and then its warnings.
 inline std::ostream& operator<<(std::ostream& out, const NetworkPosterior& network) {
-  out << to_table(network);
-  for (const Warning& warning : network.warnings) out << warning;
-  return out;
+  return detail::print_result(out, to_table(network), network.warnings);
 }
 
 }  // namespace hawkes

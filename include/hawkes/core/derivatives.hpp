@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <limits>
+#include <string>
 #include <vector>
 
 #include <Eigen/Core>
@@ -34,6 +36,22 @@ struct Derivatives {
 struct NormalPrior {
   double mean = 0;
   double sd = 1;
+};
+
+/// A part of a prior that no estimator may leave out, such as one that keeps a curve smooth. Some linear forms of the
+/// unconstrained parameters are normal about 0, and their common standard deviation is learnt.
+struct Penalty {
+  struct Term {
+    std::size_t parameter;
+    double factor;
+  };
+
+  std::string name;  ///< Of the standard deviation.
+  std::vector<std::vector<Term>> forms;
+  /// The variance has a scaled inverse chi-squared prior. With infinite freedom it is the square of the scale. The
+  /// forms of all the penalties with finite freedom must be independent of each other.
+  double scale = 1;
+  double freedom = std::numeric_limits<double>::infinity();
 };
 
 namespace detail {

@@ -16,11 +16,22 @@ namespace hawkes {
 
 namespace detail {
 
+/// Of a flexible kernel. Each list is empty unless the kernel has that use for it.
+struct Knots {
+  std::vector<double> lags = {};
+  std::vector<double> distances = {};
+  std::vector<double> anchors = {};  ///< The lags at which a kernel that depends on the lag has its profiles in space.
+
+  [[nodiscard]] bool empty() const { return lags.empty() && distances.empty(); }
+  bool operator==(const Knots&) const = default;
+};
+
 /// What the layers below the backgrounds know of a Setting.
 struct SettingSummary {
   /// In words, so that two can be compared and a difference shown. It leaves out what is learnt from events.
   std::vector<std::string> outline;
   Window span;  ///< Of a trend's knots.
+  Knots knots = {};
 };
 
 }  // namespace detail
@@ -43,7 +54,8 @@ struct SavedModel {
   /// For a fit to one sequence: the time that a background such as `decaying` counts from, on any later events too.
   std::optional<double> elapsed_from = {};
   std::optional<Boundary> boundary = {};
-  /// The cycles, trend, zones, periods, map and covariates of a linear model that has any. `choice_of` gives them out.
+  /// The cycles, trend, zones, periods, map, covariates and knots of a linear model that has any. `choice_of` gives
+  /// them out.
   std::shared_ptr<const detail::SettingSummary> setting = {};
   std::optional<GutenbergRichter> magnitudes = {};
 };

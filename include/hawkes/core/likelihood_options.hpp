@@ -1,6 +1,7 @@
 // Which events a likelihood covers, and how exactly it sums over them.
 #pragma once
 
+#include <cstddef>
 #include <optional>
 
 #include "hawkes/core/parameters.hpp"
@@ -22,9 +23,12 @@ struct LikelihoodOptions {
   bool condition_on_first = false;
   /// For one sequence whose window starts later: the time that a background such as `decaying` counts from.
   std::optional<double> elapsed_from = {};
-  /// A MapBackground is learnt in turns with a rough fit, which holds the first of these and starts from the second.
+  /// A MapBackground and the knots of a flexible kernel are learnt with a rough fit, which holds the first of these and
+  /// starts from the second.
   Parameters map_fixed = {};
   Parameters map_start = {};
+  /// The most memory that the sums of a flexible kernel keep. Those beyond it are made again at each evaluation.
+  std::size_t basis_bytes = std::size_t{1} << 30;
 };
 
 }  // namespace hawkes

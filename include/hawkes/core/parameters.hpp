@@ -189,6 +189,11 @@ inline std::string describe_values(std::span<const Parameter> parameters, std::s
   return join_some(items);
 }
 
+/// The many parameters of a flexible kernel mean little one by one, so tables leave them out.
+inline bool is_slope(std::string_view name) {
+  return name.starts_with("time_slope_") || name.starts_with("space_slope_");
+}
+
 inline bool is_logged(const Parameter& parameter) { return parameter.domain != Domain::real; }
 inline double unconstrain(const Parameter& parameter, double value) {
   return is_logged(parameter) ? std::log(value - parameter.least) : value;

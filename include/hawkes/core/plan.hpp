@@ -24,7 +24,8 @@ enum class Summation {
 /// One way of summing, and how many events it served.
 struct MethodUse {
   /// "formula", "all-pairs", "neighbours", "recursion", "lattice", "gauss-transform", "far-field", "device all-pairs",
-  /// "device neighbours" or "device far-field".
+  /// "device neighbours" or "device far-field"; for a flexible kernel, "basis sums", "kept pairs" or "basis sums, made
+  /// again".
   std::string method;
   std::size_t events = 0;  ///< A smoother in time counts each distinct time once.
 };

@@ -116,6 +116,9 @@ struct Fit {
   /// Those of `derived`, such as the total branching_ratio of several terms, with errors by the delta method.
   std::vector<Estimate> derived_estimates = {};
   std::optional<SumError> sum_error = {};  ///< At the estimate, if the fit ended on far-field sums.
+  // For a target with penalties: the scales that were learnt, and the number of parameters that AIC and BIC count.
+  Parameters penalty_scales = {};
+  std::optional<double> effective_parameters = {};
 
   /// Whether the search reached a maximum, though it may be on a boundary or flat.
   [[nodiscard]] bool converged() const { return status <= FitStatus::flat; }
@@ -177,6 +180,14 @@ inline std::string describe_intervals(const Fit& fit) {
   return names.empty() ? "" : all ? "intervals by profile" : concat({"intervals by profile for ", join_some(names)});
 }
 
+/// Empty without penalties.
+inline std::string describe_smoothing(const Fit& fit) {
+  if (!fit.effective_parameters) return "";
+  std::string text = format_fixed(*fit.effective_parameters, 1) + " effective parameters";
+  for (const auto& [name, value] : fit.penalty_scales) text += concat({"; ", name, " ", format_number(value, 2)});
+  return text;
+}
+
 inline std::vector<std::vector<std::string>> fit_rows(const Fit& fit) {
   std::vector<std::vector<std::string>> rows{{"parameter", "estimate", "std. error", "2.5%", "97.5%"}};
   const auto add = [&](const Estimate& e, const char* note) {
@@ -185,7 +196,9 @@ inline std::vector<std::vector<std::string>> fit_rows(const Fit& fit) {
                     known ? format_number(e.standard_error, 3) : std::string(to_string(e.condition))});
     for (const double end : {e.lower, e.upper}) rows.back().push_back(known ? format_number(end, 6) : "");
   };
-  for (const Estimate& estimate : fit.estimates) add(estimate, "");
+  for (const Estimate& estimate : fit.estimates) {
+    if (!is_slope(estimate.name)) add(estimate, "");
+  }
   for (const Estimate& estimate : fit.derived_estimates) add(estimate, " (derived)");
   return rows;
 }
@@ -196,10 +209,26 @@ inline std::vector<std::vector<std::string>> fit_rows(const Fit& fit) {
 inline std::string to_table(const Fit& fit) {
   using namespace detail;
   const std::string intervals = describe_intervals(fit);
-  return concat({fit.method, ": ", to_string(fit.status), " after ", fit.iterations, " iterations",
-                 intervals.empty() ? "" : "; ", intervals, "\n", format_table(fit_rows(fit)), "log-likelihood ",
-                 format_fixed(fit.log_likelihood, 3), ", AIC ", format_fixed(fit.aic, 3), ", BIC ",
-                 format_fixed(fit.bic, 3), "\n", fit.criteria_comparable ? "" : concat({incomparable_note, "\n"}),
+  return concat({fit.method,
+                 ": ",
+                 to_string(fit.status),
+                 " after ",
+                 fit.iterations,
+                 " iterations",
+                 intervals.empty() ? "" : "; ",
+                 intervals,
+                 "\n",
+                 format_table(fit_rows(fit)),
+                 "log-likelihood ",
+                 format_fixed(fit.log_likelihood, 3),
+                 ", AIC ",
+                 format_fixed(fit.aic, 3),
+                 ", BIC ",
+                 format_fixed(fit.bic, 3),
+                 "\n",
+                 describe_smoothing(fit),
+                 fit.effective_parameters ? "\n" : "",
+                 fit.criteria_comparable ? "" : concat({incomparable_note, "\n"}),
                  fit.sum_error ? describe(*fit.sum_error) + "\n" : ""});
 }
 

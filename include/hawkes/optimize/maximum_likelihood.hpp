@@ -17,6 +17,7 @@ HAWKES_API Fit assess_target(const AnyTarget& target, const Parameters& values);
 
 /// The best of the maxima that are uphill from the target's starting points, or from the one that the options give,
 /// with standard errors from the observed information. A search that does not converge is returned with its status.
+/// A target with penalties, as a flexible kernel has, is penalised, and searched by Newton's method from one start.
 ///
 /// Throws InvalidInput for an unknown or disallowed value in the options, or a target that cannot be estimated, and
 /// NumericalError if its density is 0 at every start.

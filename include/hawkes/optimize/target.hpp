@@ -27,6 +27,7 @@ namespace hawkes {
 ///   starting_points(given)   a vector of such, one for each maximum worth finding; every one is climbed
 ///   other_starting_points(given)  a vector of such, to try in turn if every search collapses
 ///   default_prior()          a NormalPrior for each parameter, in place of a flat prior
+///   penalties()              a vector of Penalty: a part of the prior that maximum likelihood keeps too
 ///   observations()           the count that BIC uses
 ///   check_estimable(fixed)   throws if the other parameters cannot be estimated
 ///   collapse_limits()        Parameters below which the density only grows, without bound
@@ -75,6 +76,7 @@ class AnyTarget {
   [[nodiscard]] virtual std::vector<Parameters> starting_points(const Parameters& given) const = 0;
   [[nodiscard]] virtual std::vector<Parameters> other_starting_points(const Parameters& given) const = 0;
   [[nodiscard]] virtual std::vector<NormalPrior> default_prior() const = 0;
+  [[nodiscard]] virtual std::vector<Penalty> penalties() const = 0;
   [[nodiscard]] virtual std::size_t observations() const = 0;
   virtual void check_estimable(const Parameters& fixed) const = 0;
   [[nodiscard]] virtual Parameters collapse_limits() const = 0;
@@ -145,6 +147,7 @@ class TargetRef final : public AnyTarget {
   }
 
   [[nodiscard]] std::vector<NormalPrior> default_prior() const override { HAWKES_OPTIONAL(default_prior(), {}) }
+  [[nodiscard]] std::vector<Penalty> penalties() const override { HAWKES_OPTIONAL(penalties(), {}) }
   [[nodiscard]] std::size_t observations() const override { HAWKES_OPTIONAL(observations(), 1) }
   void check_estimable([[maybe_unused]] const Parameters& fixed) const override {
     HAWKES_OPTIONAL(check_estimable(fixed), void())

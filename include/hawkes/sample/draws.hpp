@@ -14,6 +14,7 @@
 #include "hawkes/core/description.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/sample/diagnostics.hpp"
+#include "hawkes/sample/transition.hpp"
 
 namespace hawkes {
 
@@ -41,13 +42,14 @@ struct Draws {
   std::size_t iterations = 0;  ///< In each chain.
   /// For each name, its draws with the chains one after another.
   std::vector<std::vector<double>> columns;
-  std::vector<double> acceptance;  ///< The share of each chain's proposals that was accepted.
+  std::vector<double> acceptance;  ///< The share of each chain's proposals that was accepted, or its mean accept_stat.
   std::size_t evaluations = 0;     ///< Of the target, the search for the mode and warm-up included.
   bool cancelled = false;
   std::optional<SurrogateCheck> surrogate;
   std::vector<Warning> warnings;
   /// What they are for, if the target could say. Its own `parameters` are not used.
   std::optional<SavedModel> model = {};
+  std::vector<Transition> transitions = {};  ///< From the no-U-turn sampler, one for each draw; otherwise empty.
 
   [[nodiscard]] std::size_t size() const { return chains * iterations; }
 
@@ -87,6 +89,10 @@ struct Summary {
   std::size_t chains = 0;
   std::size_t iterations = 0;
   std::vector<Warning> warnings;  ///< Those of the draws, and any about convergence.
+  // From the no-U-turn sampler; otherwise 0.
+  std::size_t divergences = 0;
+  std::size_t deepest_tree = 0;
+  double mean_leapfrogs = 0;
 
   /// Whether every R-hat is below 1.01.
   [[nodiscard]] bool converged() const {
@@ -111,13 +117,33 @@ namespace detail {
 inline std::vector<std::vector<std::string>> summary_rows(const Summary& summary) {
   std::vector<std::vector<std::string>> rows{
       {"parameter", "mean", "sd", "median", "2.5%", "97.5%", "R-hat", "bulk ESS", "tail ESS"}};
+  ParameterSummary slopes{};
+  slopes.ess_bulk = slopes.ess_tail = 1e300;
+  std::size_t hidden = 0;
   for (const ParameterSummary& row : summary.rows) {
+    if (is_slope(row.name)) {
+      ++hidden;
+      slopes.rhat = std::max(slopes.rhat, row.rhat);
+      slopes.ess_bulk = std::min(slopes.ess_bulk, row.ess_bulk);
+      slopes.ess_tail = std::min(slopes.ess_tail, row.ess_tail);
+      continue;
+    }
     rows.push_back({row.name, format_number(row.mean, 5), format_number(row.sd, 3)});
     for (const double value : {row.median, row.lower, row.upper}) rows.back().push_back(format_number(value, 5));
     rows.back().push_back(format_fixed(row.rhat, 3));
     for (const double size : {row.ess_bulk, row.ess_tail}) rows.back().push_back(format_fixed(size, 0));
   }
+  if (hidden > 0)
+    rows.push_back({concat({"worst of ", hidden, " slopes"}), "", "", "", "", "", format_fixed(slopes.rhat, 3),
+                    format_fixed(slopes.ess_bulk, 0), format_fixed(slopes.ess_tail, 0)});
   return rows;
+}
+
+/// Empty for the other samplers.
+inline std::string describe_trajectories(const Summary& summary) {
+  if (summary.mean_leapfrogs == 0) return "";
+  return concat({" by the no-U-turn sampler: ", summary.divergences, " divergent, tree depth up to ",
+                 summary.deepest_tree, ", ", format_fixed(summary.mean_leapfrogs, 1), " gradients for each"});
 }
 
 }  // namespace detail
@@ -125,7 +151,8 @@ inline std::vector<std::vector<std::string>> summary_rows(const Summary& summary
 /// Everything but the warnings.
 inline std::string to_table(const Summary& summary) {
   return detail::concat({"posterior: ", summary.chains, summary.chains == 1 ? " chain of " : " chains of ",
-                         summary.iterations, " draws\n", detail::format_table(detail::summary_rows(summary))});
+                         summary.iterations, " draws", detail::describe_trajectories(summary), "\n",
+                         detail::format_table(detail::summary_rows(summary))});
 }
 
 /// Prints its table, and then its warnings.

@@ -73,5 +73,12 @@ Draws adaptive_metropolis(const T& target, const SampleOptions& options = {}, MP
   return described(target, std::move(draws));
 }
 
+/// hawkes::no_u_turn with its chains shared in the same way.
+template <Target T>
+Draws no_u_turn(const T& target, SampleOptions options = {}, MPI_Comm communicator = MPI_COMM_WORLD) {
+  options.proposal = Proposal::no_u_turn;
+  return mpi::adaptive_metropolis(target, options, communicator);
+}
+
 }  // namespace mpi
 }  // namespace hawkes

@@ -1,4 +1,4 @@
-// The options of the Metropolis-Hastings samplers.
+// The options of the samplers.
 #pragma once
 
 #include <cstddef>
@@ -18,11 +18,19 @@ enum class Proposal {
   mixed,       ///< Mostly heavy-tailed independence moves around the mode, with some random-walk moves.
   covariance,  ///< A random walk in all parameters at once.
   coordinate,  ///< The paper's: a random walk in one parameter at a time. A draw is a sweep over all of them.
+  no_u_turn,   ///< Hamiltonian moves, which follow the gradient; see `no_u_turn`.
+};
+
+/// The scales and correlations that the no-U-turn sampler adapts its moves to.
+enum class Metric {
+  automatic,  ///< Dense for up to 300 free parameters.
+  diagonal,
+  dense,
 };
 
 /// All that a run needs to carry on as if it had never stopped. The layout of the words belongs to the version.
 struct SamplerState {
-  static constexpr std::uint64_t current_version = 2;
+  static constexpr std::uint64_t current_version = 3;
   std::uint64_t version = current_version;
   std::vector<std::uint64_t> words = {};
 };
@@ -40,7 +48,7 @@ struct SampleOptions {
   std::size_t chains = 4;
   std::size_t draws = 1000;  ///< For each chain.
   /// Iterations for each chain, during which alone the proposals adapt. Unless given it is 1,000, or 100 if the mixed
-  /// proposals are mostly accepted by then.
+  /// proposals are mostly accepted by then, or 400 for the no-U-turn sampler.
   std::optional<std::size_t> warmup = {};
   std::uint64_t seed = 1;
   Parameters fixed = {};
@@ -54,6 +62,10 @@ struct SampleOptions {
   std::size_t first_chain = 0;
   Checkpoint checkpoint = {};
   ProgressCallback progress = {};
+  // For the no-U-turn sampler.
+  Metric metric = Metric::automatic;
+  double target_acceptance = 0.9;   ///< Stan's adapt_delta. A higher one takes shorter steps, which diverge less often.
+  std::size_t max_tree_depth = 10;  ///< A draw takes fewer gradients than 2 to this power.
 };
 
 namespace detail {
@@ -64,6 +76,8 @@ inline void check_options(const SampleOptions& options) {
   require_between("chains times draws", static_cast<double>(options.chains * options.draws), 1, 2e8);
   require_between("warmup", static_cast<double>(options.warmup.value_or(0)), 0, 1e9);
   require_between("the seconds between checkpoints", options.checkpoint.seconds, 0, 1e9);
+  require_between("the target acceptance", options.target_acceptance, 0.1, 0.9999);
+  require_between("the greatest tree depth", static_cast<double>(options.max_tree_depth), 1, 20);
   if (options.target_ess) require_positive("target_ess", *options.target_ess);
 }
 

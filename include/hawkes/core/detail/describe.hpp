@@ -64,6 +64,8 @@ inline void require_same_setting(std::string_view subject, const SettingSummary*
         fail({subject, " for a model ", own == &a ? "with " : "without ", item, ", unlike this one"});
     }
   }
+  if (!a.knots.empty() && !b.knots.empty() && a.knots != b.knots)
+    fail({subject, " for a flexible kernel with other knots, which came from other events or options"});
   if (a.span.start && b.span.start && (a.span.start != b.span.start || a.span.end != b.span.end))
     fail({subject, " for a trend from ", *a.span.start, " to ", *a.span.end, ", not from ", *b.span.start, " to ",
           *b.span.end});

@@ -16,16 +16,18 @@ constexpr std::size_t padded(std::size_t count) { return (count + lanes - 1) / l
 template <std::size_t Width>
 struct Register;
 
-// GCC picks the machine form of a broadcast or a comparison in the function where it is written, and falls back to one
-// lane at a time if that function lacks the instruction set. These two therefore carry their own target.
+// GCC picks the machine form of a broadcast, a conversion or a comparison in the function where it is written, and
+// falls back to one lane at a time if that function lacks the instruction set. These therefore carry their own target.
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define HAWKES_REGISTER(Width, Target, ...)                                                                \
+#define HAWKES_UNPACK(...) __VA_ARGS__
+#define HAWKES_REGISTER(Width, Target, Singles, ...)                                                       \
   template <>                                                                                              \
   struct Register<Width> {                                                                                 \
     using Real __attribute__((vector_size(8 * Width))) = double;                                           \
     using Unaligned __attribute__((vector_size(8 * Width), aligned(8))) = double;                          \
     using Bits __attribute__((vector_size(8 * Width))) = std::uint64_t;                                    \
     Target static void broadcast(double v, Real& out) { out = Real{__VA_ARGS__}; }                         \
+    Target static void widen(const float* f, Real& out) { out = Real{HAWKES_UNPACK Singles}; }             \
     Target static void if_less(const Real& a, const Real& b, const Real& yes, const Real& no, Real& out) { \
       const Real if_yes = yes, if_no = no;                                                                 \
       out = a < b ? if_yes : if_no;                                                                        \
@@ -33,11 +35,12 @@ struct Register;
   }
 // NOLINTEND(bugprone-macro-parentheses)
 
-HAWKES_REGISTER(2, HAWKES_INLINE, v, v);
-HAWKES_REGISTER(4, HAWKES_TARGET_AVX2, v, v, v, v);
-HAWKES_REGISTER(8, HAWKES_TARGET_AVX512, v, v, v, v, v, v, v, v);
+HAWKES_REGISTER(2, HAWKES_INLINE, (f[0], f[1]), v, v);
+HAWKES_REGISTER(4, HAWKES_TARGET_AVX2, (f[0], f[1], f[2], f[3]), v, v, v, v);
+HAWKES_REGISTER(8, HAWKES_TARGET_AVX512, (f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7]), v, v, v, v, v, v, v, v);
 
 #undef HAWKES_REGISTER
+#undef HAWKES_UNPACK
 
 #define HAWKES_EACH_REGISTER(expression)                                 \
   HAWKES_CONTRACT                                                        \
@@ -76,6 +79,13 @@ struct alignas(8 * Width) Pack {
   HAWKES_INLINE static Pack load(const double* from) {
     HAWKES_EACH_REGISTER(*reinterpret_cast<const Unaligned*>(from + k * Width));
   }
+  HAWKES_INLINE static Pack load(const float* from) {
+    Pack result;
+    HAWKES_UNROLL
+    for (std::size_t k = 0; k < Count; ++k) Register<Width>::widen(from + k * Width, result.part[k]);
+    return result;
+  }
+
   HAWKES_INLINE void store(double* to) const {
     HAWKES_UNROLL
     for (std::size_t k = 0; k < Count; ++k) *reinterpret_cast<Unaligned*>(to + k * Width) = part[k];

@@ -194,6 +194,13 @@ inline Fit conclude(Problem& problem, Search search, const Vector& start, std::s
   if (determined.kept.empty()) determined.covariance = Square();
   Fit fit = make_fit(problem, best.at, determined, best.value - problem.log_prior(best.at));
   add_derived_estimates(problem, best.at, determined, fit);
+  if (!problem.penalties.empty() && curved) {
+    const double saved = problem.penalties.shrinkage(best.curvature);
+    fit.penalty_scales = problem.penalties.scales();
+    fit.effective_parameters = static_cast<double>(problem.size()) - saved;
+    fit.aic -= 2 * saved;
+    fit.bic -= saved * std::log(static_cast<double>(problem.target().observations()));
+  }
   if (!cancelled) fit.warnings = problem.target().warnings(problem.values_at(best.at));
   for (std::size_t k = 0; k < problem.size(); ++k) {
     Estimate& estimate = fit.estimates[problem.free()[k]];

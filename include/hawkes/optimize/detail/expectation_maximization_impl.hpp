@@ -138,6 +138,7 @@ inline std::vector<Ascent> maxima_by_em(Problem& problem, const std::vector<Vect
 HAWKES_API Fit run_em(const AnyTarget& target, const FitOptions& options) {
   return without_negligible(target, options, [&](const FitOptions& chosen) {
     Problem problem(target, chosen.fixed, nullptr);
+    if (!target.penalties().empty()) fail({"EM takes no penalty, which a flexible kernel has; use --method ml"});
     return estimate_by(maxima_by_em, problem, chosen, "EM");
   });
 }

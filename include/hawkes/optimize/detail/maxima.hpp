@@ -16,14 +16,42 @@
 
 namespace hawkes::detail {
 
+/// Short searches take turns with updates of the penalties' scales.
+inline Search newton_with_scales(Problem& problem, Expansion start, FitOptions options) {
+  constexpr int most_turns = 30;
+  constexpr double settled = 0.03;  // in the logarithm of a scale, whose own standard error is ten times that
+  Search search{std::move(start)};
+  const double least_gain = std::exchange(options.least_gain, std::max(options.least_gain, 0.05));
+  const auto go_on = [&] {
+    Search more = newton(problem, std::move(search.best), options);
+    options.max_iterations -= std::min(options.max_iterations, more.path.size() - 1);
+    more.path.insert(more.path.begin(), search.path.begin(), search.path.end() - (search.path.empty() ? 0 : 1));
+    search = std::move(more);
+    return search.status == FitStatus::converged;
+  };
+  for (int turn = 0; turn < most_turns; ++turn) {
+    if (!go_on()) return search;
+    if (problem.penalties.learn(search.best) < settled) break;
+  }
+  options.least_gain = least_gain;
+  go_on();
+  return search;
+}
+
 inline Search maximise(Problem& problem, const Vector& start, const FitOptions& options,
                        std::span<const Expansion> known = {}) {
   check_options(options);
-  const bool second_order = options.optimizer == Optimizer::automatic ? problem.size() <= most_for_newton
-                                                                      : options.optimizer == Optimizer::newton;
+  const bool penalised = !problem.penalties.empty();
+  if (penalised)
+    require_between("the number of free parameters under a penalty", static_cast<double>(problem.size()), 1,
+                    most_standard_errors);
+  const bool second_order =
+      penalised || (options.optimizer == Optimizer::automatic ? problem.size() <= most_for_newton
+                                                              : options.optimizer == Optimizer::newton);
   problem.recentre(start, false);
   Expansion first = problem.expand(start, second_order ? 2 : 1);
   if (first.value == impossible) problem.refuse_start(start);
+  if (penalised) return newton_with_scales(problem, std::move(first), options);
   return second_order ? newton(problem, std::move(first), options, known) : lbfgs(problem, std::move(first), options);
 }
 
@@ -129,7 +157,8 @@ inline std::vector<Vector> pilot_starts(const AnyTarget& part, const Parameters&
 }
 
 /// Where to climb from: what the options give, completed by the target's search, or by its pilot's if it has one.
-inline std::vector<Vector> starts_for(const Problem& problem, const FitOptions& options) {
+/// Maxima under different scales of a penalty cannot be compared, so there only the highest start is kept.
+inline std::vector<Vector> starts_for(Problem& problem, const FitOptions& options) {
   const auto completed = [&](const Parameters& given) {
     std::vector<Vector> found;
     if (problem.known_of(given).size() < problem.target().parameters().size())
@@ -137,10 +166,14 @@ inline std::vector<Vector> starts_for(const Problem& problem, const FitOptions& 
     return found.empty() ? problem.starts(given) : found;
   };
   std::vector<Vector> starts = completed(options.start);
-  if (options.also_search && problem.known_of(options.start).size() > problem.fixed().size()) {
+  const bool penalised = !problem.penalties.empty();
+  if ((options.also_search || penalised) && problem.known_of(options.start).size() > problem.fixed().size()) {
     for (Vector& start : completed({})) starts.push_back(std::move(start));
   }
-  return starts;
+  if (!penalised || starts.size() == 1) return starts;
+  Vector losses;
+  for (const Vector& start : starts) losses.push_back(-problem.value(start));
+  return {starts[order_of(losses)[0]]};
 }
 
 }  // namespace hawkes::detail

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "hawkes/core/detail/penalties.hpp"
 #include "hawkes/optimize/detail/objective.hpp"
 #include "hawkes/optimize/prior.hpp"
 
@@ -17,6 +18,7 @@ namespace hawkes::detail {
 inline constexpr std::size_t most_for_newton = 100;
 
 /// With a prior, the value is the log posterior density of the unconstrained parameters, Jacobian included.
+/// The target's penalties are part of it with or without one.
 class Problem final : public Objective {
  public:
   Problem(const AnyTarget& target, const Parameters& fixed, const Prior* prior)
@@ -34,6 +36,7 @@ class Problem final : public Objective {
       free_.push_back(k);
       limits_.push_back(limits.contains(parameter.name) ? unconstrain(parameter, limits[parameter.name]) : impossible);
     }
+    penalties = {target.penalties(), target.parameters(), free_, values_};
     if (prior == nullptr) return;
     normals_ = normals_of(*prior, target);
     custom_ = prior->log_density();
@@ -41,7 +44,8 @@ class Problem final : public Objective {
 
   /// The same problem on an approximation of its target.
   Problem(const Problem& exact, const AnyTarget& approximation)
-      : target_(approximation),
+      : penalties(exact.penalties),
+        target_(approximation),
         fixed_(exact.fixed_),
         values_(exact.values_),
         skip_(exact.skip_),
@@ -64,6 +68,7 @@ class Problem final : public Objective {
   [[nodiscard]] const std::vector<NormalPrior>& normals() const { return normals_; }
   [[nodiscard]] bool has_prior() const { return !normals_.empty(); }
   [[nodiscard]] bool below_limit(std::size_t k, double at) const { return at < limits_[k]; }
+  Penalties penalties;
   std::size_t evaluations = 0;  ///< Calls of the target, with or without derivatives.
   bool approximate = false;     ///< Whether the target has been seen to adapt itself to the search.
 
@@ -212,6 +217,7 @@ class Problem final : public Objective {
   }
 
   void add_prior(int order, Expansion& sum) const {
+    penalties.add(order, sum);
     if (!has_prior()) return;
     if (custom_) {
       add_by_differences([this](const Vector& at) { return custom_(named_at(at)); }, order, sum);

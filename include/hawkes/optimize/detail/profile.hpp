@@ -141,7 +141,8 @@ inline void add_profile_intervals(Problem& problem, std::vector<Expansion> tops,
   constexpr std::size_t most_automatic = 12;
   const bool automatic = options.intervals == Intervals::automatic;
   if (options.intervals == Intervals::wald || problem.size() == 0 || problem.size() > most_standard_errors ||
-      (automatic && (problem.target().cost() > cheap || problem.size() > most_for_newton)))
+      (automatic &&
+       (problem.target().cost() > cheap || problem.size() > most_for_newton || !problem.penalties.empty())))
     return;
   Profiler profiler(problem, tops[0].value, options.progress);
   for (Expansion& top : tops) {

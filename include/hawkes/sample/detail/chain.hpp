@@ -1,4 +1,4 @@
-// One adaptive Metropolis-Hastings chain.
+// One adaptive Markov chain.
 #pragma once
 
 #include <algorithm>
@@ -6,9 +6,11 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <tuple>
 #include <utility>
 
 #include "hawkes/optimize/detail/objective.hpp"
+#include "hawkes/sample/detail/hamiltonian.hpp"
 #include "hawkes/sample/detail/modes.hpp"
 #include "hawkes/sample/options.hpp"
 
@@ -40,6 +42,7 @@ struct Chain {
   double accepted = 0;
 
   Vector draws;  ///< One state after another.
+  Hamiltonian hamiltonian;
 
   /// Chains start at each mode in turn, and somewhat wider than its approximation, so that R-hat can notice those that
   /// have not met.
@@ -48,12 +51,16 @@ struct Chain {
     ellipse = found.each[0].ellipse;
     if (found.several()) modes = found;
     const Ellipse& own = found.each[number % found.each.size()].ellipse;
-    warmup = options.warmup.value_or(1000);
+    const bool glides = options.proposal == Proposal::no_u_turn;
+    warmup = options.warmup.value_or(glides ? 400 : 1000);
     const std::size_t size = ellipse.centre.size();
-    for (int tries = 0; value == impossible && tries <= 40; ++tries) {
+    // High on a wall, the gradient would ask for steps so short that warm-up took most of the run.
+    const double least = glides ? objective.value(own.centre) - 3 * static_cast<double>(size) - 20 : impossible;
+    for (int tries = 0; !(value > least) && tries <= 40; ++tries) {
       at = own.point(normal_vector(random, size), tries < 40 ? 1.5 * std::pow(0.7, tries) : 0);
       value = objective.ordered_value(at);
     }
+    if (glides) hamiltonian.begin(found.each.size(), size, options);
     const Square precision = ellipse.covariance.inverse();
     for (std::size_t k = 0; k < size; ++k) log_steps.push_back(std::log(2.4 / std::sqrt(precision(k, k))));
     log_steps.push_back(std::log(2.38 / std::sqrt(static_cast<double>(size))));
@@ -64,12 +71,10 @@ struct Chain {
   [[nodiscard]] bool warming() const { return iteration < warmup; }
 
   void advance(Objective& objective, const SampleOptions& options) {
-    // Leaps are the surer move between modes in few dimensions, and hops in many.
+    if (hamiltonian) return glide(objective, options);
     const double kind = modes.several() ? random.uniform() : 1;
-    if (kind < 0.4) {
-      leap(objective);
-    } else if (kind < 0.55) {
-      hop(objective);
+    if (kind < crossings) {
+      cross(objective, kind);
     } else if (options.proposal == Proposal::coordinate) {
       for (std::size_t k = 0; k < at.size(); ++k) move_coordinate(objective, k);
     } else if (options.proposal == Proposal::covariance || random.uniform() < walk_share) {
@@ -84,6 +89,28 @@ struct Chain {
   }
 
  private:
+  static constexpr double crossings = 0.55;  ///< The share of the iterations that try to move between modes.
+
+  /// `kind` is uniform up to `crossings`. Leaps are the surer move in few dimensions, and hops in many.
+  void cross(Objective& objective, double kind) { kind < 0.4 ? leap(objective) : hop(objective); }
+
+  /// A trajectory seldom leaves its mode, so a move between modes may come first.
+  void glide(Objective& objective, const SampleOptions& options) {
+    const std::pair before(proposals, accepted);
+    if (const double kind = modes.several() ? random.uniform() : 1; kind < crossings) cross(objective, kind);
+    if (point_.at != at) point_ = objective.expand(at, 1);
+    if (point_.value == impossible)
+      fail<NumericalError>({"the no-U-turn sampler needs a finite gradient wherever the posterior is positive"});
+    const Transition made = hamiltonian.glide(objective, point_, ellipse, modes, random, warming(), options);
+    at = point_.at;
+    value = point_.value;
+    std::tie(proposals, accepted) = warming() ? before : std::pair(before.first + 1, before.second + made.accept_stat);
+    if (++iteration <= warmup)
+      return hamiltonian.adapt(point_, at_home(), iteration, MetricWindows(warmup), ellipse, options);
+    draws.insert(draws.end(), at.begin(), at.end());
+    hamiltonian.kept.push_back(made);
+  }
+
   /// `correction` is log q(current) - log q(proposed). Returns the probability of acceptance.
   double decide(Objective& objective, Vector proposed, double correction) {
     const double proposed_value = objective.ordered_value(proposed);
@@ -185,6 +212,8 @@ struct Chain {
     }
     if (auto factor = Cholesky::of(covariance)) ellipse = {plus(ellipse.centre, 1 / total, sums), std::move(*factor)};
   }
+
+  Expansion point_;  ///< Where the last trajectory ended, with its gradient. It is not saved.
 };
 
 }  // namespace hawkes::detail

@@ -15,6 +15,12 @@ HAWKES_API Summary summarize(const Draws& draws) {
   if (draws.size() == 0)
     fail({"there are no draws to summarise", draws.cancelled ? ": sampling was cancelled before the first" : ""});
   Summary summary{{}, draws.fixed, draws.chains, draws.iterations, draws.warnings};
+  for (const Transition& each : draws.transitions) {
+    summary.divergences += each.divergent ? 1 : 0;
+    summary.deepest_tree = std::max(summary.deepest_tree, each.tree_depth);
+    summary.mean_leapfrogs += static_cast<double>(each.leapfrogs);
+  }
+  summary.mean_leapfrogs /= static_cast<double>(draws.size());
   double worst_rhat = 0;
   double least_size = std::numeric_limits<double>::infinity();
   for (std::size_t k = 0; k < draws.names.size(); ++k) {

@@ -75,6 +75,7 @@ inline std::optional<Modes> mode_across_jumps(Problem& problem, const SampleOpti
   const Vector at = problem.position_of(fit.parameters);
   Expansion top = problem.expand(at, 2);
   if (top.value == impossible) problem.refuse_start(at);
+  problem.penalties.learn(top);
   for (const std::size_t jump : free_jumps(problem.target(), problem.fixed())) {
     const auto k = static_cast<std::size_t>(std::find(problem.free().begin(), problem.free().end(), jump) -
                                             problem.free().begin());
@@ -88,9 +89,14 @@ inline std::optional<Modes> mode_across_jumps(Problem& problem, const SampleOpti
 /// start.
 inline std::optional<Modes> find_modes(Problem& problem, const SampleOptions& options) {
   try {
-    if (!free_jumps(problem.target(), problem.fixed()).empty()) return mode_across_jumps(problem, options);
-    return climb_to_modes(problem, starts_for(problem, {.start = options.start, .also_search = true}),
-                          options.progress);
+    std::optional<Modes> modes =
+        !free_jumps(problem.target(), problem.fixed()).empty()
+            ? mode_across_jumps(problem, options)
+            : climb_to_modes(problem, starts_for(problem, {.start = options.start, .also_search = true}),
+                             options.progress);
+    // With the scales integrated out, the mode would be smoother than nearly all of the mass.
+    problem.penalties.integrate_scales = true;
+    return modes;
   } catch (const Cancelled&) {
     return std::nullopt;
   }

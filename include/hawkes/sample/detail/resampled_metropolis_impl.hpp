@@ -17,6 +17,8 @@ inline void draw_from_version(Problem& problem, const std::vector<Vector>& centr
   chain.begin(problem, climb_to_modes(problem, centres, {}).value(), options, number);
   while (chain.kept() < count) chain.advance(problem, options);
   whole.draws.insert(whole.draws.end(), chain.draws.begin(), chain.draws.end());
+  whole.hamiltonian.most_depth = chain.hamiltonian.most_depth;
+  for (const Transition& each : chain.hamiltonian.kept) whole.hamiltonian.kept.push_back(each);
   whole.proposals += chain.proposals;
   whole.accepted += chain.accepted;
 }
@@ -24,6 +26,8 @@ inline void draw_from_version(Problem& problem, const std::vector<Vector>& centr
 /// `whole` is the problem on the first version.
 inline Draws sample_rounds(Problem& whole, const Versions& version, std::size_t every, const SampleOptions& options) {
   check_sampling(whole, options);
+  if (!whole.penalties.empty())
+    fail({"a flexible kernel has its knots from one version of the data, so resample once, without --resample-every"});
   const auto modes = find_modes(whole, options);
   if (!modes) return collect(whole, {}, true);
   std::vector<Vector> centres;

@@ -40,6 +40,11 @@ inline Draws collect(const Problem& problem, std::span<const Chain> chains, bool
     draws.iterations = std::min(draws.iterations, chain.kept());
     draws.acceptance.push_back(chain.accepted / std::max(1.0, chain.proposals));
   }
+  for (const Chain& chain : chains) {
+    const std::span<const Transition> made = chain.hamiltonian.kept;
+    for (const Transition& each : made.first(std::min(made.size(), draws.iterations)))
+      draws.transitions.push_back(each);
+  }
   if (cancelled)
     warn(draws.warnings, "cancelled", {"sampling was cancelled after ", draws.iterations, " draws a chain"});
   for (std::size_t k = 0; k < size; ++k) draws.names.push_back(problem.parameter(k).name);
@@ -70,6 +75,8 @@ inline Draws collect(const Problem& problem, std::span<const Chain> chains, bool
     std::size_t k = size;
     for (const auto& [name, value] : target.derived(problem.values_at({at, size}))) draws.columns[k++].push_back(value);
   }
+  if (!draws.transitions.empty())
+    review_transitions(draws.transitions, draws.chains, chains[0].hamiltonian.most_depth, draws.warnings);
   if (cancelled) return draws;
   // The medians of several modes may lie in the valley between them.
   append(draws.warnings,
@@ -205,6 +212,8 @@ class Sampler {
         .add(options_.chains)
         .add(options_.first_chain)
         .add(options_.warmup ? *options_.warmup + 1 : 0);
+    if (options_.proposal == Proposal::no_u_turn)
+      settings.add(static_cast<int>(options_.metric)).add(options_.target_acceptance).add(options_.max_tree_depth);
     run_.settings_print = settings.add(static_cast<int>(options_.proposal)).value();
   }
 
@@ -213,8 +222,9 @@ class Sampler {
       fail({"the checkpoint is for other data, another model, or other fixed parameters"});
     }
     if (saved.settings_print != run_.settings_print || saved.chains.size() != options_.chains) {
-      fail({"the checkpoint is for another seed, number of chains, warm-up or proposal"});
+      fail({"the checkpoint is for another seed, number of chains, warm-up, proposal or tuning"});
     }
+    problem_.penalties.integrate_scales = true;
     // Far-field lists are made afresh, and the value moves by the sum of the rates' errors.
     const std::optional<SumError> error = problem_.target().sum_error(problem_.values_at(saved.chains[0].at));
     const double slack = error ? std::max(error->rms, 1e-4) * static_cast<double>(problem_.target().observations()) : 0;

@@ -1,6 +1,7 @@
 // Chains to and from the words of a SamplerState.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <concepts>
@@ -23,7 +24,8 @@ struct Run {
   std::vector<Chain> chains;
 };
 
-/// The fields in order. Changing them needs a new version, and a way to read the old ones. Version 1 has no modes.
+/// The fields in order. Changing them needs a new version, and a way to read the old ones. Version 1 has no modes,
+/// and version 2 no Hamiltonian.
 template <class Archive>
 requires std::invocable<Archive&, double&>
 void visit_fields(Archive& archive, Run& run, std::uint64_t version) {
@@ -55,6 +57,24 @@ void visit_fields(Archive& archive, Run& run, std::uint64_t version) {
       visit_vector(ellipse.centre);
       visit_vector(ellipse.covariance.lower.entries);
       ellipse.covariance.lower.size = ellipse.centre.size();
+    }
+    if (version == 2) continue;
+    Hamiltonian& own = chain.hamiltonian;
+    own.steps.resize(archive.length(own.steps.size(), 5));
+    if (!own) continue;
+    for (StepSize& step : own.steps) {
+      for (double* number : {&step.log_step, &step.log_average, &step.anchor, &step.shortfall, &step.count})
+        archive(*number);
+    }
+    archive(own.most_depth);
+    archive(own.seen);
+    for (Vector* vector : {&own.sums, &own.products.entries, &own.slope_products.entries}) visit_vector(*vector);
+    own.products.size = own.slope_products.size = chain.at.size();
+    own.kept.resize(archive.length(own.kept.size(), transition_columns.size()));
+    for (Transition& each : own.kept) {
+      TransitionRow row = row_of(each);
+      for (double& number : row) archive(number);
+      each = transition_from(row);
     }
   }
 }
@@ -108,6 +128,12 @@ inline Run load_run(const SamplerState& state) {
                    chain.products.entries.size() == size * size &&
                    chain.ellipse.covariance.lower.entries.size() == size * size && chain.draws.size() % size == 0 &&
                    chain.freedom >= 1 && chain.random.state() != Random::State{});
+    const Hamiltonian& own = chain.hamiltonian;
+    reader.require(own.steps.empty() == run.chains[0].hamiltonian.steps.empty());
+    reader.require(!own ||
+                   (own.steps.size() == std::max<std::size_t>(1, chain.modes.each.size()) && own.most_depth >= 1 &&
+                    own.most_depth <= 20 && own.sums.size() == size && own.products.entries.size() == size * size &&
+                    own.slope_products.entries.size() == size * size && own.kept.size() == chain.kept()));
     for (const auto& [ellipse, share] : chain.modes.each) {
       reader.require(share > 0 && ellipse.centre.size() == size &&
                      ellipse.covariance.lower.entries.size() == size * size && std::isfinite(ellipse.log_volume()));

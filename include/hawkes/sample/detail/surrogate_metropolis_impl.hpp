@@ -102,6 +102,7 @@ HAWKES_API Draws sample_surrogate(const AnyTarget& target, const SampleOptions& 
   Problem problem(target, options.fixed, &options.prior);
   if (options.checkpoint.save || options.checkpoint.resume)
     fail({"the surrogate sampler takes no checkpoint; use the exact one"});
+  if (options.proposal == Proposal::no_u_turn) fail({"the surrogate sampler makes no Hamiltonian moves"});
   Sampler exact(problem, options);
   const auto modes = find_modes(problem, options);
   if (!modes) return collect(problem, {}, true);

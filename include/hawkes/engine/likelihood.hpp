@@ -41,7 +41,7 @@ concept LinearModel = requires(const M& model) {
 class Likelihood {
  public:
   /// Throws InvalidInput if the window is empty, or the events lack the places, marks or covariates that the
-  /// model needs. A map is learnt here, which takes about as long as a fit.
+  /// model needs. A map and a flexible kernel's knots are learnt here, which takes about as long as a fit.
   template <LinearModel M, Backend Where = OpenMp>
   Likelihood(const M& model, const Events& events, const Where& backend = {}, const LikelihoodOptions& options = {})
       : Likelihood(recipe_of(model, std::bool_constant<!detail::HostBackend<Where>>{}), executor_of(backend), events,
@@ -57,8 +57,8 @@ class Likelihood {
   HAWKES_API Likelihood& operator=(Likelihood&& other) noexcept;
   HAWKES_API ~Likelihood();
 
-  /// The same model and backend on other events. The reference mark and the knots of a trend stay as they are, and a
-  /// map is learnt again.
+  /// The same model and backend on other events. The reference mark and the knots of a trend or a kernel stay as they
+  /// are, and a map is learnt again.
   [[nodiscard]] HAWKES_API Likelihood on(const Events& events, const LikelihoodOptions& options) const;
 
   [[nodiscard]] HAWKES_API const std::vector<Parameter>& parameters() const;
@@ -101,7 +101,8 @@ class Likelihood {
   [[nodiscard]] HAWKES_API std::vector<Warning> warnings(std::span<const double> estimate) const;
   /// For several terms, their total as branching_ratio and each one's share of it. With marks or
   /// covariates of productivity, mean_branching_ratio. With a law of magnitudes, law_branching_ratio. For each
-  /// covariate's coefficient NAME, rate_ratio_NAME.
+  /// covariate's coefficient NAME, rate_ratio_NAME. For a flexible kernel, its 10%, 50% and 90% quantiles, from lag_q10
+  /// to distance_q90.
   [[nodiscard]] HAWKES_API Parameters derived(std::span<const double> values) const;
   /// What the error of an estimated b-value adds to that of law_branching_ratio.
   [[nodiscard]] HAWKES_API Parameters outside_errors(std::span<const double> values) const;
@@ -115,6 +116,8 @@ class Likelihood {
   [[nodiscard]] HAWKES_API Parameters starting_point(const Parameters& given = {}) const;
   [[nodiscard]] HAWKES_API std::vector<Parameters> other_starting_points(const Parameters& given) const;
   [[nodiscard]] HAWKES_API std::vector<NormalPrior> default_prior() const;
+  /// Empty without a flexible kernel.
+  [[nodiscard]] HAWKES_API std::vector<Penalty> penalties() const;
   /// Well below the least distance between different places, only repeated ones excite each other. A background that
   /// shares the kernel's time scale can shrink onto an event at the very start of the window.
   [[nodiscard]] HAWKES_API Parameters collapse_limits() const;

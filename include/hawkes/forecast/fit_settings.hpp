@@ -36,6 +36,7 @@ struct FitSettings {
 
   /// As in LikelihoodOptions. Events before it are history unless the window has a start.
   std::optional<double> elapsed_from = {};
+  std::size_t basis_bytes = LikelihoodOptions{}.basis_bytes;  ///< As in LikelihoodOptions.
 };
 
 namespace detail {
@@ -57,7 +58,8 @@ inline FitSettings settings_of(const LikelihoodOptions& options) {
           .condition_on_first = options.condition_on_first,
           .tolerance = options.tolerance,
           .summation = options.summation,
-          .elapsed_from = options.elapsed_from};
+          .elapsed_from = options.elapsed_from,
+          .basis_bytes = options.basis_bytes};
 }
 
 /// The area is that of the region only for a model that `uses_area`.
@@ -70,7 +72,8 @@ inline LikelihoodOptions likelihood_options_of(const FitSettings& settings, bool
           settings.condition_on_first,
           settings.elapsed_from,
           settings.fixed,
-          settings.start};
+          settings.start,
+          settings.basis_bytes};
 }
 
 }  // namespace detail

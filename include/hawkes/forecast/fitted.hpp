@@ -43,7 +43,7 @@ class Fitted {
 
   explicit Fitted(detail::FittedState state) : state_(std::make_shared<const detail::FittedState>(std::move(state))) {}
 
-  /// With its map and the knots of its trend, which `fit` would learn again.
+  /// With its map and its knots, which `fit` would learn again.
   [[nodiscard]] AnyModel model() const { return AnyModel(state_->family); }
   /// The parameters, with the area, reference mark, axis and all else that gives them their meaning.
   [[nodiscard]] const SavedModel& description() const { return state_->description; }

@@ -15,17 +15,28 @@ concept Terms = requires {
   requires K::is_sum;
 };
 
+/// A kernel of flexible/kernels.hpp.
 template <class K>
-concept Summand = Terms<K> || Kernel<K>;
+concept Learnt = requires {
+  K::profiles;
+  K::rules();
+};
+
+/// These need no check.
+template <class K>
+concept Ready = Terms<K> || Learnt<K>;
 
 template <class K>
-concept CheckedSummand = Terms<K> ||(diagnose_kernel<K>() && Kernel<K>);
+concept Summand = Ready<K> || Kernel<K>;
 
 template <class K>
-concept CheckedTemporalTerms = (Terms<K> && !Planar<K>) || CheckedTemporal<K>;
+concept CheckedSummand = Ready<K> ||(diagnose_kernel<K>() && Kernel<K>);
 
 template <class K>
-concept CheckedSpatialTerms = (Terms<K> && Planar<K>) || CheckedSpatial<K>;
+concept CheckedTemporalTerms = (Ready<K> && !Planar<K>) || CheckedTemporal<K>;
+
+template <class K>
+concept CheckedSpatialTerms = (Ready<K> && Planar<K>) || CheckedSpatial<K>;
 
 }  // namespace detail
 

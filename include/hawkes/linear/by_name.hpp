@@ -17,6 +17,7 @@
 #include "hawkes/backgrounds/smooth.hpp"
 #include "hawkes/backgrounds/trend.hpp"
 #include "hawkes/backgrounds/zones.hpp"
+#include "hawkes/flexible/kernels.hpp"
 #include "hawkes/kernels/exponential.hpp"
 #include "hawkes/kernels/gaussian.hpp"
 #include "hawkes/kernels/power_law.hpp"
@@ -44,7 +45,7 @@ struct ModelChoice {
 
   std::optional<Boundary> boundary = {};         ///< As in Model::within.
   std::vector<CovariateTerm> productivity = {};  ///< As in Model::with_productivity.
-  /// The map and the trend's knots of a saved model, which must then match the rest. Reset it to learn them again.
+  /// The map and the knots of a saved model, which must then match the rest. Reset it to learn them again.
   std::shared_ptr<const detail::Setting> learnt = {};
 };
 
@@ -75,9 +76,9 @@ struct Registry {
     (backgrounds.push_back({B::name, shapes_in_space<B>() > 0, !std::default_initializable<B>, add_named<B>}), ...);
   }
 
-  template <TemporalKernel... T>
+  template <Summand... T>
   void add_kernels() {
-    (add_triggers(T{}, NoSpace{}, Gaussian{}, SpatialPowerLaw{}), ...);
+    (add_triggers(T{}, NoSpace{}, Gaussian{}, SpatialPowerLaw{}, SpatialFlexible{}, SpatialFlexibleByLag{}), ...);
   }
 
  private:
@@ -91,7 +92,7 @@ struct Registry {
     }
   }
 
-  template <TemporalKernel T, SpatialKernel... S>
+  template <Summand T, Named... S>
   void add_triggers(const T& time, const S&... space) {
     (triggers.push_back(trigger_kind<Need::devices, Sides::earlier>(time, space)), ...);
   }
@@ -104,7 +105,7 @@ const List& built_in_policies() {
     List all;
     all.template add_backgrounds<ConstantBackground, DecayingBackground, SmoothTimeBackground,
                                  SmoothSpaceTimeBackground, GridBackground, MapBackground>();
-    all.template add_kernels<Exponential, PowerLaw, Weibull, Uniform, TaperedOmori>();
+    all.template add_kernels<Exponential, PowerLaw, Weibull, Uniform, TaperedOmori, Flexible>();
     return all;
   }();
   return registry;

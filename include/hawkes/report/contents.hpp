@@ -8,6 +8,7 @@
 #include "hawkes/core/per_event.hpp"
 #include "hawkes/forecast/backtest_result.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
+#include "hawkes/forecast/kernel_bands.hpp"
 #include "hawkes/forecast/spatial_residuals.hpp"
 #include "hawkes/forecast/uniformity.hpp"
 #include "hawkes/multivariate/network/posterior.hpp"
@@ -20,6 +21,12 @@ struct KernelCurve {
   std::string argument;
   std::vector<double> x;
   std::vector<double> density;
+};
+
+/// The kernels of one model, as `kernel_bands` gives them.
+struct NamedBands {
+  std::string name;
+  std::vector<KernelBand> bands;
 };
 
 /// Each part that is given becomes a section. All text is shown as text, whatever it holds.
@@ -43,6 +50,8 @@ struct Report {
   std::vector<Warning> warnings = {};  ///< Beside those that the parts carry.
   /// Shown as the estimates of a model that has none of the results above, such as a neural or a loaded one.
   std::string summary = {};
+  /// Shown on logarithmic axes: the first as a band, and up to five more as curves over it.
+  std::vector<NamedBands> bands = {};
 };
 
 }  // namespace hawkes

@@ -18,6 +18,8 @@ struct ReportOptions {
   /// Without a horizon, the forecast looks a tenth of the window ahead, in 12 periods.
   ForecastOptions forecast = {};
   std::uint64_t seed = 1;  ///< For the residuals of coarse times.
+  /// Other fits to the same events, such as formulas beside a flexible kernel. Their kernels are drawn over its band.
+  std::vector<Fitted> beside = {};
 };
 
 namespace detail {

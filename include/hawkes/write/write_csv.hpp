@@ -4,8 +4,10 @@
 #include <cstddef>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "hawkes/core/per_event.hpp"
+#include "hawkes/forecast/kernel_bands.hpp"
 #include "hawkes/forecast/uniformity.hpp"
 #include "hawkes/numeric/detail/compiler.hpp"
 #include "hawkes/simulate/simulation.hpp"
@@ -25,6 +27,9 @@ HAWKES_API void write_csv(const std::string& path, const EventRates& rates, std:
 
 /// With several terms, a column term_K_probability follows for each.
 HAWKES_API void write_csv(const std::string& path, const Parentage& parentage, std::span<const std::size_t> rows = {});
+
+/// The columns are axis, at, density, lower and upper.
+HAWKES_API void write_csv(const std::string& path, const std::vector<KernelBand>& bands);
 
 /// One column, `gap`.
 HAWKES_API void write_csv(const std::string& path, const Residuals& residuals);

@@ -1,6 +1,7 @@
 // The data that a linear model holds beside its policies, and that a saved one must keep.
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -26,15 +27,20 @@ struct Setting : SettingSummary {
   std::optional<Periods> periods;
   std::optional<Zones> zones;
 
-  // Learnt from events, as `span` is unless the trend has its own.
+  // Learnt from events, as the knots are, and `span` unless the trend has its own.
   std::shared_ptr<const PlaceMap> map;
-  Parameters rough_fit;  ///< That the map was learnt with. It is not stored.
+  Parameters rough_fit;  ///< That those were learnt with. It is not stored.
+  /// Whether the events show excitation up to the end of what the knots may cover, in time and in space. Not stored.
+  std::array<bool, 2> cut_short = {};
+
+  [[nodiscard]] bool empty() const { return outline.empty() && !map && knots.empty(); }
 
   [[nodiscard]] bool has_own_span() const { return trend && trend->span.start && trend->span.end; }
 
   void forget() {
     map = nullptr;
     rough_fit = {};
+    knots = {};
     span = has_own_span() ? trend->span : Window{};
   }
 

@@ -66,6 +66,8 @@ HAWKES_API const TermRules* term_rules();
 HAWKES_API Recipe compose(Recipe recipe);
 /// Of each term: the position of its temporal and its spatial kernel, of which either may serve all.
 HAWKES_API std::vector<std::array<std::size_t, 2>> pair_terms(std::size_t temporal, std::size_t spatial);
+/// Gives a term, which has its names and any formula, the parameters of its flexible kernels.
+HAWKES_API void add_slopes(TriggerKind& kind);
 HAWKES_API void check_term_count(std::size_t count);
 /// At checked values.
 HAWKES_API Clusters clusters_of(const Recipe& recipe, Values values);
@@ -94,6 +96,30 @@ TriggerKind trigger_kind(const T& time, const S& space) {
     kind.kernel.time.trace = make_tracer(time);
     if constexpr (!std::same_as<S, NoSpace>) kind.kernel.space.trace = make_tracer(space);
   }
+  return kind;
+}
+
+/// With a flexible kernel on one axis or both. Such a term runs on the host.
+template <Need Needed, Sides Which, Named T, Named S>
+requires Learnt<T> || Learnt<S> TriggerKind trigger_kind([[maybe_unused]] const T& time,
+                                                         [[maybe_unused]] const S& space) {
+  TriggerKind kind{std::string(T::name), std::string(S::name), {}, {}, {}, {}};
+  if constexpr (Learnt<T>) {
+    kind.flexible = T::rules();
+    kind.flexible_lags = true;
+  } else {
+    kind.lags = LagFamily(time);
+    if constexpr (Needed != Need::laws) kind.kernel.time = make_factor(time);
+  }
+  if constexpr (Learnt<S>) {
+    kind.flexible = S::rules();
+    kind.space_profiles = S::profiles;
+  } else {
+    kind.space_parameters = parameters_of(space);
+    kind.squared_distances = [space](Values values) { return make_distribution(space, values.data()); };
+    if constexpr (Needed != Need::laws) kind.kernel.space = make_factor(space);
+  }
+  add_slopes(kind);
   return kind;
 }
 

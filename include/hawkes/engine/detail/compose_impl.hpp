@@ -190,6 +190,33 @@ HAWKES_API const TermRules* term_rules() {
   return &rules;
 }
 
+HAWKES_API void add_slopes(TriggerKind& kind) {
+  // The numbers of basis functions are multiples of `lanes`, and their product is at most 64 times that.
+  const bool both = kind.flexible_lags && kind.space_profiles > 0;
+  const auto add = [](std::vector<Parameter>& to, const std::string& prefix, std::size_t functions) {
+    for (std::size_t k = 1; k < functions; ++k) to.push_back({concat({prefix, k}), Unit::none, Domain::real, 0});
+  };
+  if (kind.flexible_lags) add(kind.lags.parameters, "time_slope_", both ? 24 : 32);
+  for (std::size_t m = 0; m < kind.space_profiles; ++m)
+    add(kind.space_parameters,
+        concat({"space_slope_", kind.space_profiles > 1 ? profile_names[m] : "", kind.space_profiles > 1 ? "_" : ""}),
+        both ? 16 : 24);
+}
+
+inline void find_flexible(Recipe& recipe) {
+  for (std::size_t k = 0; k < recipe.triggers.size(); ++k) {
+    const TriggerKind& kind = recipe.triggers[k];
+    if (kind.flexible == nullptr) continue;
+    if (std::exchange(recipe.flexible, kind.flexible) != nullptr)
+      fail({"only one term may have flexible kernels, but the model is ", recipe.name,
+            "; give each term its own spatial kernel, as in flexible+gaussian"});
+    if (kind.space_profiles > 1 && !kind.flexible_lags)
+      fail({in_quotes(kind.space_name), " needs a flexible temporal kernel, but that is ", in_quotes(kind.time_name)});
+    if (recipe.marks.spread) fail({"mark_spread does not go with a flexible kernel; use --mark-effect productivity"});
+    recipe.flexible_term = k;
+  }
+}
+
 HAWKES_API void check_term_count(std::size_t count) {
   require_between("the number of terms in a trigger", static_cast<double>(count), 1, most_terms);
 }
@@ -236,6 +263,7 @@ HAWKES_API Recipe compose(Recipe recipe) {
                          name_terms(recipe.triggers, &TriggerKind::space_name)});
   recipe.spatial = recipe.triggers[0].space_name != NoSpace::name;
   if (recipe.setting.boundary) check_boundary(recipe);
+  find_flexible(recipe);
   if (recipe.triggers.size() == 1) recipe.terms = nullptr;
   if (recipe.products != nullptr) recipe.products->separate_levels(recipe.factors);
   ParameterLister(recipe).run();
@@ -262,9 +290,17 @@ HAWKES_API Clusters clusters_of(const Recipe& recipe, Values values) {
   }
   clusters.broods.emplace_back();
   for (std::size_t k = 0; k < map.triggers.size(); ++k) {
-    clusters.kernels.push_back({recipe.lags(values, k), recipe.squared_distances(values, k),
-                                map.triggers.size() > 1 ? concat({"term ", k + 1}) : ""});
-    clusters.broods[0].push_back({k, {0}, {values[map.triggers[k].ratio]}});
+    const FlexibleRules* const flexible = recipe.triggers[k].flexible;
+    const std::string label = map.triggers.size() > 1 ? concat({"term ", k + 1}) : "";
+    for (Clusters::Kernel& kernel :
+         flexible != nullptr
+             ? flexible->kernels(recipe, values)
+             : std::vector{Clusters::Kernel{recipe.lags(values, k), recipe.squared_distances(values, k)}}) {
+      kernel.label.insert(0, label.empty() || kernel.label.empty() ? label : label + ", ");
+      kernel.term = k;
+      clusters.broods[0].push_back({clusters.kernels.size(), {0}, {kernel.share * values[map.triggers[k].ratio]}});
+      clusters.kernels.push_back(std::move(kernel));
+    }
   }
   clusters.productivity = map.productivity ? values[*map.productivity] : 0;
   clusters.spread = map.spread ? values[*map.spread] : 0;

@@ -63,6 +63,8 @@ inline std::vector<NormalPrior> default_prior(Engine& engine) {
       normal = parameter.unit == Unit::none ? NormalPrior{parameter.typical, 2.5}
                                             : NormalPrior{0, 2.5 * std::exp(normal.mean)};
     }
+    if (is_slope(parameter.name) && engine.recipe().flexible != nullptr)
+      normal = {0, 0};  // the penalties are all of it
     prior.push_back(normal);
   }
   // The ratio is that of a parent at the reference mark, which may be far from the marks that occur.

@@ -48,8 +48,9 @@ inline void review_edges(Engine& engine, Values values, const Clusters& clusters
       all += weight;
       beyond += is_seen(displaced(parent.place, squared, random)) ? 0 : weight;
     }
-    children += terms[1 + k].mass();
-    lost += terms[1 + k].mass() * beyond / all;
+    const double mass = clusters.kernels[k].share * terms[1 + clusters.kernels[k].term].mass();
+    children += mass;
+    lost += mass * beyond / all;
   }
   // The count of children has an error of about its square root.
   if (!(lost > std::max({zoned ? 10 : 2 * static_cast<double>(hull.size()) + 5, std::sqrt(children), 0.01 * children})))

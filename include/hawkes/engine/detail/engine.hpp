@@ -42,7 +42,8 @@ class Engine {
       Term& term = terms_[1 + k];
       term.weight = map().triggers[k].ratio;
       Part& part = *term.parts.emplace_back(
-          recipe_.sources != nullptr
+          kind.flexible != nullptr ? kind.flexible->bind(recipe_, binding, options.basis_bytes)
+          : recipe_.sources != nullptr
               ? recipe_.sources->trigger(kind, binding)
               : std::make_unique<KernelSumPart>(catalogue_, catalogue_, kind.kernel, kind.linear, binding.settings));
       part.parameters = map().triggers[k].shape;
@@ -59,8 +60,14 @@ class Engine {
   [[nodiscard]] double mark_reference() const { return reference_; }
   [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
   [[nodiscard]] SumSettings settings() const { return {options_.tolerance, options_.summation, recipe_.executor}; }
+  /// Not for a flexible term.
   [[nodiscard]] KernelSum& trigger_sum(std::size_t k) const {
     return static_cast<KernelSumPart&>(*terms_[1 + k].parts[0]).sum;
+  }
+
+  /// Null unless that term has one.
+  [[nodiscard]] FarField* far_field(std::size_t k) const {
+    return recipe_.triggers[k].flexible != nullptr ? nullptr : trigger_sum(k).far_field();
   }
 
   /// Call it again after a map has changed in place. The trigger keeps its indexes and sums.
@@ -115,35 +122,37 @@ class Engine {
   }
 
   /// The first pass over one term, at checked values. A part whose parameters are all in `skip` gets no derivatives.
-  /// `least` is that of the background, for a term of the trigger.
+  /// `least` is that of the background, for a term of the trigger. With `streamed`, a part that can waits for the
+  /// blocks.
   [[nodiscard]] TermState state(std::size_t t, Values values, double least = 0, const Request& request = {},
-                                const std::vector<bool>& skip = {}) const {
+                                const std::vector<bool>& skip = {}, bool streamed = false) const {
     const Term& term = terms_[t];
     TermState state{&term, term.weight ? values[*term.weight] : 1};
     std::vector<int> orders;
     for (const auto& part : term.parts) {
       const bool wanted = std::any_of(part->parameters.begin(), part->parameters.end(),
                                       [&](std::size_t k) { return skip.empty() || !skip[k]; });
-      state.parts.push_back(
-          &part->values(values, wanted ? request : Request{}, t > 0 ? floor_for(state.weight, least) : 0));
+      const double floor = t > 0 ? floor_for(state.weight, least) : 0;
       orders.push_back(wanted ? request.order : 0);
+      if (streamed) state.stream = part->stream(values, orders.back(), floor);
+      if (!state.stream) state.parts.push_back(&part->values(values, wanted ? request : Request{}, floor));
     }
     state.integrals = term.integrals(values, orders);
     return state;
   }
 
   /// The first pass over every term.
-  /// With `sparing`, a term whose weight is held at 0 is not worked out.
+  /// `for_sum` leaves out what LogRates does not need: a term whose weight is held at 0, and the values of a Stream.
   [[nodiscard]] std::vector<TermState> states(Values values, const Request& request = {},
-                                              const std::vector<bool>& skip = {}, bool sparing = false) const {
+                                              const std::vector<bool>& skip = {}, bool for_sum = false) const {
     check_values(map().all, values);
     std::vector<TermState> all{state(0, values, 0, request, skip)};
     for (std::size_t t = 1; t < terms_.size(); ++t) {
       const Term& term = terms_[t];
       const bool held = request.order == 0 || (!skip.empty() && skip[*term.weight]);
-      all.push_back(sparing && held && values[*term.weight] == 0
+      all.push_back(for_sum && held && values[*term.weight] == 0
                         ? TermState{&term, 0, {&term.parts[0]->unneeded()}, {{{}, {}, {0}}}}
-                        : state(t, values, all[0].least(), request, skip));
+                        : state(t, values, all[0].least(), request, skip, for_sum));
     }
     return all;
   }

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "hawkes/core/per_event.hpp"
@@ -32,16 +33,23 @@ inline std::vector<JetArrays> track_parents(const Engine& engine, Values values,
   const std::vector<ParameterMap::Trigger>& triggers = engine.map().triggers;
   const Request request{Request::parents, 0, seed};
   const Vector tilts = engine.tilts(values);
-  std::vector<BlockSum> alone;
-  for (std::size_t k = 0; k < triggers.size(); ++k)
-    alone.emplace_back(engine.trigger_sum(k).kernel(), pick(values, triggers[k].shape), request,
-                       engine.recipe().executor.instructions, tilts);
+  const Recipe& recipe = engine.recipe();
+  std::vector<std::optional<BlockSum>> alone(triggers.size());
+  for (std::size_t k = 0; k < triggers.size(); ++k) {
+    if (recipe.triggers[k].flexible == nullptr)
+      alone[k].emplace(engine.trigger_sum(k).kernel(), pick(values, triggers[k].shape), request,
+                       recipe.executor.instructions, tilts);
+  }
   std::vector<JetArrays> rows(triggers.size());
   for (std::size_t k = 0; k < triggers.size(); ++k) {
     const double ratio = values[triggers[k].ratio];
-    BlockSum block = alone[k];
+    if (!alone[k]) {
+      recipe.flexible->track_parents(engine, values, engine.floor_for(ratio, least), seed, rows[k]);
+      continue;
+    }
+    BlockSum block = *alone[k];
     for (std::size_t other = 0; other < triggers.size() && ratio > 0; ++other) {
-      if (other != k) block.count_also(alone[other], values[triggers[other].ratio] / ratio);
+      if (other != k && alone[other]) block.count_also(*alone[other], values[triggers[other].ratio] / ratio);
     }
     engine.trigger_sum(k).sum(block, pick(values, triggers[k].shape), request, engine.floor_for(ratio, least), rows[k]);
   }

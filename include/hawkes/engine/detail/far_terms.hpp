@@ -24,7 +24,7 @@ inline void each_far_point(const Engine& engine, Values values,
 
 inline bool has_far_field(const Engine& engine) {
   for (std::size_t k = 0; k < engine.map().triggers.size(); ++k) {
-    if (engine.trigger_sum(k).far_field() != nullptr) return true;
+    if (engine.far_field(k) != nullptr) return true;
   }
   return false;
 }
@@ -56,7 +56,7 @@ inline bool hold_lists(const Engine& engine, Values values, bool closely) {
   bool changed = false;
   if (!has_far_field(engine)) return false;
   each_far_point(engine, values, [&](std::size_t k, const FarPoint& point) {
-    FarField* const far = engine.trigger_sum(k).far_field();
+    FarField* const far = engine.far_field(k);
     if (far == nullptr || values[engine.map().triggers[k].ratio] == 0 || !far->hold(point, closely)) return;
     engine.terms()[1 + k].parts[0]->forget();
     changed = true;
@@ -66,7 +66,7 @@ inline bool hold_lists(const Engine& engine, Values values, bool closely) {
 
 inline void release_lists(const Engine& engine) {
   for (std::size_t k = 0; k < engine.map().triggers.size(); ++k) {
-    if (FarField* const far = engine.trigger_sum(k).far_field()) far->release();
+    if (FarField* const far = engine.far_field(k)) far->release();
   }
 }
 
@@ -76,7 +76,7 @@ inline std::optional<SumError> far_error(const Engine& engine, Values values) {
   const std::vector<TermState> terms = engine.states(values);
   SampledErrors errors;
   each_far_point(engine, values, [&](std::size_t k, const FarPoint& point) {
-    if (FarField* const far = engine.trigger_sum(k).far_field()) errors.add(far->errors(point), terms[1 + k].weight);
+    if (FarField* const far = engine.far_field(k)) errors.add(far->errors(point), terms[1 + k].weight);
   });
   return errors.relative_to([&](Index i) {
     double rate = 0;

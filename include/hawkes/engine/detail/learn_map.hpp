@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "hawkes/backgrounds/detail/map_learner.hpp"
@@ -21,8 +20,10 @@ inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOpti
   constexpr int map_steps = 8;
   constexpr double settled = 0.01;  // the mean change of a chance
   const std::vector<Parameter>& all = recipe.map.all;
-  const Parameters given = options.map_start.with(options.map_fixed);
+  Parameters given = options.map_start.with(options.map_fixed);
   check_subset(all, given);
+  const bool with_knots = recipe.lacks_knots();
+  if (with_knots) given = options.map_fixed;
   Catalogue catalogue(events, options.window, options.condition_on_first, recipe.setting.boundary);
   catalogue.add_places(events);
   MapLearner learner(catalogue, recipe.setting.boundary, recipe.executor);
@@ -31,7 +32,7 @@ inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOpti
   recipe.setting.map = learner.map;
   recipe.remake();
 
-  const std::vector<std::string> jumps = jumping_scales(recipe);
+  if (with_knots) recipe.flexible->find_range(recipe, events, options);
   std::optional<Engine> made(std::in_place, recipe, events, options);
   Vector values = ordered_values(all, complete ? given : named_starts(*made, given, &Starts::promising)[0]);
   if (search_far(*made, values)) {
@@ -43,16 +44,7 @@ inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOpti
   for (int turn = 0; turn < most_turns; ++turn) {
     if (turn > 0) engine.bind_background();
     hold_lists(engine, values, false);
-    DerivativeOptions wanted{Order::hessian, true, std::vector<bool>(all.size(), true)};
-    Positions free;
-    for (std::size_t k = 0; k < all.size() && (turn > 0 || !complete); ++k) {
-      wanted.skip[k] = options.map_fixed.contains(all[k].name) || slope_of(all[k], values[k]) == 0 ||
-                       std::find(jumps.begin(), jumps.end(), all[k].name) != jumps.end();
-      if (!wanted.skip[k]) free.push_back(k);
-    }
-    values = rough_fit(engine, values, free, newton_steps, [&](const Vector& point, const Vector& at) {
-      return expansion_in(engine.evaluate(point, wanted), free, at);
-    });
+    if (turn > 0 || !complete) values = rough_fit(engine, values, options.map_fixed, newton_steps);
     const std::vector<TermState> terms = engine.states(values);
     Vector background(catalogue.size);
     Vector triggered(catalogue.size);
@@ -65,6 +57,7 @@ inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOpti
   }
   learner.map->finish();
   recipe.setting.rough_fit = named_values(all, values);
+  if (with_knots) recipe.flexible->place_knots(recipe, engine, values);
 }
 
 }  // namespace hawkes::detail

@@ -157,6 +157,8 @@ HAWKES_API Parameters Likelihood::derived(std::span<const double> values) const 
   };
   for (const detail::Coefficient& each : map.coefficients) add_ratio(each.position);
   for (const std::size_t k : map.effects) add_ratio(k);
+  if (const detail::Recipe& recipe = engine_->recipe(); recipe.flexible != nullptr)
+    recipe.flexible->derive(recipe, values, result);
   return result;
 }
 
@@ -225,6 +227,8 @@ HAWKES_API std::vector<Parameters> Likelihood::other_starting_points(const Param
 
 HAWKES_API std::vector<NormalPrior> Likelihood::default_prior() const { return detail::default_prior(*engine_); }
 
+HAWKES_API std::vector<Penalty> Likelihood::penalties() const { return engine_->recipe().penalties(); }
+
 HAWKES_API Parameters Likelihood::collapse_limits() const { return detail::collapse_limits(*engine_); }
 
 HAWKES_API std::vector<std::string> Likelihood::collapsed_parameters(std::span<const double> values) const {
@@ -264,6 +268,7 @@ HAWKES_API std::optional<Likelihood> Likelihood::pilot() const {
   // A background that counts time from the window's start would begin again in each. Beside other factors, its trend
   // would be judged by the start alone.
   if (engine_->recipe().products != nullptr) return std::nullopt;
+  if (engine_->recipe().flexible != nullptr) return std::nullopt;  // whose start came with its knots
   const std::size_t count = engine_->recipe().has(&detail::FactorKind::timed) ? 1 : 4;
   const auto part = detail::stretches_of(events(), catalogue, count, size / count, size / 8);
   return part ? std::optional(on(*part, options())) : std::nullopt;
@@ -323,6 +328,7 @@ HAWKES_API std::uint64_t Likelihood::fingerprint() const {
 }
 
 HAWKES_API Derivatives Likelihood::expectation(std::span<const double> values, const std::vector<bool>& skip) const {
+  if (engine_->recipe().flexible != nullptr) detail::fail({"EM takes no flexible kernel; use --method ml"});
   return engine_->evaluate(values, {Order::hessian, true, skip}, detail::Request::complete);
 }
 

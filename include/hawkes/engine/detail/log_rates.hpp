@@ -6,11 +6,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <numbers>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "hawkes/engine/detail/stream_pass.hpp"
 #include "hawkes/engine/detail/term_pass.hpp"
 #include "hawkes/numeric/detail/compensated_sum.hpp"
 
@@ -43,12 +46,17 @@ class LogRates {
     const std::size_t grain = passes.sparse ? blocks_.size() + 1 : blocks_in_task;
     Vector partial((blocks_.size() + grain - 1) / grain * width);
     executor_.for_ranges(blocks_.size(), grain, [&](std::size_t begin, std::size_t end) {
-      Buffer work((1 + TermPass::work_rows + passes.variables.size()) * Block::stride);
+      Buffer work((2 + TermPass::work_rows + passes.variables.size()) * Block::stride);
+      const Streamed streamed{&work[work.size() - Block::stride], passes.stream ? passes.stream->work() : nullptr};
       std::fill_n(&work[Block::stride], Block::stride, 1.0);
       double* const totals = &partial[begin / grain * width];
       for (std::size_t b = begin; b < end; ++b) {
-        add_logs(terms, blocks_[b], request.order > 0, work.data(), totals);
-        passes.add(blocks_[b], work.data(), totals + checks);
+        if (passes.stream) {
+          passes.stream->values(blocks_[b], streamed.work.get(), streamed.values);
+          std::fill(streamed.values + blocks_[b].count, streamed.values + Block::stride, 0.0);
+        }
+        add_logs(terms, blocks_[b], request.order > 0, streamed.values, work.data(), totals);
+        passes.add(blocks_[b], work.data(), streamed, totals + checks);
       }
     });
     Vector totals(width);
@@ -65,9 +73,17 @@ class LogRates {
   static constexpr std::size_t blocks_in_task = 16;
   static constexpr std::size_t checks = 3;  ///< The totals of `add_logs`.
 
+  /// A task's memory for the term that is a Stream, if there is one.
+  struct Streamed {
+    double* values;
+    std::shared_ptr<void> work;
+  };
+
   /// The second pass of every term, and the Hessian's outer products, -Σ ∇λ ∇λᵀ / λ².
   struct Passes {
     std::vector<TermPass> each;
+    std::shared_ptr<const Stream> stream;
+    std::optional<StreamPass> last;
     std::vector<Variable> variables;  ///< Empty unless the products are needed.
     Vector factors;
     std::size_t width = 0;
@@ -76,15 +92,24 @@ class LogRates {
 
     Passes(std::span<const TermState> terms, const Request& request, InstructionSet set) : instructions(set) {
       const bool complete = request.kind == Request::complete;
-      for (std::size_t t = 0; t < terms.size() && request.order > 0; ++t) {
-        const TermPass& pass = each.emplace_back(terms[t], request.order, complete, set);
-        width += pass.width;
-        for (std::size_t k = 0; k < pass.variables.size(); ++k) {
-          sparse = sparse || pass.variables[k].touched != nullptr;
-          if (request.order > 1 && !complete)
-            variables.push_back(pass.variables[k]), factors.push_back(pass.factors[k]);
+      const auto list = [&](const std::vector<Variable>& own, const Vector& by) {
+        for (std::size_t k = 0; k < own.size(); ++k) {
+          sparse = sparse || own[k].touched != nullptr;
+          if (request.order > 1 && !complete) variables.push_back(own[k]), factors.push_back(by[k]);
         }
+      };
+      for (const TermState& term : terms) {
+        if (term.stream) stream = term.stream;
+        if (request.order == 0) continue;
+        if (term.stream) {
+          last.emplace(term, set);
+          continue;
+        }
+        const TermPass& pass = each.emplace_back(term, request.order, complete, set);
+        width += pass.width;
+        list(pass.variables, pass.factors);
       }
+      if (last) width += stream->width, list(last->variables, last->factors);
       for (std::size_t k = 0; k < variables.size(); ++k) {
         for (std::size_t l = 0; l <= k; ++l) width += wider(k, l).parameters.size();
       }
@@ -95,7 +120,7 @@ class LogRates {
     }
 
     /// `work` has the weights, the rows of a TermPass, and then a row for each variable.
-    void add(const Block& block, double* work, double* totals) const {
+    void add(const Block& block, double* work, const Streamed& streamed, double* totals) const {
       double* const slopes = work + (1 + TermPass::work_rows) * Block::stride;
       std::size_t made = 0;
       for (const TermPass& pass : each) {
@@ -103,6 +128,11 @@ class LogRates {
                  variables.empty() ? nullptr : slopes + made * Block::stride);
         totals += pass.width;
         made += pass.variables.size();
+      }
+      if (last) {
+        last->add(block, work, streamed.values, streamed.work.get(), totals,
+                  variables.empty() ? nullptr : slopes + made * Block::stride);
+        totals += stream->width;
       }
       for (std::size_t k = 0; k < variables.size(); ++k) {
         for (std::size_t l = 0; l <= k; ++l)
@@ -113,6 +143,7 @@ class LogRates {
 
     void finish(const double* totals, const Slopes& out) const {
       for (const TermPass& pass : each) pass.finish(std::exchange(totals, totals + pass.width), out);
+      if (last) last->finish(std::exchange(totals, totals + stream->width), out);
       for (std::size_t k = 0; k < variables.size(); ++k) {
         for (std::size_t l = 0; l <= k; ++l)
           totals = out.add_seconds(variables[k], variables[l], totals, -factors[k] * factors[l], k == l);
@@ -122,21 +153,25 @@ class LogRates {
 
   /// Adds Σ log λ, a total that shows overflow or a negative rate, and a flag for a zero rate. The logarithm is taken
   /// once, of the product of the mantissas, and the exponents are added up. With `invert`, it leaves 1 / λ in `work`.
-  void add_logs(std::span<const TermState> terms, const Block& block, bool invert, double* work, double* totals) const {
+  void add_logs(std::span<const TermState> terms, const Block& block, bool invert, const double* streamed, double* work,
+                double* totals) const {
     const std::size_t count = block.count;
     const double* const ones = work + Block::stride;
     double* const scratch = work + 2 * Block::stride;
     const double* shape = terms[0].product(block, executor_.instructions, ones, scratch);
+    const auto product = [&](const TermState& term) {
+      return term.stream ? streamed : term.product(block, executor_.instructions, ones, scratch + Block::stride);
+    };
     double weight = terms[0].weight * terms[0].term->scale;
     // All but the last term are gathered into one, so that the usual two need no pass of their own.
     for (std::size_t t = 1; t + 1 < terms.size(); ++t) {
-      const double* const next = terms[t].product(block, executor_.instructions, ones, scratch + Block::stride);
+      const double* const next = product(terms[t]);
       const double factor = terms[t].weight * terms[t].term->scale;
       for (std::size_t i = 0; i < padded(count); ++i) scratch[i] = weight * shape[i] + factor * next[i];
       shape = scratch;
       weight = 1;
     }
-    const double* const excitation = terms.back().product(block, executor_.instructions, ones, scratch + Block::stride);
+    const double* const excitation = product(terms.back());
     const double ratio = terms.back().weight * terms.back().term->scale;
     vectorised(executor_.instructions, [=]<std::size_t W>() HAWKES_LOOP {
       using P = WidePack<W>;

@@ -95,6 +95,25 @@ struct Variable {
   }
 };
 
+/// A part at given values, worked out a block at a time between the two passes. It suits one with so many derivatives
+/// that rows of them would outgrow the cache.
+class Stream {
+ public:
+  virtual ~Stream() = default;
+
+  int order = 0;
+  std::size_t width = 0;  ///< Of its totals.
+
+  /// What a task must keep from `values` to `weigh`.
+  [[nodiscard]] virtual std::shared_ptr<void> work() const = 0;
+  virtual void values(const Block& block, void* work, double* out) const = 0;
+  /// Adds to the totals, for the same block. `slopes`, if it is given, gets a row of Block::stride for each parameter,
+  /// with the weights times the derivatives.
+  virtual void weigh(void* work, const double* weights, double* totals, double* slopes) const = 0;
+  /// From the totals of all blocks, the components of the weighted sum.
+  [[nodiscard]] virtual Vector derivatives(const double* totals) const = 0;
+};
+
 /// A kernel sum over sources, a formula in time, or a column of values. It owns its values at the targets and its share
 /// of the integral, and caches both under its own parameters, so a move in a weight or in another part costs it
 /// nothing.
@@ -180,6 +199,11 @@ class Part {
       totals = variable(0).add(weights, rows[c] + block.begin, factor, block, instructions_, totals, terms);
     }
     return totals;
+  }
+
+  /// For a part that is the whole of its term, and gives its derivatives in no other way. A model may have one.
+  [[nodiscard]] virtual std::unique_ptr<Stream> stream(Values /*all*/, int /*order*/, double /*floor*/) {
+    return nullptr;
   }
 
   /// Whether `integral` may be called. If not, the term is integrated by quadrature.

@@ -15,6 +15,7 @@
 #include "hawkes/core/grid.hpp"
 #include "hawkes/core/likelihood_options.hpp"
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/engine/detail/flexible_rules.hpp"
 #include "hawkes/kernels/detail/lag_family.hpp"
 #include "hawkes/kernels/marks.hpp"
 #include "hawkes/process/detail/clusters.hpp"
@@ -83,6 +84,10 @@ struct TriggerKind {
   std::function<Distribution(Values)> squared_distances;  ///< It gives an empty one without space.
   PairKernel kernel = {};
   LinearMethod linear = nullptr;
+  /// Null unless one of the kernels is flexible. That one then has only its parameters here, and no Factor.
+  const FlexibleRules* flexible = nullptr;
+  bool flexible_lags = false;
+  std::size_t space_profiles = 0;  ///< 0 unless the spatial kernel is flexible.
 };
 
 /// A weight multiplies its term, or its part of one. The other parameters go to the policies.
@@ -131,7 +136,21 @@ struct Recipe {
   bool spatial = false;
   Executor executor = {};
   Setting setting = {};
-  const SourceRules* sources = nullptr;  ///< Null unless it has a boundary or covariates of productivity.
+  const SourceRules* sources = nullptr;     ///< Null unless it has a boundary or covariates of productivity.
+  const FlexibleRules* flexible = nullptr;  ///< Those of the one term that may have them.
+  std::size_t flexible_term = 0;
+
+  [[nodiscard]] bool lacks_knots() const { return flexible != nullptr && setting.knots.empty(); }
+  [[nodiscard]] std::vector<Penalty> penalties() const {
+    return flexible != nullptr && !lacks_knots() ? flexible->penalties(*this) : std::vector<Penalty>{};
+  }
+
+  /// What the parameters of a term count for in a test. A flexible kernel's count as a formula with a shape does.
+  [[nodiscard]] std::size_t charged(std::size_t term) const {
+    const TriggerKind& kind = triggers[term];
+    return 1 + (kind.flexible_lags ? 2 : kind.lags.parameters.size()) +
+           (kind.space_profiles > 0 ? 2 : kind.space_parameters.size());
+  }
 
   /// Whether any factor of the background has that property.
   [[nodiscard]] bool has(bool FactorKind::*property) const {
@@ -148,8 +167,8 @@ struct Recipe {
   }
 
   [[nodiscard]] bool must_learn() const {
-    return std::any_of(factors.begin(), factors.end(),
-                       [](const FactorKind& factor) { return factor.learn != nullptr; });
+    return lacks_knots() || std::any_of(factors.begin(), factors.end(),
+                                        [](const FactorKind& factor) { return factor.learn != nullptr; });
   }
 
   /// What is made from the events goes last, since it is learnt beside the rest.
@@ -160,11 +179,12 @@ struct Recipe {
           factor.learn(*this, events, options), remake();
       }
     }
+    if (lacks_knots()) flexible->learn(*this, events, options);
   }
 
   /// For a SavedModel. Null if there is nothing to keep.
   [[nodiscard]] std::shared_ptr<const Setting> kept_setting() const {
-    return setting.outline.empty() && !setting.map ? nullptr : std::make_shared<const Setting>(setting);
+    return setting.empty() ? nullptr : std::make_shared<const Setting>(setting);
   }
 
   [[nodiscard]] Form form() const {
@@ -179,7 +199,7 @@ struct Recipe {
       if (factor.zoning) made.zoning = factor.zoning;
     }
     made.drifts = has_setting_factor() && !has_smoother();  // which follows the level itself
-    made.setting = {setting.outline, setting.span};
+    made.setting = static_cast<const SettingSummary&>(setting);
     return made;
   }
 
@@ -195,9 +215,11 @@ struct Recipe {
 
   /// The temporal kernel of a term, and the spatial one of a parent at the reference mark.
   [[nodiscard]] Distribution lags(Values values, std::size_t term) const {
+    if (triggers[term].flexible_lags) return flexible->marginal(*this, values, false);
     return triggers[term].lags.at(values.subspan(map.triggers[term].ratio + 1));
   }
   [[nodiscard]] Distribution squared_distances(Values values, std::size_t term) const {
+    if (triggers[term].space_profiles > 0) return flexible->marginal(*this, values, true);
     return triggers[term].squared_distances(
         values.subspan(map.triggers[term].ratio + 1 + triggers[term].lags.parameters.size()));
   }

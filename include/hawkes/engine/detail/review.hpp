@@ -34,7 +34,13 @@ inline std::vector<Warning> review_data(Engine& engine) {
          {"the area ", *area, " is more than 100 times off that of the places' convex hull, ",
           format_number(survey.hull_area, 6), "; it must be in the units of the coordinates"});
   }
-  if (survey.repeats > 0) {
+  if (survey.repeats > 0 && engine.recipe().triggers.size() == 1 && engine.recipe().triggers[0].space_profiles > 0) {
+    warn(
+        warnings, "repeated-places",
+        {survey.repeats, " of ", catalogue.size,
+         " events repeat another's place, and a flexible kernel is fitted without the pairs at one place, so it misses "
+         "any children that were recorded at their parent's; --place-precision spreads them"});
+  } else if (survey.repeats > 0) {
     warn(warnings, "repeated-places",
          {survey.repeats, " of ", catalogue.size,
           " events repeat another's place, so the likelihood grows without bound as the spatial scale goes to 0; "
@@ -161,7 +167,10 @@ inline Evidence weigh(Engine& engine, Values values) {
 
 /// Whether the trigger gains less than it is charged.
 inline bool is_noise(const Engine& engine, const Evidence& evidence) {
-  const double price = price_of(engine.map().all.size() - engine.map().first_trigger(), engine.catalogue());
+  std::size_t count = engine.map().all.size() - engine.map().first_trigger();
+  for (std::size_t t = 0; t < engine.map().triggers.size(); ++t)
+    count -= 1 + engine.map().triggers[t].own - engine.recipe().charged(t);
+  const double price = price_of(count, engine.catalogue());
   return evidence.log_likelihood - evidence.without_trigger < price + evidence.lags.chance_gain();
 }
 
@@ -253,6 +262,7 @@ inline std::vector<Warning> review_estimate(Engine& engine, Values values) {
   warn_if_coarse(warnings, engine.events(), engine.time_step(), fastest);
   if (excited && engine.recipe().terms != nullptr)
     engine.recipe().terms->review(engine, values, evidence.log_likelihood, warnings);
+  if (excited && engine.recipe().flexible != nullptr) engine.recipe().flexible->review(engine, values, warnings);
   const std::size_t first = engine.map().first_trigger();
   if (excited) {
     warn_if_below_precision(warnings, engine.events().precision(), engine.catalogue().scored,

@@ -1,10 +1,13 @@
 // Some Newton steps on a likelihood, for a start and for the weights of a map.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <string>
 #include <vector>
 
+#include "hawkes/core/detail/penalties.hpp"
 #include "hawkes/engine/detail/review.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
 
@@ -29,6 +32,7 @@ inline Vector rough_fit(Engine& engine, const Vector& values, const Positions& f
   const std::vector<Parameter>& all = engine.map().all;
   const std::vector<NormalPrior> prior = default_prior(engine);
   const Parameters limits = collapse_limits(engine);
+  const Penalties penalties(engine.recipe().penalties(), all, free, values);
   Vector start;
   Vector units;
   for (const std::size_t k : free) {
@@ -42,7 +46,9 @@ inline Vector rough_fit(Engine& engine, const Vector& values, const Positions& f
   };
   const auto guarded = [&](const Vector& at) -> Expansion {
     try {
-      return expand(values_at(at), at);
+      Expansion found = expand(values_at(at), at);
+      penalties.add(2, found);
+      return found;
     } catch (const NumericalError&) {
       return {at};
     } catch (const InvalidInput&) {
@@ -58,6 +64,22 @@ inline Vector rough_fit(Engine& engine, const Vector& values, const Positions& f
     if (limits.contains(all[k].name) && found[k] < limits[all[k].name]) return values;
   }
   return found;
+}
+
+/// The same on the whole likelihood, in all the parameters that are not `held` and can take a step.
+inline Vector rough_fit(Engine& engine, const Vector& values, const Parameters& held, int most_steps) {
+  const std::vector<Parameter>& all = engine.map().all;
+  const std::vector<std::string> jumps = jumping_scales(engine.recipe());
+  DerivativeOptions wanted{Order::hessian, true, std::vector<bool>(all.size())};
+  Positions free;
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    wanted.skip[k] = held.contains(all[k].name) || slope_of(all[k], values[k]) == 0 ||
+                     std::find(jumps.begin(), jumps.end(), all[k].name) != jumps.end();
+    if (!wanted.skip[k]) free.push_back(k);
+  }
+  return rough_fit(engine, values, free, most_steps, [&](const Vector& point, const Vector& at) {
+    return expansion_in(engine.evaluate(point, wanted), free, at);
+  });
 }
 
 }  // namespace hawkes::detail

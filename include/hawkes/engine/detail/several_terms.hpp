@@ -102,7 +102,7 @@ inline void review_terms(Engine& engine, Values values, double log_likelihood, s
     const bool slow = lags.is_slow(catalogue.mean_window());
     const double gain = log_likelihood - without_term(engine, values, t, masses);
     const double unclustered = (masses[0] + masses[1 + t]) / std::accumulate(masses.begin(), masses.end(), 0.0);
-    const double price = std::max(price_of(1 + map.triggers[t].own, catalogue) + lags.chance_gain(),
+    const double price = std::max(price_of(engine.recipe().charged(t), catalogue) + lags.chance_gain(),
                                   slow ? 3 + unclustered * unclustered * trend_gain(catalogue) : 0);
     // A slow term is the one to name, since it can move the total most.
     const double shortfall = (price - gain) * (slow ? 1e6 : 1);

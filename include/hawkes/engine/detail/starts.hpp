@@ -10,6 +10,11 @@ namespace hawkes::detail {
 
 inline std::vector<Parameters> named_starts(Engine& engine, const Parameters& given,
                                             std::vector<Vector> Starts::*which) {
+  const Parameters& known = engine.recipe().setting.rough_fit;
+  if (const FlexibleRules* const flexible = engine.recipe().flexible) {
+    if (which != &Starts::promising) return {};
+    return {(known.empty() ? named_values(engine.map().all, flexible->start(engine, given)) : known).with(given)};
+  }
   const TermRules* const several = engine.recipe().terms;
   const auto search = [&](const Parameters& held) {
     return several != nullptr ? several->starts(engine, held) : StartSearch(engine, held).run();
@@ -26,7 +31,6 @@ inline std::vector<Parameters> named_starts(Engine& engine, const Parameters& gi
     break;
   }
   std::vector<Parameters> named;
-  const Parameters& known = engine.recipe().setting.rough_fit;
   if (which == &Starts::promising && !known.empty()) named.push_back(known.with(given));
   for (const Vector& point : starts.*which) named.push_back(named_values(engine.map().all, point));
   return named;

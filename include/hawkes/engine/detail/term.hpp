@@ -91,6 +91,7 @@ struct TermState {
   double weight;
   std::vector<const PartValues*> parts = {};
   std::vector<Integral> integrals = {};
+  std::shared_ptr<const Stream> stream = {};  ///< In place of `parts`, within an evaluation.
 
   /// Without the weight.
   [[nodiscard]] double shape_at(std::size_t target) const {

@@ -109,7 +109,8 @@ HAWKES_API SpatialResiduals count_in_cells(const Clusters* clusters, const Event
   add_scatter(scatter, catalogue, options, *clusters, result);
   const Vector boosts = clusters->boosts(catalogue.covariates);
   for (const Clusters::Brood& brood : clusters->broods[0]) {
-    const auto& [lag, squared, label] = clusters->kernels[brood.kernel];
+    const Distribution& lag = clusters->kernels[brood.kernel].lag;
+    const Distribution& squared = clusters->kernels[brood.kernel].squared_distance;
     Vector triggered;
     for (const Segment& segment : catalogue.segments) {
       for (std::size_t j = segment.begin; j < segment.end; ++j) {

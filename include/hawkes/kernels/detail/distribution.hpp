@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <functional>
@@ -40,6 +41,7 @@ struct Distribution {
   std::function<double(double)> log_tail_bound;  ///< May be empty.
   std::function<double(Random&)> sampler;        ///< May be empty.
   bool planar = false;
+  std::array<double, 2> range = {};  ///< The lags or distances over which its shape is learnt; zeros for a formula.
 
   explicit operator bool() const { return static_cast<bool>(cdf); }
 

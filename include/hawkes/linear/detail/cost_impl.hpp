@@ -57,7 +57,7 @@ HAWKES_API SumCost cost_of_sums(const Recipe& recipe, const Events& events, cons
   std::optional<Catalogue> catalogue;
   for (std::size_t k = 0; k < recipe.triggers.size() && !events.empty(); ++k) {
     const TriggerKind& kind = recipe.triggers[k];
-    if (is_linear(kind.kernel, kind.linear, settings)) continue;
+    if (kind.flexible != nullptr || is_linear(kind.kernel, kind.linear, settings)) continue;
     if (!catalogue) {
       catalogue.emplace(recipe.form().arrange(events, options.window, options.condition_on_first));
       if (recipe.spatial) catalogue->add_places(events);

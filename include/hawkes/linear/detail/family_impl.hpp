@@ -1,6 +1,8 @@
 // The definitions behind linear/family.hpp.
 #pragma once
 
+#include <array>
+#include <cstddef>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -85,10 +87,25 @@ HAWKES_API std::shared_ptr<const Family> linear_family(Recipe recipe) {
   return std::make_shared<const LinearFamily>(std::move(recipe));
 }
 
+/// Those of a file may be for another model.
+inline void check_knots(const Recipe& recipe) {
+  const Knots& knots = recipe.setting.knots;
+  if (knots.empty()) return;
+  const TriggerKind& kind = recipe.triggers[recipe.flexible_term];
+  const std::size_t profiles = kind.space_profiles;
+  const std::array wanted{kind.flexible_lags ? kind.lags.parameters.size() + 4 : 0,
+                          profiles > 0 ? kind.space_parameters.size() / profiles + 4 : 0, profiles > 1 ? profiles : 0};
+  if (wanted != std::array{knots.lags.size(), knots.distances.size(), knots.anchors.size()})
+    fail({recipe.name, " needs ", wanted[0], " knots in time, ", wanted[1], " in space and ", wanted[2],
+          " anchors, but there are ", knots.lags.size(), ", ", knots.distances.size(), " and ", knots.anchors.size()});
+}
+
 HAWKES_API void adopt_learnt(const Setting& learnt, Recipe& recipe) {
   require_same_setting("the saved values are", &learnt, &recipe.setting);
   recipe.setting.map = learnt.map;
   recipe.setting.span = learnt.span;
+  recipe.setting.knots = learnt.knots;
+  check_knots(recipe);
   recipe.remake();
 }
 

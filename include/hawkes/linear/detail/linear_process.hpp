@@ -54,15 +54,23 @@ class LinearProcess final : public ClusterProcess {
     const double floor = result.least() / static_cast<double>(map.triggers.size());
     for (std::size_t k = 0; k < map.triggers.size(); ++k) {
       const TriggerKind& kind = recipe_->triggers[k];
+      const SumSettings settings{scoring.options.tolerance, scoring.options.summation, executor};
+      if (kind.flexible != nullptr && (places || kind.flexible_lags)) {
+        kind.flexible->add_later(*recipe_, values_, *clusters(), scoring.events, places && form.spatial, floor,
+                                 settings, result);
+        continue;
+      }
+      const auto& kernels = clusters()->kernels;
+      const auto kernel =
+          static_cast<std::size_t>(std::ranges::find(kernels, k, &Clusters::Kernel::term) - kernels.begin());
       Vector own = pick(values_, map.triggers[k].shape);
       if (!places) own.resize(kind.kernel.time.size);
       if (!places && map.productivity) own.push_back(values_[*map.productivity]);
       const LinearMethod linear = places ? kind.linear : kind.lags.recursive ? by_recursion() : nullptr;
       const double ratio = values_[map.triggers[k].ratio];
-      const Vector inside = ratio > 0 ? clusters()->tilts(k, scoring.events, executor) : Vector{};
+      const Vector inside = ratio > 0 ? clusters()->tilts(kernel, scoring.events, executor) : Vector{};
       result.add(scoring.events, places ? kind.kernel : kind.kernel.in_time_alone(), linear, own, ratio, floor,
-                 {scoring.options.tolerance, scoring.options.summation, executor},
-                 places ? linear_predictor(scoring.events.covariates, clusters()->effects) : inside, inside);
+                 settings, places ? linear_predictor(scoring.events.covariates, clusters()->effects) : inside, inside);
     }
     return result;
   }

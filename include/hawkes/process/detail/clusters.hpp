@@ -38,6 +38,9 @@ struct Clusters {
     Distribution lag;
     Distribution squared_distance = {};  ///< Empty without space.
     std::string label = {};              ///< For a report, if there are several.
+    /// For a linear model: its term, which may be a mixture of several of these, and its share of that.
+    std::size_t term = 0;
+    double share = 1;
   };
 
   /// The children of a parent that come through one kernel.

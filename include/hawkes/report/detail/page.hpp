@@ -12,6 +12,7 @@
 #include <Eigen/Core>
 
 #include "hawkes/report/contents.hpp"
+#include "hawkes/report/detail/band_plot.hpp"
 #include "hawkes/report/detail/plots.hpp"
 
 namespace hawkes::detail {
@@ -24,7 +25,9 @@ class ReportPage {
     add_estimates();
     if (report_.draws) add_draws(*report_.draws, "Posterior");
     if (report_.network) add_draws(report_.network->draws, "Diagnostics");
-    if (!report_.kernels.empty()) heading("Fitted kernels");
+    if (!report_.kernels.empty() || !report_.bands.empty()) heading("Fitted kernels");
+    for (std::size_t k = 0; !report_.bands.empty() && k < report_.bands[0].bands.size(); ++k)
+      body_ += plot_band(report_.bands, report_.bands[0].bands[k]);
     for (const KernelCurve& kernel : report_.kernels) {
       std::vector<Place> points;
       for (std::size_t k = 0; k < std::min(kernel.x.size(), kernel.density.size()); ++k)
@@ -94,6 +97,7 @@ class ReportPage {
       if (!fit.criteria_comparable) paragraph({"Note that ", incomparable_note, "."});
       if (const std::string intervals = describe_intervals(fit); !intervals.empty())
         paragraph({"With ", intervals, "."});
+      if (fit.effective_parameters) paragraph({"With ", describe_smoothing(fit), "."});
     }
     table(fit_rows(fit));
     note(fit.warnings);
@@ -133,14 +137,16 @@ class ReportPage {
     if (draws.size() == 0) return;
     const Summary summary = summarize(draws);
     heading(title);
-    paragraph({draws.chains, " chains of ", draws.iterations, " draws",
+    paragraph({draws.chains, " chains of ", draws.iterations, " draws", describe_trajectories(summary),
                draws.surrogate && draws.surrogate->used ? ", from an approximate surrogate." : "."});
     table(summary_rows(summary));
     note(summary.warnings);
     // Of many parameters, the last are the trigger's.
-    for (std::size_t k = draws.names.size() - std::min<std::size_t>(draws.names.size(), 12); k < draws.names.size();
-         ++k)
-      body_ += plot_trace(draws, k) + plot_density(draws, k);
+    std::vector<std::size_t> shown;
+    for (std::size_t k = draws.names.size(); k-- > 0 && shown.size() < 12;) {
+      if (!is_slope(draws.names[k])) shown.insert(shown.begin(), k);
+    }
+    for (const std::size_t k : shown) body_ += plot_trace(draws, k) + plot_density(draws, k);
   }
 
   void add_checks() {

@@ -79,7 +79,18 @@ HAWKES_API Report report_on(const Fitted& fitted, const ReportOptions& options, 
       warn(report.warnings, "report-part-missing", {"the report has no ", name, ": ", error.what()});
     }
   };
-  report.kernels = curves_of(state.process->kernels());
+  const bool flexible = state.description.setting && !state.description.setting->knots.empty();
+  if (!flexible || !state.description.setting->knots.anchors.empty())
+    report.kernels = curves_of(state.process->kernels());
+  if (flexible || !options.beside.empty())
+    add("bands of the kernel", [&] {
+      const auto kernels_named = [](const Fitted& of) {
+        const std::string& name = of.description().name;
+        return NamedBands{name.substr(name.find('/') + 1), kernel_bands(of)};
+      };
+      report.bands.push_back(kernels_named(fitted));
+      for (const Fitted& other : options.beside) report.bands.push_back(kernels_named(other));
+    });
   add("map", [&] { report.rates = state.process->event_rates(state.events, state.options, executor); });
   add("residuals in time", [&] { report.residuals = residuals(fitted, {.seed = options.seed}, OnExecutor{executor}); });
   if (state.process->form.spatial && !state.events.empty())

@@ -8,6 +8,7 @@
 #include <functional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/geometry.hpp"
@@ -67,15 +68,18 @@ class Plot {
   /// Ticks at round numbers, and the axes' names.
   Plot& axes(std::string_view x_name, std::string_view y_name, const Format& x_format = {},
              const Format& y_format = {}) {
-    const auto label = [](const Format& format, double value) {
-      return format ? format(value) : format_number(value, 7);
+    const auto labelled = [](const std::vector<double>& values, const Format& format) {
+      std::vector<Tick> all;
+      for (const double value : values) all.push_back({value, format ? format(value) : format_number(value, 7)});
+      return all;
     };
-    for (const double x : ticks(range_.x0, range_.x1, width_ / 120))
-      line({{x, range_.y0}, {x, range_.y1}}, "#e6e8eb", 1).text(column(x), height_ - bottom + 15, label(x_format, x));
-    for (const double y : ticks(range_.y0, range_.y1, height_ / 60))
-      line({{range_.x0, y}, {range_.x1, y}}, "#e6e8eb", 1).text(left - 5, row(y) + 4, label(y_format, y), "end");
-    return text((left + width_ - right) / 2, height_ - 9, x_name)
-        .text(11, (top + height_ - bottom) / 2, y_name, "middle", -90);
+    return grid(x_name, y_name, labelled(ticks(range_.x0, range_.x1, width_ / 120), x_format),
+                labelled(ticks(range_.y0, range_.y1, height_ / 60), y_format));
+  }
+
+  /// The same where all coordinates are logarithms to base 10.
+  Plot& logarithmic_axes(std::string_view x_name, std::string_view y_name) {
+    return grid(x_name, y_name, powers(range_.x0, range_.x1), powers(range_.y0, range_.y1));
   }
 
   Plot& line(const std::vector<Place>& points, std::string_view colour, double thickness = 1.6) {
@@ -128,6 +132,32 @@ class Plot {
   [[nodiscard]] std::string svg() const { return svg_ + "</svg>\n"; }
 
  private:
+  using Tick = std::pair<double, std::string>;
+
+  Plot& grid(std::string_view x_name, std::string_view y_name, const std::vector<Tick>& xs,
+             const std::vector<Tick>& ys) {
+    for (const auto& [x, label] : xs)
+      line({{x, range_.y0}, {x, range_.y1}}, "#e6e8eb", 1).text(column(x), height_ - bottom + 15, label);
+    for (const auto& [y, label] : ys)
+      line({{range_.x0, y}, {range_.x1, y}}, "#e6e8eb", 1).text(left - 5, row(y) + 4, label, "end");
+    return text((left + width_ - right) / 2, height_ - 9, x_name)
+        .text(11, (top + height_ - bottom) / 2, y_name, "middle", -90);
+  }
+
+  /// Up to a dozen powers of 10, with twice and five times each if they are few.
+  static std::vector<Tick> powers(double low, double high) {
+    std::vector<Tick> all;
+    const int stride = 1 + static_cast<int>((high - low) / 12);
+    for (auto power = static_cast<int>(std::floor(low)); power <= high; power += stride) {
+      for (const double digit : {1.0, 2.0, 5.0}) {
+        const double at = power + std::log10(digit);
+        if (at >= low && at <= high && (digit == 1 || high - low < 3.5))
+          all.emplace_back(at, format_number(digit * std::pow(10, power), 1));
+      }
+    }
+    return all;
+  }
+
   static void widen(double& low, double& high) {
     if (!std::isfinite(high - low)) low = high = 0;
     if (high - low > 1e-12 * std::abs(high) + 1e-290) return;

@@ -16,9 +16,13 @@ HAWKES_API void write_csv(const std::string& path, const Draws& draws) {
   detail::CsvWriter out(path);
   out.cells({".chain", ".iteration", ".draw"});
   for (const std::string& name : draws.names) out << name;
+  const bool glided = draws.size() > 0 && draws.transitions.size() == draws.size();
+  for (std::size_t k = 0; k < detail::transition_columns.size() && glided; ++k) out << detail::transition_columns[k];
   for (std::size_t i = 0; out.end_row(), i < draws.size(); ++i) {
     out << i / draws.iterations + 1 << i % draws.iterations + 1 << i + 1;
     for (const auto& column : draws.columns) out << column[i];
+    if (!glided) continue;
+    for (const double number : detail::row_of(draws.transitions[i])) out << number;
   }
   // Both files are whole before either replaces an earlier one.
   std::optional<detail::OutputFile> description;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -24,11 +25,16 @@ inline Draws decode_draws(ByteSource bytes) {
   const std::size_t first = fields[2].raw == ".draw" ? 3 : 2;
   Draws draws;
   for (std::size_t k = first; k < width; ++k) draws.names.push_back(fields[k].text());
+  constexpr std::size_t extra = transition_columns.size();
+  const bool glided =
+      draws.names.size() > extra && std::ranges::equal(std::span(draws.names).last(extra), transition_columns);
+  if (glided) draws.names.resize(draws.names.size() - extra);
   // A file with no description does not say which columns are derived, so these are known by their names.
   const bool terms = std::find(draws.names.begin(), draws.names.end(), "branching_ratio_1") != draws.names.end();
   for (; draws.derived < draws.names.size(); ++draws.derived) {
     const std::string& name = draws.names[draws.names.size() - 1 - draws.derived];
     if (name != "mean_branching_ratio" && !name.starts_with("share_") && !name.starts_with("rate_ratio_") &&
+        !name.starts_with("lag_q") && !name.starts_with("distance_q") &&
         !(name == "branching_ratio" && (terms || draws.derived > 1)))
       break;
   }
@@ -40,11 +46,15 @@ inline Draws decode_draws(ByteSource bytes) {
       fail({"line ", records.splitter.line, " has ", fields.size(), " fields where ", width, " are expected"});
     if (std::exchange(chain, fields[0].raw) != fields[0].raw || lengths.empty()) lengths.push_back(0);
     ++lengths.back();
+    TransitionRow row{};
     for (std::size_t k = first; k < width; ++k) {
       const auto value = parse_plain(fields[k].raw);
       if (!value) fail({"line ", records.splitter.line, ": ", in_quotes(fields[k].raw), " is not a finite number"});
-      draws.columns[k - first].push_back(*value);
+      const std::size_t column = k - first;
+      column < draws.names.size() ? draws.columns[column].push_back(*value)
+                                  : void(row[column - draws.names.size()] = *value);
     }
+    if (glided) draws.transitions.push_back(transition_from(row));
   }
   draws.chains = lengths.size();
   draws.iterations = lengths.empty() ? 0 : lengths[0];

@@ -20,6 +20,7 @@ HAWKES_API MultivariateModel typed_model_from(const Registry& registry, const st
   const std::vector<TriggerKind>& terms = recipe_in(*family_of(single)).triggers;
   if (terms.size() > 1)
     fail({"a model with types takes one temporal kernel, but ", in_quotes(temporal), " has ", terms.size()});
+  if (terms[0].flexible != nullptr) fail({"a model with types takes no flexible kernel"});
   return {terms[0].time_name, terms[0].kernel.time, terms[0].lags};
 }
 

@@ -50,12 +50,13 @@ inline Window read_window(const Document& in) {
 }
 
 inline constexpr std::string_view model_title = "hawkes-model";
-inline constexpr int model_version = 4;
+inline constexpr int model_version = 5;
 
 /// Not finished, so that more lines can follow.
 inline DocumentWriter begin_model(const SavedModel& model) {
   // A model that an older release can read in full stays in the version that it reads.
-  DocumentWriter out(model_title, model.magnitudes ? 4 : model.setting || model.boundary ? 3 : 2);
+  const bool knots = model.setting && !model.setting->knots.empty();
+  DocumentWriter out(model_title, knots ? 5 : model.magnitudes ? 4 : model.setting || model.boundary ? 3 : 2);
   out.text("model", model.name);
   for (const auto& [name, value] : model.parameters) {
     require_finite(name, value);

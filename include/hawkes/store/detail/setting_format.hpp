@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <memory>
@@ -160,6 +161,24 @@ inline std::vector<CovariateTerm> read_terms(const Document& in, std::string_vie
   return terms;
 }
 
+inline constexpr std::array<std::pair<std::string_view, Vector Knots::*>, 3> knot_lines{
+    {{"lag_knots", &Knots::lags}, {"distance_knots", &Knots::distances}, {"lag_anchors", &Knots::anchors}}};
+
+inline Knots read_knots(const Document& in) {
+  Knots knots;
+  for (const auto& [key, list] : knot_lines) {
+    if (!in.has(key)) continue;
+    const Vector& own = knots.*list = Document::numbers_in(key, in.text(key));
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      const bool may_be_zero = k == 0 && list != &Knots::anchors;
+      const double least = may_be_zero ? 0 : std::max(1e-100, k > 0 ? own[k - 1] * (1 + 1e-9) : 0);
+      if (!(own[k] >= least && own[k] <= 1e100))
+        fail({"its ", key, " must rise from 0, but number ", k + 1, " is ", own[k]});
+    }
+  }
+  return knots;
+}
+
 inline void write_setting(DocumentWriter& out, const Setting& setting) {
   write_terms(out, "productivity", setting.productivity);
   for (const Cycle& cycle : setting.cycles)
@@ -176,6 +195,9 @@ inline void write_setting(DocumentWriter& out, const Setting& setting) {
   }
   if (setting.zones) write_zones(out, *setting.zones);
   if (setting.map) write_map(out, setting.map->sources);
+  for (const auto& [key, list] : knot_lines) {
+    if (!(setting.knots.*list).empty()) out.numbers(key, setting.knots.*list);
+  }
 }
 
 /// Null if it has none. What is not checked here is checked when a model is made from it.
@@ -208,8 +230,9 @@ inline std::shared_ptr<const Setting> read_setting(const Document& in, const Sav
   }
   if (in.has("zone")) setting.zones = read_stored_zones(in);
   if (in.has("map_x")) setting.map = read_map(in, model.boundary);
+  setting.knots = read_knots(in);
   setting.summarise();
-  return setting.outline.empty() && !setting.map ? nullptr : std::make_shared<const Setting>(std::move(setting));
+  return setting.empty() ? nullptr : std::make_shared<const Setting>(std::move(setting));
 }
 
 }  // namespace hawkes::detail

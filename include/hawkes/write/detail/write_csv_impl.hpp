@@ -112,6 +112,16 @@ HAWKES_API void write_csv(const std::string& path, const Parentage& parentage, s
   out.commit();
 }
 
+HAWKES_API void write_csv(const std::string& path, const std::vector<KernelBand>& bands) {
+  detail::CsvWriter out(path);
+  out.cells({"axis", "at", "density", "lower", "upper"}).end_row();
+  for (const KernelBand& band : bands) {
+    for (std::size_t k = 0; k < detail::points_in(band); ++k)
+      (out << band.axis << band.at[k] << band.density[k] << band.lower[k] << band.upper[k]).end_row();
+  }
+  out.commit();
+}
+
 HAWKES_API void write_csv(const std::string& path, const Residuals& residuals) {
   detail::CsvWriter out(path);
   out << "gap";

@@ -1,0 +1,125 @@
+// The definitions behind forecast/kernel_bands.hpp.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include "hawkes/forecast/kernel_bands.hpp"
+#include "hawkes/optimize/detail/conclude.hpp"
+
+namespace hawkes {
+
+namespace detail {
+
+inline const Distribution& factor_of(const Clusters::Kernel& kernel, bool in_space) {
+  return in_space ? kernel.squared_distance : kernel.lag;
+}
+
+/// Over a learnt kernel's range, and all but a thousandth at each end of a formula.
+inline Vector band_points(const Clusters& clusters, bool in_space) {
+  constexpr std::size_t count = 400;
+  double low = infinity;
+  double high = 0;
+  for (const Clusters::Kernel& kernel : clusters.kernels) {
+    const Distribution& own = factor_of(kernel, in_space);
+    const auto length = [&](double level) {
+      return std::clamp(in_space ? std::sqrt(own.quantile(level)) : own.quantile(level), 1e-100, 1e100);
+    };
+    const bool learnt = own.range[1] > 0;
+    low = std::min(low, learnt ? own.range[0] : std::max(length(0.001), 1e-6 * length(0.5)));
+    high = std::max(high, learnt ? own.range[1] : std::min({length(0.999), 1e6 * length(0.5), 1e12 * length(0.001)}));
+  }
+  Vector points;
+  for (std::size_t k = 0; k < count; ++k)
+    points.push_back(low * std::pow(high / low, (static_cast<double>(k) + 0.5) / count));
+  return points;
+}
+
+inline Vector densities_at(const Process& process, const Vector& points, bool in_space) {
+  const Clusters& clusters = *process.clusters();
+  double total = 0;
+  for (const Clusters::Brood& brood : clusters.broods[0]) total += brood.ratio();
+  Vector densities(points.size());
+  for (const Clusters::Brood& brood : clusters.broods[0]) {
+    const double share = total > 0 ? brood.ratio() / total : 1 / static_cast<double>(clusters.broods[0].size());
+    const Distribution& own = factor_of(clusters.kernels[brood.kernel], in_space);
+    for (std::size_t k = 0; k < points.size(); ++k)
+      densities[k] += share * std::exp(own.log_density(in_space ? points[k] * points[k] : points[k]));
+  }
+  return densities;
+}
+
+inline void band_from_draws(const FittedState& state, bool in_space, KernelBand& band) {
+  std::vector<Vector> drawn(band.at.size());
+  for (const Index k : evenly_spaced(state.draws, 1000)) {
+    const Vector densities = densities_at(*state.draw(k), band.at, in_space);
+    for (std::size_t n = 0; n < drawn.size(); ++n) drawn[n].push_back(densities[n]);
+  }
+  for (std::size_t n = 0; n < drawn.size(); ++n) {
+    const Vector ordered = sorted(drawn[n]);
+    band.density[n] = quantile(ordered, 0.5);
+    band.lower[n] = quantile(ordered, 0.025);
+    band.upper[n] = quantile(ordered, 0.975);
+  }
+}
+
+/// By the delta method.
+inline void band_from_fit(const FittedState& state, const Fit& fit, bool in_space, KernelBand& band) {
+  std::vector<Eigen::Index> moved;
+  std::vector<Vector> slopes;
+  for (Eigen::Index k = 0; k < fit.covariance.rows(); ++k) {
+    const Estimate& estimate = fit.estimates[static_cast<std::size_t>(k)];
+    if (!(fit.covariance(k, k) > 0) || estimate.name.starts_with("background_rate")) continue;
+    const double step = 1e-6 * estimate.standard_error;
+    SavedModel values = state.description;
+    values.parameters.set(estimate.name, estimate.value + step);
+    moved.push_back(k);
+    slopes.push_back(plus(Vector(band.at.size()), 1 / step,
+                          plus(densities_at(*state.family->process(values), band.at, in_space), -1, band.density)));
+  }
+  Vector errors(band.at.size());
+  for (std::size_t n = 0; n < errors.size(); ++n) {
+    for (std::size_t a = 0; a < moved.size(); ++a) {
+      for (std::size_t b = 0; b < moved.size(); ++b)
+        errors[n] += slopes[a][n] * fit.covariance(moved[a], moved[b]) * slopes[b][n];
+    }
+    errors[n] = normal_975 * std::sqrt(std::max(errors[n], 0.0));
+  }
+  const double highest = std::ranges::max(plus(band.density, 2, errors));
+  for (std::size_t n = 0; n < errors.size(); ++n) {
+    const double factor = band.density[n] > 0 ? std::exp(std::min(errors[n] / band.density[n], 700.0)) : 1;
+    band.lower[n] = band.density[n] / factor;
+    band.upper[n] = std::min(band.density[n] * factor, highest);
+  }
+}
+
+}  // namespace detail
+
+HAWKES_API std::vector<KernelBand> kernel_bands(const Fitted& fitted) {
+  using namespace detail;
+  const FittedState& state = state_of(fitted);
+  const Process& process = *state.process;
+  if (process.clusters() == nullptr || state.family->typed)
+    fail({"the bands of a kernel need a linear model without types, but the model is ", in_quotes(process.form.name),
+          state.family->typed ? ", with types" : ""});
+  std::vector<KernelBand> bands;
+  for (const bool in_space : {false, true}) {
+    if (in_space && !process.form.spatial) continue;
+    const Vector points = band_points(*process.clusters(), in_space);
+    const Vector densities = densities_at(process, points, in_space);
+    KernelBand& band =
+        bands.emplace_back(KernelBand{in_space ? "space" : "time", points, densities, densities, densities});
+    if (state.draws > 0) {
+      band_from_draws(state, in_space, band);
+    } else if (const Fit* const fit = state.result<Fit>()) {
+      band_from_fit(state, *fit, in_space, band);
+    }
+  }
+  return bands;
+}
+
+}  // namespace hawkes

@@ -41,16 +41,17 @@ struct Arguments {
   std::vector<double> magnitudes;
 
   // Computing
-  std::optional<double> tolerance;
+  std::optional<double> tolerance, basis_memory;
   std::string summation, backend, precision;
   std::vector<std::size_t> devices;
   int threads = 0;
   std::uint64_t seed = 1;
 
   // Estimating
-  std::string method, sampler, prior, checkpoint, save, per_event, intervals, l1;
-  std::optional<std::size_t> chains, draws, warmup, max_iterations, resample_every;
-  std::optional<double> target_ess, checkpoint_seconds, time_precision, place_precision, bin_width, burn_in;
+  std::string method, sampler, prior, checkpoint, save, per_event, intervals, l1, kernel_out, metric;
+  std::optional<std::size_t> chains, draws, warmup, max_iterations, resample_every, max_tree_depth;
+  std::optional<double> target_ess, checkpoint_seconds, time_precision, place_precision, bin_width, burn_in,
+      target_acceptance;
   std::size_t repeat = 1;
 
   // Simulating and forecasting

@@ -64,7 +64,7 @@ constexpr std::array rules{
          "--l1 --checkpoint --resample-every --replicate --max-events --horizon --origin --periods --posterior "
          "--cells-out --paths --level --backtest --report --test --family --from --cycle --trend --trend-pieces "
          "--periods-file --boundary --zones --zone --zone-covariates --productivity --min-magnitude --max-magnitude "
-         "--magnitude-bin --b-value --magnitudes --catalogues-out ",
+         "--magnitude-bin --b-value --magnitudes --catalogues-out --kernel-out ",
          [](const Run& /*r*/) { return true; }, ""},
 
     Rule{" --transfer ", [](const Run& r) { return has(r, "nonlinear"); }, "the model is not nonlinear"},
@@ -126,6 +126,19 @@ constexpr std::array rules{
     Rule{" --prior ", [](const Run& r) { return r.samples || is(r, "fit"); }, "no posterior is sampled"},
     Rule{" --chains --draws --warmup ", [](const Run& r) { return r.samples || sweeps(r); }, "no posterior is sampled"},
     Rule{" --sampler --target-ess ", [](const Run& r) { return r.samples; }, "no posterior is sampled"},
+    Rule{" --metric --target-acceptance --max-tree-depth ",
+         [](const Run& r) { return r.samples && (r.a.sampler == "nuts" || (r.a.sampler.empty() && r.flexible)); },
+         "the no-U-turn sampler does not run"},
+    Rule{" --basis-memory ", [](const Run& r) { return r.flexible; }, "no kernel is flexible"},
+    Rule{" --basis-memory ",
+         [](const Run& r) { return sums(r) && (r.fits || (!is(r, "score") && !is(r, "forecast"))); },
+         "no sums are kept"},
+    Rule{" --backend --devices --precision ",
+         [](const Run& r) {
+           return r.a.backend != "opencl" || !r.flexible || r.a.temporal.size() > 1 || r.terms > 1 ||
+                  r.background.find("smooth") != std::string::npos;
+         },
+         "a flexible kernel is summed on the host"},
     Rule{" --checkpoint-seconds ", [](const Run& r) { return !r.a.checkpoint.empty(); }, "there is no --checkpoint"},
 
     Rule{" --cells ", [](const Run& r) { return r.a.json || !r.a.cells_out.empty(); },

@@ -24,8 +24,10 @@ struct Run {
   bool gap = false;                                 ///< Its origin is after --end, or after the last event.
   std::vector<std::string> families = {a.command};  ///< Of its models. `network` and `neural` have their own.
   bool bounded = false;
-  bool drifts = false;  ///< Its forecasts allow for a level that moves.
-  bool even = true;     ///< Its background has no shape in space.
+  bool drifts = false;    ///< Its forecasts allow for a level that moves.
+  bool even = true;       ///< Its background has no shape in space.
+  bool flexible = false;  ///< One of its models has a flexible kernel.
+  std::size_t terms = 1;
 };
 
 bool has_rule(const std::string& flag);

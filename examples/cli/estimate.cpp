@@ -15,8 +15,6 @@ hawkes::FitOptions fit_options(const Input& input) {
   return options;
 }
 
-namespace {
-
 hawkes::FitSettings settings_for(const Input& input, const hawkes::Window& window) {
   const hawkes::LikelihoodOptions& options = input.options;
   return {.window = window,
@@ -25,8 +23,11 @@ hawkes::FitSettings settings_for(const Input& input, const hawkes::Window& windo
           .types = input.types(),
           .condition_on_first = options.condition_on_first,
           .tolerance = options.tolerance,
-          .summation = options.summation};
+          .summation = options.summation,
+          .basis_bytes = options.basis_bytes};
 }
+
+namespace {
 
 /// What the saved model's background counts time from, on the file's own axis.
 std::optional<double> saved_origin(const Input& input) {
@@ -129,6 +130,12 @@ hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& lik
   options.chains = a.chains.value_or(options.chains);
   options.draws = a.draws.value_or(options.draws);
   if (a.prior == "paper") options.prior = hawkes::Prior::paper();
+  if (a.sampler.empty()) options.proposal = hawkes::suited_proposal(likelihood);
+  if (a.sampler == "nuts") options.proposal = hawkes::Proposal::no_u_turn;
+  if (a.metric == "diagonal") options.metric = hawkes::Metric::diagonal;
+  if (a.metric == "dense") options.metric = hawkes::Metric::dense;
+  options.target_acceptance = a.target_acceptance.value_or(options.target_acceptance);
+  options.max_tree_depth = a.max_tree_depth.value_or(options.max_tree_depth);
   if (a.sampler == "covariance") options.proposal = hawkes::Proposal::covariance;
   if (a.sampler == "coordinate") options.proposal = hawkes::Proposal::coordinate;
   if (!a.checkpoint.empty()) {

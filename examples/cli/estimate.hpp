@@ -10,6 +10,9 @@
 namespace cli {
 
 hawkes::FitOptions fit_options(const Input& input);
+
+/// Those that say which events count, and how they are summed.
+hawkes::FitSettings settings_for(const Input& input, const hawkes::Window& window);
 /// By the family's usual estimator, with its warnings shown.
 hawkes::Fitted fit_as_asked(const Input& input, const hawkes::AnyModel& model, const hawkes::Window& window);
 /// The values of --model, --set and --posterior, on these events.

@@ -58,6 +58,10 @@ void add_json(Json& json, const hawkes::Fit& fit) {
   json["profiled"] = profiled;
   json["rivals"] = to_json(fit.rivals);
   json["derived"] = to_json(fit.derived);
+  if (fit.effective_parameters) {
+    json["effective_parameters"] = *fit.effective_parameters;
+    json["penalty_scales"] = to_json(fit.penalty_scales);
+  }
   json["iterations"] = fit.iterations;
   json["evaluations"] = fit.evaluations;
   if (fit.sum_error) json["sum_error"] = to_json(*fit.sum_error);
@@ -77,6 +81,7 @@ int run_fit(const Input& input) {
     const hawkes::Fitted fitted(likelihood, fit);
     hawkes::save(a.save, input.region ? fitted.within(*input.region) : fitted);
   }
+  if (!a.kernel_out.empty() && !interrupted()) hawkes::write_csv(a.kernel_out, hawkes::kernel_bands({likelihood, fit}));
   if (!a.per_event.empty() && !interrupted())
     hawkes::write_csv(a.per_event, likelihood.parentage(fit.parameters, a.seed), input.data.rows);
   return print(a, json, input.heading(likelihood) + to_table(fit));

@@ -133,6 +133,7 @@ void add_computing(Flags& flags, Arguments& a, bool sums = true) {
     flags.value("--tolerance", "EPS", a.tolerance, "Bound on each intensity's relative error; 0 sums all pairs [1e-9]")
         .choice("--summation", a.summation, {"automatic", "neighbours", "far-field", "exact"},
                 "far-field is for heavy tails, and off by about 1e-4; exact never ends a fit on it [automatic]")
+        .value("--basis-memory", "MB", a.basis_memory, "The most that the sums of a flexible kernel keep [1024]")
         .choice("--backend", a.backend, {"serial", "openmp", "opencl"}, "[openmp]")
         .count("--devices", a.devices, "OpenCL devices, as 'hawkes devices' numbers them")
         .list()
@@ -158,10 +159,13 @@ void add_estimating(Flags& flags, Arguments& a) {
 void add_sampling(Flags& flags, Arguments& a) {
   flags.count("--chains", a.chains, "[4]")
       .count("--draws", a.draws, "For each chain [1000]")
-      .count("--warmup", a.warmup, "For each chain [100 to 1000, as needed]")
+      .count("--warmup", a.warmup, "For each chain [100 to 1000, as needed; 400 for nuts]")
       .choice("--prior", a.prior, {"default", "paper"}, "Scaled to the data, or standard normal on each logarithm")
-      .choice("--sampler", a.sampler, {"mixed", "covariance", "coordinate", "surrogate"},
-              "surrogate is approximate, and checked [mixed]")
+      .choice("--sampler", a.sampler, {"mixed", "covariance", "coordinate", "surrogate", "nuts"},
+              "surrogate is approximate, and checked [mixed; nuts for a flexible kernel]")
+      .choice("--metric", a.metric, {"automatic", "diagonal", "dense"}, "For nuts [dense up to 300 parameters]")
+      .value("--target-acceptance", "P", a.target_acceptance, "For nuts: higher takes shorter steps [0.9]")
+      .count("--max-tree-depth", a.max_tree_depth, "For nuts [10]")
       .value("--target-ess", "N", a.target_ess, "Go on until every ESS is this large");
 }
 
@@ -206,6 +210,7 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
       .choice("--prior", a.prior, {"default", "paper"}, "For the posterior mode")
       .value("--save", "MODEL", a.save, "Save the model for --model")
       .value("--per-event", "OUT.csv", a.per_event, "Each event's background probability and parent")
+      .value("--kernel-out", "OUT.csv", a.kernel_out, "Write the kernels, with 95% bands")
       .count("--max-iterations", a.max_iterations, "[1000]")
       .value("--bin-width", "DT", a.bin_width, "For moments [chosen from the data]")
       .value("--burn-in", "DT", a.burn_in, "For moments [chosen from the data]")
@@ -218,6 +223,7 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
   all.back()
       .count("--resample-every", a.resample_every, "Resample within the precisions again after this many draws")
       .value("--out", "DRAWS.csv", a.out, "Write the draws, and what they are for to DRAWS.csv.model")
+      .value("--kernel-out", "OUT.csv", a.kernel_out, "Write the kernels, with 95% bands")
       .value("--checkpoint", "FILE", a.checkpoint, "Keep the run in this file, and resume from it")
       .value("--checkpoint-seconds", "S", a.checkpoint_seconds, "[60]");
 

@@ -52,6 +52,11 @@ Input::Input(const Arguments& given)
   if (arguments.area && !choice.boundary) options.area = arguments.area;
   options.condition_on_first = arguments.condition_on_first;
   options.tolerance = arguments.tolerance.value_or(options.tolerance);
+  if (const auto megabytes = arguments.basis_memory) {
+    if (!(*megabytes >= 0 && *megabytes <= 1e9))
+      throw hawkes::InvalidInput("--basis-memory must be from 0 to 1e9, but is " + show(*megabytes));
+    options.basis_bytes = static_cast<std::size_t>(*megabytes * (1 << 20));
+  }
   if (arguments.summation == "neighbours") options.summation = hawkes::Summation::neighbours;
   if (arguments.summation == "far-field") options.summation = hawkes::Summation::far_field;
   if (arguments.summation == "exact") options.summation = hawkes::Summation::exact;
@@ -260,6 +265,7 @@ void Input::refuse_what_types_lack() const {
   refuse(wants_law(a) && !mixes_with_untyped(), "a law of magnitudes");
   refuse(choice.marks.used() && !mixes_with_untyped(), "--mark");
   refuse(!a.per_event.empty(), "--per-event");
+  refuse(!a.kernel_out.empty(), "--kernel-out");
   refuse(!a.posterior.empty() && !(draws->model && !draws->model->types.empty()), "--posterior");
   refuse(!a.initial.empty() && families[0] != "nonlinear" && !mixes_with_untyped(), "--initial");
   refuse(!a.cells.empty() || !a.cells_out.empty(), "--cells");
@@ -313,6 +319,10 @@ Run Input::run() const {
   Run planned{a, data, typed(), !typed() && choice.spatial != "none", choice.marks.used(), own_grid, choice.background};
   planned.families = families;
   planned.even = !has_factor(choice.background, hawkes::policy_names().placed) && !choice.zones;
+  std::string kernels = choice.temporal + choice.spatial;
+  for (const std::string& other : a.temporal) kernels += other;
+  planned.flexible = kernels.find(hawkes::Flexible::name) != std::string::npos;
+  planned.terms = std::max(split(choice.temporal, '+').size(), split(choice.spatial, '+').size());
   planned.bounded = choice.boundary.has_value();
   planned.drifts = (follows_calendar(choice) || choice.zones || has_factor(choice.background, {"map"})) &&
                    choice.background.find("smooth") == std::string::npos;

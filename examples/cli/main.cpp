@@ -26,11 +26,13 @@ void refuse_shared(const std::vector<std::string>& outputs) {
 }
 
 int run(const Arguments& a) {
-  std::vector<std::string> outputs{a.out, a.save, a.per_event, a.cells_out, a.report, a.checkpoint, a.catalogues_out};
+  std::vector<std::string> outputs{a.out,    a.save,       a.per_event,      a.cells_out,
+                                   a.report, a.checkpoint, a.catalogues_out, a.kernel_out};
   if (a.command == "sample" && !a.out.empty()) outputs.push_back(hawkes::description_path(a.out));
   std::erase(outputs, "");
   watch_for_interrupts(outputs);
-  for (const std::string* path : {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report, &a.catalogues_out}) {
+  for (const std::string* path :
+       {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report, &a.catalogues_out, &a.kernel_out}) {
     if (path->empty()) continue;
     std::error_code absent;
     for (const std::string* input :

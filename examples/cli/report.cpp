@@ -19,6 +19,38 @@ void add_part(const std::string& name, const std::function<void()>& make) {
   }
 }
 
+/// The usual formulas in place of each flexible kernel, on the same background. Those that find no maximum are left
+/// out.
+std::vector<hawkes::Fitted> fit_formulas(const Input& input, const hawkes::Fitted& flexible) {
+  const hawkes::ModelChoice own = hawkes::choice_of(flexible.description());
+  const bool in_time = own.temporal.find(hawkes::Flexible::name) != std::string::npos;
+  const bool in_space = own.spatial.find(hawkes::SpatialFlexible::name) != std::string::npos;
+  const std::string plain = own.spatial == "none" ? "none" : "gaussian";
+  std::vector<std::array<std::string, 2>> kernels{{"exponential", plain}};
+  if (in_time) kernels.insert(kernels.end(), {{"power-law", plain}, {"weibull", plain}});
+  if (in_space) kernels.push_back({"exponential", "power-law"});
+  std::vector<hawkes::Fitted> fits;
+  for (const auto& [temporal, spatial] : kernels) {
+    hawkes::ModelChoice choice = input.choice;
+    choice.temporal = temporal;
+    choice.spatial = spatial;
+    choice.learnt = nullptr;
+    const hawkes::AnyModel model = hawkes::make_model(choice);
+    hawkes::FitSettings settings = settings_for(input, input.options.window);
+    for (const hawkes::Parameter& parameter : model.parameters()) {
+      if (input.fixed.contains(parameter.name)) settings.fixed.set(parameter.name, input.fixed[parameter.name]);
+    }
+    settings.intervals = hawkes::Intervals::wald;
+    settings.progress = progress_bar();
+    add_part("fit of " + model.name(), [&] {
+      if (const hawkes::Fitted found = hawkes::fit(model, input.data.events, settings, input.backend);
+          found.converged())
+        fits.push_back(found);
+    });
+  }
+  return fits;
+}
+
 }  // namespace
 
 void label_report(const Arguments& a, const hawkes::CsvResult& data, const std::string& description,
@@ -45,7 +77,10 @@ int run_report(const Input& input) {
         fitted = fitted.with(draws);
     });
   }
-  hawkes::Report report = hawkes::make_report(fitted, {forecast_options(input), a.seed}, input.backend);
+  hawkes::ReportOptions options{forecast_options(input), a.seed};
+  if (!fitted.model().has_types() && fitted.model().name().find(hawkes::Flexible::name) != std::string::npos)
+    options.beside = fit_formulas(input, fitted);
+  hawkes::Report report = hawkes::make_report(fitted, options, input.backend);
   warn(report.warnings);
   if (a.with_backtest)
     add_part("backtest", [&] {

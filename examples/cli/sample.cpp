@@ -17,6 +17,10 @@ void add_json(Json& json, const hawkes::Summary& summary) {
         {"upper", row.upper}, {"rhat", row.rhat}, {"ess_bulk", row.ess_bulk}, {"ess_tail", row.ess_tail}};
   }
   json["converged"] = summary.converged();
+  if (summary.mean_leapfrogs > 0)
+    json["nuts"] = {{"divergences", summary.divergences},
+                    {"deepest_tree", summary.deepest_tree},
+                    {"mean_leapfrogs", summary.mean_leapfrogs}};
 }
 
 int run_sample(const Input& input) {
@@ -35,6 +39,7 @@ int run_sample(const Input& input) {
   warn(summary.warnings);
   if (!a.out.empty()) hawkes::write_csv(a.out, draws);
 
+  if (!a.kernel_out.empty()) hawkes::write_csv(a.kernel_out, hawkes::kernel_bands({likelihood, draws}));
   Json json = input.describe(likelihood);
   add_json(json, summary);
   json["fixed"] = to_json(draws.fixed);

@@ -6,4 +6,4 @@ target_link_libraries(hawkes_benchmarks PRIVATE benchmark::benchmark $<TARGET_NA
 hawkes_program(hawkes_calibration)
 hawkes_group(hawkes_calibration calibration
   calibration/main.cpp calibration/intervals.cpp calibration/starts.cpp calibration/warnings.cpp calibration/regions.cpp
-  calibration/quakes.cpp)
+  calibration/quakes.cpp calibration/flexible.cpp)

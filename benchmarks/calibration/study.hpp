@@ -68,6 +68,7 @@ inline Events floored(const Events& events, double step) {
   return events.with_times(std::move(times));
 }
 
+void study_flexible(const Settings& settings);
 void study_intervals(const Settings& settings);
 void study_quakes(const Settings& settings);
 void study_regions(const Settings& settings);

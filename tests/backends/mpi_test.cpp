@@ -25,6 +25,13 @@ void compare_with_one_process(bool fail) {
   require(shared.chains == 5 && shared.iterations > 100, "the chains run on to the target ESS");
   require(shared.columns == adaptive_metropolis(small, options).columns, "the ranks give the draws of one process");
 
+  const SampleOptions brief{.chains = 3, .draws = 20, .warmup = 50};
+  const Likelihood curved(hawkes::make_model({.temporal = "flexible"}), small.events(), Serial{});
+  const Draws glided = mpi::no_u_turn(curved, brief);
+  const Draws alone = no_u_turn(curved, brief);
+  require(glided.transitions.size() == 60 && glided.transitions == alone.transitions && glided.columns == alone.columns,
+          "the ranks give the no-U-turn draws of one process");
+
   const Events crowd = simulate(simple, truth, {.end = 3000, .region = Rectangle{0, 30, 0, 1}}).events;
   const AnyModel model = hawkes::make_model({"smooth-time", "exponential", "gaussian", {}, {}});
   const Parameters values{{"background_weight", 0.5},

@@ -29,7 +29,8 @@ std::map<std::string, std::string> trial_values() {
       "--batch=0 --learning-rate=-1 --family=nonlinear --transfer=rectifier --from=25 --cycle=7:1 --trend "
       "--trend-pieces=2 --periods-file=absent.csv --boundary=absent.json --zones=absent.json --zone=group "
       "--zone-covariates=none --productivity=kind --steady-level --min-magnitude=3 --max-magnitude=9 "
-      "--magnitude-bin=1 --b-value=0.7 --magnitudes=4 --catalogues-out=out.extra ";
+      "--magnitude-bin=1 --b-value=0.7 --magnitudes=4 --catalogues-out=out.extra --kernel-out=out.extra "
+      "--basis-memory=-1 --metric=diagonal --target-acceptance=0.6 --max-tree-depth=1 ";
   std::map<std::string, std::string> trials;
   for (const std::string& trial : split_at(all, ' ')) trials[trial.substr(0, trial.find('='))] = trial;
   return trials;

@@ -55,6 +55,18 @@ class Penalties {
     return named;
   }
 
+  /// Given a point, the precision of a penalty's forms is a chi-squared on `freedom`, over `squares`.
+  struct Spread {
+    double freedom;
+    double squares;
+  };
+
+  [[nodiscard]] std::size_t size() const { return each_.size(); }
+  [[nodiscard]] bool is_learnt(std::size_t n) const { return each_[n].is_learnt(); }
+  [[nodiscard]] Spread spread(std::size_t n, const Vector& at) const { return each_[n].spread(at); }
+  /// Raises the precision of one penalty in an expansion of the second order.
+  void tighten(std::size_t n, double by, Expansion& sum) const { each_[n].add(by, 2, sum); }
+
   /// Adds the log-density, up to a constant that depends on the scales.
   void add(int order, Expansion& sum) const {
     for (const Own& own : each_) {
@@ -62,8 +74,7 @@ class Penalties {
         own.add(1 / (own.sd * own.sd), order, sum);
         continue;
       }
-      const double squares = own.squares(sum.at) + own.freedom * own.scale * own.scale;
-      const double count = static_cast<double>(own.forms.size()) + own.freedom;
+      const auto [count, squares] = own.spread(sum.at);
       const double before = sum.value;
       own.add(count / squares, order, sum);  // whose curvature is that at a given scale
       sum.value = before - 0.5 * count * std::log(squares);
@@ -95,9 +106,8 @@ class Penalties {
         Own& own = each_[n];
         if (!own.is_learnt()) continue;
         const double seen = static_cast<double>(own.forms.size()) - own.variance_in(covariance) / (own.sd * own.sd);
-        const double sd = std::clamp(
-            std::sqrt((own.squares(at) + own.freedom * own.scale * own.scale) / (std::max(seen, 0.0) + own.freedom)),
-            before[n].sd / most_change, before[n].sd * most_change);
+        const double sd = std::clamp(std::sqrt(own.spread(at).squares / (std::max(seen, 0.0) + own.freedom)),
+                                     before[n].sd / most_change, before[n].sd * most_change);
         own.add(1 / (sd * sd) - 1 / (own.sd * own.sd), 2, top);
         own.sd = sd;
         change = std::max(change, std::abs(std::log(sd / before[n].sd)));
@@ -127,10 +137,10 @@ class Penalties {
 
     [[nodiscard]] bool is_learnt() const { return std::isfinite(freedom); }
 
-    [[nodiscard]] double squares(const Vector& point) const {
-      double total = 0;
+    [[nodiscard]] Spread spread(const Vector& point) const {
+      double total = freedom * scale * scale;
       for (const Form& form : forms) total += form.at(point) * form.at(point);
-      return total;
+      return {static_cast<double>(forms.size()) + freedom, total};
     }
 
     /// Summed over the forms.

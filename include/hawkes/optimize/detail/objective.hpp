@@ -10,6 +10,8 @@
 namespace hawkes::detail {
 
 /// To be maximised. Where it cannot be computed its value is `impossible`.
+class Penalties;
+
 class Objective {
  public:
   virtual Expansion expand(const Vector& at, int order) = 0;
@@ -20,6 +22,9 @@ class Objective {
   virtual bool recentre(const Vector& /*at*/, bool /*closely*/) { return false; }
   /// The size of an ordinary step in each variable. Empty stands for 1 in all.
   [[nodiscard]] virtual Vector units() const { return {}; }
+
+  /// Those that are part of it, if there may be any.
+  [[nodiscard]] virtual const Penalties* own_penalties() const { return nullptr; }
 
   /// Whether interchangeable parameters are in their proper order. Chains stay where they are.
   [[nodiscard]] virtual bool in_order(const Vector& /*at*/) const { return true; }

@@ -68,6 +68,8 @@ class Problem final : public Objective {
   [[nodiscard]] const std::vector<NormalPrior>& normals() const { return normals_; }
   [[nodiscard]] bool has_prior() const { return !normals_.empty(); }
   [[nodiscard]] bool below_limit(std::size_t k, double at) const { return at < limits_[k]; }
+  [[nodiscard]] const Penalties* own_penalties() const override { return &penalties; }
+
   Penalties penalties;
   std::size_t evaluations = 0;  ///< Calls of the target, with or without derivatives.
   bool approximate = false;     ///< Whether the target has been seen to adapt itself to the search.

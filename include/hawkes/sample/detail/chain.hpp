@@ -12,6 +12,7 @@
 #include "hawkes/optimize/detail/objective.hpp"
 #include "hawkes/sample/detail/hamiltonian.hpp"
 #include "hawkes/sample/detail/modes.hpp"
+#include "hawkes/sample/detail/rescale.hpp"
 #include "hawkes/sample/options.hpp"
 
 namespace hawkes::detail {
@@ -98,6 +99,7 @@ struct Chain {
   void glide(Objective& objective, const SampleOptions& options) {
     const std::pair before(proposals, accepted);
     if (const double kind = modes.several() ? random.uniform() : 1; kind < crossings) cross(objective, kind);
+    rescale_penalties(objective);
     if (point_.at != at) point_ = objective.expand(at, 1);
     if (point_.value == impossible)
       fail<NumericalError>({"the no-U-turn sampler needs a finite gradient wherever the posterior is positive"});
@@ -109,6 +111,18 @@ struct Chain {
       return hamiltonian.adapt(point_, at_home(), iteration, MetricWindows(warmup), ellipse, options);
     draws.insert(draws.end(), at.begin(), at.end());
     hamiltonian.kept.push_back(made);
+  }
+
+  void rescale_penalties(Objective& objective) {
+    constexpr std::size_t most_size = 150;  // the cost grows with its cube
+    const Penalties* const penalties = objective.own_penalties();
+    for (std::size_t n = 0; penalties != nullptr && n < penalties->size() && at.size() <= most_size; ++n) {
+      if (!penalties->is_learnt(n)) continue;
+      if (anchor_.at != ellipse.centre) anchor_ = objective.expand(ellipse.centre, 2);
+      if (anchor_.value == impossible) return;
+      if (auto moved = rescale(*penalties, n, anchor_, at, random))
+        decide(objective, std::move(moved->at), moved->correction);
+    }
   }
 
   /// `correction` is log q(current) - log q(proposed). Returns the probability of acceptance.
@@ -213,7 +227,9 @@ struct Chain {
     if (auto factor = Cholesky::of(covariance)) ellipse = {plus(ellipse.centre, 1 / total, sums), std::move(*factor)};
   }
 
-  Expansion point_;  ///< Where the last trajectory ended, with its gradient. It is not saved.
+  // These are not saved.
+  Expansion point_;   ///< Where the last trajectory ended, with its gradient.
+  Expansion anchor_;  ///< At the ellipse's centre.
 };
 
 }  // namespace hawkes::detail

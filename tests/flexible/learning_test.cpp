@@ -76,6 +76,31 @@ TEST_CASE("whole steps of time make neither a spike nor a dip") {
   CHECK_THAT(median.value, within_errors(0.5 + 4 * std::log(2), 4, median.standard_error));
 }
 
+TEST_CASE("a flexible range leaves an event few pairs, beside a heavy tail and on whole steps too") {
+  const auto range_of = [](const ModelChoice& choice, const Events& events) {
+    detail::Recipe recipe = recipe_of(make_model(choice), true);
+    recipe.flexible->find_range(recipe, events, {});
+    return recipe.setting.knots;
+  };
+  const auto pairs_within = [](const Events& events, double lag, double distance) {
+    const std::size_t i = events.size() - 1;
+    double count = 0;
+    for (std::size_t j = 0; j < i; ++j) {
+      const double apart = std::hypot(events.x()[i] - events.x()[j], events.y()[i] - events.y()[j]);
+      count += events.time()[i] - events.time()[j] <= lag && apart <= distance ? 1 : 0;
+    }
+    return count;
+  };
+  const Events crowd = shapes::simulate(300, 30, shapes::exponential(), {{4, 1}}, 6);
+  const auto pairs_beside = [&](const char* spatial) {
+    return pairs_within(crowd, range_of({.temporal = "flexible", .spatial = spatial}, crowd).lags.back(), infinite);
+  };
+  CHECK((pairs_beside("power-law") < 2500 && pairs_beside("gaussian") > 2500));
+  const Events stepped = cut_down(shapes::simulate(300, 40, shapes::exponential(), {{4, 20}}, 7), 1);
+  const detail::Knots knots = range_of({.temporal = "flexible", .spatial = "flexible"}, stepped);
+  CHECK((knots.lags.back() >= 26 && pairs_within(stepped, knots.lags.back(), knots.distances.back()) < 4000));
+}
+
 TEST_CASE("a flexible kernel does not depend on the units, and finds nothing in Poisson events") {
   const Events events = temporal_events(500);
   const Fit plain = *fit(flexible_in_time(), events).result<Fit>();
@@ -150,6 +175,24 @@ TEST_CASE("the band of a formula is that of its scale") {
     CHECK_THAT(std::log(band.density[k] / band.lower[k]),
                WithinRel(1.959964 * std::abs(x - 1) * scale.standard_error / scale.value, 1e-4));
   }
+}
+
+TEST_CASE("a kernel that the events do not determine has a band without bounds") {
+  const Fitted fitted = fit(temporal_model, temporal_events(300), {.fixed = {{"branching_ratio", 0}}});
+  REQUIRE((*fitted.result<Fit>())["time_scale"].condition == Condition::flat);
+  const KernelBand band = kernel_bands(fitted).at(0);
+  CHECK((std::ranges::max(band.lower) == 0 && std::ranges::min(band.upper) == infinite));
+}
+
+TEST_CASE("a saved flexible model is charged for the parameters that its fit was") {
+  const Events events = temporal_events(1000);
+  const Fitted fitted = fit(flexible_in_time(), events);
+  const Folder folder;
+  save(folder / "model", fitted);
+  const Fitted assessed = assess(load_fitted(folder / "model").on(events));
+  CHECK_THAT(assessed.result<Fit>()->aic, WithinAbs(fitted.result<Fit>()->aic, 0.5));
+  write_report(folder / "report.html", assessed);
+  CHECK_THAT(contents_of(folder / "report.html"), has("kernel, at given values") && !has("95% band"));
 }
 
 TEST_CASE("a model of format 5 opens, with its knots") {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "hawkes/flexible/detail/spline_basis.hpp"
+#include "hawkes/flexible/detail/basis_rows.hpp"
 #include "support/flexible.hpp"
 #include "support/regions.hpp"
 
@@ -54,6 +54,7 @@ TEST_CASE("every flexible form has the likelihood of a plain sum, with ties, rep
 
 TEST_CASE("flexible kernels have the derivatives of their differences, in any setting and beside other terms") {
   std::vector<ModelChoice> choices = flexible_forms(false);
+  choices.push_back({.temporal = "flexible", .marks = {true}, .productivity = {{"dose"}}});
   choices.push_back({.background = "smooth-time", .temporal = "exponential+flexible"});
   choices.push_back({"grid", "flexible+weibull", "flexible+gaussian", {true}, Grid(ten_by_ten, 2, 1)});
   choices.push_back(
@@ -94,6 +95,16 @@ TEST_CASE("basis sums do not depend on the memory that keeps them, on threads, o
       if (bytes == 1) CHECK(short_of.plan(given.values).trigger.at(0).method == "basis sums, made again");
     }
   }
+}
+
+TEST_CASE("no run of sums is begun once the memory is spent") {
+  std::size_t made = 0;
+  const detail::RunStore<detail::BasisRows> store(100, 1, 2500, executor_of(Serial{}),
+                                                  [&](std::size_t, std::size_t, detail::BasisRows& rows) {
+                                                    rows.singles.resize(250);
+                                                    ++made;
+                                                  });
+  CHECK((store.kept() == 2 && made == 3));
 }
 
 TEST_CASE("sequences with flexible kernels add up") {

@@ -23,8 +23,8 @@ struct LikelihoodOptions {
   bool condition_on_first = false;
   /// For one sequence whose window starts later: the time that a background such as `decaying` counts from.
   std::optional<double> elapsed_from = {};
-  /// A MapBackground and the knots of a flexible kernel are learnt with a rough fit, which holds the first of these and
-  /// starts from the second.
+  /// A MapBackground and the knots of a flexible kernel are learnt with a rough fit, which holds the first of these.
+  /// Without knots to learn, it starts from the second.
   Parameters map_fixed = {};
   Parameters map_start = {};
   /// The most memory that the sums of a flexible kernel keep. Those beyond it are made again at each evaluation.

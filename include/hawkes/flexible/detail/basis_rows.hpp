@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <concepts>
 #include <cstddef>
@@ -74,15 +75,20 @@ class RunStore {
 
   RunStore(std::size_t targets, std::size_t length, std::size_t most_bytes, const Executor& executor, Make make)
       : targets_(targets), length_(length), make_(std::move(make)) {
-    constexpr std::size_t wave = 16;  // runs made at once, of which some may then not fit
+    constexpr std::size_t wave = 64;  // runs that the threads share
     for (bool room = most_bytes > 0; room && kept() < targets;) {
       std::vector<Run> made(std::min(wave, (targets - kept() + length - 1) / length));
+      // No run is begun once the limit is passed, so the excess is one run for each thread.
       std::vector<std::size_t> sizes(made.size());
-      executor.for_each(made.size(), [&](std::size_t k) {
+      std::atomic<std::size_t> begun = 0;
+      std::atomic<std::size_t> taken = bytes_;
+      executor.for_each(made.size(), [&](std::size_t /*task*/) {
+        if (taken >= most_bytes) return;
+        const std::size_t k = begun++;
         make_(kept() + k * length, std::min(targets, kept() + (k + 1) * length), made[k]);
-        sizes[k] = made[k].shrink();
+        taken += sizes[k] = made[k].shrink();
       });
-      for (std::size_t k = 0; k < made.size() && (room = bytes_ + sizes[k] <= most_bytes); ++k) {
+      for (std::size_t k = 0; k < made.size() && (room = k < begun && bytes_ + sizes[k] <= most_bytes); ++k) {
         bytes_ += sizes[k];
         runs_.push_back(std::move(made[k]));
       }

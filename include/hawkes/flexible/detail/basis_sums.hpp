@@ -52,7 +52,7 @@ class BasisSums {
         sources_(sources),
         targets_(targets),
         options_(std::move(options)),
-        fixed_(std::move(fixed)) {}
+        of_sources_{std::move(fixed)} {}
 
   BasisSums(const BasisSums&) = delete;
   BasisSums& operator=(const BasisSums&) = delete;
@@ -60,10 +60,18 @@ class BasisSums {
   const Bases bases;
   const PairWeights weights;
 
-  /// Makes what is missing for these values of the weights, and returns those, if they vary. A formula's tail is left
-  /// out while each sum stays within the tolerance times `floor`.
+  /// In time alone, sums are made again for other weights faster than pairs could be weighed.
+  [[nodiscard]] bool keeps_pairs() const { return weights.varies() && options_.places; }
+
+  /// Makes what is missing for these values of the weights, and returns those if it keeps pairs. A formula's tail is
+  /// left out while each sum stays within the tolerance times `floor`.
   std::optional<PairWeigher> prepare(Values values, int order, double floor) {
-    if (!weights.varies()) {
+    if (!keeps_pairs()) {
+      if (std::pair wanted{Vector(values.begin(), values.end()), order}; weights.varies() && wanted != made_for_) {
+        rows_.reset();
+        of_sources_ = weights.source_components(values, sources_.size, order);
+        made_for_ = std::move(wanted);
+      }
       if (!rows_) make_rows();
       return std::nullopt;
     }
@@ -105,14 +113,15 @@ class BasisSums {
  private:
   void make_rows() {
     // Rounding to single precision moves a sum by 6e-8 of itself at most, and halves the time of an evaluation.
-    const bool single = options_.most_bytes > 0 && options_.settings.tolerance >= 1e-9;
+    // It would make steps in sums that vary.
+    const bool single = options_.most_bytes > 0 && options_.settings.tolerance >= 1e-9 && !weights.varies();
     if (bases.both()) finder_.emplace(sources_, true, range(infinity));
     // Each run in time alone begins with a pass over the sources in range, so those runs are longer.
     rows_.emplace(targets_.size, bases.both() ? 256 : 2048, options_.most_bytes, options_.settings.executor,
                   [this, single](std::size_t begin, std::size_t end, BasisRows& rows) {
                     rows.clear(single);
                     finder_ ? sum_pairs(bases, *finder_, targets_, begin, end, rows)
-                            : sum_lags(*bases.lags, sources_, fixed_, targets_, begin, end, rows);
+                            : sum_lags(*bases.lags, sources_, of_sources_, targets_, begin, end, rows);
                   });
   }
 
@@ -143,7 +152,8 @@ class BasisSums {
   const Points& sources_;
   const Points& targets_;
   BasisOptions options_;
-  Vector fixed_;
+  std::vector<Vector> of_sources_;   ///< As `sum_lags` takes them.
+  std::pair<Vector, int> made_for_;  ///< The values and the order of those, if they vary.
   double widest_ = bases.lags ? Extent(sources_).squared_diameter : sources_.longest_lag;  ///< On a formula's axis.
   std::optional<PairFinder> finder_;
   std::optional<RunStore<BasisRows>> rows_;

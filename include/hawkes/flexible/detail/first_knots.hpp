@@ -38,9 +38,9 @@ class FlexibleStart : TermScan {
     for (const auto& [name, value] : shapes_alone(engine, guess_, given)) guess_[index_of(map_.all, name)] = value;
     widest_[0] = widest_lags(engine, kind_.flexible_lags ? functions(false) : 0);
     if (spatial_) widest_[1] = widest_distances(engine);
-    if (spatial_ || weighted_) census_.emplace(catalogue_);
     // The pilot takes a sample of the targets, so each may have more pairs than a likelihood's.
     if (spatial_) {
+      census_.emplace(catalogue_);
       // Kernels are often slow, but seldom wide, so distances give way first.
       const double narrow = widest_[1].top / 10;
       limit_pairs(*census_, most_pairs / 2, widest_, [&](std::size_t axis, double top, double /*lower*/) {
@@ -57,18 +57,22 @@ class FlexibleStart : TermScan {
   Knots knots(std::array<bool, 2>& cut_short) const {
     const std::array flexible{kind_.flexible_lags, kind_.space_profiles > 0};
     std::array<AxisRange, 2> ranges = found_;
-    // A formula's tail is summed much further out than the pilot can see it.
-    if (!flexible[0]) ranges[0].top *= 6;
-    if (!flexible[1]) ranges[1].top *= 2;
-    const bool varies = weighted_ || (spatial_ && flexible[0] != flexible[1]);
-    if (census_) {
-      // Pairs that are weighed at each evaluation should fit in the default memory.
-      const double most =
-          varies ? std::clamp(3e7 / static_cast<double>(catalogue_.size), 100.0, most_pairs) : most_pairs;
-      limit_pairs(*census_, most, ranges, [&](std::size_t axis, double top, double lower) {
-        return flexible[axis] ? mass_to(axis, top) - mass_to(axis, lower) : infinity;
-      });
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+      if (flexible[axis]) ranges[axis].top = std::max(ranges[axis].top, ranges[axis].least_top(functions(axis == 1)));
     }
+    const auto limit = [&](double most, double left_out) {
+      for (std::size_t axis = 0; axis < 2; ++axis) {
+        if (!flexible[axis]) ranges[axis].top = formula_reach(axis, left_out);
+      }
+      limit_pairs(*census_, most, ranges, [&](std::size_t axis, double top, double lower) {
+        const bool may = flexible[axis] && lower >= ranges[axis].least_top(functions(axis == 1));
+        return may ? mass_to(axis, top) - mass_to(axis, lower) : infinity;
+      });
+    };
+    if (census_) limit(most_pairs, 1e-12);
+    // Pairs that are weighed at each evaluation should fit in the default memory, but for those of a heavy tail.
+    if (census_ && (weighted_ || flexible[0] != flexible[1]))
+      limit(std::clamp(3e7 / static_cast<double>(catalogue_.size), 100.0, most_pairs), 0);
     Knots knots;
     for (std::size_t axis = 0; axis < 2; ++axis) {
       if (!flexible[axis]) continue;
@@ -128,6 +132,17 @@ class FlexibleStart : TermScan {
     return marginals_[axis].cdf(axis == 0 ? at : at * at);
   }
 
+  /// How far the formula on an axis is summed, which is much further than the pilot can see it. With `left_out`, it is
+  /// where only that share of its tail remains.
+  [[nodiscard]] double formula_reach(std::size_t axis, double left_out) const {
+    const double light = found_[axis].top * (axis == 0 ? 6 : 2);
+    if (left_out == 0) return light;
+    const Recipe& recipe = engine_.recipe();
+    const Distribution own = axis == 0 ? recipe.lags(guess_, term_) : recipe.squared_distances(guess_, term_);
+    const double far = marginals_[axis].quantile(0.5) * own.quantile(1 - left_out) / own.quantile(0.5);
+    return std::max(light, axis == 0 ? far : std::sqrt(far));
+  }
+
   void run_pilot() {
     const std::vector<Index> sample = sample_scored(catalogue_, spatial_ ? 32768 : 262144);
     const TermState state = engine_.state(0, guess_);
@@ -171,7 +186,8 @@ class FlexibleStart : TermScan {
 inline void find_range(Recipe& recipe, const Events& events, const LikelihoodOptions& options) {
   for (const auto& [name, value] : options.map_fixed) {
     if (is_slope(name))
-      fail({name, " means nothing without the knots of its kernel, which are not learnt yet; use a saved model"});
+      fail(
+          {name, " means nothing without the knots of its kernel, which each fit learns afresh, so it cannot be held"});
   }
   Engine engine(recipe, events, options);
   const FlexibleStart start(engine, options.map_fixed);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "hawkes/flexible/detail/basis_rows.hpp"
 #include "hawkes/flexible/detail/pair_finder.hpp"
@@ -17,7 +18,7 @@ namespace hawkes::detail {
 /// moments of the lags that lie in the piece, so each source is added once and taken off once, however wide that is.
 /// They are begun again whenever all their sources have left, so rounding does not build up.
 inline void add_piece(const SplineBasis& basis, std::size_t m, const Points& sources, const Segment& segment,
-                      Values weights, Values times, double* dense) {
+                      Values weights, Values times, double* dense, std::size_t stride) {
   const SplineBasis::Piece& piece = basis.pieces()[m];
   const double* const born = sources.t.data();
   const double longest = basis.knots()[m + 1];
@@ -50,25 +51,34 @@ inline void add_piece(const SplineBasis& basis, std::size_t m, const Points& sou
     const double twice = moments[2] + moved * (moments[1] + once);
     for (std::size_t n = 0; n < 3; ++n) {
       const SplineBasis::Quadratic& q = piece.functions[n];
-      dense[i * basis.size() + piece.first + n] += std::max(0.0, q[0] * moments[0] + q[1] * once + q[2] * twice);
+      dense[i * stride + piece.first + n] += q[0] * moments[0] + q[1] * once + q[2] * twice;
     }
   }
 }
 
-/// In time alone: O(functions) for each target. `weights` are those of the sources, or empty.
-inline void sum_lags(const SplineBasis& basis, const Points& sources, Values weights, const Points& targets,
-                     std::size_t begin, std::size_t end, BasisRows& rows) {
-  Vector dense((end - begin) * basis.size());
+/// In time alone: O(functions) for each target. `weights` has those of the sources for each component. The first are
+/// positive, or empty for weights of 1.
+inline void sum_lags(const SplineBasis& basis, const Points& sources, const std::vector<Vector>& weights,
+                     const Points& targets, std::size_t begin, std::size_t end, BasisRows& rows) {
+  const std::size_t stride = weights.size() * basis.size();
+  Vector dense((end - begin) * stride);
   for (std::size_t first = begin, last = 0; first < end; first = last) {
     const std::size_t sequence = sequence_of(targets, first);
     last = std::min(end, targets.segments[sequence].end);
-    for (std::size_t m = 0; m < basis.pieces().size(); ++m)
-      add_piece(basis, m, sources, sources.segments[sequence], weights, Values(targets.t).subspan(first, last - first),
-                &dense[(first - begin) * basis.size()]);
+    for (std::size_t c = 0; c < weights.size(); ++c) {
+      for (std::size_t m = 0; m < basis.pieces().size(); ++m)
+        add_piece(basis, m, sources, sources.segments[sequence], weights[c],
+                  Values(targets.t).subspan(first, last - first), &dense[(first - begin) * stride + c * basis.size()],
+                  stride);
+    }
   }
   // With so few packs, loops that skip the empty ones lose more by wrong guesses than they save.
   const std::uint64_t all = (1ULL << (basis.size() / lanes)) - 1;
-  for (std::size_t i = 0; i < end - begin; ++i) rows.take(all, &dense[i * basis.size()], basis.size(), 1);
+  for (std::size_t i = 0; i < end - begin; ++i) {
+    double* const row = &dense[i * stride];
+    for (std::size_t k = 0; k < basis.size(); ++k) row[k] = std::max(row[k], 0.0);
+    rows.take(all, row, basis.size(), weights.size());
+  }
 }
 
 /// The three functions that are not 0 at an argument.

@@ -168,7 +168,7 @@ class FlexiblePart final : public Part {
   FlexiblePart(const Recipe& recipe, const Binding& binding, std::size_t most_bytes)
       : Part(binding.events->size, binding.settings.executor.instructions),
         sums(*binding.events, *binding.events, Bases(recipe.setting.knots), pair_weights(recipe, *binding.events),
-             {binding.settings, most_bytes, recipe.spatial}),
+             {binding.settings, std::max<std::size_t>(most_bytes, 1), recipe.spatial}),
         binding_(binding) {}
 
   BasisSums sums;
@@ -182,7 +182,7 @@ class FlexiblePart final : public Part {
     out.reset({}, targets_);
     FlexibleStream(sums, own, 0, floor, instructions_).all_values(targets_, binding_.settings.executor, out[0]);
     SumReport report{{}, static_cast<bool>(sums.weights.formula)};
-    if (sums.kept() > 0) report.methods.push_back({sums.weights.varies() ? "kept pairs" : "basis sums", sums.kept()});
+    if (sums.kept() > 0) report.methods.push_back({sums.keeps_pairs() ? "kept pairs" : "basis sums", sums.kept()});
     if (sums.kept() < targets_) report.methods.push_back({"basis sums, made again", targets_ - sums.kept()});
     return report;
   }

@@ -20,6 +20,11 @@ struct AxisRange {
   double top = 0;
   double least_gap = 0;
   double step = 0;  ///< If it is positive, knots are its multiples.
+
+  /// The top below which so many functions do not fit.
+  [[nodiscard]] double least_top(std::size_t functions) const {
+    return low + least_gap * static_cast<double>(functions + 1);
+  }
 };
 
 /// Knots that cut a measure into equal parts, as far as the range lets them. The measure is given as it rises over some

@@ -29,6 +29,19 @@ struct PairWeights {
     return weights;
   }
 
+  /// Without a formula: for each component, its value at each source.
+  [[nodiscard]] std::vector<Vector> source_components(Values values, std::size_t sources, int order) const {
+    const Vector weights = source_weights(values, sources);
+    Vector own(JetLayout{size(), order}.components());
+    std::vector<Vector> all(own.size(), Vector(sources));
+    constexpr double one = 1;
+    for (std::size_t j = 0; j < sources; ++j) {
+      extend(&one, j, weights[j], order, own.data());
+      for (std::size_t c = 0; c < own.size(); ++c) all[c][j] = own[c];
+    }
+    return all;
+  }
+
   /// From the components of the formula, in `own`, to those of its product with the weight of source j.
   void extend(const double* own, std::size_t j, double weight, int order, double* out) const {
     const JetLayout plain{formula.size, order};

@@ -69,6 +69,15 @@ inline void band_from_draws(const FittedState& state, bool in_space, KernelBand&
 
 /// By the delta method.
 inline void band_from_fit(const FittedState& state, const Fit& fit, bool in_space, KernelBand& band) {
+  const auto undetermined = [&](const Estimate& estimate) {
+    const bool shapes_it = estimate.name.starts_with(in_space ? "space_" : "time_");
+    return shapes_it && (estimate.condition == Condition::flat || estimate.condition == Condition::collapsed);
+  };
+  if (std::ranges::any_of(fit.estimates, undetermined)) {
+    std::ranges::fill(band.lower, 0.0);
+    std::ranges::fill(band.upper, infinity);
+    return;
+  }
   std::vector<Eigen::Index> moved;
   std::vector<Vector> slopes;
   for (Eigen::Index k = 0; k < fit.covariance.rows(); ++k) {

@@ -22,7 +22,14 @@ HAWKES_API Fit maximise_target(const AnyTarget& target, const Prior* prior, cons
 
 HAWKES_API Fit assess_target(const AnyTarget& target, const Parameters& values) {
   Fit fit = maximise_target(target, nullptr, {.fixed = values});
-  const auto count = static_cast<double>(values.size());
+  auto count = static_cast<double>(values.size());
+  if (!target.penalties().empty()) {
+    Problem problem(target, {}, nullptr);
+    Expansion top = problem.expand(problem.starts(values)[0], 2);
+    for (int turn = 0; turn < 30 && top.value > impossible && problem.penalties.learn(top) > 0.03;) ++turn;
+    if (top.value > impossible) fit.effective_parameters = count -= problem.penalties.shrinkage(top.curvature);
+    fit.penalty_scales = problem.penalties.scales();
+  }
   fit.method = std::string("the saved model");  // GCC 12 warns falsely of assigning a literal
   fit.aic += 2 * count;
   fit.bic += count * std::log(static_cast<double>(target.observations()));

@@ -20,7 +20,7 @@ inline std::string plot_band(std::span<const NamedBands> all, const KernelBand& 
   const auto curve = [](const KernelBand& of, const Vector& heights) {
     std::vector<Place> points;
     for (std::size_t k = 0; k < points_in(of); k += 2)
-      points.push_back({std::log10(of.at[k]), std::log10(std::max(heights[k], 1e-300))});
+      points.push_back({std::log10(of.at[k]), std::log10(std::clamp(heights[k], 1e-300, 1e300))});
     return points;
   };
   std::vector<Place> outline = curve(band, band.upper);
@@ -30,7 +30,8 @@ inline std::string plot_band(std::span<const NamedBands> all, const KernelBand& 
   range.y1 = std::min(range_of(outline).y1, range.y1 + 1) + 0.2;
   const std::vector<Place> lower = curve(band, band.lower);
   outline.insert(outline.end(), lower.rbegin(), lower.rend());
-  Plot plot(in_time ? "Temporal kernel, with its 95% band" : "Spatial kernel, with its 95% band", range, 944, 360);
+  const char* const with = band.lower == band.upper ? " kernel, at given values" : " kernel, with its 95% band";
+  Plot plot(concat({in_time ? "Temporal" : "Spatial", with}), range, 944, 360);
   plot.logarithmic_axes(in_time ? "lag" : "distance", in_time ? "density" : "density over the plane")
       .area(outline, "#cfe0f3");
   std::vector<std::string> names;

@@ -21,6 +21,8 @@ using Gammas = std::vector<std::pair<double, double>>;
 inline Gammas exponential() { return {{1, 1}}; }
 inline Gammas decay_and_bump() { return {{1, 0.1}, {25, 5}}; }
 inline Gammas narrow_bump() { return {{1, 0.2}, {256, 10}}; }
+inline Gammas sharp_delay() { return {{4444, 20}}; }
+inline Gammas far_bump() { return {{1, 0.5}, {10000, 100}}; }
 inline Gammas ring() { return {{64, 2}}; }
 
 /// std::lgamma writes to a global, which threads must not share.
@@ -72,14 +74,13 @@ struct Misfit {
   double rise = 0;
 
   Misfit(const hawkes::KernelBand& band, const Gammas& truth) {
-    const double step = std::log(band.at[1] / band.at[0]);
     double seen = 0;
     double lowest = band.upper[0];
     for (std::size_t k = 0; k < band.at.size(); ++k) {
       const double at = band.at[k];
       const double around = band.axis == "space" ? 2 * std::numbers::pi * at : 1;
       const double expected = density(truth, at) / around;
-      const double width = at * step * around;
+      const double width = (band.at[std::min(k + 1, band.at.size() - 1)] - band.at[k - (k > 0 ? 1 : 0)]) / 2 * around;
       error += std::abs(band.density[k] - expected) * width;
       seen += expected * width;
       covered += band.lower[k] <= expected && expected <= band.upper[k] ? expected * width : 0;

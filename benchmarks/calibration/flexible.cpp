@@ -17,6 +17,7 @@ struct ShapeCase {
   shapes::Gammas distances;
   ModelChoice choice;
   double events = 20000;
+  bool sampled = false;
 };
 
 Tally try_shape(const ShapeCase& row, bool sampled, std::uint64_t seed) {
@@ -32,6 +33,7 @@ Tally try_shape(const ShapeCase& row, bool sampled, std::uint64_t seed) {
               {"under", misfit.error < 0.1 ? 1 : 0},
               {"covered", misfit.covered},
               {"bump", misfit.rise > 1 ? 1 : 0},
+              {"missed", has_warning(fitted.warnings(), "missed-peak") ? 1 : 0},
               {"ratio", fitted.parameters()["branching_ratio"]}};
   const auto add = [&](double lower, double upper, bool converged) {
     tally["covers"] = lower <= shapes::ratio && shapes::ratio <= upper ? 1 : 0;
@@ -75,29 +77,36 @@ void study_flexible(const Settings& settings) {
   using detail::format_fixed;
   const ModelChoice in_time{.temporal = "flexible"};
   const std::vector<ShapeCase> rows{
-      {"decay and bump", shapes::decay_and_bump(), {}, in_time},
+      {"decay and bump", shapes::decay_and_bump(), {}, in_time, 20000, true},
       {"decay and bump, 2,000 events", shapes::decay_and_bump(), {}, in_time, 2000},
       {"decay and narrow bump", shapes::narrow_bump(), {}, in_time},
-      {"exponential", shapes::exponential(), {}, in_time},
+      {"sharp delay", shapes::sharp_delay(), {}, in_time},
+      {"decay and far bump", shapes::far_bump(), {}, in_time},
+      {"exponential", shapes::exponential(), {}, in_time, 20000, true},
       {"exponential, 2,000 events", shapes::exponential(), {}, in_time, 2000},
       {"ring, exponential in time", shapes::exponential(), shapes::ring(), {.spatial = "flexible"}},
       {"ring, both flexible",
        shapes::decay_and_bump(),
        shapes::ring(),
-       {.temporal = "flexible", .spatial = "flexible"}}};
+       {.temporal = "flexible", .spatial = "flexible"},
+       20000,
+       true}};
   print_heading({"kernel", "by", "sets", "converged", "L1 error", "under 0.1", "mass in the band", "claims a bump",
-                 "ratio: mean", "covers", "divergent"});
+                 "`missed-peak`", "ratio: mean", "covers", "divergent"});
   for (const bool sampled : {false, true}) {
     for (const ShapeCase& row : rows) {
       const std::string method = sampled ? "posterior" : "fit";
-      if (!wanted(settings, row.name + " " + method) || (sampled && row.choice.temporal != "flexible")) continue;
-      Tally tally =
-          repeat(settings, sampled ? 4 : 100, [&](std::uint64_t seed) { return try_shape(row, sampled, seed); });
+      if (!wanted(settings, row.name + " " + method) || (sampled && !row.sampled)) continue;
+      Tally tally = repeat(settings,
+                           sampled                 ? 4
+                           : row.distances.empty() ? 100
+                                                   : 40,
+                           [&](std::uint64_t seed) { return try_shape(row, sampled, seed); });
       const double sets = tally["sets"];
       print_row({row.name, method, format_fixed(sets, 0), percent(tally["converged"], sets),
                  format_fixed(tally["error"] / sets, 3), percent(tally["under"], sets), percent(tally["covered"], sets),
-                 percent(tally["bump"], sets), format_fixed(tally["ratio"] / sets, 3), percent(tally["covers"], sets),
-                 sampled ? format_fixed(tally["divergent"] / sets, 1) : ""});
+                 percent(tally["bump"], sets), percent(tally["missed"], sets), format_fixed(tally["ratio"] / sets, 3),
+                 percent(tally["covers"], sets), sampled ? format_fixed(tally["divergent"] / sets, 1) : ""});
     }
   }
   if (wanted(settings, "ranks")) study_ranks(settings);

@@ -1,5 +1,7 @@
 #include "estimate.hpp"
 
+#include <sstream>
+
 #include "families.hpp"
 
 #include <cstddef>
@@ -151,6 +153,20 @@ hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& lik
   }
   return a.sampler == "surrogate" ? hawkes::surrogate_metropolis(likelihood, options)
                                   : hawkes::adaptive_metropolis(likelihood, options);
+}
+
+std::string describe_range(const hawkes::Fitted& fitted) {
+  const std::string name = fitted.model().name();
+  if (name.find(hawkes::Flexible::name) == std::string::npos || name.find('+') != std::string::npos) return "";
+  const hawkes::ModelChoice choice = hawkes::choice_of(fitted.description());
+  std::ostringstream ends;
+  ends.precision(3);
+  for (const hawkes::KernelBand& band : hawkes::kernel_bands(fitted)) {
+    const bool in_time = band.axis == "time";
+    if ((in_time ? choice.temporal : choice.spatial).starts_with(hawkes::Flexible::name))
+      ends << (ends.view().empty() ? "a " : " or a ") << (in_time ? "lag" : "distance") << " of " << band.at.back();
+  }
+  return "the branching ratio counts no children beyond " + ends.str() + ", where the kernel ends\n";
 }
 
 }  // namespace cli

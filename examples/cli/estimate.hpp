@@ -48,4 +48,7 @@ void add_json(Json& json, const hawkes::Fit& fit);
 void add_json(Json& json, const hawkes::Summary& summary);
 void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::TimeAxis& axis);
 
+/// A line on where its flexible kernels end. Empty if it has none, or a second term.
+std::string describe_range(const hawkes::Fitted& fitted);
+
 }  // namespace cli

@@ -56,9 +56,10 @@ int run_sample(const Input& input) {
     note("the draws are from a surrogate, which was off by at most " + show(draws.surrogate->error, 2) +
          " nats where it was checked");
   }
+  const std::string range = draws.transitions.empty() || interrupted() ? "" : describe_range({likelihood, draws});
   return print(a, json,
-               input.heading(likelihood) + to_table(summary) + std::to_string(draws.evaluations) + " evaluations in " +
-                   show(seconds, 3) + " s\n");
+               input.heading(likelihood) + to_table(summary) + range + std::to_string(draws.evaluations) +
+                   " evaluations in " + show(seconds, 3) + " s\n");
 }
 
 }  // namespace cli

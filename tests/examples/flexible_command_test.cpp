@@ -9,6 +9,7 @@ TEST_CASE("the command fits, saves, simulates, forecasts, backtests and reports 
   const auto fitted =
       shell.json("hawkes fit" + both + " --save model.txt --kernel-out kernel.csv --per-event rows.csv");
   CHECK((fitted["method"] == "penalised likelihood" && fitted["effective_parameters"] < 20));
+  CHECK_THAT(shell.run("hawkes fit" + both).out, has("counts no children beyond a lag of") && has(" or a distance of"));
   CHECK_THAT(contents_of(shell / "kernel.csv"),
              has("axis,at,density,lower,upper\ntime,") && has("\nspace,") && !has("nan"));
   CHECK_THAT(shell.json("hawkes loglik events.csv --model model.txt")["log_likelihood"].get<double>(),

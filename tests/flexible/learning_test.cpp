@@ -41,10 +41,38 @@ TEST_CASE("a flexible kernel finds a decay and a bump, and no bump in an exponen
   }
 }
 
-TEST_CASE("knots gather at a narrow bump") {
-  const shapes::Gammas truth = shapes::narrow_bump();
-  const Fitted fitted = fit(flexible_in_time(), shapes::simulate(0.25, 40000, truth, {}, 1));
-  CHECK(shapes::Misfit(kernel_bands(fitted).at(0), truth).error < 0.1);
+TEST_CASE("knots gather at a narrow bump, a sharp delay and a bump far beyond the rest") {
+  const auto misfit_of = [](const shapes::Gammas& truth, double end) {
+    const Fitted fitted = fit(flexible_in_time(), shapes::simulate(0.25, end, truth, {}, 1));
+    check_ratio(fitted);
+    CHECK(fitted.warnings().empty());
+    const KernelBand band = kernel_bands(fitted).at(0);
+    double mass = 0;
+    for (std::size_t k = 1; k < band.at.size(); ++k)
+      mass += (band.at[k] - band.at[k - 1]) * (band.density[k] + band.density[k - 1]) / 2;
+    CHECK_THAT(mass, WithinAbs(1, 0.01));
+    return shapes::Misfit(band, truth);
+  };
+  CHECK(misfit_of(shapes::narrow_bump(), 40000).error < 0.1);
+  CHECK(misfit_of(shapes::sharp_delay(), 10000).covered > 0.5);
+  CHECK(misfit_of(shapes::far_bump(), 10000).covered > 0.5);
+}
+
+TEST_CASE("a peak that a flexible kernel misses is warned of, with its lag") {
+  const Fitted smooth = fit(flexible_in_time(), temporal_events(300));
+  const Fitted assessed =
+      assess(Fitted(smooth.model(), smooth.parameters(), shapes::simulate(0.25, 10000, {{40000, 20.5}}, {}, 2)));
+  CHECK_THAT(message_of(assessed.warnings(), "missed-peak"), has("near 20."));
+}
+
+TEST_CASE("data that is spread over its precision gives the kernel of the spread data") {
+  const Events spread = resample(cut_down(shapes::simulate(1, 2000, shapes::exponential(), {}, 8), 1), {1, 0});
+  const Fit stated = *fit(flexible_in_time(), spread).result<Fit>();
+  const Fit plain = *fit(flexible_in_time(), Events(copy_of(spread.time()))).result<Fit>();
+  for (const char* name : {"lag_q10", "lag_q50"})
+    CHECK_THAT(stated[name].value, within_errors(plain[name].value, 2, plain[name].standard_error));
+  const Events brief = cut_down(shapes::simulate(0.1, 20000, {{1, 0.4}}, {}, 9), 1);
+  CHECK_THAT(message_of(fit(flexible_in_time(), brief).warnings(), "below-precision"), has("no narrower shape"));
 }
 
 TEST_CASE("a flexible kernel finds a ring, beside a formula or not, whatever places repeat") {

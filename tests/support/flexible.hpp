@@ -11,10 +11,11 @@
 
 #include "support/cases.hpp"
 
-/// Uneven knots from 0, up to about `top`.
+/// Uneven knots from 0, up to about `top`. The first after 0 is a power of 2, where searches in a table change rows.
 inline std::vector<double> some_knots(std::size_t functions, double top, Random& random) {
   std::vector<double> knots(functions + 3);
   for (std::size_t k = knots.size() - 1; k > 0; --k, top /= random.uniform(1.05, 1.4)) knots[k] = top;
+  knots[1] = std::exp2(std::floor(std::log2(knots[1])));
   return knots;
 }
 

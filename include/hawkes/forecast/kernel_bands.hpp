@@ -13,7 +13,7 @@ namespace hawkes {
 /// the terms together, for a parent at the reference mark, and integrates to 1.
 struct KernelBand {
   std::string axis;        ///< "time" or "space".
-  std::vector<double> at;  ///< Lags or distances, evenly spaced in the logarithm.
+  std::vector<double> at;  ///< Lags or distances, rising. They are closer where the curve bends.
   std::vector<double> density;
   std::vector<double> lower;  ///< The 95% interval at each point by itself.
   std::vector<double> upper;

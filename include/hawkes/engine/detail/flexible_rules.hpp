@@ -38,13 +38,13 @@ struct FlexibleRules {
   // Knots are learnt in two steps. Each sets them, and `rough_fit` to values on them.
   /// Even ones over the range in which the events show excitation, beside the background as it stands.
   void (*find_range)(Recipe&, const Events&, const LikelihoodOptions&);
-  /// Closer ones where the kernel of an engine on those has its mass.
+  /// Closer ones where the kernel of an engine on those bends.
   void (*place_knots)(Recipe&, Engine&, Values);
   /// Both, with a rough fit between.
   void (*learn)(Recipe&, const Events&, const LikelihoodOptions&);
 
   Vector (*start)(Engine&, const Parameters& given);
-  void (*review)(Engine&, Values, std::vector<Warning>&);
+  void (*review)(Engine&, Values, bool excited, std::vector<Warning>&);
   /// As LaterRates::add. Without `places`, only for a kernel that is flexible in time.
   void (*add_later)(const Recipe&, Values, const Clusters&, const Catalogue& sources, bool places, double floor,
                     const SumSettings&, LaterRates&);

@@ -262,7 +262,7 @@ inline std::vector<Warning> review_estimate(Engine& engine, Values values) {
   warn_if_coarse(warnings, engine.events(), engine.time_step(), fastest);
   if (excited && engine.recipe().terms != nullptr)
     engine.recipe().terms->review(engine, values, evidence.log_likelihood, warnings);
-  if (excited && engine.recipe().flexible != nullptr) engine.recipe().flexible->review(engine, values, warnings);
+  if (engine.recipe().flexible != nullptr) engine.recipe().flexible->review(engine, values, excited, warnings);
   const std::size_t first = engine.map().first_trigger();
   if (excited) {
     warn_if_below_precision(warnings, engine.events().precision(), engine.catalogue().scored,

@@ -12,33 +12,45 @@
 #include "hawkes/engine/detail/later_sums.hpp"
 #include "hawkes/flexible/detail/flexible_part.hpp"
 #include "hawkes/flexible/detail/flexible_term.hpp"
+#include "hawkes/flexible/detail/peaks.hpp"
 
 namespace hawkes::detail {
 
-inline void review_flexible(Engine& engine, Values values, std::vector<Warning>& warnings) {
+inline void review_flexible(Engine& engine, Values values, bool excited, std::vector<Warning>& warnings) {
   const Recipe& recipe = engine.recipe();
-  if (values[recipe.map.triggers[recipe.flexible_term].ratio] == 0) return;
+  for (const Peak& peak : missed_peaks(engine, values, 5))
+    warn(warnings, "missed-peak",
+         {"more events follow each other at lags near ", format_number(peak.centre, 3),
+          " than the flexible kernel allows, so it blurs or misses a narrow peak there, and its band is too narrow; if "
+          "that is a period of the data, add it as a --cycle"});
+  if (!excited || values[recipe.map.triggers[recipe.flexible_term].ratio] == 0) return;
   for (const bool in_space : {false, true}) {
     const Vector& knots = in_space ? recipe.setting.knots.distances : recipe.setting.knots.lags;
     if (knots.empty()) continue;
     const Distribution kernel = flexible_marginal(recipe, values, in_space);
     const auto mass_to = [&](double at) { return kernel.cdf(in_space ? at * at : at); };
     const char* const axis = in_space ? "distance" : "lag";
-    if (const double late = 1 - mass_to(knots.back() / 2); recipe.setting.cut_short[in_space ? 1 : 0] && late > 0.05)
+    if (const double late = 1 - mass_to(0.8 * knots.back()); recipe.setting.cut_short[in_space ? 1 : 0] && late > 0.01)
       warn(warnings, "short-range",
            {"the flexible kernel ends at a ", axis, " of ", format_number(knots.back(), 3),
             ", as far as the data and a linear cost allow, but ", format_fixed(100 * late, 0),
-            "% of it lies in the last half of that; the branching ratio leaves out whatever lies beyond, which a "
+            "% of it lies in the last fifth of that; the branching ratio leaves out whatever lies beyond, which a "
             "second term with a formula can take"});
     const double precision = in_space ? engine.events().precision().place : engine.events().precision().time;
     if (precision > 0 && mass_to(precision) > 0.15)
       warn(warnings, "below-precision",
            {format_fixed(100 * mass_to(precision), 0), "% of the flexible kernel lies within the stated precision of ",
             precision, " in ", axis, ", where its shape is not known; repeated rows look like excitation there"});
+    else if (mass_to(knots[2]) > 0.6)
+      warn(warnings, "below-precision",
+           {format_fixed(100 * mass_to(knots[2]), 0), "% of the flexible kernel lies within a ", axis, " of ",
+            format_number(knots[2], 3),
+            ", and the data's steps allow no narrower shape, so its quantiles may be too high and their errors too "
+            "small"});
   }
   if (const std::size_t kept = flexible_part(engine).sums.kept(); kept < engine.catalogue().size)
     warn(warnings, "sums-not-kept",
-         {"the basis sums of only ", kept, " of ", engine.catalogue().size, " events fit in ",
+         {"the basis sums of ", kept, " of ", engine.catalogue().size, " events fit in ",
           format_number(static_cast<double>(engine.options().basis_bytes) / (1 << 20), 4),
           " MB, so each evaluation makes the others again; --basis-memory gives them more"});
 }

@@ -2,23 +2,21 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
+#include <vector>
 
 #include "hawkes/engine/detail/rough_fit.hpp"
 #include "hawkes/flexible/detail/first_knots.hpp"
 #include "hawkes/flexible/detail/flexible_part.hpp"
+#include "hawkes/flexible/detail/peaks.hpp"
 
 namespace hawkes::detail {
 
-/// A third of the knots stay evenly spread in the logarithm. The others go by the cube root of the curvature of the
-/// kernel's density on that axis, which evens out a spline's error, so a narrow bump gets many.
-inline Vector knots_for(const Distribution& kernel, const Vector& knots, AxisRange range) {
-  // Room that the kernel does not need would only collect false mass.
-  const double last = kernel.quantile(0.995);
-  const double top = std::clamp(1.4 * (kernel.planar ? std::sqrt(last) : last), knots[6], knots.back());
-  Vector points(knots.begin() + 1, std::lower_bound(knots.begin(), knots.end(), top));
-  points.push_back(top);
+/// A third of the measure is even in the logarithm. The rest goes by the cube root of the curvature of the kernel's
+/// density on that axis, which evens out a spline's error. It is given as it rises over the points.
+inline Vector curved_measure(const Distribution& kernel, const Vector& points) {
   const auto cdf = [&](double at) { return kernel.cdf(kernel.planar ? at * at : at); };
   const std::size_t count = points.size() - 1;
   const auto width = [&](std::size_t k) { return std::log(points[k + 1] / points[k]); };
@@ -34,44 +32,92 @@ inline Vector knots_for(const Distribution& kernel, const Vector& knots, AxisRan
     even.push_back(even.back() + width(k));
     bent.push_back(bent.back() + width(k) * (bend(k - (k > 0 ? 1 : 0)) + 2 * bend(k) + bend(k + 1)));
   }
-  range.low = points.front();
-  return spread_knots(range, knots.size() - 3, points, plus(even, 2 * even.back() / bent.back(), bent));
+  return plus(even, 2 * even.back() / bent.back(), bent);
 }
 
-inline void place_knots(Recipe& recipe, Engine& engine, Values values) {
+/// Each peak takes some of the knots, at gaps that widen smoothly away from it.
+inline Vector knots_for(const Distribution& kernel, const Vector& knots, AxisRange range,
+                        const std::vector<Peak>& peaks) {
+  // Room that the kernel does not need would only collect false mass.
+  const auto length = [&](double level) {
+    return kernel.planar ? std::sqrt(kernel.quantile(level)) : kernel.quantile(level);
+  };
+  const double last = length(0.995);
+  double top = std::clamp(last + std::min(0.4 * last, 2 * (last - length(0.8))), knots[6], knots.back());
+  for (const Peak& peak : peaks) top = std::max(top, peak.ratio > 0 ? peak.centre + 6 * peak.sd : 0);
+  Vector points(knots.begin() + 1, std::lower_bound(knots.begin(), knots.end(), top));
+  points.push_back(top);
+  Vector measure = curved_measure(kernel, points);
+  range.low = points.front();
+  if (peaks.empty()) return spread_knots(range, knots.size() - 3, points, measure);
+
+  constexpr std::size_t parts = 64;
+  const auto count = static_cast<double>(peaks.size());
+  Vector fine;
+  Vector spread;
+  Vector gathered;
+  for (std::size_t n = 0; n <= parts * (points.size() - 1); ++n) {
+    const std::size_t k = std::min(n / parts, points.size() - 2);
+    const double along = static_cast<double>(n - k * parts) / parts;
+    fine.push_back(points[k] * std::pow(points[k + 1] / points[k], along));
+    spread.push_back(std::lerp(measure[k], measure[k + 1], along));
+    double& own = gathered.emplace_back();
+    for (const Peak& peak : peaks) {
+      const auto angle = [&](double at) { return std::atan((at - peak.centre) / (3.5 * peak.sd)); };
+      own += (angle(fine.back()) - angle(points.front())) / (angle(top) - angle(points.front()));
+    }
+  }
+  return spread_knots(range, knots.size() - 3, fine, plus(spread, 0.45 * spread.back() / std::sqrt(count), gathered));
+}
+
+/// Sets the recipe's knots and rough fit from values on the engine's. Returns whether they need another round.
+inline bool place_knots(Recipe& recipe, Engine& engine, Values values) {
   const Recipe& before = engine.recipe();
   const std::size_t term = recipe.flexible_term;
+  const Bases old = bases_of(before);
+  const Positions places = slope_positions(recipe);
+  const Vector old_slopes = pick(values, places);
+  const FlexibleShape shape(old, old_slopes);
+  std::array<std::vector<Peak>, 2> peaks;
+  peaks[old.lags ? 0 : 1] = peaks_of(old.inner(), shape.inner, old_slopes);
+  if (const std::size_t middle = old.profiles() / 2; old.both())
+    peaks[1] = peaks_of(*old.distances, shape.outer[middle], Values(old_slopes).subspan(shape.first_slope(middle)));
+  const std::size_t total = recipe.map.triggers[term].ratio;
+  // A false one costs only some knots.
+  const std::vector<Peak> missed = missed_peaks(engine, values, 4);
+  double ratio = values[total];
+  for (const Peak& peak : missed) {
+    std::erase_if(peaks[0], [&](const Peak& own) { return std::abs(own.centre - peak.centre) < 2 * own.sd; });
+    peaks[0].push_back(peak);
+    ratio += peak.ratio;
+  }
+
   Knots& knots = recipe.setting.knots;
-  if (!knots.lags.empty()) knots.lags = knots_for(before.lags(values, term), knots.lags, widest_lags(engine, 0));
-  if (!knots.distances.empty())
-    knots.distances = knots_for(before.squared_distances(values, term), knots.distances, widest_distances(engine));
+  if (old.lags) knots.lags = knots_for(before.lags(values, term), knots.lags, widest_lags(engine, 0), peaks[0]);
+  if (old.distances)
+    knots.distances =
+        knots_for(before.squared_distances(values, term), knots.distances, widest_distances(engine), peaks[1]);
   const Bases bases(knots);
   constexpr double floor = 1e-4;  // from which a search can still rise
   Vector slopes;
-  if (bases.lags) add_slopes_like(before.lags(values, term), *bases.lags, floor, slopes);
+  if (bases.lags) {
+    const Distribution lags = before.lags(values, term);
+    Distribution raised = lags;
+    raised.log_density = [&](double at) {
+      double density = values[total] * std::exp(lags.log_density(at));
+      for (const Peak& peak : missed)
+        density += 0.4 * peak.ratio / peak.sd * std::exp(-std::pow((at - peak.centre) / peak.sd, 2) / 2);
+      return ratio > 0 ? std::log(density / ratio) : lags.log_density(at);
+    };
+    add_slopes_like(raised, *bases.lags, floor, slopes);
+  }
   for (const Clusters::Kernel& kernel : flexible_kernels(before, values)) {
     if (bases.distances) add_slopes_like(kernel.squared_distance, *bases.distances, floor, slopes);
   }
   recipe.setting.rough_fit = named_values(recipe.map.all, values);
-  const Positions places = slope_positions(recipe);
   for (std::size_t k = 0; k < places.size(); ++k)
     recipe.setting.rough_fit.set(recipe.map.all[places[k]].name, slopes[k]);
-}
-
-/// Whether a function with some of the mass stands so far above its neighbours that the true peak may be narrower.
-inline bool has_sharp_peak(const Recipe& recipe, Values values) {
-  const Bases bases = bases_of(recipe);
-  const Vector slopes = pick(values, slope_positions(recipe));
-  const FlexibleShape shape(bases, slopes);
-  const auto sharp = [&](const Vector& shares, std::size_t first) {
-    for (std::size_t k = 1; k + 1 < shares.size(); ++k) {
-      const double before = slopes[first + k - 1];
-      if (shares[k] > 0.05 && before > 0 && slopes[first + k] < 0 && before - slopes[first + k] > 1.4) return true;
-    }
-    return false;
-  };
-  const std::size_t middle = bases.profiles() / 2;
-  return sharp(shape.inner, 0) || (bases.both() && sharp(shape.outer[middle], shape.first_slope(middle)));
+  return std::ranges::any_of(peaks[0], &Peak::sharp) || std::ranges::any_of(peaks[1], &Peak::sharp);
 }
 
 inline Vector rough_knot_fit(Engine& engine) {
@@ -81,17 +127,14 @@ inline Vector rough_knot_fit(Engine& engine) {
                    newton_steps);
 }
 
-/// Places the knots for a fit on the engine's own, and again while those are too coarse for its peak.
+/// Places the knots for a fit on the engine's own, and again while those are too coarse for its peaks.
 inline void settle_knots(Recipe& recipe, Engine& engine, Values values) {
-  constexpr int most_rounds = 3;
-  place_knots(recipe, engine, values);
-  bool sharp = has_sharp_peak(engine.recipe(), values);
+  constexpr int most_rounds = 4;
+  bool sharp = place_knots(recipe, engine, values);
   flexible_part(engine).sums.forget();  // so that only one table is held at a time
   for (int round = 1; round < most_rounds && sharp; ++round) {
     Engine finer(recipe, engine.events(), engine.options());
-    const Vector found = rough_knot_fit(finer);
-    place_knots(recipe, finer, found);
-    sharp = has_sharp_peak(finer.recipe(), found);
+    sharp = place_knots(recipe, finer, rough_knot_fit(finer));
   }
 }
 

@@ -54,7 +54,7 @@ inline Vector spread_knots(const AxisRange& range, std::size_t functions) {
 
 /// From the least gaps between events to half the window. Times that come in steps show no lag below one step, and the
 /// lags of k steps stand for those from k - 1/2 to k + 1/2. With knots on whole steps, each function's sum over the
-/// steps is then exactly its integral.
+/// steps is then exactly its integral. Times that were spread over a precision hold no feature much finer than that.
 inline AxisRange widest_lags(Engine& engine, std::size_t functions) {
   const Catalogue& events = engine.catalogue();
   Vector gaps;
@@ -68,11 +68,11 @@ inline AxisRange widest_lags(Engine& engine, std::size_t functions) {
   if (gaps.empty()) fail({"a flexible kernel needs events at two different times in one sequence"});
   const double precision = engine.events().precision().time;
   const double step = precision > 0 ? 0 : engine.time_step().step;
-  const double least_gap = std::max(step, precision / 2);
+  const double least_gap = std::max(step, precision / 8);
   if (least_gap * static_cast<double>(functions + 3) > window)
     fail({"times come in steps of ", format_number(std::max(step, precision), 6),
           ", which is too coarse for a flexible kernel in a window of ", format_number(window, 6)});
-  const double low = std::max({std::min(quantile(sorted(gaps), 0.005), window / 100), step, precision});
+  const double low = std::max({std::min(quantile(sorted(gaps), 0.005), window / 100), step, precision / 4});
   return {step / 2, low, std::max(window / 2, 2 * low), least_gap, step};
 }
 
@@ -95,8 +95,8 @@ inline AxisRange widest_distances(Engine& engine) {
   if (!(least < infinity)) fail({"a flexible kernel in space needs events at two different places"});
   const double grain = 100 * engine.survey().repeats >= events.size ? least : 0;
   const double precision = engine.events().precision().place;
-  const double low = std::max({least, 2 * grain, precision});
-  return {0, low, std::max(DataScales(engine).extent / 3, 8 * low), std::max(grain, precision / 2)};
+  const double low = std::max({least, 2 * grain, precision / 4});
+  return {0, low, std::max(DataScales(engine).extent / 3, 8 * low), std::max(grain, precision / 8)};
 }
 
 /// About how many earlier events an event has within a lag and a distance, from a sample of the pairs.

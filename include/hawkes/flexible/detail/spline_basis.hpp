@@ -47,6 +47,7 @@ class SplineBasis {
       while (m + 1 < pieces_.size() && knots_[m + 1] <= std::bit_cast<double>(step << step_bits)) ++m;
       guesses_.push_back(static_cast<std::uint8_t>(m));
     }
+    guesses_[0] = 0;  // it serves all that is less, too
   }
 
   [[nodiscard]] std::size_t size() const { return masses_.size(); }

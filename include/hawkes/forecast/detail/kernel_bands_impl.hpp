@@ -19,9 +19,11 @@ inline const Distribution& factor_of(const Clusters::Kernel& kernel, bool in_spa
   return in_space ? kernel.squared_distance : kernel.lag;
 }
 
-/// Over a learnt kernel's range, and all but a thousandth at each end of a formula.
-inline Vector band_points(const Clusters& clusters, bool in_space) {
-  constexpr std::size_t count = 400;
+/// Evenly in the logarithm over a learnt kernel's range, and all but a thousandth at each end of a formula. Some
+/// quantiles are among them, so that no peak lies unseen between two.
+inline Vector first_points(const Clusters& clusters, bool in_space) {
+  constexpr std::size_t count = 280;
+  Vector points;
   double low = infinity;
   double high = 0;
   for (const Clusters::Kernel& kernel : clusters.kernels) {
@@ -32,10 +34,12 @@ inline Vector band_points(const Clusters& clusters, bool in_space) {
     const bool learnt = own.range[1] > 0;
     low = std::min(low, learnt ? own.range[0] : std::max(length(0.001), 1e-6 * length(0.5)));
     high = std::max(high, learnt ? own.range[1] : std::min({length(0.999), 1e6 * length(0.5), 1e12 * length(0.001)}));
+    for (int k = 1; k < 12 && learnt; ++k) points.push_back(length(k / 12.0));
   }
-  Vector points;
   for (std::size_t k = 0; k < count; ++k)
     points.push_back(low * std::pow(high / low, (static_cast<double>(k) + 0.5) / count));
+  points = sorted(points);
+  points.erase(std::unique(points.begin(), points.end()), points.end());
   return points;
 }
 
@@ -51,6 +55,27 @@ inline Vector densities_at(const Process& process, const Vector& points, bool in
       densities[k] += share * std::exp(own.log_density(in_space ? points[k] * points[k] : points[k]));
   }
   return densities;
+}
+
+/// The others go where a straight line between two would be furthest off in mass.
+inline Vector band_points(const Process& process, bool in_space) {
+  constexpr std::size_t count = 400;
+  constexpr std::size_t at_once = 20;
+  Vector points = first_points(*process.clusters(), in_space);
+  while (points.size() < count) {
+    Vector middles;
+    for (std::size_t k = 1; k < points.size(); ++k) middles.push_back((points[k - 1] + points[k]) / 2);
+    const Vector ends = densities_at(process, points, in_space);
+    Vector gains = densities_at(process, middles, in_space);
+    for (std::size_t k = 0; k < gains.size(); ++k)
+      gains[k] =
+          -std::abs(gains[k] - (ends[k] + ends[k + 1]) / 2) * (points[k + 1] - points[k]) * (in_space ? middles[k] : 1);
+    const auto order = order_of(gains);
+    for (std::size_t n = 0; n < std::min(at_once, order.size()) && points.size() < count; ++n)
+      points.push_back(middles[order[n]]);
+    points = sorted(points);
+  }
+  return points;
 }
 
 inline void band_from_draws(const FittedState& state, bool in_space, KernelBand& band) {
@@ -118,7 +143,7 @@ HAWKES_API std::vector<KernelBand> kernel_bands(const Fitted& fitted) {
   std::vector<KernelBand> bands;
   for (const bool in_space : {false, true}) {
     if (in_space && !process.form.spatial) continue;
-    const Vector points = band_points(*process.clusters(), in_space);
+    const Vector points = band_points(process, in_space);
     const Vector densities = densities_at(process, points, in_space);
     KernelBand& band =
         bands.emplace_back(KernelBand{in_space ? "space" : "time", points, densities, densities, densities});

@@ -152,7 +152,7 @@ class Plot {
       for (const double digit : {1.0, 2.0, 5.0}) {
         const double at = power + std::log10(digit);
         if (at >= low && at <= high && (digit == 1 || high - low < 3.5))
-          all.emplace_back(at, format_number(digit * std::pow(10, power), 1));
+          all.emplace_back(at, format_number(digit * std::pow(10, power), 5));
       }
     }
     return all;

@@ -35,15 +35,16 @@ inline Vector curved_measure(const Distribution& kernel, const Vector& points) {
   return plus(even, 2 * even.back() / bent.back(), bent);
 }
 
-/// Each peak takes some of the knots, at gaps that widen smoothly away from it.
+/// Each peak takes some of the knots, at gaps that widen smoothly away from it. What lies beyond `end` is dropped.
 inline Vector knots_for(const Distribution& kernel, const Vector& knots, AxisRange range,
-                        const std::vector<Peak>& peaks) {
+                        const std::vector<Peak>& peaks, double end) {
   // Room that the kernel does not need would only collect false mass.
+  const double kept = end < infinity ? kernel.cdf(end) : 1;
   const auto length = [&](double level) {
-    return kernel.planar ? std::sqrt(kernel.quantile(level)) : kernel.quantile(level);
+    return kernel.planar ? std::sqrt(kernel.quantile(kept * level)) : kernel.quantile(kept * level);
   };
   const double last = length(0.995);
-  double top = std::clamp(last + std::min(0.4 * last, 2 * (last - length(0.8))), knots[6], knots.back());
+  double top = std::clamp(last + std::min(0.4 * last, 2 * (last - length(0.8))), knots[6], std::min(end, knots.back()));
   for (const Peak& peak : peaks) top = std::max(top, peak.ratio > 0 ? peak.centre + 6 * peak.sd : 0);
   Vector points(knots.begin() + 1, std::lower_bound(knots.begin(), knots.end(), top));
   points.push_back(top);
@@ -92,11 +93,15 @@ inline bool place_knots(Recipe& recipe, Engine& engine, Values values) {
     ratio += peak.ratio;
   }
 
+  double end = infinity;
+  if (!before.spatial) end = last_trough(*old.lags, shape.inner, old_slopes, values[total], engine.catalogue());
+  std::erase_if(peaks[0], [&](const Peak& peak) { return peak.ratio == 0 && peak.centre > end; });
+
   Knots& knots = recipe.setting.knots;
-  if (old.lags) knots.lags = knots_for(before.lags(values, term), knots.lags, widest_lags(engine, 0), peaks[0]);
+  if (old.lags) knots.lags = knots_for(before.lags(values, term), knots.lags, widest_lags(engine, 0), peaks[0], end);
   if (old.distances)
-    knots.distances =
-        knots_for(before.squared_distances(values, term), knots.distances, widest_distances(engine), peaks[1]);
+    knots.distances = knots_for(before.squared_distances(values, term), knots.distances, widest_distances(engine),
+                                peaks[1], infinity);
   const Bases bases(knots);
   constexpr double floor = 1e-4;  // from which a search can still rise
   Vector slopes;

@@ -1,4 +1,4 @@
-// Narrow peaks, which need knots of their own: those that a curve shows, and those that it misses.
+// Peaks: the narrow ones that a curve shows or misses, which need knots of their own, and false ones.
 #pragma once
 
 #include <algorithm>
@@ -34,6 +34,22 @@ inline std::vector<Peak> peaks_of(const SplineBasis& basis, const Vector& shares
     if (peak.sharp || peak.sd < 0.12 * peak.centre) peaks.push_back(peak);
   }
   return peaks;
+}
+
+/// In time alone: the first trough beyond which the curve holds no more children than chance pairs would give, or
+/// infinity. Wide functions see much noise, and a hump of that would count in the branching ratio.
+inline double last_trough(const SplineBasis& basis, const Vector& shares, Values slopes, double ratio,
+                          const Catalogue& events) {
+  const auto count = static_cast<double>(events.scored);
+  double trough = infinity;
+  double beyond = 0;
+  for (std::size_t k = shares.size() - 1; k-- > shares.size() / 2;) {
+    beyond += shares[k + 1];
+    const double chance_pairs = count * count / events.duration * (basis.top() - basis.centre(k));
+    if (slopes[k - 1] < 0 && slopes[k] > 0 && beyond < 0.3 && beyond * ratio * count < 2 * std::sqrt(chance_pairs))
+      trough = basis.centre(k);
+  }
+  return trough;
 }
 
 /// A score test for a peak at every lag and of every width, in time alone. It counts each event's forerunners at a lag,

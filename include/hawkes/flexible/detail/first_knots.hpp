@@ -144,7 +144,7 @@ class FlexibleStart : TermScan {
   }
 
   void run_pilot() {
-    const std::vector<Index> sample = sample_scored(catalogue_, spatial_ ? 32768 : 262144);
+    const std::vector<Index> sample = sample_scored(catalogue_, spatial_ ? 131072 : 262144);
     const TermState state = engine_.state(0, guess_);
     Vector background;
     for (const Index i : sample) background.push_back(std::max(1e-250, state.rate_at(i) / state.mass()));

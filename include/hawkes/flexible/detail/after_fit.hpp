@@ -21,8 +21,8 @@ inline void review_flexible(Engine& engine, Values values, bool excited, std::ve
   for (const Peak& peak : missed_peaks(engine, values, 5))
     warn(warnings, "missed-peak",
          {"more events follow each other at lags near ", format_number(peak.centre, 3),
-          " than the flexible kernel allows, so it blurs or misses a narrow peak there, and its band is too narrow; if "
-          "that is a period of the data, add it as a --cycle"});
+          " than the flexible kernel allows, so it blurs or misses a narrow peak there, and its band is too narrow",
+          "; if that is a period of the data, add it as a --cycle"});
   if (!excited || values[recipe.map.triggers[recipe.flexible_term].ratio] == 0) return;
   for (const bool in_space : {false, true}) {
     const Vector& knots = in_space ? recipe.setting.knots.distances : recipe.setting.knots.lags;
@@ -34,8 +34,8 @@ inline void review_flexible(Engine& engine, Values values, bool excited, std::ve
       warn(warnings, "short-range",
            {"the flexible kernel ends at a ", axis, " of ", format_number(knots.back(), 3),
             ", as far as the data and a linear cost allow, but ", format_fixed(100 * late, 0),
-            "% of it lies in the last fifth of that; the branching ratio leaves out whatever lies beyond, which a "
-            "second term with a formula can take"});
+            "% of it lies in the last fifth of that",
+            "; the branching ratio leaves out whatever lies beyond, which a second term with a formula can take"});
     const double precision = in_space ? engine.events().precision().place : engine.events().precision().time;
     if (precision > 0 && mass_to(precision) > 0.15)
       warn(warnings, "below-precision",
@@ -44,9 +44,8 @@ inline void review_flexible(Engine& engine, Values values, bool excited, std::ve
     else if (mass_to(knots[2]) > 0.6)
       warn(warnings, "below-precision",
            {format_fixed(100 * mass_to(knots[2]), 0), "% of the flexible kernel lies within a ", axis, " of ",
-            format_number(knots[2], 3),
-            ", and the data's steps allow no narrower shape, so its quantiles may be too high and their errors too "
-            "small"});
+            format_number(knots[2], 3), ", and the data's steps allow no narrower shape",
+            ", so its quantiles may be too high and their errors too small"});
   }
   if (const std::size_t kept = flexible_part(engine).sums.kept(); kept < engine.catalogue().size)
     warn(warnings, "sums-not-kept",

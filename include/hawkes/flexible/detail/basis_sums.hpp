@@ -143,8 +143,10 @@ class BasisSums {
     const ScalarFunction bound = weights.formula.log_tail_bound(values.first(weights.formula.size));
     int low = -1000;
     int high = 1000;
-    while (high - low > 1)
-      (bound(std::exp2((low + high) / 2 * 0.5)) <= std::log(level) ? high : low) = (low + high) / 2;
+    while (high - low > 1) {
+      const int middle = (low + high) / 2;
+      (bound(std::exp2(middle * 0.5)) <= std::log(level) ? high : low) = middle;
+    }
     const double reach = std::exp2(high * 0.5);
     return reach < widest_ ? reach : infinity;
   }

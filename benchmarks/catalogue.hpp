@@ -140,6 +140,7 @@ inline double time_evaluations(benchmark::State& state, const Likelihood& likeli
 void add_likelihoods(const std::optional<Events>& own);
 void add_regions(const std::optional<Events>& own);
 void add_quakes();
+void add_types();
 void add_tasks();
 
 }  // namespace bench

@@ -1,6 +1,6 @@
 """Learns a kernel with a fast decay and a delayed bump by hawkes and by tick's HawkesEM, on the same events in one run.
 
-    pip install tick numpydoc
+    pip install tick numpydoc six
     python3 benchmarks/compare_tick_em.py build/bin/hawkes
 """
 

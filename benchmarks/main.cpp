@@ -71,6 +71,7 @@ int main(int argc, char** argv) try {
   bench::add_likelihoods(own);
   bench::add_regions(own);
   bench::add_quakes();
+  bench::add_types();
   bench::add_tasks();
   PlottingReporter reporter;
   benchmark::RunSpecifiedBenchmarks(&reporter);

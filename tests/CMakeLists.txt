@@ -21,6 +21,8 @@ hawkes_group(hawkes_tests answers
   numeric/gamma_test.cpp kernels/tapered_test.cpp summation/far_field_test.cpp core/magnitudes_test.cpp
   forecast/quakes_test.cpp docs/quakes_page_test.cpp)
 hawkes_group(hawkes_tests composed flexible/sums_test.cpp flexible/learning_test.cpp sample/no_u_turn_test.cpp)
+hawkes_group(hawkes_tests types multivariate/terms_test.cpp multivariate/fits_test.cpp multivariate/live_test.cpp)
+target_sources(hawkes_tests PRIVATE support/allocations.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
                                                 HAWKES_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
@@ -50,7 +52,7 @@ if(TARGET hawkes_command)
   hawkes_group(hawkes_tests others examples/command_test.cpp examples/flags_test.cpp examples/answers_test.cpp
                                    examples/families_command_test.cpp examples/regions_command_test.cpp
                                    examples/quakes_command_test.cpp examples/flexible_command_test.cpp
-                                   docs/api_command_test.cpp)
+                                   examples/types_command_test.cpp docs/api_command_test.cpp)
   add_dependencies(all_tests hawkes_command)
 else()
   message(STATUS "hawkes: the command's tests are left out, because it is not built")

@@ -1,5 +1,5 @@
 // Fits many simulated data sets, and prints the tables of docs/calibration.md.
-//   intervals, starts, warnings, regions, quakes, flexible   the parts to run; all unless one is named
+//   intervals, starts, warnings, regions, quakes, flexible, types   the parts to run; all unless one is named
 //   --filter=TEXT   only rows whose name holds it
 //   --sets=N        data sets in each row
 //   --seed=N        other data
@@ -26,7 +26,7 @@ int main(int argc, char** argv) try {
     } else if (argument == "--verbose") {
       settings.verbose = true;
     } else if (argument == "intervals" || argument == "starts" || argument == "warnings" || argument == "regions" ||
-               argument == "quakes" || argument == "flexible") {
+               argument == "quakes" || argument == "flexible" || argument == "types") {
       parts.insert(argument);
     } else {
       throw hawkes::InvalidInput("unknown argument '" + argument + "'");
@@ -38,6 +38,7 @@ int main(int argc, char** argv) try {
   if (parts.empty() || parts.contains("regions")) study::study_regions(settings);
   if (parts.empty() || parts.contains("quakes")) study::study_quakes(settings);
   if (parts.empty() || parts.contains("flexible")) study::study_flexible(settings);
+  if (parts.empty() || parts.contains("types")) study::study_types(settings);
   return 0;
 } catch (const std::exception& error) {
   std::cerr << "error: " << error.what() << '\n';

@@ -73,6 +73,7 @@ void study_intervals(const Settings& settings);
 void study_quakes(const Settings& settings);
 void study_regions(const Settings& settings);
 void study_starts(const Settings& settings);
+void study_types(const Settings& settings);
 void study_warnings(const Settings& settings);
 
 }  // namespace study

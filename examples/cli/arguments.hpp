@@ -35,6 +35,13 @@ struct Arguments {
   bool trend = false;
   std::optional<std::size_t> trend_pieces;
 
+  // Types
+  std::string edges, intensity_out;
+  std::vector<std::string> ties;
+  bool both_ways = false;
+  bool refit = false;
+  std::optional<std::size_t> intensity_points;
+
   // Magnitudes
   std::string min_magnitude, catalogues_out;
   std::optional<double> max_magnitude, magnitude_bin, b_value;
@@ -66,7 +73,7 @@ struct Arguments {
   // Networks and neural models
   std::string graph, report, validation, test;
   std::optional<double> max_lag, learning_rate;
-  std::optional<std::size_t> blocks, hidden, epochs, batch;
+  std::optional<std::size_t> blocks, sweeps_per_draw, hidden, epochs, batch;
 
   std::string out;
   bool json = false;

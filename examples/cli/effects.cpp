@@ -48,7 +48,8 @@ bool is_random(const Run& r) {
   const bool resampled = r.a.time_precision.value_or(0) + r.a.place_precision.value_or(0) > 0;
   if (estimates(r) && (has(r, "network") || has(r, "neural"))) return trains(r);
   if (is(r, "residuals")) return resampled || has_tied_times(r.data.events);
-  return is(r, "fit") || is(r, "score") ? resampled || !r.a.per_event.empty() : !is(r, "loglik") && trains(r);
+  return is(r, "fit") || is(r, "score") ? resampled || (!r.a.per_event.empty() && !r.typed)
+                                        : !is(r, "loglik") && trains(r);
 }
 
 bool starts_a_free_parameter(const Run& r) {
@@ -64,11 +65,15 @@ constexpr std::array rules{
          "--l1 --checkpoint --resample-every --replicate --max-events --horizon --origin --periods --posterior "
          "--cells-out --paths --level --backtest --report --test --family --from --cycle --trend --trend-pieces "
          "--periods-file --boundary --zones --zone --zone-covariates --productivity --min-magnitude --max-magnitude "
-         "--magnitude-bin --b-value --magnitudes --catalogues-out --kernel-out ",
+         "--magnitude-bin --b-value --magnitudes --catalogues-out --kernel-out --edges --tie --intensity-out ",
          [](const Run& /*r*/) { return true; }, ""},
 
+    Rule{" --refit ", [](const Run& r) { return !r.a.l1.empty(); }, "there is no --l1"},
+    Rule{" --both-ways ", [](const Run& r) { return !r.a.edges.empty(); }, "there is no --edges"},
+    Rule{" --intensity-points ", [](const Run& r) { return !r.a.intensity_out.empty(); },
+         "there is no --intensity-out"},
     Rule{" --transfer ", [](const Run& r) { return has(r, "nonlinear"); }, "the model is not nonlinear"},
-    Rule{" --max-lag --graph --blocks ", sweeps, "no network is sampled"},
+    Rule{" --max-lag --graph --blocks --sweeps-per-draw ", sweeps, "no network is sampled"},
     Rule{" --hidden --epochs --batch --learning-rate ", [](const Run& r) { return has(r, "neural") && estimates(r); },
          "no neural model is trained"},
     Rule{" --temporal ", [](const Run& r) { return has(r, "linear"); }, "only a linear model has a choice of kernel"},
@@ -91,8 +96,9 @@ constexpr std::array rules{
          "nothing is trained, and --test is scored whole"},
     Rule{" --windows ", [](const Run& r) { return !is(r, "simulate"); }, "no likelihood is computed"},
 
-    Rule{" --x --y --project --area --region --grid --place-precision ", [](const Run& r) { return !r.typed; },
-         "a model with types has no places"},
+    Rule{" --x --y --project --area --region --grid --place-precision ",
+         [](const Run& r) { return !r.typed || r.spatial; },
+         "a model with types has no places, unless it is linear and --spatial gives it a kernel"},
     Rule{" --x --y --project --area --region --grid --place-precision ", [](const Run& r) { return r.spatial; },
          "the model has no places"},
     Rule{" --area ", [](const Run& r) { return !r.bounded; }, "the boundary has its own area"},
@@ -112,7 +118,8 @@ constexpr std::array rules{
     Rule{" --backend --threads ", [](const Run& r) { return r.a.method != "thinning"; }, "thinning runs on one thread"},
     Rule{" --threads ", [](const Run& r) { return r.a.backend != "serial"; }, "the serial backend has one thread"},
     Rule{" --seed ", is_random, "nothing here is random"},
-    Rule{" --summation --repeat --bin-width --burn-in --prior ", [](const Run& r) { return !r.typed; },
+    Rule{" --prior ", [](const Run& r) { return !r.typed || r.samples; }, "it does not apply to a fit with types"},
+    Rule{" --summation --repeat --bin-width --burn-in --basis-memory ", [](const Run& r) { return !r.typed; },
          "it does not apply to a model with types"},
 
     Rule{" --intervals ", [](const Run& r) { return !r.typed || has(r, "nonlinear"); },
@@ -127,7 +134,9 @@ constexpr std::array rules{
     Rule{" --chains --draws --warmup ", [](const Run& r) { return r.samples || sweeps(r); }, "no posterior is sampled"},
     Rule{" --sampler --target-ess ", [](const Run& r) { return r.samples; }, "no posterior is sampled"},
     Rule{" --metric --target-acceptance --max-tree-depth ",
-         [](const Run& r) { return r.samples && (r.a.sampler == "nuts" || (r.a.sampler.empty() && r.flexible)); },
+         [](const Run& r) {
+           return r.samples && (r.a.sampler == "nuts" || (r.a.sampler.empty() && (r.flexible || r.typed)));
+         },
          "the no-U-turn sampler does not run"},
     Rule{" --basis-memory ", [](const Run& r) { return r.flexible; }, "no kernel is flexible"},
     Rule{" --basis-memory ",

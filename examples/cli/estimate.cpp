@@ -121,7 +121,9 @@ Json parameters_json(const hawkes::Parameters& parameters) {
   return json;
 }
 
-hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& likelihood) {
+namespace {
+
+hawkes::SampleOptions sample_options(const Input& input, hawkes::Proposal usual) {
   const Arguments& a = input.arguments;
   hawkes::SampleOptions options{.warmup = a.warmup,
                                 .seed = a.seed,
@@ -132,7 +134,7 @@ hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& lik
   options.chains = a.chains.value_or(options.chains);
   options.draws = a.draws.value_or(options.draws);
   if (a.prior == "paper") options.prior = hawkes::Prior::paper();
-  if (a.sampler.empty()) options.proposal = hawkes::suited_proposal(likelihood);
+  if (a.sampler.empty()) options.proposal = usual;
   if (a.sampler == "nuts") options.proposal = hawkes::Proposal::no_u_turn;
   if (a.metric == "diagonal") options.metric = hawkes::Metric::diagonal;
   if (a.metric == "dense") options.metric = hawkes::Metric::dense;
@@ -145,6 +147,20 @@ hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& lik
         hawkes::checkpoint_file(a.checkpoint, a.checkpoint_seconds.value_or(options.checkpoint.seconds));
     if (options.checkpoint.resume) note("resuming from '" + a.checkpoint + "'");
   }
+  return options;
+}
+
+}  // namespace
+
+hawkes::Draws sample_posterior(const Input& input, const hawkes::MultivariateLikelihood& likelihood) {
+  const hawkes::SampleOptions options = sample_options(input, hawkes::Proposal::no_u_turn);
+  return input.arguments.sampler == "surrogate" ? hawkes::surrogate_metropolis(likelihood, options)
+                                                : hawkes::adaptive_metropolis(likelihood, options);
+}
+
+hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& likelihood) {
+  const Arguments& a = input.arguments;
+  const hawkes::SampleOptions options = sample_options(input, hawkes::suited_proposal(likelihood));
   if (a.resample_every) {
     if (a.sampler == "surrogate" || input.precision.time + input.precision.place == 0) {
       throw hawkes::InvalidInput("--resample-every needs --time-precision or --place-precision, and an exact sampler");
@@ -155,9 +171,28 @@ hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& lik
                                   : hawkes::adaptive_metropolis(likelihood, options);
 }
 
+void check_intensities(const Input& input) {
+  const Arguments& a = input.arguments;
+  if (a.intensity_out.empty()) return;
+  if (const std::size_t count = input.data.events.sequences().names.size(); count > 1)
+    throw hawkes::InvalidInput("--intensity-out is for one sequence, but there are " + std::to_string(count));
+  if (a.intensity_points && (*a.intensity_points < 2 || *a.intensity_points > 100000000))
+    throw hawkes::InvalidInput("--intensity-points must be from 2 to 1e8, but is " +
+                               std::to_string(*a.intensity_points));
+}
+
+void write_intensities(const Input& input, const std::function<hawkes::Fitted()>& fitted) {
+  const Arguments& a = input.arguments;
+  if (!a.intensity_out.empty() && !interrupted())
+    hawkes::write_csv(a.intensity_out, hawkes::intensities(fitted(), a.intensity_points.value_or(1000)),
+                      input.data.axis);
+}
+
 std::string describe_range(const hawkes::Fitted& fitted) {
   const std::string name = fitted.model().name();
-  if (name.find(hawkes::Flexible::name) == std::string::npos || name.find('+') != std::string::npos) return "";
+  if (fitted.model().has_types() || name.find(hawkes::Flexible::name) == std::string::npos ||
+      name.find('+') != std::string::npos)
+    return "";
   const hawkes::ModelChoice choice = hawkes::choice_of(fitted.description());
   std::ostringstream ends;
   ends.precision(3);

@@ -21,6 +21,10 @@ hawkes::Fitted given_values(const Input& input, const hawkes::Events& events, co
 /// is about to be built on it.
 hawkes::Fitted given_or_fitted(const Input& input, const hawkes::AnyModel& model, const hawkes::Window& window);
 hawkes::Draws sample_posterior(const Input& input, const hawkes::Likelihood& likelihood);
+hawkes::Draws sample_posterior(const Input& input, const hawkes::MultivariateLikelihood& likelihood);
+/// For --intensity-out, if it is given. It is refused early for events that cannot have one.
+void check_intensities(const Input& input);
+void write_intensities(const Input& input, const std::function<hawkes::Fitted()>& fitted);
 
 /// The window that a forecast is fitted to: up to --origin, or to where the observation ended if that is earlier.
 hawkes::Window training_window(const Input& input);

@@ -65,7 +65,7 @@ hawkes::NetworkOptions network_options(const Arguments& a) {
   options.priors.blocks = a.blocks.value_or(options.priors.blocks);
   options.chains = a.chains.value_or(options.chains);
   options.draws = a.draws.value_or(options.draws);
-
+  options.sweeps_per_draw = a.sweeps_per_draw;
   return options;
 }
 
@@ -88,7 +88,8 @@ void add_json(Json& json, const hawkes::NetworkPosterior& network) {
                {"weight", to_json(network.weight)},
                {"background", to_json(network.background)},
                {"spectral_radius", network.spectral_radius},
-               {"sweeps_per_second", network.sweeps_per_second}});
+               {"sweeps_per_second", network.sweeps_per_second},
+               {"sweeps_per_draw", network.sweeps_per_draw}});
   add_json(json, hawkes::summarize(network.draws));
   if (network.held_out && network.poisson_held_out) {
     json["held_out"] = {{"events", network.held_out->events},
@@ -117,6 +118,7 @@ int run_fit_family(const Input& input) {
   add_result(json, fitted);
   json["seconds"] = watch.seconds();
   if (!a.save.empty() && (!interrupted() || input.families[0] != "nonlinear")) hawkes::save(a.save, fitted);
+  write_intensities(input, [&] { return hawkes::Fitted(fitted); });
   if (!a.out.empty()) hawkes::write_csv(a.out, *fitted.result<hawkes::NetworkPosterior>());
   return print(a, json, input.heading(fitted) + to_table(fitted));
 }

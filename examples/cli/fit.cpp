@@ -84,6 +84,7 @@ int run_fit(const Input& input) {
   if (!a.kernel_out.empty() && !interrupted()) hawkes::write_csv(a.kernel_out, hawkes::kernel_bands({likelihood, fit}));
   if (!a.per_event.empty() && !interrupted())
     hawkes::write_csv(a.per_event, likelihood.parentage(fit.parameters, a.seed), input.data.rows);
+  write_intensities(input, [&] { return hawkes::Fitted(likelihood, fit); });
   const std::string range = fit.effective_parameters && !interrupted() ? describe_range({likelihood, fit}) : "";
   return print(a, json, input.heading(likelihood) + to_table(fit) + range);
 }

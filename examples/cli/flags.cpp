@@ -83,6 +83,20 @@ void add_setting(Flags& flags, Arguments& a) {
       .list();
 }
 
+void add_types(Flags& flags, Arguments& a) {
+  flags.heading("Many types (with --type)")
+      .value("--edges", "FILE", a.edges,
+             "Only these pairs excite: columns source, target, and a group that shares a weight")
+      .flag("--both-ways", a.both_ways, "Each row of --edges stands for its reverse too")
+      .value("--tie", "WHAT", a.ties, "pairs, backgrounds or both: each has one value for all")
+      .list();
+}
+
+void add_intensities(Flags& flags, Arguments& a) {
+  flags.value("--intensity-out", "OUT.csv", a.intensity_out, "Write each type's intensity on a grid of times")
+      .count("--intensity-points", a.intensity_points, "Of that grid [1000]");
+}
+
 void add_magnitudes(Flags& flags, Arguments& a) {
   flags.heading("Magnitudes (any of these gives the marks a Gutenberg-Richter law)")
       .value("--min-magnitude", "M", a.min_magnitude,
@@ -97,7 +111,8 @@ void add_network(Flags& flags, Arguments& a) {
   flags
       .choice("--graph", a.graph, {"empty", "complete", "erdos-renyi", "blocks", "latent-distance"},
               "The prior on edges [erdos-renyi]")
-      .count("--blocks", a.blocks, "For the block prior [3]");
+      .count("--blocks", a.blocks, "For the block prior [3]")
+      .count("--sweeps-per-draw", a.sweeps_per_draw, "[1, or up to 6 if the warm-up mixes slowly]");
 }
 
 void add_training(Flags& flags, Arguments& a) {
@@ -162,7 +177,7 @@ void add_sampling(Flags& flags, Arguments& a) {
       .count("--warmup", a.warmup, "For each chain [100 to 1000, as needed; 400 for nuts]")
       .choice("--prior", a.prior, {"default", "paper"}, "Scaled to the data, or standard normal on each logarithm")
       .choice("--sampler", a.sampler, {"mixed", "covariance", "coordinate", "surrogate", "nuts"},
-              "surrogate is approximate, and checked [mixed; nuts for a flexible kernel]")
+              "surrogate is approximate, and checked [mixed; nuts for a flexible kernel or types]")
       .choice("--metric", a.metric, {"automatic", "diagonal", "dense"}, "For nuts [dense up to 300 parameters]")
       .value("--target-acceptance", "P", a.target_acceptance, "For nuts: higher takes shorter steps [0.9]")
       .count("--max-tree-depth", a.max_tree_depth, "For nuts [10]")
@@ -203,19 +218,22 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
   all.back()
       .count("--repeat", a.repeat, "Evaluations to time [1]")
       .value("--per-event", "OUT.csv", a.per_event, "Each event's intensity");
+  add_intensities(all.back(), a);
 
   add("fit", "Estimates with standard errors")
       .choice("--method", a.method, {"ml", "em", "moments", "mode"}, "mode is the posterior mode [ml]")
       .choice("--intervals", a.intervals, {"automatic", "profile", "wald"}, "automatic profiles where that is cheap")
       .choice("--prior", a.prior, {"default", "paper"}, "For the posterior mode")
       .value("--save", "MODEL", a.save, "Save the model for --model")
-      .value("--per-event", "OUT.csv", a.per_event, "Each event's background probability and parent")
-      .value("--kernel-out", "OUT.csv", a.kernel_out, "Write the kernels, with 95% bands")
+      .value("--per-event", "OUT.csv", a.per_event, "Each event's background probability and parent, or parent's type")
+      .value("--kernel-out", "OUT.csv", a.kernel_out, "Write the kernels with 95% bands, or each pair's without")
       .count("--max-iterations", a.max_iterations, "[1000]")
       .value("--bin-width", "DT", a.bin_width, "For moments [chosen from the data]")
       .value("--burn-in", "DT", a.burn_in, "For moments [chosen from the data]")
       .value("--l1", "PENALTY", a.l1, "On the weights between types; auto chooses it on held-out time [0]")
+      .flag("--refit", a.refit, "--l1 only picks the pairs, which are estimated without it")
       .value("--out", "EDGES.csv", a.out, "Write the weights between types, or a network's edges");
+  add_intensities(all.back(), a);
   add_estimating(all.back(), a);
 
   add_sampling(add("sample", "Draws from the posterior"), a);
@@ -223,7 +241,7 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
   all.back()
       .count("--resample-every", a.resample_every, "Resample within the precisions again after this many draws")
       .value("--out", "DRAWS.csv", a.out, "Write the draws, and what they are for to DRAWS.csv.model")
-      .value("--kernel-out", "OUT.csv", a.kernel_out, "Write the kernels, with 95% bands")
+      .value("--kernel-out", "OUT.csv", a.kernel_out, "Write the kernels with 95% bands, or each pair's without")
       .value("--checkpoint", "FILE", a.checkpoint, "Keep the run in this file, and resume from it")
       .value("--checkpoint-seconds", "S", a.checkpoint_seconds, "[60]");
 
@@ -274,7 +292,7 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
       .value("--out", "REPORT.html", a.out, "Where to write it")
       .required()
       .choice("--method", a.method, {"sample", "ml"},
-              "Whether to sample the posterior as well as fit [sample; with --model, neither]")
+              "Whether to sample the posterior as well as fit [sample; ml with types; with --model, neither]")
       .choice("--intervals", a.intervals, {"automatic", "profile", "wald"}, "automatic profiles where that is cheap")
       .value("--posterior", "DRAWS.csv", a.posterior, "Use these draws")
       .value("--horizon", "DT", a.horizon, "Of the forecast [a tenth of the window]")
@@ -289,6 +307,7 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
     add_reading(all[k], a);
     add_model(all[k], choices, a);
     add_setting(all[k], a);
+    add_types(all[k], a);
     add_magnitudes(all[k], a);
     if (names[k] != "loglik" && names[k] != "sample") add_families(all[k], names[k], a);
     add_computing(all[k], a);

@@ -122,7 +122,7 @@ int run_forecast(const Input& input) {
   if (!a.cells_out.empty()) {
     // After an unobserved gap the intensity is itself random, and the file has its mean.
     std::vector<double> intensity;
-    if (forecast.simulated_from == forecast.origin && !interrupted()) {
+    if (forecast.simulated_from == forecast.origin && !interrupted() && !input.typed()) {
       const hawkes::Fitted watched =
           fitted.on(input.data.events, {input.options.window.start, forecast.origin}, a.condition_on_first);
       intensity =

@@ -34,6 +34,9 @@ Input::Input(const Arguments& given)
   choose_marks();
   read();
   if (typed()) refuse_what_types_lack();
+  if ((!arguments.edges.empty() || !arguments.ties.empty()) && !linear_has_types())
+    throw hawkes::InvalidInput(std::string(arguments.edges.empty() ? "--tie" : "--edges") + " needs --type" +
+                               (arguments.file.empty() ? " and a file, or --edges" : ""));
   options.window = make_window(arguments, data.axis);
   choose_magnitudes();
   choose_setting(arguments, data, values, choice);
@@ -185,7 +188,8 @@ void Input::read() {
   }
   hawkes::CsvOptions reading = reading_options(arguments);
   reading.places = !choice.spatial.empty() || names_space ? hawkes::Want::always : hawkes::Want::if_found;
-  if (choice.spatial == "none" || !arguments.type.empty() || (saved && !saved->types.empty())) {
+  // With types, places are used only if the model asks for them.
+  if (choice.spatial == "none" || (!arguments.type.empty() && reading.places != hawkes::Want::always)) {
     reading.places = hawkes::Want::never;
     reading.x = reading.y = "";
     reading.project = false;
@@ -258,20 +262,22 @@ void Input::refuse_what_types_lack() const {
       throw hawkes::InvalidInput(flag + " does not apply to " +
                                  (linear ? "events with types" : "the " + families[0] + " family"));
   };
-  refuse(a.command == "sample", "'sample' (see 'hawkes network')");
-  refuse(choice.background != "constant" && !mixes_with_untyped(), "--background " + choice.background);
-  refuse(!setting_flag(a).empty() && !mixes_with_untyped(), setting_flag(a));
-  refuse(!a.spatial.empty() && a.spatial != "none", "--spatial");
+  const bool other = !linear && !mixes_with_untyped();
+  refuse(choice.background != "constant" && other, "--background " + choice.background);
+  refuse(!setting_flag(a).empty() && other, setting_flag(a));
+  refuse(!a.spatial.empty() && a.spatial != "none" && !linear, "--spatial");
   refuse(wants_law(a) && !mixes_with_untyped(), "a law of magnitudes");
-  refuse(choice.marks.used() && !mixes_with_untyped(), "--mark");
-  refuse(!a.per_event.empty(), "--per-event");
-  refuse(!a.kernel_out.empty(), "--kernel-out");
+  refuse(choice.marks.used() && other, "--mark");
+  refuse(!a.per_event.empty() && !linear, "--per-event");
+  refuse(!a.kernel_out.empty() && !linear, "--kernel-out");
+  refuse(a.resample_every.has_value(), "--resample-every");
   refuse(!a.posterior.empty() && !(draws->model && !draws->model->types.empty()), "--posterior");
-  refuse(!a.initial.empty() && families[0] != "nonlinear" && !mixes_with_untyped(), "--initial");
-  refuse(!a.cells.empty() || !a.cells_out.empty(), "--cells");
+  refuse(!a.initial.empty() && a.command != "sample" && families[0] != "nonlinear" && !mixes_with_untyped(),
+         "--initial");
+  refuse((!a.cells.empty() || !a.cells_out.empty()) && choice.spatial == "none", "--cells without --spatial");
   refuse(a.replicate, "--replicate");
   refuse(!a.l1.empty() && !linear, "--l1");
-  refuse(a.method == "moments" || a.method == "mode" || (a.method == "sample" && families[0] != "network") ||
+  refuse(a.method == "moments" || a.method == "mode" || (a.method == "sample" && families[0] != "network" && !linear) ||
              (a.method == "em" && !linear),
          "--method " + a.method);
   if (saved && saved->types.empty())
@@ -284,13 +290,21 @@ bool Input::mixes_with_untyped() const {
 
 hawkes::AnyModel Input::model_in(const std::string& family, const hawkes::ModelChoice& linear) const {
   if (family != "linear") return other_family(family, *this);
-  return linear_has_types() ? hawkes::AnyModel(hawkes::make_multivariate_model(linear.temporal))
+  return linear_has_types() ? hawkes::AnyModel(hawkes::MultivariateModel(hawkes::make_model(linear)))
                             : hawkes::make_model(linear);
 }
 
 /// With neither a saved model nor a file, they are numbered as the values of --set number them.
 std::vector<std::string> Input::types() const {
-  if (saved || !arguments.file.empty()) return saved ? saved->types : data.events.types().names;
+  if (saved) return saved->types;
+  if (!arguments.file.empty()) return choice.structure.types_with(data.events.types().names);
+  if (choice.structure.pairs) {
+    // If the list's names are those numbers, each keeps its own.
+    const std::vector<std::string> listed = choice.structure.types_with({});
+    std::vector<std::string> own;
+    while (own.size() < listed.size()) own.push_back(std::to_string(own.size()));
+    return choice.structure.types_with(own).size() == own.size() ? own : listed;
+  }
   std::vector<std::string> numbers;
   while (values.contains("background_rate_" + std::to_string(numbers.size())))
     numbers.push_back(std::to_string(numbers.size()));
@@ -299,13 +313,21 @@ std::vector<std::string> Input::types() const {
 
 hawkes::Likelihood Input::likelihood() const { return {model(), data.events, backend, options}; }
 
+hawkes::MultivariateLikelihood Input::typed_likelihood(const hawkes::MultivariateModel& model) const {
+  return {model,
+          data.events,
+          backend,
+          {options.window, types(), options.tolerance, options.condition_on_first, options.area, fixed}};
+}
+
 std::optional<double> Input::parse_time(const std::string& text) const {
   return text.empty() ? std::nullopt : std::optional(data.axis.parse(text));
 }
 
 bool Input::linear_has_types() const {
   const bool stored = saved && (saved->types.size() > 1 || (families[0] == "linear" && !saved->types.empty()));
-  return data.events.has_types() || !arguments.type.empty() || stored;
+  return data.events.has_types() || !arguments.type.empty() || stored ||
+         (!arguments.edges.empty() && arguments.file.empty());
 }
 
 bool Input::typed() const { return families[0] != "linear" || linear_has_types(); }
@@ -316,7 +338,13 @@ Run Input::run() const {
   const bool own_grid = saved && saved->grid &&
                         !(a.model_file.empty() &&
                           a.grid == std::to_string(saved->grid->columns()) + "," + std::to_string(saved->grid->rows()));
-  Run planned{a, data, typed(), !typed() && choice.spatial != "none", choice.marks.used(), own_grid, choice.background};
+  Run planned{a,
+              data,
+              typed(),
+              families[0] == "linear" && choice.spatial != "none",
+              choice.marks.used(),
+              own_grid,
+              choice.background};
   planned.families = families;
   planned.even = !has_factor(choice.background, hawkes::policy_names().placed) && !choice.zones;
   std::string kernels = choice.temporal + choice.spatial;
@@ -324,12 +352,14 @@ Run Input::run() const {
   planned.flexible = kernels.find(hawkes::Flexible::name) != std::string::npos;
   planned.terms = std::max(split(choice.temporal, '+').size(), split(choice.spatial, '+').size());
   planned.bounded = choice.boundary.has_value();
-  planned.drifts = (follows_calendar(choice) || choice.zones || has_factor(choice.background, {"map"})) &&
+  planned.drifts = !typed() && (follows_calendar(choice) || choice.zones || has_factor(choice.background, {"map"})) &&
                    choice.background.find("smooth") == std::string::npos;
   // A report describes a saved model as it stands, unless it is asked to estimate.
   const bool reports_anew = a.command == "report" && (a.model_file.empty() || !a.method.empty());
   planned.fits = a.command == "fit" || reports_anew;
-  planned.samples = a.command == "sample" || (reports_anew && !typed() && a.method != "ml" && a.posterior.empty());
+  planned.samples =
+      a.command == "sample" || (reports_anew && families[0] == "linear" &&
+                                (typed() ? a.method == "sample" : a.method != "ml") && a.posterior.empty());
   planned.backtests = a.command == "backtest" || a.with_backtest;
   if (const auto origin = parse_time(a.origin)) {
     const auto times = data.events.time();

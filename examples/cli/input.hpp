@@ -53,6 +53,7 @@ class Input {
   [[nodiscard]] hawkes::AnyModel model_in(const std::string& family, const hawkes::ModelChoice& linear) const;
   [[nodiscard]] std::vector<std::string> types() const;
   [[nodiscard]] hawkes::Likelihood likelihood() const;
+  [[nodiscard]] hawkes::MultivariateLikelihood typed_likelihood(const hawkes::MultivariateModel& model) const;
   [[nodiscard]] std::optional<double> parse_time(const std::string& text) const;
   /// Cells given as "NX,NY", over --region, the boundary or else the places of the events.
   [[nodiscard]] hawkes::Grid make_grid(const std::string& cells, const hawkes::Events& events) const;

@@ -50,6 +50,7 @@ int run_loglik(const Input& input) {
   const hawkes::Plan methods = likelihood.plan(input.values);
   const std::string plan = (std::ostringstream() << methods).str();
   if (!a.per_event.empty()) hawkes::write_csv(a.per_event, likelihood.rates(input.values), input.data.rows);
+  write_intensities(input, [&] { return hawkes::Fitted(likelihood, input.values); });
   // A slow first evaluation is as good a measure as a second one, since building the index is then a small part of it.
   const double seconds =
       a.repeat == 1 && first > 5 && !methods.error ? first : median_seconds(likelihood, input.values, a.repeat);

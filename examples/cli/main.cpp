@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "commands.hpp"
-#include "input.hpp"
+#include "estimate.hpp"
 
 namespace cli {
 namespace {
@@ -26,17 +26,17 @@ void refuse_shared(const std::vector<std::string>& outputs) {
 }
 
 int run(const Arguments& a) {
-  std::vector<std::string> outputs{a.out,    a.save,       a.per_event,      a.cells_out,
-                                   a.report, a.checkpoint, a.catalogues_out, a.kernel_out};
+  std::vector<std::string> outputs{a.out,        a.save,           a.per_event,  a.cells_out,    a.report,
+                                   a.checkpoint, a.catalogues_out, a.kernel_out, a.intensity_out};
   if (a.command == "sample" && !a.out.empty()) outputs.push_back(hawkes::description_path(a.out));
   std::erase(outputs, "");
   watch_for_interrupts(outputs);
   for (const std::string* path :
-       {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report, &a.catalogues_out, &a.kernel_out}) {
+       {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report, &a.catalogues_out, &a.kernel_out, &a.intensity_out}) {
     if (path->empty()) continue;
     std::error_code absent;
-    for (const std::string* input :
-         {&a.file, &a.validation, &a.test, &a.posterior, &a.windows, &a.boundary, &a.zones, &a.periods_file}) {
+    for (const std::string* input : {&a.file, &a.validation, &a.test, &a.posterior, &a.windows, &a.boundary, &a.zones,
+                                     &a.periods_file, &a.edges}) {
       if (std::filesystem::equivalent(*path, *input, absent))
         throw hawkes::FileError("'" + *path + "' is an input, and would be overwritten");
     }
@@ -50,6 +50,7 @@ int run(const Arguments& a) {
   const Input input(a);
   const Run planned = input.run();
   warn_of_ignored_flags(planned);
+  check_intensities(input);
   note_slow_sums(input, planned);
   if (a.command == "report") return run_report(input);
   if (a.command == "simulate") return run_simulate(input);
@@ -57,10 +58,10 @@ int run(const Arguments& a) {
   if (a.command == "score") return run_score(input);
   if (a.command == "residuals") return run_residuals(input);
   if (a.command == "fit" && input.families[0] != "linear") return run_fit_family(input);
+  if (a.command == "sample") return run_sample(input);
   if (a.command != "backtest" && input.typed()) return run_multivariate(input);
   if (a.command == "loglik") return run_loglik(input);
   if (a.command == "fit") return run_fit(input);
-  if (a.command == "sample") return run_sample(input);
   return run_backtest(input);
 }
 

@@ -35,7 +35,9 @@ int run_network(const Arguments& a) {
     report.warnings = warnings_so_far();
     hawkes::write_report(a.report, report);
   }
-  return print(a, json, to_table(network) + show(network.sweeps_per_second, 3) + " sweeps a second\n");
+  return print(a, json,
+               to_table(network) + show(network.sweeps_per_second, 3) + " sweeps a second, and " +
+                   std::to_string(network.sweeps_per_draw) + " for each draw\n");
 }
 
 }  // namespace cli

@@ -72,9 +72,11 @@ int run_report(const Input& input) {
   if (input.draws) fitted = fitted.with(*input.draws);
   if (run.samples) {
     add_part("posterior", [&] {
-      const hawkes::Likelihood likelihood(fitted.model(), input.data.events, input.backend, input.options);
-      if (const hawkes::Draws draws = sample_posterior(input, likelihood); draws.size() > 0)
-        fitted = fitted.with(draws);
+      const hawkes::Draws draws =
+          input.typed() ? sample_posterior(input, input.typed_likelihood(hawkes::multivariate_model(fitted)))
+                        : sample_posterior(input, hawkes::Likelihood(fitted.model(), input.data.events, input.backend,
+                                                                     input.options));
+      if (draws.size() > 0) fitted = fitted.with(draws);
     });
   }
   hawkes::ReportOptions options{forecast_options(input), a.seed};

@@ -67,6 +67,13 @@ int run_residuals(const Input& input) {
                {"p_value", residuals.p_value},
                {"time_precision", residuals.time_precision},
                {"seconds", watch.seconds()}});
+  for (std::size_t k = 0; k < residuals.by_type.size(); ++k) {
+    const hawkes::Residuals& own = residuals.by_type[k];
+    json["by_type"][residuals.types[k]] = {{"gaps", own.gaps.size()},
+                                           {"expected", own.expected},
+                                           {"ks_statistic", own.ks_statistic},
+                                           {"p_value", own.p_value}};
+  }
   if (!a.out.empty()) hawkes::write_csv(a.out, residuals);
   return print(a, json, input.heading(fitted) + (std::ostringstream() << residuals).str());
 }

@@ -34,7 +34,10 @@ std::vector<hawkes::Cycle> choose_cycles(const Arguments& a, const hawkes::CsvRe
                               : number > 0         ? "cycle" + std::to_string(number + 1)
                                                    : "cycle";
     std::size_t named = 0;
-    while (values.contains(label + "_sine_" + std::to_string(named + 1))) ++named;
+    const auto is_named = [&](const std::string& name) {
+      return values.contains(name) || values.contains(name + "_type_0");
+    };
+    while (is_named(label + "_sine_" + std::to_string(named + 1))) ++named;
     if (colon != std::string::npos) {
       const double count = parse_number(text.substr(colon + 1), "K in --cycle PERIOD:K");
       if (!(count >= 1 && count <= hawkes::Cycle::most_harmonics && count == std::floor(count)))
@@ -71,8 +74,9 @@ hawkes::Zones choose_zones(const Arguments& a, const hawkes::Frame& frame) {
 }  // namespace
 
 std::string setting_flag(const Arguments& a) {
-  const std::vector<std::string> flags{"--cycle", "--trend", "--trend-pieces",    "--periods-file", "--boundary",
-                                       "--zones", "--zone",  "--zone-covariates", "--productivity"};
+  const std::vector<std::string> flags{"--cycle",        "--trend", "--trend-pieces", "--periods-file",
+                                       "--boundary",     "--zones", "--zone",         "--zone-covariates",
+                                       "--productivity", "--edges", "--tie"};
   const auto found = std::find_first_of(a.given.begin(), a.given.end(), flags.begin(), flags.end());
   return found != a.given.end() ? *found : "";
 }
@@ -112,6 +116,19 @@ void choose_setting(const Arguments& a, const hawkes::CsvResult& data, const haw
     choice.periods = std::move(periods);
     note("read " + std::to_string(choice.periods->edges.size() - 1) + " periods with " +
          names_of(choice.periods->covariates));
+  }
+  if (!a.edges.empty()) {
+    const auto& pairs = choice.structure.pairs.emplace(hawkes::read_pairs(a.edges, a.both_ways));
+    const std::vector<std::string>& seen = data.events.types().names;
+    const std::size_t silent = choice.structure.types_with(seen).size() - seen.size();
+    note("read " + std::to_string(pairs.size()) + " pairs" +
+         (silent > 0 && !seen.empty() ? ", which add " + std::to_string(silent) + " types that have no events" : ""));
+  }
+  for (const std::string& tie : a.ties) {
+    if (tie != "pairs" && tie != "backgrounds" && tie != "both")
+      throw hawkes::InvalidInput("--tie takes pairs, backgrounds or both, not '" + tie + "'");
+    choice.structure.tie_pairs = choice.structure.tie_pairs || tie != "backgrounds";
+    choice.structure.tie_backgrounds = choice.structure.tie_backgrounds || tie != "pairs";
   }
   if (!a.boundary.empty()) choice.boundary = hawkes::read_geojson(a.boundary, frame.projection);
   if (!a.zones.empty()) choice.zones = choose_zones(a, frame);

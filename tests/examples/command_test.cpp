@@ -87,7 +87,7 @@ TEST_CASE("an error is one line that names its cause", "[command]") {
       {"hawkes sample events.csv --draws -5", "'-5'"},
       {"hawkes sample events.csv --out absent/draws.csv", "cannot write"},
       {"hawkes sample events.csv --out events.csv", "would be overwritten"},
-      {"hawkes sample events.csv --type generation", "hawkes network"},
+      {"hawkes sample events.csv --type generation --resample-every 5", "events with types"},
       {"hawkes network events.csv --max-lag 1", "--type"},
       {"hawkes forecast events.csv --horizon 1 --cells 2000,2000", "from 1 to 1000000, but is 4000000"},
       {"hawkes fit events.csv --background grid --grid 600,600", "from 1 to 250000, but is 360000"},

@@ -30,7 +30,8 @@ std::map<std::string, std::string> trial_values() {
       "--trend-pieces=2 --periods-file=absent.csv --boundary=absent.json --zones=absent.json --zone=group "
       "--zone-covariates=none --productivity=kind --steady-level --min-magnitude=3 --max-magnitude=9 "
       "--magnitude-bin=1 --b-value=0.7 --magnitudes=4 --catalogues-out=out.extra --kernel-out=out.extra "
-      "--basis-memory=-1 --metric=diagonal --target-acceptance=0.6 --max-tree-depth=1 ";
+      "--basis-memory=-1 --metric=diagonal --target-acceptance=0.6 --max-tree-depth=1 --edges=absent.csv --both-ways "
+      "--sweeps-per-draw=2 --refit --tie=both --intensity-out=out.extra --intensity-points=3 ";
   std::map<std::string, std::string> trials;
   for (const std::string& trial : split_at(all, ' ')) trials[trial.substr(0, trial.find('='))] = trial;
   return trials;

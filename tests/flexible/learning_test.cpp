@@ -243,7 +243,7 @@ TEST_CASE("what a flexible kernel cannot do is refused or warned of, with the ca
   CHECK_ERROR(InvalidInput, "only one term", make_model({.temporal = "exponentials:2", .spatial = "flexible"}));
   CHECK_ERROR(InvalidInput, "needs a flexible temporal", make_model({.spatial = "flexible-by-lag"}));
   CHECK_ERROR(InvalidInput, "mark_spread", make_model({"constant", "flexible", "gaussian", {false, true}}));
-  CHECK_ERROR(InvalidInput, "with types", make_multivariate_model("flexible"));
+  CHECK_ERROR(InvalidInput, "with types", make_multivariate_model("flexible+exponential"));
   CHECK_ERROR(InvalidInput, "EM takes no", expectation_maximization(Likelihood(flexible_in_time(), events)));
   CHECK_ERROR(InvalidInput, "time_slope_1 means nothing",
               fit(flexible_in_time(), events, {.fixed = {{"time_slope_1", 0}}}));

@@ -10,10 +10,12 @@
 
 #include <hawkes/read/read_csv.hpp>
 #include <hawkes/read/read_geojson.hpp>
+#include <hawkes/read/read_pairs.hpp>
 #include <hawkes/sample/detail/state.hpp>
 #include <hawkes/store/checkpoint_file.hpp>
 #include <hawkes/store/detail/draws_format.hpp>
 #include <hawkes/store/detail/neural_format.hpp>
+#include <hawkes/store/live_file.hpp>
 
 namespace {
 
@@ -52,6 +54,10 @@ void load(const std::string& text, unsigned selector) {
       return void(detail::load_run(
           detail::decode_checkpoint(text.starts_with("hawkes") ? text : detail::encode_checkpoint(state))));
     }
+    case 6:
+      return void(detail::decode_pairs(text, selector / 8 % 2 == 0));
+    case 7:
+      return void(detail::decode_live_state(text));
     case 5:
       return void(detail::zones_of(
           detail::GeoJsonReader(text, selector / 8 % 2 == 0

@@ -158,7 +158,8 @@ TEST_CASE("a type may have one event or none, and bad types are refused") {
   std::vector<double> many(400000);
   std::iota(many.begin(), many.end(), 0);
   const Events each_its_own = Events(many).with_types(Labels::of(many));
-  CHECK_ERROR(InvalidInput, "GB of memory", MultivariateLikelihood(exponential_types(), each_its_own));
+  CHECK_ERROR(InvalidInput, "GB of memory",
+              maximum_likelihood(MultivariateLikelihood(exponential_types(), each_its_own)));
   CHECK_ERROR(InvalidInput, "GB of memory", sample_network(each_its_own, {.max_lag = 1}));
   CHECK_ERROR(InvalidInput, "pairs of events", sample_network(Events(temporal_events(1e6).time()), {.max_lag = 1e6}));
 }

@@ -183,6 +183,10 @@ TEST_CASE("held-out scores prefer the network, and the empty graph's is the Pois
   CHECK(std::isfinite(gain));
   CHECK(gain > 20);
   CHECK((network.weight == sample_network(events, options, Serial{}).weight));
+  options.sweeps_per_draw = 2;
+  const NetworkPosterior thinned = sample_network(events, options);
+  for (std::size_t n = 0; n < 100; ++n) CHECK(thinned.draws.columns[0][n] == network.draws.columns[0][2 * n + 1]);
+  options.sweeps_per_draw = {};
   options.graph = Graph::empty;
   options.draws = 5000;
   CHECK_THAT(sample_network(events, options).held_out.value_or(HeldOutScore{not_a_number}).log_likelihood,

@@ -9,7 +9,9 @@
 
 #include <hawkes/engine/detail/engine.hpp>
 
+#include <hawkes/engine/detail/pair_table.hpp>
 #include "log_normal.hpp"
+
 #include "support/misleading.hpp"
 #include "support/types.hpp"
 

@@ -11,6 +11,7 @@
 #include "hawkes/core/grid.hpp"
 #include "hawkes/core/magnitudes.hpp"
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/core/type_structure.hpp"
 
 namespace hawkes {
 
@@ -32,6 +33,7 @@ struct SettingSummary {
   std::vector<std::string> outline;
   Window span;  ///< Of a trend's knots.
   Knots knots = {};
+  TypeStructure structure = {};  ///< For a model with types.
 };
 
 }  // namespace detail

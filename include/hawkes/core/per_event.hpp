@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace hawkes {
@@ -26,6 +27,15 @@ struct Parentage {
   std::vector<std::optional<std::size_t>> drawn_parent;
   /// For a model with several trigger terms: by term, each event's probability of being a child through it.
   std::vector<std::vector<double>> term_probability = {};
+};
+
+/// For a model with types. It has an entry for each scored event, and the intensity is that of the event's own type.
+struct TypedRates : EventRates {
+  std::vector<std::string> types = {};
+  std::vector<std::size_t> type = {};  ///< Among those.
+  /// The type that its parent most probably has, which is empty if the background is likelier, and that probability.
+  std::vector<std::optional<std::size_t>> likeliest_source = {};
+  std::vector<double> likeliest_probability = {};
 };
 
 }  // namespace hawkes

@@ -47,6 +47,7 @@ struct ModelChoice {
   std::vector<CovariateTerm> productivity = {};  ///< As in Model::with_productivity.
   /// The map and the knots of a saved model, which must then match the rest. Reset it to learn them again.
   std::shared_ptr<const detail::Setting> learnt = {};
+  TypeStructure structure = {};  ///< Only for a model that is to become a MultivariateModel.
 };
 
 /// The names that a ModelChoice may use.

@@ -14,14 +14,16 @@ HAWKES_API MultivariateFit fit_types(const MultivariateLikelihood& likelihood, M
 }  // namespace detail
 
 /// Newton's method over the backgrounds, the weights and the kernel together, in parallel over target types, from each
-/// promising kernel. Weights may end at exactly 0. An iteration takes O(N · K² + K⁴) time and O(K³) memory.
-/// Throws InvalidInput for bad options, no events, or more types than the memory can hold.
+/// promising kernel. Weights may end at exactly 0. With d weights for each target, an iteration takes O(N · d² + K ·
+/// d³) time and O(K · d²) memory. Under a penalty, d counts only the pairs that have a weight or might get one. Throws
+/// InvalidInput for bad options, no events, or more pairs than the memory can hold.
 inline MultivariateFit maximum_likelihood(const MultivariateLikelihood& likelihood,
                                           const MultivariateFitOptions& options = {}) {
   return detail::fit_types(likelihood, options, false);
 }
 
-/// Reaches the same maximum, and no iteration lowers the penalised likelihood. Weights only approach 0.
+/// Reaches the same maximum, and no iteration lowers the penalised likelihood. Weights only approach 0. It takes no
+/// flexible kernel, and no background with shapes.
 inline MultivariateFit expectation_maximization(const MultivariateLikelihood& likelihood,
                                                 const MultivariateFitOptions& options = {}) {
   return detail::fit_types(likelihood, options, true);

@@ -19,15 +19,31 @@ namespace hawkes {
 
 /// The options of the estimators of a model with many types.
 struct MultivariateFitOptions {
-  Parameters fixed = {};                             ///< Among the kernel's parameters.
+  Parameters fixed = {};                             ///< Among the kernel's parameters and the tied values.
   std::optional<MultivariateParameters> start = {};  ///< Found from the data unless given.
   double l1 = 0;  ///< The log-likelihood is penalised by this times the sum of the weights.
   std::size_t max_iterations = 1000;
   double least_gain = 1e-6;  ///< As in FitOptions.
   ProgressCallback progress = {};
-  /// In place of `l1`, the penalty that best predicts the last quarter of each window from the rest. It takes about six
-  /// more fits.
+  /// In place of `l1`, the penalty that best predicts the last quarter of each window from the rest. It takes from six
+  /// to twenty more rough fits.
   bool choose_l1 = false;
+  /// The penalty only picks the pairs, which are then estimated without it, and so are not shrunk; any under three
+  /// standard errors are dropped too. `choose_l1` then judges penalties by that estimate. With over 24 sources for each
+  /// target, it does this by itself if it predicts better.
+  bool refit = false;
+};
+
+/// A pair of types that has a weight. Weights are totals over the terms.
+struct EdgeEstimate {
+  std::size_t source;
+  std::size_t target;
+  double weight;
+  /// From a fit of these pairs alone with no penalty, which is the fit itself if that had none. Neither allows for the
+  /// pair having been picked from many.
+  double refitted;
+  double standard_error;
+  bool clear = false;  ///< It is over √(4 log K) of those errors, which chance is unlikely to reach in K² pairs.
 };
 
 /// An estimate of a model with many types. Members that a Fit has too mean the same.
@@ -38,9 +54,9 @@ struct MultivariateFit {
   /// From the observed information, given which weights are 0. Those have an infinite one, as in Estimate. They do not
   /// allow for the bias of a penalty.
   MultivariateParameters standard_errors;
-  double spectral_radius = 0;
-  double log_likelihood = 0;  ///< Without the penalty.
-  double aic = 0;             ///< These two count the weights that are not 0.
+  double spectral_radius = 0;  ///< With marks, for parents with those that their types have.
+  double log_likelihood = 0;   ///< Without the penalty.
+  double aic = 0;              ///< These two count the weights that are not 0.
   double bic = 0;
   std::vector<double> path;  ///< The penalised log-likelihood at the start and after each iteration.
   std::size_t iterations = 0;
@@ -48,6 +64,14 @@ struct MultivariateFit {
   std::vector<Warning> warnings;
   double l1 = 0;                   ///< The penalty that was used.
   std::vector<Rival> rivals = {};  ///< With the kernel's parameters alone, the best first.
+  bool refitted = false;           ///< Whether `l1` only picked the pairs.
+  std::size_t terms = 1;
+  std::vector<EdgeEstimate> edges = {};  ///< The largest first.
+  Parameters shared = {};                ///< The tied values, by name.
+  Parameters shared_errors = {};
+  std::vector<std::string> shape_names = {};  ///< Of the columns of `parameters.shapes`.
+  /// For flexible kernels: how far a pair's shape may stray from the common one between neighbouring splines.
+  std::optional<double> roughness = {};
 
   [[nodiscard]] bool converged() const { return status <= FitStatus::flat; }
 };
@@ -71,36 +95,85 @@ inline std::string edge_label(const std::vector<std::string>& types, Eigen::Inde
       {in_quotes(types[static_cast<std::size_t>(source)]), " -> ", in_quotes(types[static_cast<std::size_t>(target)])});
 }
 
-/// The kernel, up to 20 backgrounds and the 20 largest weights.
+/// The kernel, the tied values, up to 20 backgrounds with up to 20 of their shapes, and the 20 largest weights.
 inline std::vector<std::vector<std::string>> fit_rows(const MultivariateFit& fit) {
+  constexpr std::size_t most = 20;
   const MultivariateParameters& values = fit.parameters;
+  const bool refitted = fit.l1 > 0 && !fit.refitted && !fit.edges.empty();
   std::vector<std::vector<std::string>> rows{{"parameter", "estimate", "std. error"}};
+  const auto shown = [](double error) {
+    return error == 0 ? "fixed" : std::isfinite(error) ? format_number(error, 3) : "undetermined";
+  };
   const auto add = [&](std::string name, double value, double error) {
-    rows.push_back({std::move(name), format_number(value, 6),
-                    error == 0             ? "fixed"
-                    : std::isfinite(error) ? format_number(error, 3)
-                                           : "undetermined"});
+    rows.push_back({std::move(name), format_number(value, 6), shown(error)});
   };
   for (const auto& [name, value] : values.kernel) add(name, value, fit.standard_errors.kernel[name]);
-  for (std::size_t k = 0; k < std::min<std::size_t>(20, values.types.size()); ++k)
-    add(concat({"background of ", in_quotes(values.types[k])}), values.background.data()[k],
-        fit.standard_errors.background.data()[k]);
-  for (const auto& [j, k] : largest_entries(values.weights, 20))
-    add(edge_label(values.types, j, k), values.weights(j, k), fit.standard_errors.weights(j, k));
+  for (const auto& [name, value] : fit.shared) add(name, value, fit.shared_errors[name]);
+  for (std::size_t k = 0; k < std::min(most, values.types.size()) && !fit.shared.contains("background_rate"); ++k) {
+    add(concat({fit.shape_names.empty() ? "background of " : "background level of ", in_quotes(values.types[k])}),
+        values.background.data()[k], fit.standard_errors.background.data()[k]);
+    for (std::size_t b = 0; b < fit.shape_names.size() && fit.shape_names.size() * values.types.size() <= most; ++b)
+      add(concat({fit.shape_names[b], " of ", in_quotes(values.types[k])}),
+          values.shapes(signed_size(k), signed_size(b)), fit.standard_errors.shapes(signed_size(k), signed_size(b)));
+  }
+  if (fit.edges.empty()) {
+    for (const auto& [j, k] : largest_entries(values.weights, most))
+      add(edge_label(values.types, j, k), values.weights(j, k), fit.standard_errors.weights(j, k));
+  }
+  if (refitted) rows[0].emplace_back("refitted");
+  for (std::size_t n = 0; n < std::min(most, fit.edges.size()); ++n) {
+    const EdgeEstimate& edge = fit.edges[n];
+    add(edge_label(values.types, signed_size(edge.source), signed_size(edge.target)), edge.weight, edge.standard_error);
+    if (refitted) rows.back().push_back(format_number(edge.refitted, 6));
+  }
+  for (std::vector<std::string>& row : rows) row.resize(rows[0].size());
   return rows;
+}
+
+/// The number of terms whose weights are shown one by one. Those of a flexible kernel's splines mean little so.
+inline std::size_t shown_terms(const MultivariateFit& fit) {
+  return fit.terms > 1 && !fit.parameters.kernel.empty() ? fit.terms : 0;
+}
+
+/// Empty without a penalty.
+inline std::string describe_edges(const MultivariateFit& fit) {
+  if (!(fit.l1 > 0)) return "";
+  return concat({fit.edges.size(), " pairs survive the penalty",
+                 fit.refitted ? " and three standard errors, and are estimated without it"
+                              : ", which shrinks their weights and the radius unless --refit is given",
+                 "; ", std::ranges::count(fit.edges, true, &EdgeEstimate::clear),
+                 " are clear, and the rest may be chance\n"});
 }
 
 }  // namespace detail
 
-/// The kernel, up to 20 backgrounds and the 20 largest weights, without the warnings.
+/// The kernel, the tied values, up to 20 backgrounds and the 20 largest weights, without the warnings.
 inline std::string to_table(const MultivariateFit& fit) {
   using namespace detail;
-  return concat({fit.method, " on ", fit.parameters.types.size(), " types: ", to_string(fit.status), " after ",
-                 fit.iterations, " iterations\n", format_table(fit_rows(fit)), "spectral radius ",
-                 format_number(fit.spectral_radius, 4),
-                 fit.l1 > 0 ? concat({", penalty ", format_number(fit.l1, 4)}) : "", ", log-likelihood ",
-                 format_fixed(fit.log_likelihood, 3), ", AIC ", format_fixed(fit.aic, 3), ", BIC ",
-                 format_fixed(fit.bic, 3), "\n"});
+  return concat(
+      {fit.method,
+       " on ",
+       fit.parameters.types.size(),
+       " types: ",
+       to_string(fit.status),
+       " after ",
+       fit.iterations,
+       " iterations\n",
+       format_table(fit_rows(fit)),
+       fit.shape_names.size() * fit.parameters.types.size() > 20 && !fit.shared.contains("background_rate")
+           ? concat({"each background's ", fit.shape_names.size(), " shapes are not shown; they are in --json\n"})
+           : "",
+       describe_edges(fit),
+       "spectral radius ",
+       format_number(fit.spectral_radius, 4),
+       fit.l1 > 0 ? concat({", penalty ", format_number(fit.l1, 4)}) : "",
+       ", log-likelihood ",
+       format_fixed(fit.log_likelihood, 3),
+       ", AIC ",
+       format_fixed(fit.aic, 3),
+       ", BIC ",
+       format_fixed(fit.bic, 3),
+       "\n"});
 }
 
 /// Prints its table, and then its warnings.

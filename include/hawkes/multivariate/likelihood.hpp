@@ -1,10 +1,10 @@
 // The log-likelihood of a model with many types.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -12,28 +12,35 @@
 
 #include "hawkes/backends/any_backend.hpp"
 #include "hawkes/core/derivatives.hpp"
-#include "hawkes/core/detail/describe.hpp"
-#include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/core/likelihood_options.hpp"
+#include "hawkes/core/per_event.hpp"
 #include "hawkes/core/score.hpp"
-#include "hawkes/multivariate/detail/review.hpp"
-#include "hawkes/multivariate/detail/starting_points.hpp"
+#include "hawkes/multivariate/fit.hpp"
+#include "hawkes/multivariate/model.hpp"
+#include "hawkes/multivariate/spectral_radius.hpp"
 
 namespace hawkes {
 
 /// The options of a MultivariateLikelihood and a NonlinearLikelihood.
 struct MultivariateOptions {
   Window window = {};
-  std::vector<std::string> types = {};  ///< Those of the events unless given. A type may have no events.
-  double tolerance = 1e-9;              ///< As in LikelihoodOptions.
+  std::vector<std::string> types =
+      {};                   ///< Those of the events and of a list of pairs unless given. A type may have no events.
+  double tolerance = 1e-9;  ///< As in LikelihoodOptions.
   /// The first event of each sequence, with any tied to it, is history. Neural models are scored that way.
   bool condition_on_first = false;
+  std::optional<double> area = {};  ///< These two are as in LikelihoodOptions, for a linear model.
+  Parameters map_fixed = {};
 };
 
 namespace detail {
 
+class TypedData;
+class TypedEngine;
+
 inline MultivariateOptions typed_options(const LikelihoodOptions& options, std::vector<std::string> types) {
-  return {options.window, std::move(types), options.tolerance, options.condition_on_first};
+  return {options.window, std::move(types), options.tolerance, options.condition_on_first,
+          options.area,   options.map_fixed};
 }
 
 inline void require_same_types(const MultivariateParameters& parameters, const std::vector<std::string>& types) {
@@ -43,184 +50,86 @@ inline void require_same_types(const MultivariateParameters& parameters, const s
          "MultivariateOptions::types"});
 }
 
-/// The dense gradient and Hessian in all `size` values. They are 0 if the value is not finite.
-inline Derivatives join_shares(const std::vector<TargetShare>& shares, std::size_t size, Order order) {
-  Derivatives result;
-  for (const TargetShare& share : shares) result.value += share.value;
-  if (order >= Order::gradient) result.gradient.setZero(signed_size(size));
-  if (order == Order::hessian) result.hessian.setZero(signed_size(size), signed_size(size));
-  const std::size_t column = shares.size() + 1;
-  for (std::size_t k = 0; k < shares.size() && std::isfinite(result.value); ++k) {
-    const auto position = [&](std::size_t a) { return a < column ? k * column + a : (shares.size() - 1) * column + a; };
-    for (std::size_t a = 0; a < shares[k].gradient.size(); ++a) {
-      result.gradient.data()[position(a)] += shares[k].gradient[a];
-      for (std::size_t b = 0; b < shares[k].curvature.size; ++b)
-        result.hessian.data()[position(a) * size + position(b)] -= shares[k].curvature(a, b);
-    }
-  }
-  return result;
-}
-
 }  // namespace detail
 
-/// It is also a Target, with the parameters that `to_named` names, so that the samplers can run on a few types.
+/// It is also a Target, with the parameters that `to_named` names, so that `no_u_turn` can run on it. Its sums run on
+/// the host. Members that take values throw InvalidInput if one is not allowed, and NumericalError if an intensity
+/// overflows. With places, marks or a background that has a shape, use one and all its copies from one thread at a
+/// time.
 class MultivariateLikelihood {
  public:
+  /// Maps and the knots of flexible kernels are learnt here, unless the model has them.
   template <Backend Where = OpenMp>
   MultivariateLikelihood(const MultivariateModel& model, const Events& events, const Where& backend = {},
                          const MultivariateOptions& options = {})
-      : events_(events),
-        options_(options),
-        engine_(model, events, options.window, options.types, options.condition_on_first, options.tolerance,
-                detail::on_threads(executor_of(backend), "a model with many types")) {}
+      : options_(options),
+        data_(arrange(model, events, detail::on_threads(executor_of(backend), "a model with many types"))) {}
 
   MultivariateLikelihood(const MultivariateModel& model, const Events& events, const MultivariateOptions& options)
       : MultivariateLikelihood(model, events, OpenMp{}, options) {}
 
-  [[nodiscard]] const MultivariateModel& model() const { return engine_.model(); }
-  [[nodiscard]] const Events& events() const { return events_; }
+  /// With what it has learnt.
+  [[nodiscard]] HAWKES_API const MultivariateModel& model() const;
+  [[nodiscard]] HAWKES_API const Events& events() const;
   [[nodiscard]] const MultivariateOptions& options() const { return options_; }
-  [[nodiscard]] const std::vector<std::string>& types() const { return engine_.events().names; }
+  [[nodiscard]] const std::vector<std::string>& types() const { return catalogue().names; }
   /// The number of scored events.
-  [[nodiscard]] std::size_t observations() const { return engine_.events().scored; }
-  [[nodiscard]] std::size_t left_out() const { return engine_.events().left_out; }
+  [[nodiscard]] std::size_t observations() const { return catalogue().scored; }
+  [[nodiscard]] std::size_t left_out() const { return catalogue().left_out; }
   /// With several sequences, the earliest start and the latest end.
-  [[nodiscard]] double start() const { return engine_.events().earliest_start(); }
-  [[nodiscard]] double end() const { return engine_.events().latest_end(); }
+  [[nodiscard]] double start() const { return catalogue().earliest_start(); }
+  [[nodiscard]] double end() const { return catalogue().latest_end(); }
 
   /// -infinity if a scored event has an intensity of 0. The parameters must have the same types, in the same order.
-  double operator()(const MultivariateParameters& parameters) const {
-    return expand(values_of(*this, parameters), 0).value;
-  }
-
+  HAWKES_API double operator()(const MultivariateParameters& parameters) const;
+  /// For each scored event, the intensity of its own type, and where it probably came from.
+  [[nodiscard]] HAWKES_API TypedRates rates(const MultivariateParameters& parameters) const;
   /// Warnings about the data alone.
-  [[nodiscard]] std::vector<Warning> warnings() const { return detail::review_window(engine_.events()); }
+  [[nodiscard]] HAWKES_API std::vector<Warning> warnings() const;
 
   // The rest serves the generic estimators; optimize/target.hpp describes each member.
 
-  [[nodiscard]] const std::vector<Parameter>& parameters() const {
-    if (parameters_.empty())
-      parameters_ = detail::list_parameters(types().size(), model().kernel_parameters(), Domain::non_negative);
-    return parameters_;
-  }
-
-  double operator()(std::span<const double> values) const { return expand(checked(values), 0).value; }
-
-  [[nodiscard]] Derivatives derivatives(std::span<const double> values, const DerivativeOptions& options = {}) const {
-    if (options.order == Order::hessian) detail::check_hessian_size(values.size());
-    const detail::TypedExpansion at = expand(checked(values), static_cast<int>(options.order));
-    const std::size_t size = values.size();
-    Derivatives result = detail::join_shares(at.shares, size, options.order);
-    for (std::size_t k = 0; k < size && options.order != Order::value; ++k) {
-      const bool weight = k + engine_.kernel_size() < size;
-      const double slope = detail::slope_of(parameters()[k], values[k]);
-      if (weight && options.unconstrained) detail::change_variable(result, k, values[k], values[k]);
-      if (!weight && !options.unconstrained && detail::is_logged(parameters()[k]))
-        detail::change_variable(result, k, 1 / slope, -1 / (slope * slope));
-    }
-    return result;
-  }
-
+  /// Those of every allowed pair.
+  [[nodiscard]] HAWKES_API const std::vector<Parameter>& parameters() const;
+  HAWKES_API double operator()(std::span<const double> values) const;
+  [[nodiscard]] HAWKES_API Derivatives derivatives(std::span<const double> values,
+                                                   const DerivativeOptions& options = {}) const;
   /// Log-normal and scaled to the data, as for Likelihood.
-  [[nodiscard]] std::vector<NormalPrior> default_prior() const {
-    const detail::TypedCatalogue& events = engine_.events();
-    const double count = std::max(1.0, static_cast<double>(events.scored));
-    std::vector<NormalPrior> prior;
-    for (const Parameter& parameter : parameters()) {
-      NormalPrior normal{detail::unconstrain(parameter, parameter.typical), detail::is_logged(parameter) ? 1.5 : 2.5};
-      if (parameter.unit == Unit::time) normal = {std::log(events.duration / count), 2 + std::log(count) / 4};
-      if (parameter.unit == Unit::rate)
-        normal = {std::log(0.5 * count / events.duration / static_cast<double>(events.types())), 2};
-      prior.push_back(normal);
-    }
-    return prior;
-  }
-
+  [[nodiscard]] HAWKES_API std::vector<NormalPrior> default_prior() const;
   /// The centre of that prior.
-  [[nodiscard]] Parameters starting_point(const Parameters& given = {}) const {
-    std::vector<double> values;
-    for (const NormalPrior& normal : default_prior())
-      values.push_back(detail::constrain(parameters()[values.size()], normal.mean));
-    return detail::named_values(parameters(), values).with(given);
-  }
-
+  [[nodiscard]] HAWKES_API Parameters starting_point(const Parameters& given = {}) const;
   /// One for each basin of the kernel's parameters.
-  [[nodiscard]] std::vector<Parameters> starting_points(const Parameters& given = {}) const {
-    if (observations() == 0) return {starting_point(given)};
-    MultivariateFitOptions search;
-    for (const Parameter& parameter : model().kernel_parameters()) {
-      if (given.contains(parameter.name)) search.fixed.set(parameter.name, given[parameter.name]);
-    }
-    std::vector<Parameters> points;
-    for (detail::Vector& values : detail::typed_starts(engine_, search)) {
-      // These estimators work on logarithms, and find their way back from near 0 only slowly.
-      for (std::size_t a = 0; a + engine_.kernel_size() < values.size(); ++a) {
-        const bool weight = a % engine_.column_size() != 0;
-        values[a] = std::max(values[a], weight ? 1e-2 * parameters()[a].typical : 0.1 / engine_.events().duration);
-      }
-      points.push_back(detail::named_values(parameters(), values).with(given));
-    }
-    return points;
-  }
+  [[nodiscard]] HAWKES_API std::vector<Parameters> starting_points(const Parameters& given = {}) const;
+  /// They know of no penalty that keeps flexible kernels smooth, so they are refused for those.
+  HAWKES_API void check_estimable(const Parameters& fixed) const;
+  [[nodiscard]] HAWKES_API Parameters collapse_limits() const;
+  [[nodiscard]] HAWKES_API std::vector<std::string> collapsed_parameters(std::span<const double> values) const;
+  [[nodiscard]] HAWKES_API double evaluation_cost() const;
+  [[nodiscard]] HAWKES_API std::vector<Warning> warnings(std::span<const double> values) const;
+  /// The spectral_radius, unless the network has no cycle, which makes that 0 in every draw.
+  [[nodiscard]] HAWKES_API Parameters derived(std::span<const double> values) const;
+  [[nodiscard]] HAWKES_API std::vector<std::size_t> reordering(std::span<const double> values,
+                                                               const std::vector<bool>& fixed) const;
+  [[nodiscard]] HAWKES_API SavedModel description() const;
+  [[nodiscard]] HAWKES_API std::uint64_t fingerprint() const;
 
-  [[nodiscard]] std::vector<std::string> collapsed_parameters(std::span<const double> values) const {
-    return engine_.has_spike(values) ? lag_family_of(model()).shape_names() : std::vector<std::string>{};
-  }
-
-  [[nodiscard]] double evaluation_cost() const {
-    return static_cast<double>(5 * engine_.events().size * types().size());
-  }
-
-  [[nodiscard]] std::vector<Warning> warnings(std::span<const double> values) const {
-    const auto pairs = static_cast<double>(types().size() * types().size());
-    // On noise, half the weights would be 0.
-    return detail::review_types(events_, engine_.events(), lag_family_of(model()), values.last(engine_.kernel_size()),
-                                (*this)(values), std::ceil(pairs / 2));
-  }
-
-  [[nodiscard]] SavedModel description() const {
-    SavedModel result = detail::describe_events(model().name(), events_, engine_.events(), options_.window);
-    result.types = types();
-    return result;
-  }
-
-  [[nodiscard]] std::uint64_t fingerprint() const {
-    detail::Fingerprint print;
-    print.add(model().kernel_name())
-        .add(engine_.events().t)
-        .add(options_.tolerance)
-        .add(observations())
-        .add(engine_.events().duration);
-    for (const detail::Index type : engine_.events().type) print.add(type);
-    return print.value();
-  }
-
-  friend const detail::TypedEngine& engine_of(const MultivariateLikelihood& likelihood) { return likelihood.engine_; }
-  friend detail::Vector values_of(const MultivariateLikelihood& likelihood, const MultivariateParameters& parameters) {
-    detail::require_same_types(parameters, likelihood.types());
-    return detail::flatten(parameters, likelihood.model().kernel_parameters());
+  friend const std::shared_ptr<const detail::TypedData>& data_of(const MultivariateLikelihood& likelihood) {
+    return likelihood.data_;
   }
 
  private:
-  [[nodiscard]] detail::Vector checked(std::span<const double> values) const {
-    detail::check_values(parameters(), values);
-    return {values.begin(), values.end()};
-  }
+  [[nodiscard]] HAWKES_API std::shared_ptr<const detail::TypedData> arrange(const MultivariateModel& model,
+                                                                            const Events& events,
+                                                                            const detail::Executor& executor) const;
+  [[nodiscard]] HAWKES_API const detail::TypedCatalogue& catalogue() const;
+  /// Over every allowed pair.
+  [[nodiscard]] HAWKES_API const detail::TypedEngine& whole() const;
 
-  [[nodiscard]] detail::TypedExpansion expand(detail::Vector values, int order) const {
-    detail::TypedExpansion result = engine_.expand(std::move(values), order);
-    if (std::isnan(result.value))
-      detail::fail<NumericalError>(
-          {"the intensity is undefined or too large for double precision at ",
-           detail::describe_values(model().kernel_parameters(),
-                                   detail::Values(result.values).last(engine_.kernel_size()))});
-    return result;
-  }
-
-  Events events_;
   MultivariateOptions options_;
-  detail::TypedEngine engine_;
-  mutable std::vector<Parameter> parameters_;  ///< Listed when first asked for, because there are K².
+  std::shared_ptr<const detail::TypedData> data_;
+  // These are made when first asked for, because there may be K² pairs.
+  mutable std::shared_ptr<const detail::TypedEngine> whole_;
+  mutable std::vector<Parameter> parameters_;
 };
 
 /// The log-likelihood of the events in the window, each given all before it. The first event of each sequence is
@@ -234,3 +143,7 @@ HeldOutScore held_out_score(const MultivariateModel& model, const MultivariatePa
 }
 
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/multivariate/detail/likelihood_impl.hpp"
+#endif

@@ -11,6 +11,10 @@
 
 #include <Eigen/Core>
 
+#include "hawkes/core/detail/describe.hpp"
+#include "hawkes/core/detail/fingerprint.hpp"
+#include "hawkes/engine/detail/scan.hpp"
+#include "hawkes/multivariate/detail/review.hpp"
 #include "hawkes/multivariate/likelihood.hpp"
 #include "hawkes/neural/detail/nonlinear_sum.hpp"
 
@@ -32,7 +36,7 @@ class NonlinearLikelihood {
         executor_(detail::on_threads(executor_of(backend), "the nonlinear model")) {
     detail::require_between("the tolerance of the quadrature", tolerance_, 1e-13, 0.1);
     detail::check_nonlinear_types(types().size());
-    parameters_ = detail::list_parameters(types().size(), Exponential::parameters(), Domain::real);
+    parameters_ = detail::list_parameters(types().size(), Exponential::parameters());
   }
 
   NonlinearLikelihood(NonlinearModel model, const Events& events, const MultivariateOptions& options)
@@ -66,6 +70,7 @@ class NonlinearLikelihood {
                                        tolerance_, static_cast<int>(options.order))
                       .run();
     });
+    for (detail::TargetShare& share : shares) share.shared = {values.size() - 1};
     Derivatives result = detail::join_shares(shares, values.size(), options.order);
     if (!(result.value < detail::infinity))
       detail::fail<NumericalError>(

@@ -11,6 +11,7 @@
 
 #include "hawkes/kernels/exponential.hpp"
 #include "hawkes/multivariate/model.hpp"
+#include "hawkes/neural/detail/signed_values.hpp"
 #include "hawkes/neural/transfer.hpp"
 
 namespace hawkes {
@@ -61,7 +62,7 @@ inline double kink_lag(const NonlinearModel& model, double level, double amplitu
 }
 
 inline std::vector<double> flatten_signed(const MultivariateParameters& parameters) {
-  return flatten(parameters, Exponential::parameters(), Domain::real);
+  return flatten(parameters, Exponential::parameters());
 }
 
 }  // namespace detail

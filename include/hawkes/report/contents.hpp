@@ -7,6 +7,7 @@
 
 #include "hawkes/core/per_event.hpp"
 #include "hawkes/forecast/backtest_result.hpp"
+#include "hawkes/forecast/by_type.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
 #include "hawkes/forecast/kernel_bands.hpp"
 #include "hawkes/forecast/spatial_residuals.hpp"
@@ -52,6 +53,8 @@ struct Report {
   std::string summary = {};
   /// Shown on logarithmic axes: the first as a band, and up to five more as curves over it.
   std::vector<NamedBands> bands = {};
+  /// Shown on logarithmic axes, six to a plot.
+  std::vector<PairCurve> pair_curves = {};
 };
 
 }  // namespace hawkes

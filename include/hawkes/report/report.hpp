@@ -8,7 +8,7 @@
 
 #include "hawkes/forecast/forecast.hpp"
 #include "hawkes/forecast/residuals.hpp"
-#include "hawkes/multivariate/model.hpp"
+#include "hawkes/multivariate/simulate.hpp"
 #include "hawkes/report/contents.hpp"
 
 namespace hawkes {
@@ -35,10 +35,10 @@ std::vector<KernelCurve> kernel_curves(const M& model, const Parameters& paramet
   return detail::curves_of(process_of(model, parameters).kernels);
 }
 
-/// The kernel that all the types share.
+/// The kernels that all the types share or, if they are flexible, one for each pair that has a weight.
 inline std::vector<KernelCurve> kernel_curves(const MultivariateModel& model,
                                               const MultivariateParameters& parameters) {
-  return detail::curves_of({{lags_of(model, parameters.kernel)}});
+  return detail::curves_of(detail::typed_clusters(model, parameters).kernels);
 }
 
 /// All that a fit of any family can show: its estimates and draws, kernels, events, residuals and a forecast. A part

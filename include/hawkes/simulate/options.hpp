@@ -39,6 +39,7 @@ struct SimulateOptions {
   /// With no region, events whose convex hull is taken in place of that of the history.
   Events hull_of = {};
   /// With covariates of productivity, each new event takes those of one of these at random. The history unless given.
+  /// With types and marks, it takes the mark of one of its own type.
   Events covariates_of = {};
 };
 

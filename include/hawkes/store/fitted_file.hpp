@@ -15,17 +15,17 @@ namespace hawkes {
 
 namespace detail {
 
-HAWKES_API MultivariateModel typed_model_from(const Registry& registry, const std::string& temporal);
 HAWKES_API AnyModel model_for(const Registry& registry, const SavedModel& saved);
 /// Empty unless the file is a neural model's.
 HAWKES_API std::optional<Fitted> load_if_neural(const std::string& path);
 
 }  // namespace detail
 
-/// The model with many types that has a built-in temporal kernel. Throws InvalidInput for another name, or a sum.
+/// The model with many types that has constant backgrounds and a temporal kernel as ModelChoice names it. Throws
+/// InvalidInput for a name that is not known. For any other, give MultivariateModel the result of `make_model`.
 template <std::convertible_to<std::string> Name>
 MultivariateModel make_multivariate_model(const Name& temporal) {
-  return detail::typed_model_from(detail::policies_for<std::decay_t<Name>>(), temporal);
+  return MultivariateModel(detail::model_from(detail::policies_for<std::decay_t<Name>>(), {.temporal = temporal}));
 }
 
 /// The nonlinear model with the transfer function "rectifier", "exponential", "softplus" or "softplus:SCALE". Throws

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "hawkes/core/per_event.hpp"
+#include "hawkes/forecast/by_type.hpp"
 #include "hawkes/forecast/kernel_bands.hpp"
 #include "hawkes/forecast/uniformity.hpp"
 #include "hawkes/numeric/detail/compiler.hpp"
@@ -24,6 +25,15 @@ HAWKES_API void write_csv(const std::string& path, const Simulation& simulation,
 
 /// `rows` are the CsvResult::rows of the events, if they were read from a file.
 HAWKES_API void write_csv(const std::string& path, const EventRates& rates, std::span<const std::size_t> rows = {});
+
+/// With the columns type, likeliest_source, which is empty for the background, and likeliest_probability.
+HAWKES_API void write_csv(const std::string& path, const TypedRates& rates, std::span<const std::size_t> rows = {});
+
+/// The columns are time, type and intensity. Times are the numbers of `axis`.
+HAWKES_API void write_csv(const std::string& path, const Intensities& intensities, const TimeAxis& axis = {});
+
+/// The columns are source, target, lag and rate.
+HAWKES_API void write_csv(const std::string& path, const std::vector<PairCurve>& curves);
 
 /// With several terms, a column term_K_probability follows for each.
 HAWKES_API void write_csv(const std::string& path, const Parentage& parentage, std::span<const std::size_t> rows = {});

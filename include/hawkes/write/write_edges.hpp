@@ -3,9 +3,8 @@
 
 #include <cmath>
 #include <cstddef>
-#include <initializer_list>
+#include <map>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -17,14 +16,18 @@
 namespace hawkes {
 namespace detail {
 
+inline void check_square(const std::string& name, const Eigen::MatrixXd& matrix, std::size_t types) {
+  if (matrix.rows() != signed_size(types) || matrix.cols() != matrix.rows())
+    fail({"there are ", types, " types, but ", name, " is ", matrix.rows(), " by ", matrix.cols()});
+}
+
 /// A number that is not finite is an empty cell.
 inline void write_edges(const std::string& path, const std::vector<std::string>& types,
-                        std::initializer_list<std::pair<std::string_view, const Eigen::MatrixXd*>> columns) {
+                        const std::vector<std::pair<std::string, const Eigen::MatrixXd*>>& columns) {
   CsvWriter out(path);
   out.cells({"source", "target"});
   for (const auto& [name, matrix] : columns) {
-    if (matrix->rows() != signed_size(types.size()) || matrix->cols() != matrix->rows())
-      fail({"there are ", types.size(), " types, but ", name, " is ", matrix->rows(), " by ", matrix->cols()});
+    check_square(name, *matrix, types.size());
     out << name;
   }
   for (std::size_t e = 0; out.end_row(), e < types.size() * types.size(); ++e) {
@@ -48,10 +51,43 @@ inline void write_csv(const std::string& path, const NetworkPosterior& network) 
                        {"median_lag", &network.median_lag}});
 }
 
-/// A row for each pair of types, with its weight and standard error. Throws FileError if the file cannot be written.
+/// A row for each pair of types or, for more than `most_dense_types`, for each that has a weight. The columns are its
+/// weight and standard_error; under a penalty, refitted, refitted_error and clear; and weight_1 and so on for several
+/// terms. Throws FileError if the file cannot be written.
 inline void write_csv(const std::string& path, const MultivariateFit& fit) {
-  detail::write_edges(path, fit.parameters.types,
-                      {{"weight", &fit.parameters.weights}, {"standard_error", &fit.standard_errors.weights}});
+  using namespace detail;
+  const MultivariateParameters& values = fit.parameters;
+  const std::size_t types = values.types.size();
+  const bool dense = values.weights.size() > 0;
+  if (dense)
+    check_square("weight", values.weights, types), check_square("standard_error", fit.standard_errors.weights, types);
+  const std::size_t terms = shown_terms(fit);
+  std::map<std::pair<std::size_t, std::size_t>, std::pair<EdgeEstimate, Vector>> known;
+  for (const EdgeEstimate& edge : fit.edges) known[{edge.source, edge.target}] = {edge, Vector(terms)};
+  for (const TermWeight& entry : terms > 0 ? values.by_term : std::vector<TermWeight>{}) {
+    if (known.contains({entry.source, entry.target}))
+      known[{entry.source, entry.target}].second.at(entry.term) = entry.weight;
+  }
+  CsvWriter out(path);
+  out.cells({"source", "target", "weight", "standard_error"});
+  if (fit.l1 > 0) out.cells({"refitted", "refitted_error", "clear"});
+  for (std::size_t s = 0; s < terms; ++s) out << concat({"weight_", s + 1});
+  out.end_row();
+  const auto add_row = [&](std::size_t j, std::size_t k) {
+    const auto found = known.find({j, k});
+    const auto& [edge, by_term] =
+        found != known.end() ? found->second : std::pair(EdgeEstimate{j, k, 0, 0, infinity}, Vector(terms));
+    Vector cells{edge.weight, fit.l1 > 0 && !fit.refitted ? infinity : edge.standard_error};
+    if (dense) cells = {values.weights.data()[k * types + j], fit.standard_errors.weights.data()[k * types + j]};
+    if (fit.l1 > 0) cells.insert(cells.end(), {edge.refitted, edge.standard_error, edge.clear ? 1.0 : 0.0});
+    cells.insert(cells.end(), by_term.begin(), by_term.end());
+    out << values.types.at(j) << values.types.at(k);
+    for (const double cell : cells) std::isfinite(cell) ? out << cell : out << "";
+    out.end_row();
+  };
+  for (std::size_t e = 0; e < types * types && dense; ++e) add_row(e / types, e % types);
+  for (auto each = known.begin(); each != known.end() && !dense; ++each) add_row(each->first.first, each->first.second);
+  out.commit();
 }
 
 }  // namespace hawkes

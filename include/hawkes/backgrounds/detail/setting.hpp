@@ -2,8 +2,10 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "hawkes/backgrounds/cycle.hpp"
@@ -29,6 +31,8 @@ struct Setting : SettingSummary {
 
   // Learnt from events, as the knots are, and `span` unless the trend has its own.
   std::shared_ptr<const PlaceMap> map;
+  /// For a model with types, by name. A type that is not here takes the map of all the events.
+  std::map<std::string, std::shared_ptr<const PlaceMap>> type_maps;
   Parameters rough_fit;  ///< That those were learnt with. It is not stored.
   /// Whether the events show excitation up to the end of what the knots may cover, in time and in space. Not stored.
   std::array<bool, 2> cut_short = {};
@@ -39,6 +43,7 @@ struct Setting : SettingSummary {
 
   void forget() {
     map = nullptr;
+    type_maps.clear();
     rough_fit = {};
     knots = {};
     span = has_own_span() ? trend->span : Window{};
@@ -64,6 +69,13 @@ struct Setting : SettingSummary {
           concat({"a cycle of ", cycle.period, " with ", cycle.harmonics, " harmonics from ", cycle.origin}));
     if (trend) outline.push_back(concat({"a trend of ", trend->pieces, " pieces"}));
     if (periods) outline.emplace_back("periods");
+    if (structure.tie_pairs) outline.emplace_back("tied pairs");
+    if (structure.tie_backgrounds) outline.emplace_back("tied backgrounds");
+    if (structure.pairs) {
+      Fingerprint print;
+      for (const TypePair& pair : *structure.pairs) print.add(pair.source).add(pair.target).add(pair.group);
+      outline.push_back(concat({"a list of ", structure.pairs->size(), " pairs", digest(print)}));
+    }
     if (!zones) return;
     Fingerprint print;
     for (const Zone& zone : zones->zones)

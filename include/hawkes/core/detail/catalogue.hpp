@@ -109,6 +109,7 @@ inline std::vector<Index> evenly_spaced(std::size_t count, std::size_t most) {
 
 struct Catalogue : Points {
   std::vector<Index> origin;  ///< The user's position of each event.
+  std::vector<Index> type;    ///< Of each event, for a model that has types.
   std::size_t scored = 0;
   std::size_t left_out = 0;
   std::size_t outside = 0;  ///< Of the boundary, at any time. They are left out too.

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <initializer_list>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -53,12 +54,11 @@ inline std::vector<Index> type_codes(const Events& events, std::vector<std::stri
 
 struct TypedCatalogue : Catalogue {
   std::vector<std::string> names;
-  std::vector<Index> type;                  ///< Of each event.
   std::vector<std::vector<Index>> members;  ///< The scored events of each type.
 
   TypedCatalogue(const Events& events, const Window& window, std::vector<std::string> type_names,
-                 bool first_is_history = false)
-      : Catalogue(events, window, first_is_history), names(std::move(type_names)) {
+                 bool first_is_history = false, const std::optional<Boundary>& boundary = {})
+      : Catalogue(events, window, first_is_history, boundary), names(std::move(type_names)) {
     const std::vector<Index> codes = type_codes(events, names);
     for (const Index i : origin) type.push_back(codes[i]);
     members.resize(names.size());

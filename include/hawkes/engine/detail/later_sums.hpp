@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/process/detail/process.hpp"
 #include "hawkes/summation/detail/far_field.hpp"
 #include "hawkes/summation/detail/kernel_sum.hpp"
 #include "hawkes/summation/detail/window_mass.hpp"
@@ -33,6 +34,28 @@ struct LaterRates {
   Vector rates = Vector(targets.size);
   double mass = 0;
   SampledErrors errors = {};
+
+  /// Adds the background that a forecast would use, which sees the history alone. Without `places`, its rate is that
+  /// over the whole plane or the boundary.
+  void add_background(const Clusters::Stream& stream, const Scoring& scoring, bool places, const Executor& executor) {
+    for (std::size_t s = 0; s < targets.segments.size(); ++s) {
+      const Segment& segment = targets.segments[s];
+      if (!is_watched(segment)) continue;
+      const Law law = stream.law(scoring.outlook(s));
+      const Vector in_time = values_of(law.rates, {targets.t.data() + segment.begin, segment.size()});
+      mass += law.integral(segment.start_time, segment.end_time);
+      // The density of a smoother is a sum over its recent events, so tasks are short.
+      executor.for_ranges(segment.size(), 64, [&](std::size_t begin, std::size_t end) {
+        for (std::size_t i = segment.begin + begin; i < segment.begin + end; ++i) {
+          const double density = !places                  ? 1
+                                 : !targets.zones.empty() ? law.zone_densities[targets.zones[i]]
+                                 : law.density ? law.density(targets.t[i], {targets.x[i], targets.y[i]}, scoring.extend)
+                                               : 1 / scoring.options.area.value_or(1);
+          rates[i] += law.level * in_time[i - segment.begin] * density;
+        }
+      });
+    }
+  }
 
   /// Adds `weight` times a kernel's sum over the sources. The error is within the tolerance of that sum plus `floor`.
   /// The sources have the logarithms of further weights, or none: `tilts` in the sum, and `mass_tilts` in its integral.

@@ -56,7 +56,12 @@ HAWKES_API FittedState settle(const std::shared_ptr<const Family>& given, const 
   description.boundary = form.boundary;
   description.setting = family->setting;
   description.elapsed_from = state.options.elapsed_from;
-  if (family->typed) (void)type_codes(events, description.types = settings.types);
+  if (family->typed) {
+    description.types = settings.types;
+    if (settings.types.empty() && family->setting)
+      description.types = family->setting->structure.types_with(events.types().names);
+    (void)type_codes(events, description.types);
+  }
   description.parameters = values;
   state.process = family->process(description);
   return state;

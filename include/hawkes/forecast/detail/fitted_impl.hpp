@@ -59,7 +59,7 @@ HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions opti
   // With little or no history before the start, marks and the region still come from all that was seen.
   const bool afresh = options.history.empty() || (continues && *options.start < fitted.end());
   const Events seen = afresh && description.boundary ? description.boundary->select(own) : own;
-  if (afresh && !options.marks && !process.form.marks.law && !seen.marks().empty())
+  if (afresh && !options.marks && !process.form.marks.law && !seen.marks().empty() && !process.form.typed())
     options.marks = [&seen](Random& random) { return seen.marks()[random.index(seen.size())]; };
   if (afresh && options.covariates_of.empty()) options.covariates_of = seen;
   if (!options.region) options.region = description.region;

@@ -45,8 +45,10 @@ inline void check_magnitudes(const Form& form, const Events& history, const Fore
 /// Those from the origin on, in time order.
 inline Events events_after(const std::vector<Birth>& births, double origin, const Scenario& scenario) {
   std::array<Vector, 4> columns;
+  std::vector<Index> types;
   for (const Birth& birth : births) {
     if (birth.t < origin) continue;
+    types.push_back(birth.type);
     const std::array values{birth.t, birth.place.x, birth.place.y, birth.mark};
     for (std::size_t k = 0; k < values.size(); ++k)
       columns[k].push_back(std::clamp(values[k], -largest_value, largest_value));
@@ -55,8 +57,10 @@ inline Events events_after(const std::vector<Birth>& births, double origin, cons
   const Form& form = scenario.form;
   Events events(gather(columns[0], order));
   if (form.spatial) events = events.with_places(gather(columns[1], order), gather(columns[2], order));
-  if (form.marks.used() || form.typed()) events = events.with_marks(gather(columns[3], order));
-  if (form.typed()) events = form.marks_to_types(events, form.types);
+  if (form.marks.used()) events = events.with_marks(gather(columns[3], order));
+  Labels labels{form.types};
+  for (const Index i : order) labels.codes.push_back(types[i]);
+  if (form.typed()) events = events.with_types(std::move(labels));
   return events.with_frame(scenario.options.history.frame());
 }
 
@@ -85,7 +89,7 @@ inline void count_paths(const Process& process, const Scenario& scenario, const 
       if (birth.t < forecast.origin) continue;
       counts.add_event(forecast, birth.t, birth.mark);
       if (options.grid) ++counts.cells[options.grid->cell_of(birth.place.x, birth.place.y)];
-      if (!counts.types.empty()) ++counts.types[process.form.type_of(birth)];
+      if (!counts.types.empty()) ++counts.types[birth.type];
     }
     if (options.each_path) counts.events = events_after(births, forecast.origin, scenario);
     return counts;

@@ -40,6 +40,7 @@ inline Events spread_times(const Events& events, const ResidualOptions& options,
 inline void add_gaps(std::span<const double> integrated, double& carried, Residuals& residuals) {
   for (std::size_t k = 1; k < integrated.size(); ++k) {
     carried += std::max(0.0, integrated[k] - integrated[k - 1]);
+    residuals.expected += integrated[k] - integrated[k - 1];
     if (!std::isfinite(integrated[k]))
       fail<NumericalError>({"the integrated intensity is too large for double precision"});
     if (k + 1 < integrated.size()) residuals.gaps.push_back(std::exchange(carried, 0.0));

@@ -1,6 +1,7 @@
 // The definitions behind forecast/score.hpp.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 
@@ -45,6 +46,19 @@ HAWKES_API Score score_fitted(const Fitted& fitted, const Events& events, const 
     fail({"there is nothing to score: no event lies ",
           from ? concat({"after ", events.frame().axis.format(back(*from))}) : "in the window"});
   const ScoreSums sums = state.process->score(scoring, executor);
+  if (const Clusters* const clusters = state.process->clusters();
+      sums.whole == -infinity && clusters != nullptr && form.typed()) {
+    for (const Index i : sample_scored(later, later.size + 1)) {
+      const auto serves = [&](const Clusters::Stream& stream) {
+        return stream.type == later.type[i] && stream.weight > 0;
+      };
+      if (std::ranges::none_of(clusters->streams, serves))
+        fail<NumericalError>(
+            {"the score is minus infinity: the type ", in_quotes(form.types[later.type[i]]), " has an event at ",
+             events.frame().axis.format(back(later.t[i])),
+             " and a background of 0, as a type has that a fit never saw; leave it out, or use --tie backgrounds"});
+    }
+  }
   if (!std::isfinite(sums.whole) || !std::isfinite(sums.in_time + sums.pooled))
     fail<NumericalError>({sums.whole == -infinity
                               ? "the score is minus infinity: some event has an intensity of 0"

@@ -103,19 +103,26 @@ HAWKES_API SpatialResiduals count_in_cells(const Clusters* clusters, const Event
       const Law law = stream.law(Outlook::over(catalogue, segment));
       const double mass = law.integral(segment.start_time, segment.end_time);
       law.scatter ? law.scatter(mass, {}, scatter) : void(scatter.even += mass);
+      // Each type may have its own shape in space, and a Scatter holds one.
+      if (law.scatter && clusters->streams.size() > 1)
+        add_scatter(std::exchange(scatter, {}), catalogue, options, *clusters, result);
     }
   }
   result.observed.pop_back();
   add_scatter(scatter, catalogue, options, *clusters, result);
   const Vector boosts = clusters->boosts(catalogue.covariates);
-  for (const Clusters::Brood& brood : clusters->broods[0]) {
-    const Distribution& lag = clusters->kernels[brood.kernel].lag;
-    const Distribution& squared = clusters->kernels[brood.kernel].squared_distance;
+  for (std::size_t k = 0; k < clusters->kernels.size(); ++k) {
+    const Distribution& lag = clusters->kernels[k].lag;
+    const Distribution& squared = clusters->kernels[k].squared_distance;
+    Vector ratios(clusters->broods.size());
+    for (std::size_t type = 0; type < ratios.size(); ++type) {
+      for (const Clusters::Brood& brood : clusters->broods[type]) ratios[type] += brood.kernel == k ? brood.ratio() : 0;
+    }
     Vector triggered;
     for (const Segment& segment : catalogue.segments) {
       for (std::size_t j = segment.begin; j < segment.end; ++j) {
         const Birth parent = birth_at(catalogue, j);
-        triggered.push_back(brood.ratio() * clusters->fertility(parent.mark) * (boosts.empty() ? 1 : boosts[j]) *
+        triggered.push_back(ratios[parent.type] * clusters->fertility(parent.mark) * (boosts.empty() ? 1 : boosts[j]) *
                             (lag.mass_to(segment.end_time - parent.t) - lag.mass_to(segment.start_time - parent.t)));
       }
     }

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "hawkes/kernels/detail/distribution.hpp"
+#include "hawkes/kernels/exponential.hpp"
 #include "hawkes/kernels/power_law.hpp"
 
 namespace hawkes::detail {
@@ -62,6 +63,7 @@ struct LagFamily {
   std::optional<std::size_t> cutoff;  ///< The duration that ends a long tail. It does not count as a scale.
 
   bool power_law = false;  ///< Whether it is PowerLaw, whose exponent cannot go below 1.
+  bool exponential = false;
 
   LagFamily() = default;
 
@@ -71,7 +73,8 @@ struct LagFamily {
         delayed(!Decreasing<T>),
         recursive(Has<T, AsExponentials, double, LagRange>),
         jumps(Jumping<T>),
-        power_law(std::same_as<T, PowerLaw>) {
+        power_law(std::same_as<T, PowerLaw>),
+        exponential(std::same_as<T, Exponential>) {
     for (const Parameter& parameter : kernel.parameters()) parameters.push_back(parameter);
     if constexpr (requires { T::cutoff; }) cutoff = T::cutoff;
   }

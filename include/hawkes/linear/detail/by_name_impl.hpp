@@ -92,6 +92,7 @@ HAWKES_API AnyModel model_from(const Registry& registry, const ModelChoice& choi
   if (choice.trend) add_to_setting(*choice.trend, recipe);
   if (choice.periods) add_to_setting(*choice.periods, recipe);
   if (recipe.factors.size() > 1) recipe.products = product_rules();
+  recipe.setting.structure = choice.structure;
   recipe = compose(std::move(recipe));
   if (choice.learnt) adopt_learnt(*choice.learnt, recipe);
   return AnyModel(linear_family(std::move(recipe)));
@@ -111,6 +112,7 @@ HAWKES_API ModelChoice choice_of(const SavedModel& saved) {
   choice.boundary = saved.boundary;
   const auto setting = choice.learnt = detail::setting_of(saved);
   if (!setting) return choice;
+  choice.structure = setting->structure;
   choice.cycles = setting->cycles;
   choice.trend = setting->trend;
   choice.periods = setting->periods;

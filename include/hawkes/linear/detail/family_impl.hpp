@@ -103,6 +103,7 @@ inline void check_knots(const Recipe& recipe) {
 HAWKES_API void adopt_learnt(const Setting& learnt, Recipe& recipe) {
   require_same_setting("the saved values are", &learnt, &recipe.setting);
   recipe.setting.map = learnt.map;
+  recipe.setting.type_maps = learnt.type_maps;
   recipe.setting.span = learnt.span;
   recipe.setting.knots = learnt.knots;
   check_knots(recipe);

@@ -35,6 +35,7 @@ HAWKES_API std::vector<double> rates_on_grid(const Fitted& fitted, const Grid& g
                                              const Executor& executor) {
   const FittedState& state = state_of(fitted);
   if (!state.process->form.spatial) fail({"an intensity on a grid needs a spatial model"});
+  if (state.family->typed) fail({"an intensity on a grid of places needs a model without types"});
   // The sequence's own window, if it has one, ends before the time that is asked about.
   const Events known = state.events.until(state.end);
   const Scoring later =

@@ -47,9 +47,7 @@ class LinearProcess final : public ClusterProcess {
   [[nodiscard]] LaterRates rates_at(const Points& targets, const Scoring& scoring, bool places,
                                     const Executor& executor) const {
     LaterRates result{targets};
-    for (std::size_t s = 0; s < targets.segments.size(); ++s) {
-      if (is_watched(targets.segments[s])) add_background(s, scoring, places && form.spatial, executor, result);
-    }
+    result.add_background(clusters()->streams[0], scoring, places && form.spatial, executor);
     const ParameterMap& map = recipe_->map;
     const double floor = result.least() / static_cast<double>(map.triggers.size());
     for (std::size_t k = 0; k < map.triggers.size(); ++k) {
@@ -86,25 +84,6 @@ class LinearProcess final : public ClusterProcess {
       };
     }
     return clusters;
-  }
-
-  void add_background(std::size_t sequence, const Scoring& scoring, bool places, const Executor& executor,
-                      LaterRates& result) const {
-    const Points& targets = result.targets;
-    const Segment& segment = targets.segments[sequence];
-    const Law law = clusters()->streams[0].law(scoring.outlook(sequence));
-    const Vector in_time = values_of(law.rates, {targets.t.data() + segment.begin, segment.size()});
-    result.mass += law.integral(segment.start_time, segment.end_time);
-    // The density of a smoother is a sum over its recent events, so tasks are short.
-    executor.for_ranges(segment.size(), 64, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t i = segment.begin + begin; i < segment.begin + end; ++i) {
-        const double density = !places                  ? 1
-                               : !targets.zones.empty() ? law.zone_densities[targets.zones[i]]
-                               : law.density ? law.density(targets.t[i], {targets.x[i], targets.y[i]}, scoring.extend)
-                                             : 1 / *scoring.options.area;
-        result.rates[i] = law.level * in_time[i - segment.begin] * density;
-      }
-    });
   }
 
   std::shared_ptr<const Recipe> recipe_;

@@ -1,5 +1,5 @@
-// The Newton step for many types. Weights may reach exactly 0, and the arrow shape of the Hessian is used: each target
-// solves its own block, and the kernel's parameters see the Schur complement. O(K⁴), where a dense solve is O(K⁶).
+// The Newton step for many types. It uses the arrow shape of the Hessian: each target solves its own block, and the
+// border sees the Schur complement. So it costs the cube of each target's number of weights, and not that of their sum.
 #pragma once
 
 #include <algorithm>
@@ -9,186 +9,278 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/multivariate/detail/bounded_quadratic.hpp"
 #include "hawkes/multivariate/detail/engine.hpp"
-#include "hawkes/optimize/detail/newton.hpp"
+#include "hawkes/numeric/detail/trust_region.hpp"
 
 namespace hawkes::detail {
 
-/// Maximises gᵀd - dᵀHd / 2 over d ≥ least, for the leading block of a curvature H.
-class BoundedQuadratic {
- public:
-  BoundedQuadratic(const Square& curvature, Vector least)
-      : curvature_(curvature), least_(std::move(least)), move(least_.size()) {}
-
-  /// Coordinate sweeps free the variables that should move. Exact solves on the free ones, each cut short at the first
-  /// bound, do the rest.
-  void solve(const Vector& gradient) {
-    for (int round = 0; round < 50; ++round) {
-      for (int sweep = 0; sweep < 8; ++sweep) {
-        for (std::size_t a = 0; a < move.size(); ++a) {
-          move[a] = curvature_(a, a) > 1e-280 ? std::max(least_[a], move[a] + slope(gradient, a) / curvature_(a, a))
-                                              : least_[a];
-        }
-      }
-      factorise();
-      Vector slopes;
-      for (const std::size_t a : free) slopes.push_back(slope(gradient, a));
-      const Vector step = solve_free(slopes);
-      double length = 1;
-      for (std::size_t i = 0; i < free.size(); ++i) {
-        if (step[i] < 0) length = std::min(length, (least_[free[i]] - move[free[i]]) / step[i]);
-      }
-      for (std::size_t i = 0; i < free.size(); ++i)
-        move[free[i]] = std::max(least_[free[i]], move[free[i]] + length * step[i]);
-      bool settled = length == 1;
-      for (std::size_t a = 0; a < move.size() && settled; ++a)
-        settled = move[a] > least_[a] || slope(gradient, a) <= 1e-7 * std::sqrt(curvature_(a, a));
-      if (settled) return;
-    }
-  }
-
-  /// H⁻¹ b among the free variables.
-  [[nodiscard]] Vector solve_free(Vector b) const { return factor_.solve(std::move(b)); }
-
- private:
-  [[nodiscard]] double slope(const Vector& gradient, std::size_t a) const {
-    return gradient[a] - dot(curvature_.row(a, move.size()), move);
-  }
-
-  /// A type with fewer events than sources has a singular block, so the diagonal is raised a little.
-  void factorise() {
-    free.clear();
-    for (std::size_t a = 0; a < move.size(); ++a) {
-      if (move[a] > least_[a]) free.push_back(a);
-    }
-    Square part = curvature_.part(free);
-    for (double raise = 1e-11; raise < 1e10; raise *= 100) {
-      for (std::size_t i = 0; i < part.size; ++i) part(i, i) *= 1 + raise;
-      if (auto factor = Cholesky::of(part)) return void(factor_ = std::move(*factor));
-    }
-    fail<NumericalError>({"the curvature of the log-likelihood is too large for double precision"});
-  }
-
-  const Square& curvature_;
-  Vector least_;
-  Cholesky factor_{Square()};
-
- public:
-  Vector move;
-  std::vector<std::size_t> free;
-};
+/// What the L1 penalty takes for each unit of a value.
+inline double cost_of(const TypedLayout::Slot& slot, double l1) {
+  return slot.role == TypedLayout::Role::weight ? l1 * slot.number : 0;
+}
 
 /// The quadratic model of the penalised log-likelihood about one point.
 class ArrowModel {
  public:
-  /// `free_kernel` lists the kernel's parameters that may move.
-  ArrowModel(const TypedEngine& engine, const TypedExpansion& at, double l1,
-             const std::vector<std::size_t>& free_kernel)
+  /// `free` lists the positions in the border that may move.
+  ArrowModel(const TypedEngine& engine, const TypedExpansion& at, double l1, const Positions& free)
       : engine_(engine),
+        layout_(engine.layout()),
         at_(at),
         l1_(l1),
-        column_(engine.column_size()),
-        free_kernel_(free_kernel),
-        responses_(engine.types()),
-        schur_(free_kernel.size()),
-        slope_(free_kernel.size()) {
-    for (std::size_t k = 0; k < engine.types(); ++k) {
-      Vector least = plus(Vector(column_), -1, Values(at.values).subspan(k * column_, column_));
-      // A background only approaches 0, which keeps every intensity positive. A type with no events has none to keep.
-      if (!engine.events().members[k].empty()) least[0] *= 0.98;
+        free_(free),
+        links_(layout_.types()),
+        responses_(layout_.types()),
+        schur_(free.size()) {
+    for (const std::size_t a : free) slope_.push_back(at.gradient[a] - cost_of(layout_.slots[a], l1));
+    for (std::size_t k = 0; k < layout_.types(); ++k) {
+      Vector least;
+      // A type with no events has no intensity to keep positive.
+      for (std::size_t a = layout_.first[k]; a < layout_.first[k + 1]; ++a)
+        least.push_back(engine.events().members[k].empty() && layout_.slots[a].linear() ? -at.values[a]
+                                                                                        : least_move(a));
       blocks_.emplace_back(at.shares[k].curvature, std::move(least));
+      const Positions& shared = at.shares[k].shared;
+      for (std::size_t n = 0; n < shared.size(); ++n) {
+        if (const auto found = std::ranges::lower_bound(free, shared[n]); found != free.end() && *found == shared[n])
+          links_[k].push_back({layout_.own_size(k) + n, static_cast<std::size_t>(found - free.begin())});
+      }
     }
-    engine.executor().for_each(blocks_.size(), [&](std::size_t k) {
-      blocks_[k].solve(gradient_of(k, Vector(free_kernel_.size())));
-      for (const std::size_t p : free_kernel_) responses_[k].push_back(blocks_[k].solve_free(coupling(k, p)));
+    engine.data().executor.for_each(blocks_.size(), [&](std::size_t k) {
+      blocks_[k].solve(gradient_of(k, Vector(free_.size())));
+      for (const Link& link : links_[k]) responses_[k].push_back(blocks_[k].solve_free(coupling(k, link)));
     });
     for (std::size_t k = 0; k < blocks_.size(); ++k) {
-      const TargetShare& share = at.shares[k];
-      for (std::size_t a = 0; a < free_kernel_.size(); ++a) {
-        const std::size_t row = column_ + free_kernel_[a];
-        slope_[a] += share.gradient[row] - dot(share.curvature.row(row, column_), blocks_[k].move);
-        for (std::size_t b = 0; b < free_kernel_.size(); ++b)
-          schur_(a, b) +=
-              share.curvature(row, column_ + free_kernel_[b]) - dot(coupling(k, free_kernel_[a]), responses_[k][b]);
+      const Square& curvature = at.shares[k].curvature;
+      for (const Link& link : links_[k]) {
+        slope_[link.border] -= dot(curvature.row(link.own, blocks_[k].move.size()), blocks_[k].move);
+        const Vector coupled = coupling(k, link);
+        for (std::size_t n = 0; n < links_[k].size(); ++n)
+          schur_(link.border, links_[k][n].border) +=
+              curvature(link.own, links_[k][n].own) - dot(coupled, responses_[k][n]);
       }
     }
   }
 
-  /// A move in all the values, with the kernel's unconstrained, and none of those by more than `radius`.
+  /// A move in all the values, in which none of the border goes further than `radius` times its unit.
   [[nodiscard]] Step step(double radius) const {
-    const Step kernel = trusted_step(schur_, slope_, radius);
-    std::vector<BoundedQuadratic> blocks = blocks_;
-    if (!free_kernel_.empty())
-      engine_.executor().for_each(blocks.size(), [&](std::size_t k) { blocks[k].solve(gradient_of(k, kernel.move)); });
-    Vector kernel_move(engine_.kernel_size());
-    for (std::size_t a = 0; a < free_kernel_.size(); ++a) kernel_move[free_kernel_[a]] = kernel.move[a];
-    Step whole{{}, 0, kernel.damped};
-    for (std::size_t k = 0; k < blocks.size(); ++k) {
-      Vector move = blocks[k].move;
-      whole.move.insert(whole.move.end(), move.begin(), move.end());
-      whole.gain -= l1_ * std::accumulate(move.begin() + 1, move.end(), 0.0);
-      move.insert(move.end(), kernel_move.begin(), kernel_move.end());
-      whole.gain += dot(at_.shares[k].gradient, move) - 0.5 * dot(move, at_.shares[k].curvature.times(move));
-    }
-    whole.move.insert(whole.move.end(), kernel_move.begin(), kernel_move.end());
+    const Step border = border_step(radius);
+    Step whole{Vector(layout_.size()), 0, border.damped};
+    for (std::size_t n = 0; n < free_.size(); ++n) whole.move[free_[n]] = border.move[n];
+    Vector gains(blocks_.size());
+    engine_.data().executor.for_each(blocks_.size(), [&](std::size_t k) {
+      BoundedQuadratic block = blocks_[k];
+      if (!links_[k].empty()) block.solve(gradient_of(k, border.move));
+      // The model of a shape holds only nearby. A shorter move keeps to the bounds too.
+      double longest = most_shape_move;
+      for (std::size_t a = 0; a < block.move.size(); ++a) {
+        if (!layout_.slots[layout_.first[k] + a].linear())
+          longest = std::max(longest, std::abs(block.move[a]) / unit(layout_.first[k] + a));
+      }
+      Vector move = plus(Vector(block.move.size()), most_shape_move / longest, block.move);
+      std::ranges::copy(move, whole.move.data() + layout_.first[k]);
+      for (const std::size_t a : at_.shares[k].shared) move.push_back(whole.move[a]);
+      gains[k] = dot(at_.shares[k].gradient, move) - 0.5 * dot(move, at_.shares[k].curvature.times(move));
+    });
+    whole.gain = std::accumulate(gains.begin(), gains.end(), 0.0);
+    for (std::size_t a = 0; a < layout_.size(); ++a) whole.gain -= cost_of(layout_.slots[a], l1_) * whole.move[a];
     return whole;
   }
 
-  /// At a maximum, for all the values, with the kernel's unconstrained. Infinite where not determined, and 0 where
-  /// fixed.
-  [[nodiscard]] Vector standard_errors() const {
-    Vector errors(at_.values.size(), infinity);
-    const auto factor = Cholesky::of(schur_, -1e-2);  // a standard error of e^10 determines nothing
-    const Square kernel = factor ? Cholesky::of(schur_)->inverse() : Square(schur_.size);
-    double* const kernel_errors = errors.data() + blocks_.size() * column_;
-    std::fill_n(kernel_errors, engine_.kernel_size(), 0.0);
-    for (std::size_t a = 0; a < kernel.size; ++a)
-      kernel_errors[free_kernel_[a]] = factor ? std::sqrt(kernel(a, a)) : infinity;
-    engine_.executor().for_each(blocks_.size(), [&](std::size_t k) {
-      const std::vector<std::size_t>& free = blocks_[k].free;
-      for (std::size_t i = 0; i < free.size(); ++i) {
-        Vector unit(free.size());
-        unit[i] = 1;
-        Vector response;
-        for (const Vector& each : responses_[k]) response.push_back(each[i]);
-        const double variance = blocks_[k].solve_free(unit)[i];
-        const bool determined =
-            variance * at_.shares[k].curvature(free[i], free[i]) < 1e9 && at_.values[k * column_ + free[i]] > 0;
-        if (determined) errors[k * column_ + free[i]] = std::sqrt(variance + dot(response, kernel.times(response)));
+  /// The furthest that a move takes the border, in units.
+  [[nodiscard]] double length_of(const Vector& move) const {
+    double most = 0;
+    for (const std::size_t a : free_) most = std::max(most, std::abs(move[a]) / unit(a));
+    return most;
+  }
+
+  /// Whether a value is estimated, and the model does not put it on its bound.
+  [[nodiscard]] bool is_free(std::size_t position) const {
+    if (position >= layout_.border())
+      return std::ranges::binary_search(free_, position) &&
+             (!layout_.slots[position].linear() || at_.values[position] > 0);
+    const std::size_t k = target_of(position);
+    return std::ranges::binary_search(blocks_[k].free, position - layout_.first[k]);
+  }
+
+  /// For the pair whose first weight is there. EM's weights only approach 0, so they alone cannot say.
+  [[nodiscard]] bool has_weight(std::size_t position) const {
+    for (std::size_t a = position; a < position + layout_.terms; ++a) {
+      if (at_.values[a] > 0 && (a >= layout_.border() || is_free(a))) return true;
+    }
+    return false;
+  }
+
+  /// At a maximum. Both are infinite where a value is 0 or not determined, and 0 where it is fixed.
+  struct Errors {
+    Vector each;    ///< Of the unconstrained form of a shape or a kernel's parameter.
+    Vector totals;  ///< Of each pair's total over the terms, at the position of its first weight.
+  };
+
+  [[nodiscard]] Errors standard_errors() const {
+    Errors errors{Vector(layout_.size(), infinity), Vector(layout_.size(), infinity)};
+    const Square border = border_covariance();
+    for (std::size_t a = layout_.border(); a < layout_.size(); ++a) {
+      if (!std::ranges::binary_search(free_, a)) errors.each[a] = errors.totals[a] = 0;
+    }
+    for (std::size_t n = 0; n < free_.size(); ++n) {
+      if (border(n, n) > 0) errors.each[free_[n]] = std::sqrt(border(n, n));
+    }
+    for (std::size_t a = layout_.first_tied; a < layout_.first_kernel; a += layout_.terms) {
+      Vector ones;
+      for (const std::size_t b : free_) ones.push_back(b >= a && b < a + layout_.terms ? 1 : 0);
+      if (const double variance = dot(ones, border.times(ones)); variance > 0) errors.totals[a] = std::sqrt(variance);
+    }
+    engine_.data().executor.for_each(blocks_.size(), [&](std::size_t k) {
+      for (std::size_t a = layout_.first[k]; a < layout_.first[k + 1]; ++a) errors.each[a] = error_of(k, a, 1, border);
+      for (std::size_t n = 0; n < layout_.columns[k].size(); ++n) {
+        if (const std::size_t a = layout_.weight(k, n); a < layout_.border())
+          errors.totals[a] = layout_.terms > 1 ? error_of(k, a, layout_.terms, border) : errors.each[a];
       }
     });
     return errors;
   }
 
-  /// Whether the model puts this value on its bound.
-  [[nodiscard]] bool bounded(std::size_t target, std::size_t a) const {
-    return !std::binary_search(blocks_[target].free.begin(), blocks_[target].free.end(), a);
+  /// How many parameters a part of each block's curvature takes away.
+  [[nodiscard]] double shrinkage(const std::vector<TargetShare>& parts) const {
+    Vector traces(blocks_.size());
+    engine_.data().executor.for_each(blocks_.size(), [&](std::size_t k) {
+      const Square part = parts[k].curvature.part(blocks_[k].free);
+      for (std::size_t i = 0; i < part.size; ++i) {
+        const auto row = part.row(i, part.size);
+        traces[k] += blocks_[k].solve_free({row.begin(), row.end()})[i];
+      }
+    });
+    return std::accumulate(traces.begin(), traces.end(), 0.0);
   }
 
  private:
-  [[nodiscard]] Vector gradient_of(std::size_t k, const Vector& kernel_move) const {
+  static constexpr double most_shape_move = 1.5;
+
+  /// A free value of the border, as a variable of one share and among all that are free.
+  struct Link {
+    std::size_t own;
+    std::size_t border;
+  };
+
+  /// A background only approaches 0, which keeps every intensity positive.
+  [[nodiscard]] double least_move(std::size_t a) const {
+    const TypedLayout::Slot& slot = layout_.slots[a];
+    return !slot.linear() ? -infinity : slot.role == TypedLayout::Role::level ? -0.98 * at_.values[a] : -at_.values[a];
+  }
+
+  /// For a level or a weight: itself, or what would explain a few events.
+  [[nodiscard]] double unit(std::size_t a) const {
+    const TypedLayout::Slot& slot = layout_.slots[a];
+    if (slot.linear()) return at_.values[a] + 10 / (at_.exposures[a] > 0 ? at_.exposures[a] : 1);
+    return slot.role == TypedLayout::Role::shape ? engine_.recipe().shape_units[slot.number] : 1;
+  }
+
+  [[nodiscard]] std::size_t target_of(std::size_t position) const {
+    return static_cast<std::size_t>(std::ranges::upper_bound(layout_.first, position) - layout_.first.begin() - 1);
+  }
+
+  /// The Schur complement among some of the free values, in their units.
+  [[nodiscard]] Square scaled(const Positions& among) const {
+    Square part = schur_.part(among);
+    for (std::size_t m = 0; m < among.size(); ++m) {
+      for (std::size_t n = 0; n < among.size(); ++n) part(m, n) *= unit(free_[among[m]]) * unit(free_[among[n]]);
+    }
+    return part;
+  }
+
+  /// Whichever value would pass its bound first is held there, and the rest are solved again.
+  [[nodiscard]] Step border_step(double radius) const {
+    Step result{Vector(free_.size())};
+    Positions open;
+    for (std::size_t n = 0; n < free_.size(); ++n) {
+      if (schur_(n, n) != 0 || slope_[n] != 0) open.push_back(n);
+    }
+    while (!open.empty()) {
+      const Vector pull = schur_.times(result.move);
+      Vector slope;
+      for (const std::size_t n : open) slope.push_back((slope_[n] - pull[n]) * unit(free_[n]));
+      const Step step = trusted_step(scaled(open), slope, radius);
+      double soonest = 1;
+      std::size_t held = open.size();
+      for (std::size_t m = 0; m < open.size(); ++m) {
+        const double move = step.move[m] * unit(free_[open[m]]);
+        if (move < 0 && least_move(free_[open[m]]) / move < soonest)
+          soonest = least_move(free_[open[m]]) / move, held = m;
+      }
+      result.damped = step.damped;
+      for (std::size_t m = 0; m < open.size() && held == open.size(); ++m)
+        result.move[open[m]] = step.move[m] * unit(free_[open[m]]);
+      if (held == open.size()) break;
+      result.move[open[held]] = least_move(free_[open[held]]);
+      open.erase(open.begin() + static_cast<std::ptrdiff_t>(held));
+    }
+    return result;
+  }
+
+  /// A value that is 0 or that the data does not determine has zeros. A standard error of 10 units determines nothing.
+  [[nodiscard]] Square border_covariance() const {
+    Positions known;
+    for (std::size_t n = 0; n < free_.size(); ++n) {
+      known.push_back(n);
+      if (!is_free(free_[n]) || !Cholesky::of(scaled(known), -1e-2)) known.pop_back();
+    }
+    const Square inverse = Cholesky::of(scaled(known)).value().inverse();
+    Square covariance(free_.size());
+    for (std::size_t m = 0; m < known.size(); ++m) {
+      for (std::size_t n = 0; n < known.size(); ++n)
+        covariance(known[m], known[n]) = inverse(m, n) * unit(free_[known[m]]) * unit(free_[known[n]]);
+    }
+    return covariance;
+  }
+
+  /// Of the sum of `count` of a target's own values.
+  [[nodiscard]] double error_of(std::size_t k, std::size_t position, std::size_t count, const Square& border) const {
+    const Positions& free = blocks_[k].free;
+    Vector ones(free.size());
+    double alone = 0;  // the variance if all else were known
+    for (std::size_t i = 0; i < free.size(); ++i) {
+      const std::size_t a = layout_.first[k] + free[i];
+      if (a < position || a >= position + count || (layout_.slots[a].linear() && at_.values[a] == 0)) continue;
+      ones[i] = 1;
+      alone += 1 / at_.shares[k].curvature(free[i], free[i]);
+    }
+    double variance = alone > 0 ? dot(ones, blocks_[k].solve_free(ones)) : infinity;
+    if (!(variance < 1e9 * alone)) return infinity;
+    Vector responses;
+    for (const Vector& each : responses_[k]) responses.push_back(dot(ones, each));
+    for (std::size_t m = 0; m < responses.size(); ++m) {
+      for (std::size_t n = 0; n < responses.size(); ++n)
+        variance += responses[m] * border(links_[k][m].border, links_[k][n].border) * responses[n];
+    }
+    return std::sqrt(variance);
+  }
+
+  [[nodiscard]] Vector gradient_of(std::size_t k, const Vector& border_move) const {
     const TargetShare& share = at_.shares[k];
-    Vector gradient(share.gradient.begin(), share.gradient.begin() + signed_size(column_));
-    for (std::size_t a = 1; a < column_; ++a) gradient[a] -= l1_;
-    for (std::size_t a = 0; a < kernel_move.size(); ++a)
-      gradient = plus(std::move(gradient), -kernel_move[a], share.curvature.row(column_ + free_kernel_[a], column_));
+    Vector gradient(layout_.own_size(k));
+    for (std::size_t a = 0; a < gradient.size(); ++a)
+      gradient[a] = share.gradient[a] - cost_of(layout_.slots[layout_.first[k] + a], l1_);
+    for (const Link& link : links_[k])
+      gradient =
+          plus(std::move(gradient), -border_move[link.border], share.curvature.row(link.own, layout_.own_size(k)));
     return gradient;
   }
 
-  /// The curvature between a kernel parameter and a target's free variables.
-  [[nodiscard]] Vector coupling(std::size_t k, std::size_t parameter) const {
-    Vector entries;
-    for (const std::size_t a : blocks_[k].free) entries.push_back(at_.shares[k].curvature(column_ + parameter, a));
-    return entries;
+  /// The curvature between a value of the border and a target's free variables.
+  [[nodiscard]] Vector coupling(std::size_t k, const Link& link) const {
+    return pick(at_.shares[k].curvature.row(link.own, layout_.own_size(k)), blocks_[k].free);
   }
 
   const TypedEngine& engine_;
+  const TypedLayout& layout_;
   const TypedExpansion& at_;
   double l1_;
-  std::size_t column_;
-  const std::vector<std::size_t>& free_kernel_;
+  const Positions& free_;
+  std::vector<std::vector<Link>> links_;
   std::vector<BoundedQuadratic> blocks_;
-  std::vector<std::vector<Vector>> responses_;  ///< By target and kernel parameter: H⁻¹ times the coupling.
+  std::vector<std::vector<Vector>> responses_;  ///< By target and link: H⁻¹ times the coupling.
   Square schur_;
   Vector slope_;
 };

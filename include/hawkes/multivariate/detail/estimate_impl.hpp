@@ -1,38 +1,42 @@
 // The definitions behind multivariate/estimate.hpp.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "hawkes/multivariate/detail/penalty.hpp"
+#include "hawkes/multivariate/detail/active_set.hpp"
+#include "hawkes/multivariate/detail/review_estimate.hpp"
+#include "hawkes/multivariate/detail/term_order.hpp"
+#include "hawkes/multivariate/detail/typed_values.hpp"
 #include "hawkes/multivariate/estimate.hpp"
 
 namespace hawkes::detail {
 
-/// EM cannot move a weight that is exactly 0.
-inline Vector given_start(const MultivariateLikelihood& likelihood, const TypedSearch& search,
-                          const MultivariateParameters& start) {
-  Vector values = search.guess(1);
-  const Vector given = values_of(likelihood, start);
-  for (std::size_t a = 0; a < given.size(); ++a) values[a] = given[a] == 0 ? 1e-6 * values[a] : given[a];
-  return search.with_fixed(std::move(values));
-}
-
 /// Where there are several starts Newton's method picks the basin, because EM can crawl for long in one that will lose.
-inline TypedMaxima search_types(const MultivariateLikelihood& likelihood, const MultivariateFitOptions& options,
-                                bool by_em) {
-  const TypedEngine& engine = engine_of(likelihood);
+inline TypedMaxima search_types(const TypedEngine& engine, const MultivariateFitOptions& options, bool by_em) {
   TypedSearch search(engine, options);
-  const std::vector<Vector> starts = options.start
-                                         ? std::vector<Vector>{given_start(likelihood, search, *options.start)}
-                                         : kernel_starts(engine, options);
+  std::vector<Vector> starts;
+  if (options.start) {
+    // EM cannot move a weight that is exactly 0.
+    Vector values = search.guess(1);
+    const Vector given = values_in(engine.recipe(), engine.layout(), *options.start);
+    for (std::size_t a = 0; a < given.size(); ++a)
+      values[a] = given[a] == 0 && engine.layout().slots[a].linear() ? 1e-6 * values[a] : given[a];
+    starts = {search.with_fixed(std::move(values))};
+  } else {
+    starts = kernel_starts(engine, options);
+  }
   TypedMaxima found;
+  found.layout = engine.shared_layout();
   found.start = starts[0];
-  if (!by_em || starts.size() > 1) found = climb_types(engine, options, starts, options.start ? 0 : 2);
+  if (!by_em || starts.size() > 1)
+    found = climb_types(engine, options, starts, options.start ? 0 : first_em_steps(engine));
   if (!by_em || found.status == FitStatus::cancelled) return found;
   const auto run_em = [&](const Vector& start) {
     search.status = FitStatus::iteration_limit;
@@ -43,79 +47,243 @@ inline TypedMaxima search_types(const MultivariateLikelihood& likelihood, const 
   if (!found.path.empty() && search.status != FitStatus::cancelled &&
       (search.path.back() < found.path.back() - 1e-2 || search.status == FitStatus::collapsed))
     run_em(found.best.values);
-  search.best = engine.expand(search.best.values, 2);
+  search.best = search.expand(search.best.values, false);
   found.evaluations += search.evaluations;
   found.take(search);
   return found;
 }
 
-inline void review_fit(const MultivariateLikelihood& likelihood, const TypedMaxima& found, double weights,
-                       MultivariateFit& fit) {
-  const TypedEngine& engine = engine_of(likelihood);
-  const LagFamily& family = lag_family_of(engine.model());
-  append(fit.warnings, review_types(likelihood.events(), engine.events(), family,
-                                    Values(found.best.values).last(engine.kernel_size()), fit.log_likelihood, weights));
-  warn_if_overfit(fit.warnings, found.best, fit.parameters.weights, fit.spectral_radius, fit.l1);
-  warn_if_explosive(fit.warnings, fit.spectral_radius);
-  const LagShape best = LagShape::of(lags_of(engine.model(), fit.parameters.kernel));
-  for (const TypedMaxima::Other& other : found.others) {
-    fit.rivals.push_back({named_values(family.parameters, other.kernel), other.log_likelihood});
-    warn_of_rivals(fit.warnings, fit.rivals.back(), found.path.back() - other.objective,
-                   LagShape::of(family.at(other.kernel)).discount_beside(best), names_of(family.parameters));
+/// From the maximum that a search found to the result.
+class TypedConclusion {
+ public:
+  /// `kernel_held` is for a kernel that the options leave free and the search did not.
+  TypedConclusion(TypedEngine engine, const MultivariateFitOptions& options, TypedMaxima found, bool screened,
+                  bool kernel_held)
+      : engine_(std::move(engine)),
+        recipe_(engine_.recipe()),
+        layout_(engine_.layout()),
+        options_(options),
+        found_(std::move(found)),
+        screened_(screened),
+        kernel_held_(kernel_held) {}
+
+  /// `picked_by` is the penalty that picked the pairs of a refit, or 0.
+  MultivariateFit run(std::string method, double picked_by) && {
+    TypedSearch search(engine_, options_);
+    drop_traces(search);
+    order_terms(search);
+    const Vector& values = found_.best.values;
+    const ArrowModel model(engine_, found_.best, options_.l1, search.free());
+    const ArrowModel::Errors errors = model.standard_errors();
+    fit_.method = std::move(method);
+    fit_.status = found_.status;
+    fit_.parameters = parameters_from(recipe_, engine_.events().names, layout_, values);
+    add_errors(errors);
+    add_criteria(model);
+    fit_.spectral_radius = radius_in(engine_, values, mean_fertility(engine_, values));
+    fit_.iterations = found_.path.size() - 1;
+    fit_.path = found_.path;
+    fit_.evaluations = found_.evaluations;
+    fit_.l1 = options_.l1 + picked_by;
+    fit_.refitted = picked_by > 0;
+    fit_.terms = layout_.terms;
+    if (engine_.roughness) fit_.roughness = engine_.roughness->step;
+    options_.l1 > 0 && fit_.status != FitStatus::cancelled ? refit(model) : add_edges(model, layout_, values, errors);
+    review();
+    return std::move(fit_);
   }
-  if (fit.status == FitStatus::collapsed)
-    warn(fit.warnings, "collapse", {"the search collapsed: ", join(family.shape_names()), collapse_note});
-  warn_if_unfinished(fit.warnings, fit.status, fit.iterations);
+
+ private:
+  /// Weights that are tied, by a group or by the roughness, may near 0 without reaching it.
+  void drop_traces(TypedSearch& search) {
+    Vector values = found_.best.values;
+    const auto drop = [&](std::size_t position, std::size_t count) {
+      if (dot(Values(values).subspan(position, count), Values(found_.best.exposures).subspan(position)) < 1e-2)
+        std::fill_n(&values[position], count, 0.0);
+    };
+    layout_.each_pair([&](Index /*source*/, Index /*target*/, std::size_t position) {
+      if (engine_.roughness) drop(position, layout_.terms);
+    });
+    for (const std::size_t a : search.free()) {
+      if (layout_.slots[a].role == TypedLayout::Role::weight) drop(a, 1);
+    }
+    if (values != found_.best.values) found_.best = search.expand(std::move(values), false);
+  }
+
+  void order_terms(TypedSearch& search) {
+    std::vector<bool> fixed(layout_.size());
+    for (std::size_t a = layout_.border(); a < fixed.size(); ++a)
+      fixed[a] = !std::ranges::binary_search(search.free(), a);
+    const Positions from = reorder_typed_terms(recipe_, layout_, found_.best.values, fixed);
+    if (!from.empty() || kernel_held_)
+      found_.best = search.expand(from.empty() ? found_.best.values : pick(found_.best.values, from), false);
+  }
+
+  void add_errors(ArrowModel::Errors errors) {
+    const Vector& values = found_.best.values;
+    for (std::size_t a = 0; a < layout_.size(); ++a) {
+      const TypedLayout::Slot& slot = layout_.slots[a];
+      if (slot.linear()) continue;
+      const Parameter& parameter =
+          (slot.role == TypedLayout::Role::shape ? recipe_.shapes : recipe_.kernel)[slot.number];
+      errors.each[a] *= slope_of(parameter, values[a]);
+      if (slot.role == TypedLayout::Role::shape || std::isfinite(errors.each[a]) || !fit_.converged()) continue;
+      fit_.status = FitStatus::flat;
+      warn(fit_.warnings, "flat",
+           {"the likelihood is flat in ", parameter.name, ", which the data does not determine"});
+    }
+    fit_.standard_errors = parameters_from(recipe_, engine_.events().names, layout_, values, errors.each, infinity);
+    layout_.each_pair([&](Index j, Index k, std::size_t position) {
+      if (fit_.standard_errors.weights.size() > 0) fit_.standard_errors.weights(j, k) = errors.totals[position];
+    });
+    const std::vector<Parameter> border = parameters_in(recipe_, layout_, true);
+    for (std::size_t a = layout_.border(); a < layout_.first_kernel; ++a) {
+      fit_.shared.set(border[a - layout_.border()].name, values[a]);
+      fit_.shared_errors.set(border[a - layout_.border()].name, errors.each[a]);
+    }
+    for (const Parameter& shape : recipe_.shapes) fit_.shape_names.push_back(shape.name);
+  }
+
+  void add_criteria(const ArrowModel& model) {
+    double count = 0;
+    for (std::size_t a = 0; a < layout_.size(); ++a) {
+      if (!model.is_free(a)) continue;
+      ++count;
+      weights_ += layout_.slots[a].role == TypedLayout::Role::weight ? 1 : 0;
+    }
+    if (engine_.roughness) {
+      std::vector<TargetShare> parts;
+      for (std::size_t k = 0; k < layout_.types(); ++k)
+        parts.push_back({0, Vector(layout_.own_size(k)), Square(layout_.own_size(k))});
+      engine_.roughness->add(layout_, found_.best.values, parts);
+      const double taken = std::min(model.shrinkage(parts), weights_);
+      count -= taken, weights_ -= taken;
+    }
+    fit_.log_likelihood = found_.best.value;
+    fit_.aic = 2 * count - 2 * fit_.log_likelihood;
+    fit_.bic = count * std::log(static_cast<double>(engine_.events().scored)) - 2 * fit_.log_likelihood;
+  }
+
+  /// With no penalty, on the pairs that survive it.
+  void refit(const ArrowModel& model) {
+    const Vector& values = found_.best.values;
+    MultivariateFitOptions options = kernel_held_ ? holding(recipe_, options_, layout_.kernel(values)) : options_;
+    options.max_iterations = 50;
+    const TypedMaxima found = refit_pairs(engine_, options, values, [&](std::size_t a) { return model.has_weight(a); });
+    if (found.status == FitStatus::cancelled) fit_.status = FitStatus::cancelled;
+    const TypedEngine kept(engine_.shared_data(), found.layout);
+    const TypedSearch search(kept, options);
+    add_edges(model, kept.layout(), found.best.values,
+              ArrowModel(kept, found.best, 0, search.free()).standard_errors());
+  }
+
+  void add_edges(const ArrowModel& model, const TypedLayout& refitted, Values values,
+                 const ArrowModel::Errors& errors) {
+    const double clear = std::sqrt(4 * std::log(std::max(4.0, static_cast<double>(layout_.types()))));
+    refitted.each_pair([&](Index j, Index k, std::size_t position) {
+      const std::size_t own = layout_.find(j, k).value();
+      const double weight = layout_.total(found_.best.values, own);
+      const double again = refitted.total(values, position);
+      if (model.has_weight(own))
+        fit_.edges.push_back({j, k, weight, again, errors.totals[position], again > clear * errors.totals[position]});
+    });
+    std::ranges::stable_sort(fit_.edges, std::greater{}, &EdgeEstimate::weight);
+  }
+
+  void review() {
+    const Values kernel = layout_.kernel(found_.best.values);
+    const auto& listed = recipe_.structure().pairs;
+    const double pairs =
+        listed ? static_cast<double>(listed->size()) : std::pow(static_cast<double>(layout_.types()), 2);
+    append(fit_.warnings, review_typed_values(engine_, found_.best.values, fit_.log_likelihood, weights_));
+    warn_if_overfit(fit_.warnings,
+                    radius_from_noise(engine_, found_.best, fit_.spectral_radius, options_.l1, screened_),
+                    fit_.spectral_radius, pairs * static_cast<double>(layout_.terms), fit_.l1);
+    warn_if_explosive(fit_.warnings, fit_.spectral_radius);
+    // Each is a count over the source's events, and so of any size.
+    const auto scant = std::ranges::find_if(fit_.edges, [&](const EdgeEstimate& edge) {
+      return engine_.data().types[edge.source].sources.size < 5 && !edge.clear && edge.weight > 0.5;
+    });
+    if (scant != fit_.edges.end())
+      warn(fit_.warnings, "few-events",
+           {"the weight of ", format_number(scant->weight, 3), " from ",
+            in_quotes(engine_.events().names[scant->source]), " rests on only ",
+            engine_.data().types[scant->source].sources.size, " of its events; leave such types out, or give --l1"});
+    if (kernel_held_)
+      warn(fit_.warnings, "held-kernel",
+           {"estimated under the penalty, the kernel predicts worse, by its bias or by chance coincidences, so it is "
+            "held at a "
+            "first estimate that is less precise than its standard errors say; --refit estimates it from the pairs "
+            "that survive"});
+    for (const TypedMaxima::Other& other : found_.others) {
+      fit_.rivals.push_back({named_values(recipe_.kernel, other.kernel), other.log_likelihood});
+      warn_of_rivals(fit_.warnings, fit_.rivals.back(), found_.path.back() - other.objective,
+                     LagShape::of(recipe_.lags(other.kernel, 0)).discount_beside(LagShape::of(recipe_.lags(kernel, 0))),
+                     names_of(recipe_.kernel));
+    }
+    if (fit_.status == FitStatus::collapsed)
+      warn(fit_.warnings, "collapse", {"the search collapsed: ", join(found_.collapsed), collapse_note});
+    warn_if_unfinished(fit_.warnings, fit_.status, fit_.iterations);
+  }
+
+  TypedEngine engine_;
+  const TypedRecipe& recipe_;
+  const TypedLayout& layout_;
+  const MultivariateFitOptions& options_;
+  TypedMaxima found_;
+  bool screened_;
+  bool kernel_held_;
+  double weights_ = 0;  ///< The number that are estimated and not 0.
+  MultivariateFit fit_;
+};
+
+inline void check_typed_fit(const TypedData& data, const MultivariateFitOptions& options, bool by_em) {
+  const TypedRecipe& recipe = data.recipe;
+  require_between("l1", options.l1, 0, 1e100);
+  if (data.events.scored == 0) fail({"there is nothing to estimate from: no event lies in the window"});
+  if (options.start) require_same_types(*options.start, data.events.names);
+  if (by_em && (recipe.flexible() || !recipe.shapes.empty()))
+    fail({"with types, EM takes no ", recipe.flexible() ? "flexible kernel" : "cycle, trend or covariate",
+          "; use --method ml"});
+  for (std::size_t s = 0; s < recipe.terms.size() && !recipe.flexible(); ++s) {
+    const LagFamily& family = recipe.family(s);
+    for (std::size_t p = 0; p < family.parameters.size(); ++p) {
+      const std::string& name = recipe.kernel[recipe.terms[s][p]].name;
+      if (family.jumps && family.is_scale(p) && !options.fixed.contains(name))
+        fail({"with types, ", name, " must be fixed for a kernel with a jump, such as the uniform one"});
+    }
+  }
+  if (recipe.shapes.empty()) return;
+  for (const auto& part : data.pooled().terms()[0].parts)
+    part->check_estimable(data.given, recipe.linear.map.all, options.fixed);
 }
 
 HAWKES_API MultivariateFit fit_types(const MultivariateLikelihood& likelihood, MultivariateFitOptions options,
                                      bool by_em) {
-  const TypedEngine& engine = engine_of(likelihood);
-  const std::vector<Parameter>& kernel = engine.model().kernel_parameters();
-  const std::vector<std::size_t> free_kernel = TypedSearch(engine, options).free_kernel();
-  for (const std::size_t k : free_kernel) {
-    if (const LagFamily& family = lag_family_of(engine.model()); family.jumps && family.is_scale(k))
-      fail({"with types, ", kernel[k].name, " must be fixed for a kernel with a jump, such as the uniform one"});
-  }
+  const SharedData& data = data_of(likelihood);
+  check_typed_fit(*data, options, by_em);
   // A callback that has said stop once is not asked again by the searches that follow.
   options.progress = [ask = options.progress, going = std::make_shared<bool>(true)](const Progress& progress) {
     return *going = *going && carry_on(ask, progress);
   };
-  if (options.choose_l1) options.l1 = PenaltySearch(engine, options).run();
-  const TypedMaxima search = search_types(likelihood, options, by_em);
-
-  const ArrowModel model(engine, search.best, options.l1, free_kernel);
-  Vector errors = model.standard_errors();
-  const Vector& values = search.best.values;
-  const std::size_t linear = values.size() - kernel.size();
-  MultivariateFit fit;
-  fit.method = std::string(by_em ? "EM" : "maximum likelihood");  // GCC 12 warns falsely of assigning a literal
-  fit.status = search.status;
-  for (std::size_t p = 0; p < kernel.size(); ++p) {
-    errors[linear + p] *= slope_of(kernel[p], values[linear + p]);
-    if (std::isfinite(errors[linear + p]) || !fit.converged()) continue;
-    fit.status = FitStatus::flat;
-    warn(fit.warnings, "flat", {"the likelihood is flat in ", kernel[p].name, ", which the data does not determine"});
-  }
-  auto count = static_cast<double>(free_kernel.size());
-  double weights = 0;
-  for (std::size_t a = 0; a < linear; ++a) {
-    if (model.bounded(a / engine.column_size(), a % engine.column_size())) continue;
-    ++count;
-    weights += a % engine.column_size() != 0 ? 1 : 0;
-  }
-  fit.parameters = unflatten(likelihood.types(), kernel, values);
-  fit.standard_errors = unflatten(likelihood.types(), kernel, errors);
-  fit.spectral_radius = spectral_radius(fit.parameters.weights);
-  fit.log_likelihood = search.best.value;
-  fit.aic = 2 * count - 2 * fit.log_likelihood;
-  fit.bic = count * std::log(static_cast<double>(likelihood.observations())) - 2 * fit.log_likelihood;
-  fit.iterations = search.path.size() - 1;
-  fit.path = search.path;
-  fit.evaluations = search.evaluations;
-  fit.l1 = options.l1;
-  review_fit(likelihood, search, weights, fit);
-  return fit;
+  const std::string method = by_em ? "EM" : "maximum likelihood";
+  ActiveSet active(data, options);
+  std::optional<TypedMaxima> found = !by_em && active.is_worthwhile() ? active.run() : std::nullopt;
+  const bool screened = found.has_value();
+  TypedEngine engine(data, found ? found->layout : whole_layout(data->recipe, data->events.names));
+  if (data->recipe.flexible()) engine.roughness = choose_roughness(engine, options);
+  if (options.choose_l1) options.l1 = screened ? active.l1 : choose_l1(engine, options);
+  if (!found) found = search_types(engine, options, by_em);
+  if (!(screened ? active.refit : options.refit) || !(options.l1 > 0) || found->status == FitStatus::cancelled)
+    return TypedConclusion(engine, options, std::move(*found), screened, active.kernel_held).run(method, 0);
+  const TypedSearch search(engine, options);
+  found->best = engine.expand(std::move(found->best.values), {2, search.kernel_is_free()});
+  const ArrowModel model(engine, found->best, options.l1, search.free());
+  TypedMaxima again =
+      refit_firm_pairs(engine, options, found->best.values, [&](std::size_t a) { return model.has_weight(a); });
+  const double l1 = std::exchange(options.l1, 0.0);
+  const TypedEngine kept = engine.over(again.layout->columns);
+  return TypedConclusion(kept, options, std::move(again), true, false).run(method, l1);
 }
 
 }  // namespace hawkes::detail

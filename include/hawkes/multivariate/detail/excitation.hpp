@@ -4,11 +4,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/typed_catalogue.hpp"
+#include "hawkes/multivariate/detail/pair_sums.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
 #include "hawkes/numeric/detail/decayed_sums.hpp"
 #include "hawkes/summation/detail/all_pairs.hpp"
@@ -185,6 +186,36 @@ class Excitation {
   const Segment* segment_ = nullptr;
   std::size_t added_ = 0;  ///< The events before this are in the state.
   double now_ = 0;
+};
+
+/// For one kernel in time alone without marks. It takes all the source types at once, which suits a full matrix.
+class ExcitationPairs final : public PairSums {
+ public:
+  ExcitationPairs(const TypedData& of, const TypedLayout& in, Values at, int highest)
+      : PairSums(of, in, at, highest),
+        plan_(data.recipe.linear.triggers[0].kernel.time, kernel, order, data.events, data.options.tolerance,
+              data.executor.instructions) {}
+
+  [[nodiscard]] Reader open(std::size_t target, double least) const override {
+    const std::vector<TypedLayout::Pair>& pairs = layout.columns[target];
+    const auto column = std::make_shared<Vector>(1 + layout.types());
+    (*column)[0] = least;
+    for (std::size_t n = 0; n < pairs.size(); ++n) (*column)[1 + pairs[n].source] = values[layout.weight(target, n)];
+    return [this, target, column, sums = std::make_shared<Excitation>(plan_, data.events, *column)](
+               const Block& block, double* out, std::size_t stride) {
+      const std::vector<TypedLayout::Pair>& own = layout.columns[target];
+      for (std::size_t i = 0; i < padded(block.count); ++i) {
+        if (i < block.count) sums->move_to(data.events.members[target][block.begin + i]);
+        for (std::size_t c = 0; c < rows.size; ++c) {
+          const double* const by_source = (*sums)[c];
+          for (std::size_t n = 0; n < own.size(); ++n) out[(n * rows.size + c) * stride + i] = by_source[own[n].source];
+        }
+      }
+    };
+  }
+
+ private:
+  ExcitationPlan plan_;
 };
 
 }  // namespace hawkes::detail

@@ -63,15 +63,14 @@ class NetworkRun {
     for (std::size_t c = 0; c < options_.chains; ++c) chains.emplace_back(options_, result_.types.size(), grid_, c);
     const std::size_t warmup = options_.warmup.value_or(options_.draws / 2);
     const auto start = std::chrono::steady_clock::now();
-    std::size_t sweeps = 0;
-    for (; sweeps < warmup + options_.draws; ++sweeps) {
-      const Progress progress{sweeps < warmup ? "warm-up" : "sampling", sweeps, warmup + options_.draws};
-      result_.draws.cancelled = !carry_on(options_.progress, progress) || !sweep(chains, sweeps, warmup);
+    for (std::size_t step = 0; step < warmup + options_.draws; ++step) {
+      if (step == warmup) result_.sweeps_per_draw = options_.sweeps_per_draw.value_or(sweeps_needed(warmup));
+      const Progress progress{step < warmup ? "warm-up" : "sampling", step, warmup + options_.draws};
+      result_.draws.cancelled = !carry_on(options_.progress, progress) || !sweep(chains, step, warmup);
       if (result_.draws.cancelled) break;
     }
     result_.sweeps_per_second =
-        static_cast<double>(sweeps * chains.size()) /
-        std::max(1e-9, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+        sweeps_ / std::max(1e-9, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
     if (result_.draws.cancelled)
       warn(result_.warnings, "cancelled",
            {"sampling was cancelled after ", traces_[0].size() / chains.size(), " draws a chain"});
@@ -101,7 +100,8 @@ class NetworkRun {
     Vector scores;
     try {
       for (NetworkChain& chain : chains) {
-        chain.sweep(*data_, executor_, number < warmup / 4);
+        for (std::size_t n = 0; n < result_.sweeps_per_draw; ++n, ++sweeps_)
+          chain.sweep(*data_, executor_, number < warmup / 4);
         if (later_ && number >= warmup) scores.push_back(chain.log_likelihood(*later_, executor_));
       }
     } catch (const Cancelled&) {
@@ -109,23 +109,50 @@ class NetworkRun {
     }
     scores_.insert(scores_.end(), scores.begin(), scores.end());
     for (std::size_t c = 0; c < chains.size() && number >= warmup; ++c) record(chains[c]);
+    for (std::size_t c = 0; c < chains.size() && number < warmup && number >= warmup / 3; ++c)
+      add_totals(chains[c], early_);
     return true;
+  }
+
+  /// So that about ten draws are worth one that is independent.
+  [[nodiscard]] std::size_t sweeps_needed(std::size_t warmup) const {
+    double slowest = 1;
+    for (std::size_t q = 0; q < early_.size() && warmup >= 200; ++q) {
+      const Vector column = by_chain(early_[q]);
+      if (const double ess = diagnose(column, options_.chains).ess_bulk; ess > 0)
+        slowest = std::max(slowest, static_cast<double>(column.size()) / ess);
+    }
+    return static_cast<std::size_t>(std::clamp(std::round(slowest / 10), 1.0, 6.0));
+  }
+
+  [[nodiscard]] Vector by_chain(const Vector& trace) const {
+    const std::size_t length = trace.size() / options_.chains;
+    Vector column;
+    for (std::size_t i = 0; i < trace.size(); ++i) column.push_back(trace[i % length * options_.chains + i / length]);
+    return column;
+  }
+
+  void add_totals(const NetworkChain& chain, std::array<Vector, 4>& traces) const {
+    std::array<double, 4> totals{};
+    const double process = dot(data_->exposure, chain.shared.process) / data_->duration;
+    for (const TargetState& target : chain.targets) {
+      totals[0] += target.log_likelihood;
+      totals[1] += target.level + target.swing * process;
+      for (const Link& edge : target.edges) totals[2] += edge.strength(), totals[3] += edge.present ? 1 : 0;
+    }
+    for (std::size_t q = 0; q < totals.size(); ++q) traces[q].push_back(totals[q]);
   }
 
   void record(const NetworkChain& chain) {
     recorder_->add(chain);
-    std::array<double, 4> totals{};
+    add_totals(chain, traces_);
     const double process = dot(data_->exposure, chain.shared.process) / data_->duration;
     std::size_t entry = 0;
     for (std::size_t k = 0; k < chain.targets.size(); ++k) {
       const TargetState& target = chain.targets[k];
-      totals[0] += target.log_likelihood;
-      totals[1] += target.level + target.swing * process;
       result_.background.data()[k] += target.level + target.swing * process;
       for (const Link& edge : target.edges) {
         if (edge.present) {
-          totals[2] += edge.weight;
-          ++totals[3];
           ++result_.edge_probability.data()[entry];
           result_.weight.data()[entry] += edge.weight;
           result_.weight_sd.data()[entry] += edge.weight * edge.weight;
@@ -134,7 +161,6 @@ class NetworkRun {
         ++entry;
       }
     }
-    for (std::size_t q = 0; q < totals.size(); ++q) traces_[q].push_back(totals[q]);
   }
 
   void conclude() {
@@ -158,9 +184,7 @@ class NetworkRun {
     for (std::size_t q = 0; q < traces_.size(); ++q) {
       if (q >= 2 && !Series{traces_[q], 1}.varies()) continue;
       draws.names.emplace_back(names[q]);
-      Vector& column = draws.columns.emplace_back();
-      for (std::size_t i = 0; i < draws.size(); ++i)
-        column.push_back(traces_[q][i % draws.iterations * draws.chains + i / draws.iterations]);
+      draws.columns.push_back(by_chain(traces_[q]));
     }
     append(result_.warnings, summarize(draws).warnings);
     if (!result_.held_out) return;
@@ -176,7 +200,9 @@ class NetworkRun {
   std::optional<NetworkData> data_;
   std::optional<NetworkData> later_;
   std::optional<StateRecorder> recorder_;
-  std::array<Vector, 4> traces_;  ///< By sweep, then chain.
+  std::array<Vector, 4> traces_;  ///< By draw, then chain.
+  std::array<Vector, 4> early_;   ///< The same for the later part of the warm-up.
+  double sweeps_ = 0;
   Vector scores_;
   NetworkPosterior result_;
 };

@@ -4,10 +4,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "hawkes/engine/detail/review.hpp"
 #include "hawkes/multivariate/detail/bounded_newton.hpp"
 #include "hawkes/multivariate/fit.hpp"
 #include "hawkes/optimize/detail/squarem.hpp"
@@ -18,18 +20,21 @@ class TypedSearch {
  public:
   TypedSearch(const TypedEngine& engine, const MultivariateFitOptions& options)
       : engine_(engine),
+        layout_(engine.layout()),
         options_(options),
-        kernel_(engine.model().kernel_parameters()),
-        linear_(engine.types() * engine.column_size()) {
-    check_subset(kernel_, options.fixed);
+        border_(parameters_in(engine.recipe(), layout_, true)) {
+    check_subset(border_, options.fixed);
     require_between("l1", options.l1, 0, 1e100);
     require_positive("least_gain", options.least_gain);
     if (engine.events().scored == 0) fail({"there is nothing to estimate from: no event lies in the window"});
-    require_memory(40 * std::pow(static_cast<double>(engine.column_size()), 3),
-                   {"the Hessian for ", engine.types(), " types"});
-    for (std::size_t p = 0; p < kernel_.size(); ++p) {
-      if (!options.fixed.contains(kernel_[p].name)) free_.push_back(p);
+    double entries = std::pow(static_cast<double>(border_.size()), 2);
+    for (std::size_t k = 0; k < layout_.types(); ++k) entries += std::pow(static_cast<double>(layout_.own_size(k)), 2);
+    require_memory(40 * entries, {"with no penalty to keep it sparse, such as --l1 auto, the Hessian for ",
+                                  layout_.pairs(), " pairs of types"});
+    for (std::size_t p = 0; p < border_.size(); ++p) {
+      if (!options.fixed.contains(border_[p].name)) free_.push_back(layout_.border() + p);
     }
+    if (engine.recipe().linear.spatial) limits_ = collapse_limits(engine.data().pooled());
   }
 
   TypedExpansion best;
@@ -37,52 +42,103 @@ class TypedSearch {
   Vector path;
   std::size_t evaluations = 0;
 
-  [[nodiscard]] const std::vector<std::size_t>& free_kernel() const { return free_; }
+  /// The positions in the border that are not fixed.
+  [[nodiscard]] const Positions& free() const { return free_; }
+  [[nodiscard]] bool kernel_is_free() const { return !free_.empty() && free_.back() >= layout_.first_kernel; }
 
   /// Half of each type's events from its background and half from equal weights, with this time scale.
   [[nodiscard]] Vector guess(double time_scale) const {
-    const TypedCatalogue& events = engine_.events();
-    Vector values;
-    for (const auto& own : events.members) {
-      const double half = 0.5 * std::max(0.5, static_cast<double>(own.size()));
-      values.push_back(half / events.duration);
-      values.insert(values.end(), events.types(), half / static_cast<double>(events.size));
+    const TypedData& data = engine_.data();
+    Vector values(layout_.size());
+    for (std::size_t a = 0; a < layout_.size(); ++a) {
+      if (layout_.slots[a].linear()) continue;
+      const Parameter& parameter = described(a);
+      values[a] = parameter.unit == Unit::time   ? time_scale
+                  : parameter.unit == Unit::rate ? 1 / time_scale
+                                                 : parameter.typical;
     }
-    for (const Parameter& parameter : kernel_)
-      values.push_back(parameter.unit == Unit::time   ? time_scale
-                       : parameter.unit == Unit::rate ? 1 / time_scale
-                                                      : parameter.typical);
-    if (const auto cutoff = lag_family_of(engine_.model()).cutoff) values[linear_ + *cutoff] = events.mean_window() / 4;
+    for (std::size_t s = 0; s < layout_.terms && !data.recipe.flexible(); ++s) {
+      if (const auto cutoff = data.recipe.family(s).cutoff)
+        values[layout_.first_kernel + data.recipe.terms[s][*cutoff]] = data.events.mean_window() / 4;
+    }
+    for (std::size_t k = 0; k < layout_.types(); ++k) {
+      const double half = 0.5 * std::max(0.5, static_cast<double>(data.events.members[k].size()));
+      const auto& shaped = data.types[k].background;
+      const double exposure = shaped ? shaped
+                                           ->state(0, data.recipe.background_values(
+                                                          Values(values).subspan(layout_.level(k), layout_.background)))
+                                           .unit_mass()
+                                     : data.events.duration;
+      values[layout_.level(k)] += half / exposure / static_cast<double>(layout_.tied_backgrounds ? layout_.types() : 1);
+      double sources = 0;
+      for (const TypedLayout::Pair& pair : layout_.columns[k])
+        sources += static_cast<double>(data.types[pair.source].sources.size);
+      for (std::size_t n = 0; n < layout_.columns[k].size() * layout_.terms; ++n) {
+        const std::size_t a = layout_.weight(k, n / layout_.terms) + n % layout_.terms;
+        const double share =
+            engine_.roughness ? engine_.roughness->common[n % layout_.terms] : 1 / static_cast<double>(layout_.terms);
+        values[a] += share * half / std::max(half, sources) / layout_.slots[a].number;
+      }
+    }
     return with_fixed(std::move(values));
   }
 
   [[nodiscard]] Vector with_fixed(Vector values) const {
-    for (const auto& [name, value] : options_.fixed) values[linear_ + index_of(kernel_, name)] = value;
+    for (const auto& [name, value] : options_.fixed) values[layout_.border() + index_of(border_, name)] = value;
     return values;
   }
 
   /// The penalised log-likelihood; `impossible` where it cannot be computed.
   [[nodiscard]] double objective(const TypedExpansion& at) const {
-    double total = 0;
-    for (std::size_t a = 0; a < linear_ && std::isfinite(at.value); ++a) total += is_weight(a) ? at.values[a] : 0;
-    return std::isfinite(at.value) ? at.value - options_.l1 * total : impossible;
+    if (!std::isfinite(at.value)) return impossible;
+    double total = at.value - at.roughness;
+    for (std::size_t a = 0; a < layout_.size() && options_.l1 > 0; ++a)
+      total -= cost_of(layout_.slots[a], options_.l1) * at.values[a];
+    return total;
+  }
+
+  /// The kernel's parameters that have gone where the likelihood only grows.
+  [[nodiscard]] std::vector<std::string> collapsed() const {
+    std::vector<std::string> names = engine_.spiked(best.values);
+    for (const auto& [name, limit] : limits_) {
+      if (best.values[layout_.border() + index_of(border_, name)] < limit) names.push_back(name);
+    }
+    std::erase_if(names, [&](const std::string& name) { return options_.fixed.contains(name); });
+    return names;
+  }
+
+  TypedExpansion expand(Vector values, bool border_only) {
+    ++evaluations;
+    for (const std::size_t a : free_) {
+      if (!layout_.slots[a].linear() && !(std::abs(unconstrain(described(a), values[a])) < 200))
+        return {std::move(values), impossible};
+    }
+    try {
+      TypedExpansion result = engine_.expand(values, {2, kernel_is_free(), border_only});
+      hold_rare_shapes(result);
+      return result;
+    } catch (const NumericalError&) {
+      return {std::move(values), impossible};  // a shape too sharp to integrate
+    }
   }
 
   /// Between the trials of a search for a start, which has no iterations of its own.
   [[nodiscard]] bool may_go_on() const { return carry_on(options_.progress, {"finding a start", evaluations, 0}); }
 
-  /// Without the Hessian, which is for EM.
+  /// Steps of EM need only the border's curvature, and know of no roughness.
   void begin(Vector values, int em_steps) {
-    best = expand(std::move(values), true);
+    if (engine_.roughness) em_steps = 0;
+    whole_curvature_ = em_steps == 0;
+    best = expand(std::move(values), !whole_curvature_);
     if (objective(best) == impossible)
       fail<NumericalError>({"the likelihood is 0 or undefined at the starting point ",
-                            describe_values(kernel_, Values(best.values).last(kernel_.size()))});
+                            describe_values(border_, Values(best.values).subspan(layout_.border()))});
     for (int step = 0; step < em_steps; ++step) best = em_step(best);
     path = {objective(best)};
   }
 
   void run_newton() {
-    best = expand(std::move(best.values), false);
+    if (!whole_curvature_) best = expand(std::move(best.values), false);
     double radius = 1;
     while (may_continue("Newton")) {
       const ArrowModel model(engine_, best, options_.l1, free_);
@@ -97,9 +153,7 @@ class TypedSearch {
       for (int tries = 1; objective(trial) + noise < objective(best) + 1e-4 * step.gain * std::pow(0.25, tries);
            ++tries) {
         if (tries == 30) return void(status = step.gain < 100 * noise ? FitStatus::converged : FitStatus::stalled);
-        if (tries <= 4)
-          step = model.step(radius =
-                                std::max(1e-3, std::min(radius, max_norm(Values(step.move).last(kernel_.size()))) / 2));
+        if (tries <= 4) step = model.step(radius = std::max(1e-3, std::min(radius, model.length_of(step.move)) / 2));
         trial = expand(moved(best.values, step.move, std::pow(0.5, tries)), false);
       }
       if (objective(trial) - objective(best) > 0.5 * step.gain) radius = std::min(2 * radius, 1.5);
@@ -111,6 +165,7 @@ class TypedSearch {
   /// EM can crawl while far from the top, so the observed information decides when it has arrived.
   void run_em() {
     Steps steps{*this};
+    if (whole_curvature_) best = expand(std::move(best.values), true);
     for (std::size_t next_check = 0; may_continue("EM");) {
       const double before = objective(best);
       best = squarem_.advance(steps, best);
@@ -143,8 +198,9 @@ class TypedSearch {
     /// A weight that explains nothing has no say.
     [[nodiscard]] Vector importance(const TypedExpansion& at) const {
       Vector counts(at.values.size(), 1);
-      for (std::size_t a = 0; a < search.linear_; ++a)
-        counts[a] = at.values[a] * at.exposures[a % search.engine_.column_size()];
+      for (std::size_t a = 0; a < counts.size(); ++a) {
+        if (search.layout_.slots[a].linear()) counts[a] = at.values[a] * at.exposures[a];
+      }
       return counts;
     }
 
@@ -156,60 +212,64 @@ class TypedSearch {
     }
   };
 
-  [[nodiscard]] bool is_weight(std::size_t a) const { return a % engine_.column_size() != 0; }
+  /// For a shape or a kernel's parameter.
+  [[nodiscard]] const Parameter& described(std::size_t a) const {
+    const TypedLayout::Slot& slot = layout_.slots[a];
+    return (slot.role == TypedLayout::Role::shape ? engine_.recipe().shapes : engine_.recipe().kernel)[slot.number];
+  }
 
-  [[nodiscard]] bool has_spike() const {
-    const LagFamily& family = lag_family_of(engine_.model());
-    return std::any_of(free_.begin(), free_.end(), [&](std::size_t p) { return family.is_shape(p); }) &&
-           engine_.has_spike(best.values);
+  /// With no slope and no curvature, they stay where they are.
+  void hold_rare_shapes(TypedExpansion& at) const {
+    for (std::size_t k = 0; k < layout_.types(); ++k) {
+      TargetShare& share = at.shares[k];
+      for (std::size_t a = 1; a < layout_.background && engine_.data().is_rare(k); ++a) {
+        share.gradient[a] = 0;
+        for (std::size_t b = 0; b < share.curvature.size && share.curvature.size == share.gradient.size(); ++b)
+          share.curvature(a, b) = share.curvature(b, a) = 0;
+      }
+    }
   }
 
   bool may_continue(std::string_view stage) {
-    if (has_spike()) status = FitStatus::collapsed;
+    if (!collapsed().empty()) status = FitStatus::collapsed;
     if (!carry_on(options_.progress, {stage, path.size() - 1, 0})) status = FitStatus::cancelled;
     return status == FitStatus::iteration_limit && path.size() <= options_.max_iterations;
   }
 
-  TypedExpansion expand(Vector values, bool kernel_only) {
-    ++evaluations;
-    for (std::size_t p = 0; p < kernel_.size(); ++p) {
-      if (!(std::abs(unconstrain(kernel_[p], values[linear_ + p])) < 200) && !options_.fixed.contains(kernel_[p].name))
-        return {std::move(values), impossible};
-    }
-    return engine_.expand(std::move(values), 2, kernel_only);
-  }
-
   [[nodiscard]] Vector moved(Vector values, const Vector& move, double length) const {
-    for (std::size_t a = 0; a < linear_; ++a) values[a] = std::max(0.0, values[a] + length * move[a]);
-    for (const std::size_t p : free_)
-      values[linear_ + p] =
-          constrain(kernel_[p], unconstrain(kernel_[p], values[linear_ + p]) + length * move[linear_ + p]);
+    for (std::size_t a = 0; a < values.size(); ++a) {
+      if (move[a] == 0) continue;
+      values[a] = layout_.slots[a].linear()
+                      ? std::max(0.0, values[a] + length * move[a])
+                      : constrain(described(a), unconstrain(described(a), values[a]) + length * move[a]);
+    }
     return values;
   }
 
   /// Liu and Rubin's ECME: each weight becomes its expected count over its exposure, and the kernel takes a Newton step
   /// on the likelihood itself, shortened if need be until that does not fall.
   TypedExpansion em_step(const TypedExpansion& from) {
-    const std::size_t column = engine_.column_size();
     Vector values = from.values;
-    Vector slope(free_.size());
-    Square curvature(free_.size());
-    for (std::size_t k = 0; k < engine_.types(); ++k) {
-      const TargetShare& share = from.shares[k];
-      for (std::size_t a = 0; a < column; ++a) {
-        const double cost = from.exposures[a] + (a > 0 ? options_.l1 : 0);
-        double& value = values[k * column + a];
-        const double count = value * (share.gradient[a] + from.exposures[a]);
-        value = cost > 0 ? std::max(count, 1e-15) / cost : 0;  // just short of 0, from which there is no way back
-      }
-      for (std::size_t a = 0; a < free_.size(); ++a) {
-        slope[a] += share.gradient[column + free_[a]];
-        for (std::size_t b = 0; b < free_.size(); ++b) curvature(a, b) += share.curvature(free_[a], free_[b]);
+    const auto recount = [&](std::size_t a) {
+      if (!layout_.slots[a].linear()) return;
+      const double cost = from.exposures[a] + cost_of(layout_.slots[a], options_.l1);
+      const double count = values[a] * (from.gradient[a] + from.exposures[a]);
+      values[a] = cost > 0 ? std::max(count, 1e-15) / cost : 0;  // just short of 0, from which there is no way back
+    };
+    for (std::size_t a = 0; a < layout_.border(); ++a) recount(a);
+    Positions kernel;
+    for (const std::size_t a : free_) a < layout_.first_kernel ? recount(a) : kernel.push_back(a);
+    Square curvature(kernel.size());
+    for (const TargetShare& share : from.shares) {
+      // The kernel's variables are the last.
+      const auto variable = [&](std::size_t n) { return share.curvature.size - (layout_.size() - kernel[n]); };
+      for (std::size_t m = 0; m < kernel.size(); ++m) {
+        for (std::size_t n = 0; n < kernel.size(); ++n) curvature(m, n) += share.curvature(variable(m), variable(n));
       }
     }
     Vector move(values.size());
-    const Step step = trusted_step(curvature, slope, 0.7);
-    for (std::size_t a = 0; a < free_.size(); ++a) move[linear_ + free_[a]] = step.move[a];
+    const Step step = trusted_step(curvature, pick(from.gradient, kernel), 0.7);
+    for (std::size_t n = 0; n < kernel.size(); ++n) move[kernel[n]] = step.move[n];
     for (const double length : {1.0, 0.25, 0.0}) {
       TypedExpansion next = expand(moved(values, move, length), true);
       if (objective(next) >= objective(from)) return next;
@@ -218,10 +278,12 @@ class TypedSearch {
   }
 
   const TypedEngine& engine_;
+  const TypedLayout& layout_;
   const MultivariateFitOptions& options_;
-  const std::vector<Parameter>& kernel_;
-  std::size_t linear_;  ///< The number of backgrounds and weights.
-  std::vector<std::size_t> free_;
+  std::vector<Parameter> border_;
+  Positions free_;
+  Parameters limits_;
+  bool whole_curvature_ = false;
   Squarem squarem_;
 };
 

@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -12,18 +13,22 @@
 #include "hawkes/core/detail/stretches.hpp"
 #include "hawkes/engine/detail/delays.hpp"
 #include "hawkes/engine/detail/scan.hpp"
+#include "hawkes/engine/detail/starts.hpp"
 #include "hawkes/multivariate/detail/search.hpp"
 
 namespace hawkes::detail {
 
 /// Events from all through the data: enough to see the kernel by, and a few hundred for each type.
-inline TypedEngine typed_pilot(const TypedEngine& whole) {
+inline std::size_t pilot_size(const TypedCatalogue& events) { return 10000 + 400 * events.types(); }
+
+/// About `wanted` of them.
+inline TypedEngine typed_pilot(const TypedEngine& whole, std::size_t wanted) {
   constexpr double tolerance = 1e-4;
   const TypedCatalogue& events = whole.events();
-  const std::size_t wanted = 10000 + 400 * events.types();
+  if (events.scored <= wanted && whole.data().by_recursion()) return whole;
   if (events.segments.size() == 1 && events.scored > 2 * wanted) {
-    if (const auto part = stretches_of(whole.given(), events, 4, wanted / 4, wanted / 16))
-      return whole.on(*part, {}, tolerance);
+    if (const auto part = stretches_of(whole.data().given, events, 4, wanted / 4, wanted / 16))
+      return whole.on(whole.data().on(*part, {}, tolerance));
   }
   // Otherwise whole sequences, unless they are long, taken whenever the pilot has fallen behind its share.
   std::vector<Window> windows;
@@ -39,74 +44,169 @@ inline TypedEngine typed_pilot(const TypedEngine& whole) {
     if (!due) window = {-largest_value, -largest_value};
     taken += due ? count : 0;
   }
-  return whole.within(windows, tolerance);
+  return whole.on(whole.data().within(windows, tolerance));
 }
 
-/// Takes a few EM steps from each of a ladder of time scales and shapes, and from each peak among the lags. Returns all
-/// the values at the promising peaks, the best first.
-inline std::vector<Vector> typed_starts(const TypedEngine& whole, const MultivariateFitOptions& options) {
-  const TypedEngine pilot = typed_pilot(whole);
-  const TypedCatalogue& events = pilot.events();
-  const LagFamily& family = lag_family_of(whole.model());
-  TypedSearch search(pilot, options);
-  const double gap = events.duration / static_cast<double>(events.scored);
-  const Vector typical = search.guess(gap);
-  if (search.free_kernel().empty()) return {typical};
-  std::vector<bool> free(family.parameters.size());
-  for (const std::size_t p : search.free_kernel()) free[p] = true;
-
-  const auto kernel_of = [&](const Vector& values) {
-    return Vector(values.end() - signed_size(free.size()), values.end());
+/// Whether searches from two kernels would probably end at one maximum, in whatever order their terms are. With
+/// `closely`, whether they are the same maximum.
+inline bool kernels_alike(const TypedRecipe& recipe, Values first, Values second, bool closely) {
+  if (recipe.flexible()) return true;
+  const auto shapes = [&](Values kernel) {
+    std::vector<LagShape> all;
+    for (std::size_t s = 0; s < recipe.terms.size(); ++s) all.push_back(LagShape::of(recipe.lags(kernel, s)));
+    std::ranges::sort(all, {}, &LagShape::median);
+    return all;
   };
-  const bool thorough = events.scored <= few_events && events.types() <= 12;
+  return std::ranges::equal(shapes(first), shapes(second), [&](const LagShape& a, const LagShape& b) {
+    return !closely ? a.is_near(b)
+                    : std::abs(std::log(a.median / b.median)) < 0.1 * b.spread &&
+                          std::abs(std::log(a.spread / b.spread)) < 0.1;
+  });
+}
+
+/// The shortest and the longest lag that a kernel's scale is sought at.
+inline std::array<double, 2> lags_to_try(const TypedCatalogue& events, bool thorough) {
+  const double gap = events.duration / static_cast<double>(events.scored);
+  const double longest = thorough ? 2 * events.mean_window()
+                                  : std::min(events.mean_window() / 4, 30 * gap * static_cast<double>(events.types()));
+  return {std::min(longest, std::max(gap / 3000, std::min(gap, events.least_gap))), longest};
+}
+
+/// A kernel with every free scale of one term at a lag.
+inline Vector with_scale(const TypedRecipe& recipe, Vector kernel, const Parameters& fixed, std::size_t term,
+                         double lag) {
+  const Positions& own = recipe.terms[term];
+  std::vector<bool> free;
+  for (const std::size_t p : own) free.push_back(!fixed.contains(recipe.kernel[p].name));
+  const Vector scaled = recipe.family(term).scaled(pick(kernel, own), free, lag);
+  for (std::size_t n = 0; n < own.size(); ++n) kernel[own[n]] = scaled[n];
+  return kernel;
+}
+
+/// With places: the kernels at which the linear model would start, on the events of all the types together.
+inline std::vector<Vector> pooled_kernels(const TypedData& data, const Parameters& fixed) {
+  Parameters given;
+  for (const Parameter& parameter : data.recipe.kernel) {
+    if (fixed.contains(parameter.name)) given.set(parameter.name, fixed[parameter.name]);
+  }
+  std::vector<Vector> kernels;
+  for (const Parameters& start : named_starts(data.pooled(), given, &Starts::promising)) {
+    Vector& kernel = kernels.emplace_back();
+    for (const Parameter& parameter : data.recipe.kernel) kernel.push_back(start[parameter.name]);
+  }
+  return kernels;
+}
+
+/// Tries kernels by a few EM steps on a pilot.
+class KernelTrials {
+ public:
+  /// `typical` has the values that each trial starts from.
+  KernelTrials(const TypedEngine& pilot, const MultivariateFitOptions& options, Vector typical)
+      : pilot_(pilot),
+        recipe_(pilot.recipe()),
+        options_(options),
+        search_(pilot, options),
+        typical_(std::move(typical)),
+        thorough_(pilot.events().scored <= few_events && pilot.events().types() <= 12),
+        range_(lags_to_try(pilot.events(), thorough_)) {}
+
+  /// All the values at the promising peaks, the best first.
+  std::vector<Vector> run() {
+    if (recipe_.linear.spatial) {
+      for (const Vector& kernel : pooled_kernels(pilot_.data(), options_.fixed)) peaks_.push_back(try_kernel(kernel));
+    } else {
+      recipe_.terms.size() > 1 ? scan_terms() : scan_one();
+    }
+    std::ranges::stable_sort(peaks_, std::greater{}, &Trial::gain);
+    const std::size_t most = thorough_ && recipe_.terms.size() == 1 ? 12 : 3;
+    std::vector<Vector> starts;
+    for (const Trial& peak : peaks_) {
+      const auto alike = [&](const Vector& other) {
+        return kernels_alike(recipe_, kernel_of(other), kernel_of(peak.values), false);
+      };
+      const bool wanted = starts.size() < most && is_promising(peak.gain, peaks_[0].gain) &&
+                          (most > 3 || recipe_.linear.spatial || std::none_of(starts.begin(), starts.end(), alike));
+      if (starts.empty() || wanted) starts.push_back(peak.values);
+    }
+    return starts;
+  }
+
+ private:
   struct Trial {
     Vector values = {};
     double gain = impossible;
   };
-  const auto try_kernel = [&](const Vector& kernel) -> Trial {
-    Vector values = typical;
-    std::copy(kernel.begin(), kernel.end(), values.end() - signed_size(kernel.size()));
-    try {
-      if (search.may_go_on()) search.begin(std::move(values), thorough ? 6 : 3);
-      return search.path.empty() ? Trial{typical}
-                                 : Trial{search.best.values, search.path[0] - poisson_log_likelihood(events)};
-    } catch (const NumericalError&) {
-      return {typical};
-    }
-  };
 
-  const double longest = thorough ? 2 * events.mean_window()
-                                  : std::min(events.mean_window() / 4, 30 * gap * static_cast<double>(events.types()));
-  const double shortest = std::min(longest, std::max(gap / 3000, std::min(gap, events.least_gap)));
-  constexpr std::array factors{3.5, 0.3};
-  std::vector<Trial> peaks;
-  for (const Vector& shape : family.reshaped(kernel_of(typical), free, std::span(factors).first(thorough ? 2 : 0))) {
-    std::vector<Trial> row;
-    for (const double lag : ladder(shortest, longest, thorough ? 2.5 : 5))
-      row.push_back(try_kernel(family.scaled(shape, free, lag)));
+  [[nodiscard]] Vector kernel_of(const Vector& values) const {
+    return {values.data() + pilot_.layout().first_kernel, values.data() + values.size()};
+  }
+
+  Trial try_kernel(const Vector& kernel) {
+    Vector values = typical_;
+    std::ranges::copy(kernel, values.data() + pilot_.layout().first_kernel);
+    try {
+      if (!search_.may_go_on()) return {std::move(values)};
+      search_.begin(values, thorough_ ? 6 : 3);
+      return {search_.best.values, search_.path[0] - poisson_log_likelihood(pilot_.events())};
+    } catch (const NumericalError&) {
+      return {std::move(values)};
+    }
+  }
+
+  void add_peaks(const std::vector<Trial>& row) {
     for (std::size_t k = 0; k < row.size(); ++k) {
       if ((k == 0 || row[k].gain > row[k - 1].gain) && (k + 1 == row.size() || row[k].gain >= row[k + 1].gain))
-        peaks.push_back(row[k]);
+        peaks_.push_back(row[k]);
     }
   }
-  if (family.delayed) {
-    for (const Delay& delay : DelayFinder(events, pilot.time_step().step, 1).clearest(thorough ? 8 : 3, longest))
-      peaks.push_back(try_kernel(family.nearest(kernel_of(typical), free, delay.shape)));
+
+  /// From each of a ladder of time scales and shapes, and from each peak among the lags.
+  void scan_one() {
+    const LagFamily& family = recipe_.family(0);
+    std::vector<bool> free;
+    for (const Parameter& parameter : recipe_.kernel) free.push_back(!options_.fixed.contains(parameter.name));
+    constexpr std::array factors{3.5, 0.3};
+    for (const Vector& shape :
+         family.reshaped(kernel_of(typical_), free, std::span(factors).first(thorough_ ? 2 : 0))) {
+      std::vector<Trial> row;
+      for (const double lag : ladder(range_[0], range_[1], thorough_ ? 2.5 : 5))
+        row.push_back(try_kernel(family.scaled(shape, free, lag)));
+      add_peaks(row);
+    }
+    if (!family.delayed) return;
+    for (const Delay& delay :
+         DelayFinder(pilot_.events(), pilot_.data().time_step().step, 1).clearest(thorough_ ? 8 : 3, range_[1]))
+      peaks_.push_back(try_kernel(family.nearest(kernel_of(typical_), free, delay.shape)));
   }
 
-  Vector losses;
-  for (const Trial& peak : peaks) losses.push_back(-peak.gain);
-  const std::vector<Index> order = order_of(losses);
-  std::vector<Vector> starts;
-  for (const Index k : order) {
-    const auto alike = [&](const Vector& other) {
-      return LagShape::of(family.at(kernel_of(other))).is_near(LagShape::of(family.at(kernel_of(peaks[k].values))));
-    };
-    const bool wanted = starts.size() < (thorough ? 12 : 3) && is_promising(peaks[k].gain, peaks[order[0]].gain) &&
-                        (thorough || std::none_of(starts.begin(), starts.end(), alike));
-    if (starts.empty() || wanted) starts.push_back(peaks[k].values);
+  /// The terms begin spread over the lags. Each in turn then tries the whole ladder, beside the others as they stand.
+  void scan_terms() {
+    const std::size_t terms = recipe_.terms.size();
+    Vector kernel = kernel_of(typical_);
+    for (std::size_t s = 0; s < terms; ++s) {
+      const double along = static_cast<double>(s + 1) / static_cast<double>(terms + 1);
+      kernel = with_scale(recipe_, kernel, options_.fixed, s, range_[0] * std::pow(range_[1] / range_[0], along));
+    }
+    Trial best = peaks_.emplace_back(try_kernel(kernel));
+    for (std::size_t s = 0; s < terms; ++s) {
+      std::vector<Trial> row;
+      for (const double lag : ladder(range_[0], range_[1], thorough_ ? 4 : 10)) {
+        kernel = with_scale(recipe_, kernel_of(best.values), options_.fixed, s, lag);
+        if (kernel != kernel_of(best.values)) row.push_back(try_kernel(kernel));
+      }
+      add_peaks(row);
+      for (const Trial& trial : row) best = trial.gain > best.gain ? trial : best;
+    }
   }
-  return starts;
-}
+
+  const TypedEngine& pilot_;
+  const TypedRecipe& recipe_;
+  const MultivariateFitOptions& options_;
+  TypedSearch search_;
+  Vector typical_;
+  bool thorough_;
+  std::array<double, 2> range_;
+  std::vector<Trial> peaks_;
+};
 
 }  // namespace hawkes::detail

@@ -52,11 +52,14 @@ struct NetworkOptions {
   /// Fit the events up to this time, and score the rest of the window.
   std::optional<double> held_out_after = {};
   std::size_t chains = 2;
-  std::size_t draws = 500;                 ///< For each chain. A draw is a sweep.
+  std::size_t draws = 500;                 ///< For each chain.
   std::optional<std::size_t> warmup = {};  ///< Half the draws unless given.
   std::uint64_t seed = 1;
   ProgressCallback progress = {};
   bool condition_on_first = false;  ///< As in LikelihoodOptions.
+  /// Unless it is given: one or, where a warm-up of 200 sweeps or more shows slow mixing, up to six. The warm-up has
+  /// one.
+  std::optional<std::size_t> sweeps_per_draw = {};
 };
 
 namespace detail {
@@ -67,6 +70,7 @@ inline void check_options(const NetworkOptions& options) {
   require_between("chains", static_cast<double>(options.chains), 1, 1e4);
   require_between("draws", static_cast<double>(options.draws), 1, 1e8);
   require_between("warmup", static_cast<double>(options.warmup.value_or(0)), 0, 1e9);
+  require_between("sweeps_per_draw", static_cast<double>(options.sweeps_per_draw.value_or(1)), 1, 1e6);
   require_between("weight_shape", priors.weight_shape, 0.1, 1e6);
   require_between("weight_rate_shape", priors.weight_rate_shape, 0.1, 1e9);
   require_positive("weight_rate_rate", priors.weight_rate_rate);

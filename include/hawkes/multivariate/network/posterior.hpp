@@ -39,6 +39,7 @@ struct NetworkPosterior {
   double sweeps_per_second = 0;
   std::vector<Warning> warnings;                             ///< Those about convergence included.
   std::shared_ptr<const detail::NetworkStates> states = {};  ///< For Fitted; null if there are no draws.
+  std::size_t sweeps_per_draw = 1;
 };
 
 namespace detail {

@@ -25,7 +25,7 @@ class NonlinearFamily final : public Family {
   }
 
   [[nodiscard]] std::vector<Parameter> parameters_for(std::size_t types) const override {
-    return list_parameters(types, parameters, Domain::real);
+    return list_parameters(types, parameters);
   }
 
   [[nodiscard]] std::shared_ptr<const Process> process(const SavedModel& values) const override {

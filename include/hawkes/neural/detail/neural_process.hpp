@@ -48,7 +48,7 @@ class NeuralProcess final : public Process {
     }
 
     void add(const Birth& event) override {
-      cells_.add(lag(event.t), static_cast<Index>(event.mark));
+      cells_.add(lag(event.t), event.type);
       last_ = event.t;
     }
 
@@ -79,7 +79,6 @@ class NeuralProcess final : public Process {
 inline HeldOutScore score_sequences(const NeuralModel& model, const TypedCatalogue& events, double tolerance,
                                     const Executor& executor) {
   Scoring scoring{events, Vector(events.segments.size()), {}};
-  scoring.events.mark.assign(events.type.begin(), events.type.end());
   // The pointer owns nothing.
   return {
       NeuralProcess({std::shared_ptr<void>(), &model}, executor.instructions, tolerance).score(scoring, executor).whole,

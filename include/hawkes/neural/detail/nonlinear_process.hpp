@@ -32,7 +32,7 @@ class NonlinearState final : public State {
     const double decay = std::exp(-gap / scale_);
     for (std::size_t k = 0; k < amplitudes_.size(); ++k) {
       amplitudes_[k].age(decay, gap, 1);
-      amplitudes_[k].plain += column(k)[1 + static_cast<std::size_t>(event.mark)] / scale_;
+      amplitudes_[k].plain += column(k)[1 + event.type] / scale_;
     }
   }
 

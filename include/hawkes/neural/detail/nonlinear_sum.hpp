@@ -7,9 +7,12 @@
 #include <cstddef>
 #include <utility>
 
-#include "hawkes/multivariate/detail/engine.hpp"
+#include "hawkes/multivariate/detail/target_share.hpp"
 #include "hawkes/neural/nonlinear_model.hpp"
+#include "hawkes/numeric/detail/buffer.hpp"
+#include "hawkes/numeric/detail/compensated_sum.hpp"
 #include "hawkes/numeric/detail/decayed_sums.hpp"
+#include "hawkes/numeric/detail/matrix_product.hpp"
 #include "hawkes/numeric/detail/quadrature.hpp"
 
 namespace hawkes::detail {

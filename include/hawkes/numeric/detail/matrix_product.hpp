@@ -63,4 +63,28 @@ inline void add_product(InstructionSet instructions, const Product& shape, const
   });
 }
 
+/// Adds the dot products of `count` rows with each other to the lower triangle of `out`, which is square. Entries above
+/// the diagonal are unspecified. `count` is a multiple of 4, and `length` of `lanes`.
+inline void add_gram(InstructionSet instructions, const double* rows, std::size_t count, std::size_t length,
+                     std::size_t stride, double* out) {
+  vectorised(instructions, [=]<std::size_t W>() HAWKES_LOOP {
+    using P = Pack<W>;
+    constexpr std::size_t across = W == 8 ? 4 : 2;  // so that the sums fit in the registers
+    for (std::size_t a = 0; a < count; a += 4) {
+      for (std::size_t b = 0; b < a + 4; b += across) {
+        std::array<P, 4 * across> sums;
+        HAWKES_UNROLL
+        for (std::size_t n = 0; n < 4 * across; ++n) sums[n] = P(0.0);
+        for (std::size_t i = 0; i < length; i += W) {
+          HAWKES_UNROLL
+          for (std::size_t n = 0; n < 4 * across; ++n)
+            sums[n] += P::load(rows + (a + n / across) * stride + i) * P::load(rows + (b + n % across) * stride + i);
+        }
+        HAWKES_UNROLL
+        for (std::size_t n = 0; n < 4 * across; ++n) out[(a + n / across) * count + b + n % across] += sums[n].sum();
+      }
+    }
+  });
+}
+
 }  // namespace hawkes::detail

@@ -42,7 +42,7 @@ class ClusterProcess : public Process {
     for (const Segment& segment : events.segments) {
       std::vector<std::vector<Index>> members(causes.size());
       for (std::size_t i = segment.begin; i < segment.end; ++i)
-        members[form.type_of(birth_at(events, i))].push_back(static_cast<Index>(i));
+        members[birth_at(events, i).type].push_back(static_cast<Index>(i));
       executor.for_each(causes.size(), [&](std::size_t k) {
         result[k].push_back(is_watched(segment)
                                 ? integrate(k, causes[k], members, tilts, Outlook::over(events, segment, inner))

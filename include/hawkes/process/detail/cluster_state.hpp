@@ -65,7 +65,7 @@ class ClusterState final : public State {
       const double density = child ? 0 : fertility(source) * std::exp(kernel.lag.log_density(t - source.t));
       for (std::size_t n = 0; n < brood.types.size() && !child; ++n) {
         if ((level -= brood.ratios[n] * density) > 0) continue;
-        child = {t, {}, static_cast<double>(brood.types[n]), source.parent, source.generation + 1};
+        child = {t, {}, 0, source.parent, source.generation + 1, 0, brood.types[n]};
         if (!clusters_.form.spatial) continue;
         const double squared = kernel.squared_distance.quantile(random.uniform());
         child->place = displaced(source.place, clusters_.stretch(source.mark) * squared, random);
@@ -82,9 +82,7 @@ class ClusterState final : public State {
   /// First drops the oldest sources, once all their children have come to the last bit.
   template <std::invocable<const Birth&, const Clusters::Brood&, const Clusters::Kernel&> Visit>
   void each_brood(double t, const Visit& visit) {
-    const auto broods_of = [&](const Birth& source) -> const auto& {
-      return clusters_.broods[clusters_.form.type_of(source)];
-    };
+    const auto broods_of = [&](const Birth& source) -> const auto& { return clusters_.broods[source.type]; };
     const auto spent = [&](const Clusters::Brood& brood) {
       return clusters_.kernels[brood.kernel].lag.mass_to(t - sources_.front().t) >= 1;
     };

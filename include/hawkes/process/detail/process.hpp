@@ -43,7 +43,7 @@ class State {
   virtual std::optional<Birth> choose(double t, double level, std::span<double> work, Random& /*random*/) {
     rates(t, work);
     for (std::size_t k = 0; k < work.size(); ++k) {
-      if ((level -= work[k]) < 0) return Birth{t, {}, static_cast<double>(k)};
+      if ((level -= work[k]) < 0) return Birth{.t = t, .place = {}, .type = static_cast<Index>(k)};
     }
     return std::nullopt;
   }
@@ -110,7 +110,7 @@ class Process {
       std::array<CompensatedSum, 3> logs;
       walk(*state, events, events.segments[s], integrals, executor, [&](const Birth& event) {
         state->rates(event.t, rates);
-        const double own = std::log(rates[form.type_of(event)]);
+        const double own = std::log(rates[event.type]);
         logs[0] +=
             form.spatial
                 ? std::log(state->intensity(event.t, event.place, scoring.options.area.value_or(1), scoring.extend))
@@ -138,7 +138,7 @@ class Process {
       if (!is_watched(segment)) return;
       Vector integrals(result.size());
       walk(*begin(Outlook::over(events, segment)), events, segment, integrals, executor, [&](const Birth& event) {
-        if (event.t > segment.start_time) result[form.type_of(event)][s].push_back(integrals[form.type_of(event)]);
+        if (event.t > segment.start_time) result[event.type][s].push_back(integrals[event.type]);
       });
       for (std::size_t k = 0; k < result.size(); ++k) result[k][s].push_back(integrals[k]);
     });

@@ -10,19 +10,15 @@
 
 namespace hawkes::detail {
 
-inline Form typed_form(std::string name, std::vector<std::string> types) {
-  Form form{std::move(name)};
+inline Form with_types(Form form, std::vector<std::string> types) {
+  form.drifts = false;  // which is measured for one background
   form.types = std::move(types);
-  form.types_to_marks = [](const Events& events, const std::vector<std::string>& names) {
-    std::vector<std::string> known = names;
-    return events.with_marks(type_codes(events, known));
-  };
-  form.marks_to_types = [](const Events& events, const std::vector<std::string>& names) {
-    Labels labels{names, {}};
-    for (const double mark : events.marks()) labels.codes.push_back(static_cast<Index>(mark));
-    return Events(events.time()).with_types(std::move(labels));
-  };
+  form.codes_among = type_codes;
   return form;
+}
+
+inline Form typed_form(std::string name, std::vector<std::string> types) {
+  return with_types({std::move(name)}, std::move(types));
 }
 
 }  // namespace hawkes::detail

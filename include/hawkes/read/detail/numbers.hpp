@@ -49,6 +49,12 @@ inline bool looks_like_formula(std::string_view text) {
          !parse_plain(text);
 }
 
+/// Without the apostrophe that keeps a name such as =A1 from being run as a formula.
+inline std::string name_of(const Field& field) {
+  const std::string text = field.text();
+  return text.starts_with('\'') && looks_like_formula(text.substr(1)) ? text.substr(1) : text;
+}
+
 /// The first line of a file that showed something, with the text that did.
 struct Sighting {
   std::size_t line = 0;

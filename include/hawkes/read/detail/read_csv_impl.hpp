@@ -38,12 +38,6 @@ class LabelColumn {
   }
 
  private:
-  /// Without the apostrophe that keeps a name such as =A1 from being run as a formula.
-  static std::string name_of(const Field& field) {
-    const std::string text = field.text();
-    return text.starts_with('\'') && looks_like_formula(text.substr(1)) ? text.substr(1) : text;
-  }
-
   std::unordered_map<std::string, std::uint32_t> known_;
   std::string last_;
   std::uint32_t code_ = 0;

@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <initializer_list>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,7 +14,7 @@
 
 #include "hawkes/report/contents.hpp"
 #include "hawkes/report/detail/band_plot.hpp"
-#include "hawkes/report/detail/plots.hpp"
+#include "hawkes/report/detail/type_plots.hpp"
 
 namespace hawkes::detail {
 
@@ -25,7 +26,11 @@ class ReportPage {
     add_estimates();
     if (report_.draws) add_draws(*report_.draws, "Posterior");
     if (report_.network) add_draws(report_.network->draws, "Diagnostics");
-    if (!report_.kernels.empty() || !report_.bands.empty()) heading("Fitted kernels");
+    const std::span<const PairCurve> pairs = report_.pair_curves;
+    if (!report_.kernels.empty() || !report_.bands.empty() || !pairs.empty()) heading("Fitted kernels");
+    for (std::size_t first = 0; first < pairs.size(); first += series_colours.size())
+      body_ += plot_pairs(pairs.subspan(first, std::min(series_colours.size(), pairs.size() - first)),
+                          first == 0 ? "The pairs with the largest weights" : "The next largest");
     for (std::size_t k = 0; !report_.bands.empty() && k < report_.bands[0].bands.size(); ++k)
       body_ += plot_band(report_.bands, report_.bands[0].bands[k]);
     for (const KernelCurve& kernel : report_.kernels) {
@@ -103,18 +108,20 @@ class ReportPage {
     note(fit.warnings);
   }
 
-  void add_matrices(const std::vector<std::string>& types, const Eigen::MatrixXd& weights,
-                    const Eigen::MatrixXd* probabilities, double radius) {
+  void begin_matrices(std::size_t types, double radius) {
     heading("Who excites whom");
-    paragraph({"Rows are sources and columns are targets",
-               types.size() > 100 ? ", for the 100 most connected types" : "", ". The spectral radius is ",
-               format_number(radius, 3), "."});
+    paragraph({"Rows are sources and columns are targets", types > 100 ? ", for the 100 most connected types" : "",
+               ". The spectral radius is ", format_number(radius, 3), "."});
+  }
+
+  void add_matrices(const std::vector<std::string>& types, const Eigen::MatrixXd& weights,
+                    const Eigen::MatrixXd& probabilities) {
     Vector keys(types.size());
     for (std::size_t e = 0; e < types.size() * types.size() && types.size() > 100; ++e) {
       for (const std::size_t type : {e % types.size(), e / types.size()}) keys[type] -= weights.data()[e];
     }
     const std::vector<Index> order = order_of(keys);
-    if (probabilities != nullptr) body_ += plot_matrix("Edge probability", types, *probabilities, order, 1);
+    body_ += plot_matrix("Edge probability", types, probabilities, order, 1);
     body_ += plot_matrix("Weight", types, weights, order, max_norm({weights.data(), types.size() * types.size()}));
   }
 
@@ -124,10 +131,14 @@ class ReportPage {
     if (report_.fit) add_fit(*report_.fit);
     if (const auto& fit = report_.multivariate_fit) {
       add_fit(*fit);
-      add_matrices(fit->parameters.types, fit->parameters.weights, nullptr, fit->spectral_radius);
+      begin_matrices(fit->parameters.types.size(), fit->spectral_radius);
+      if (const std::string edges = describe_edges(*fit); !edges.empty())
+        paragraph({edges.substr(0, edges.size() - 1), "."});
+      body_ += plot_weights(*fit);
     }
     if (const auto& network = report_.network) {
-      add_matrices(network->types, network->weight, &network->edge_probability, network->spectral_radius);
+      begin_matrices(network->types.size(), network->spectral_radius);
+      add_matrices(network->types, network->weight, network->edge_probability);
       table(edge_rows(*network));
       note(network->warnings);
     }
@@ -156,6 +167,11 @@ class ReportPage {
                  residuals->gaps.size(), " gaps, p = ", format_number(residuals->p_value, 2),
                  ". Under the true model the points follow the line."});
       body_ += plot_residuals(*residuals);
+      if (!residuals->by_type.empty()) table(residual_rows(*residuals));
+      for (const Index k : worst_types(*residuals, 12)) {
+        if (!residuals->by_type[k].gaps.empty())
+          body_ += plot_residuals(residuals->by_type[k], "Gaps of " + shortened(residuals->types[k], 30));
+      }
       note(residuals->warnings);
     }
     if (report_.spatial_residuals) body_ += plot_residuals(*report_.spatial_residuals, report_.x_name, report_.y_name);

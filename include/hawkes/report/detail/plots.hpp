@@ -105,14 +105,14 @@ inline std::string plot_events(const Events& events, const EventRates& rates, co
   return plot.scale(cold_to_hot, "0", "1").svg();
 }
 
-inline std::string plot_residuals(const Residuals& residuals) {
+inline std::string plot_residuals(const Residuals& residuals, std::string_view title = "Time-rescaled gaps") {
   std::vector<Place> points;
   double most = 0;
   for (std::size_t k = 0; k < residuals.expected_quantiles.size(); ++k) {
     points.push_back({residuals.expected_quantiles[k], residuals.observed_quantiles[k]});
     most = std::max({most, 1.03 * points.back().x, 1.03 * points.back().y});
   }
-  return Plot("Time-rescaled gaps", {0, most, 0, most})
+  return Plot(title, {0, most, 0, most})
       .axes("quantile of the unit exponential", "observed")
       .line({{0, 0}, {most, most}}, "#999", 1)
       .dots(points, series_colours[0], 4)

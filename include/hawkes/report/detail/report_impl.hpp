@@ -79,7 +79,7 @@ HAWKES_API Report report_on(const Fitted& fitted, const ReportOptions& options, 
       warn(report.warnings, "report-part-missing", {"the report has no ", name, ": ", error.what()});
     }
   };
-  const bool flexible = state.description.setting && !state.description.setting->knots.empty();
+  const bool flexible = !state.family->typed && state.description.setting && !state.description.setting->knots.empty();
   if (!flexible || !state.description.setting->knots.anchors.empty())
     report.kernels = curves_of(state.process->kernels());
   if (flexible || !options.beside.empty())
@@ -91,6 +91,8 @@ HAWKES_API Report report_on(const Fitted& fitted, const ReportOptions& options, 
       report.bands.push_back(kernels_named(fitted));
       for (const Fitted& other : options.beside) report.bands.push_back(kernels_named(other));
     });
+  if (state.family->typed && state.process->clusters() != nullptr && !report.network)
+    add("kernels of pairs", [&] { report.pair_curves = pair_curves(fitted, 12); });
   add("map", [&] { report.rates = state.process->event_rates(state.events, state.options, executor); });
   add("residuals in time", [&] { report.residuals = residuals(fitted, {.seed = options.seed}, OnExecutor{executor}); });
   if (state.process->form.spatial && !state.events.empty())

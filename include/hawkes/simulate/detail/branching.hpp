@@ -59,7 +59,7 @@ class Branching {
       for (std::size_t i = begin; i < (equal ? begin + 1 : end); ++i) {
         const double parents = equal ? static_cast<double>(end - begin)
                                      : clusters_.fertility(births[i].mark - scenario_.reference) * boost(births[i]);
-        for (const Litter& litter : litters_[scenario_.form.type_of(births[i])]) {
+        for (const Litter& litter : litters_[births[i].type]) {
           for (std::size_t count = draw_count(litter.types.total() * litter.within * parents, scenario_, random);
                count > 0; --count)
             add_child(equal ? begin + random.index(end - begin) : i, litter, room, random, births);
@@ -93,7 +93,7 @@ class Branching {
     std::vector<Pending> last(clusters_.kernels.size(), {history.size, nullptr, 0, 0});  // tied events share it
     for (std::size_t j = 0; j < history.size; ++j) {
       const Birth parent = birth_at(history, j);
-      for (const Litter& litter : litters_[scenario_.form.type_of(parent)]) {
+      for (const Litter& litter : litters_[parent.type]) {
         Pending& own = last[litter.brood->kernel];
         if (own.litter == nullptr || history.t[own.event] != parent.t) {
           own.from = litter.kernel->lag.mass_to(scenario_.start - parent.t);
@@ -108,11 +108,12 @@ class Branching {
     }
   }
 
-  /// Gives a child its place, and its mark or type. The parent's mark is less the reference.
+  /// Gives a child its place, and its type and its mark. The parent's mark is less the reference.
   HAWKES_INLINE void endow(Birth& child, const Place& from, double mark, const Litter& litter, Random& random) const {
     if (scenario_.form.spatial)
       child.place = displaced(from, clusters_.stretch(mark) * litter.kernel->squared_distance.draw(random), random);
-    child.mark = scenario_.form.typed() ? litter.brood->types[litter.types.draw(random)] : scenario_.draw_mark(random);
+    if (scenario_.form.typed()) child.type = litter.brood->types[litter.types.draw(random)];
+    child.mark = scenario_.draw_mark(child.type, random);
     child.profile = scenario_.draw_profile(random);
   }
 

@@ -49,7 +49,8 @@ class Immigrants {
       if (!law.draw_place) birth.place = scenario_.draw_place(random);
       if (law.draw_place && !law.proposes_place) birth.place = law.draw_place(birth.t, random);
       if (!(birth.t >= scenario_.start && birth.t <= scenario_.end)) continue;
-      birth.mark = typed ? clusters_.streams[stream].type : scenario_.draw_mark(random);
+      birth.type = clusters_.streams[stream].type;
+      birth.mark = scenario_.draw_mark(birth.type, random);
       birth.profile = scenario_.draw_profile(random);
       births.push_back(birth);
     }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -37,7 +38,7 @@ class Scenario {
       history.add_places(given.history);
       smoothed.add_places(given.smoothed);
     }
-    if (form.typed()) history.add_marks(form.types_to_marks(given.history, form.types), 0);
+    form.add_types(given.history, history);
     if (form.marks.used()) prepare_marks();
     if (form.spatial && form.even && !form.boundary) prepare_region();
     if (!form.productivity.empty()) prepare_covariates();
@@ -85,11 +86,13 @@ class Scenario {
     return {a.x + u * (b.x - a.x) + v * (c.x - a.x), a.y + u * (b.y - a.y) + v * (c.y - a.y)};
   }
 
-  double draw_mark(Random& random) const {
+  double draw_mark(Index type, Random& random) const {
     if (!form.marks.used()) return 0;
-    const double mark = options.marks    ? options.marks(random)
-                        : form.marks.law ? form.marks.law->draw(random)
-                                         : options.history.marks()[history.origin[random.index(history.size)]];
+    const auto seen = [&] {
+      const Vector& own = marks_seen_[marks_seen_[type].empty() ? form.type_count() : type];
+      return own[random.index(own.size())];
+    };
+    const double mark = options.marks ? options.marks(random) : form.marks.law ? form.marks.law->draw(random) : seen();
     require_finite("a drawn mark", mark);
     return mark;
   }
@@ -114,9 +117,23 @@ class Scenario {
     return {events, {-largest_value, until}, false, form.boundary};
   }
 
+  void list_marks() {
+    const bool lent = form.typed() && !options.covariates_of.marks().empty();
+    const Events& events = lent ? options.covariates_of : options.history;
+    if (!events.has_marks() && !events.empty()) fail({"the model uses marks, but the events have none"});
+    std::vector<std::string> names = form.types;
+    const std::vector<Index> types = form.typed() ? form.codes_among(events, names) : std::vector<Index>{};
+    marks_seen_.resize(form.type_count() + 1);
+    for (const Index i : lent ? identity_order(events.size()) : history.origin) {
+      marks_seen_.back().push_back(events.marks()[i]);
+      if (form.typed()) marks_seen_[types[i]].push_back(events.marks()[i]);
+    }
+  }
+
   void prepare_marks() {
     form.marks.check(options.history.marks());
-    if (!options.marks && !form.marks.law && history.size == 0)
+    if (!options.marks && !form.marks.law) list_marks();
+    if (!options.marks && !form.marks.law && marks_seen_.back().empty())
       fail({"a marked model needs a history or a function to draw marks from, or a law of magnitudes"});
     if (!form.marks.has_reference() && options.history.empty())
       fail({"a marked model with no history needs its reference mark"});
@@ -150,6 +167,7 @@ class Scenario {
     for (std::size_t k = 2; k < hull_.size(); ++k) triangles_.add(turn(hull_[0], hull_[k - 1], hull_[k]));
   }
 
+  std::vector<Vector> marks_seen_;  ///< For each type, and last for all together.
   Events donors_;
   std::vector<Place> hull_;
   WeightedChoice triangles_;

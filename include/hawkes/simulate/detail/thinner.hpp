@@ -42,7 +42,7 @@ class Thinner {
     const auto record = [&](const Birth& birth) {
       if (births.size() == scenario_.options.max_events) too_many_events(scenario_);
       state->add({birth.t, birth.place, birth.mark - scenario_.reference, static_cast<std::int32_t>(births.size()),
-                  birth.generation, birth.profile});
+                  birth.generation, birth.profile, birth.type});
       births.push_back(birth);
     };
     Vector work(scenario_.form.type_count());
@@ -59,7 +59,7 @@ class Thinner {
       } else if (!(now <= scenario_.end)) {
         return births;
       } else if (std::optional<Birth> birth = state->choose(now, random.uniform() * bound, work, random)) {
-        if (!scenario_.form.typed()) birth->mark = scenario_.draw_mark(random);
+        birth->mark = scenario_.draw_mark(birth->type, random);
         birth->profile = scenario_.draw_profile(random);
         record(*birth);
       }

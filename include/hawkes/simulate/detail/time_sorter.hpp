@@ -35,7 +35,8 @@ class TimeSorter {
     Simulation result;
     // Clearing fresh memory takes as long as filling it, so the threads share that too.
     std::array<std::vector<double>, 4> columns;
-    const std::array<bool, 4> wanted{true, form.spatial, form.spatial, form.marks.used() || form.typed()};
+    const std::array<bool, 4> wanted{true, form.spatial, form.spatial, form.marks.used()};
+    std::vector<Index> types(form.typed() ? size_ : 0);
     std::vector<std::size_t> profiles(form.productivity.empty() ? 0 : size_);
     const auto make_room = [&](std::size_t k) {
       if (k < 4) return columns[k].resize(wanted[k] ? size_ : 0);
@@ -54,6 +55,7 @@ class TimeSorter {
         columns[0][row] = birth.t;
         if (wanted[1]) columns[1][row] = birth.place.x, columns[2][row] = birth.place.y;
         if (wanted[3]) columns[3][row] = birth.mark;
+        if (!types.empty()) types[row] = birth.type;
         if (!profiles.empty()) profiles[row] = birth.profile;
         result.generation[row] = birth.generation;
         result.parent[row] =
@@ -71,7 +73,7 @@ class TimeSorter {
     result.events = Events(std::move(columns[0]));
     if (form.spatial) result.events = result.events.with_places(std::move(columns[1]), std::move(columns[2]));
     if (wanted[3]) result.events = result.events.with_marks(std::move(columns[3]));
-    if (form.typed()) result.events = form.marks_to_types(result.events, form.types);
+    if (form.typed()) result.events = result.events.with_types({form.types, std::move(types)});
     result.events = scenario_.dressed(result.events, std::move(profiles)).with_frame(scenario_.options.history.frame());
     result.warnings = scenario_.warnings;
     return result;

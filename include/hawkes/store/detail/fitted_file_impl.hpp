@@ -15,21 +15,13 @@ namespace hawkes {
 
 namespace detail {
 
-HAWKES_API MultivariateModel typed_model_from(const Registry& registry, const std::string& temporal) {
-  const AnyModel single = model_from(registry, {.temporal = temporal});
-  const std::vector<TriggerKind>& terms = recipe_in(*family_of(single)).triggers;
-  if (terms.size() > 1)
-    fail({"a model with types takes one temporal kernel, but ", in_quotes(temporal), " has ", terms.size()});
-  if (terms[0].flexible != nullptr) fail({"a model with types takes no flexible kernel"});
-  return {terms[0].time_name, terms[0].kernel.time, terms[0].lags};
-}
-
 HAWKES_API AnyModel model_for(const Registry& registry, const SavedModel& saved) {
   constexpr std::string_view nonlinear = "nonlinear/";
   if (saved.name == network_name) return NetworkFamily{{.max_lag = saved.parameters["max_lag"]}};
   if (saved.name.starts_with(nonlinear)) return make_nonlinear_model(saved.name.substr(nonlinear.size()));
   const ModelChoice choice = choice_of(saved);
-  return saved.types.empty() ? model_from(registry, choice) : typed_model_from(registry, choice.temporal);
+  if (saved.types.empty()) return model_from(registry, choice);
+  return MultivariateModel(model_from(registry, choice));
 }
 
 HAWKES_API std::optional<Fitted> load_if_neural(const std::string& path) {

@@ -50,13 +50,26 @@ inline Window read_window(const Document& in) {
 }
 
 inline constexpr std::string_view model_title = "hawkes-model";
-inline constexpr int model_version = 5;
+inline constexpr int model_version = 6;
+
+/// Whether it has types, and more than a constant background and one kernel for a full matrix of them.
+inline bool has_rich_types(const SavedModel& model) {
+  const std::size_t types = model.types.size();
+  if (types == 0 || std::ranges::count(model.name, '/') != 2 || model.parameters.contains("branching_ratio"))
+    return false;
+  return model.setting || model.mark_reference || !model.name.ends_with("/none") ||
+         !model.parameters.contains("weight_0_0") || model.parameters.size() < types * (types + 1);
+}
 
 /// Not finished, so that more lines can follow.
 inline DocumentWriter begin_model(const SavedModel& model) {
   // A model that an older release can read in full stays in the version that it reads.
   const bool knots = model.setting && !model.setting->knots.empty();
-  DocumentWriter out(model_title, knots ? 5 : model.magnitudes ? 4 : model.setting || model.boundary ? 3 : 2);
+  DocumentWriter out(model_title, has_rich_types(model)             ? 6
+                                  : knots                           ? 5
+                                  : model.magnitudes                ? 4
+                                  : model.setting || model.boundary ? 3
+                                                                    : 2);
   out.text("model", model.name);
   for (const auto& [name, value] : model.parameters) {
     require_finite(name, value);

@@ -102,10 +102,10 @@ inline Zones read_stored_zones(const Document& in) {
   return zones;
 }
 
-inline void write_map(DocumentWriter& out, const MapSources& map) {
-  out.numbers("map_x", map.x).numbers("map_y", map.y).numbers("map_weights", map.weights);
-  out.numbers("map_crowds", Vector(map.crowds.begin(), map.crowds.end()));
-  for (const Vector& blend : map.blends) out.numbers("map_blend", blend);
+inline void write_map(DocumentWriter& out, const std::string& prefix, const MapSources& map) {
+  out.numbers(prefix + "_x", map.x).numbers(prefix + "_y", map.y).numbers(prefix + "_weights", map.weights);
+  out.numbers(prefix + "_crowds", Vector(map.crowds.begin(), map.crowds.end()));
+  for (const Vector& blend : map.blends) out.numbers(prefix + "_blend", blend);
 }
 
 inline Vector require_shares(std::string_view key, Vector shares, std::size_t count) {
@@ -116,19 +116,22 @@ inline Vector require_shares(std::string_view key, Vector shares, std::size_t co
   return shares;
 }
 
-inline std::shared_ptr<const PlaceMap> read_map(const Document& in, const std::optional<Boundary>& boundary) {
+inline std::shared_ptr<const PlaceMap> read_map(const Document& in, const std::string& prefix,
+                                                const std::optional<Boundary>& boundary) {
   MapSources sources;
-  sources.x = Document::numbers_in("map_x", in.text("map_x"));
+  sources.x = Document::numbers_in(prefix + "_x", in.text(prefix + "_x"));
   const std::size_t count = sources.x.size();
-  sources.y = in.numbers("map_y", count);
-  sources.weights = require_shares("map_weights", in.numbers("map_weights", count), count);
-  const std::vector<std::string> blends = in.texts("map_blend");
-  require_between("the number of its lines map_blend", static_cast<double>(blends.size()), 2,
+  sources.y = in.numbers(prefix + "_y", count);
+  sources.weights = require_shares(prefix + "_weights", in.numbers(prefix + "_weights", count), count);
+  const std::vector<std::string> blends = in.texts(prefix + "_blend");
+  require_between("the number of its lines " + prefix + "_blend", static_cast<double>(blends.size()), 2,
                   PlaceMap::most_lattices + 1);
   for (const std::string& line : blends)
-    sources.blends.push_back(require_shares("map_blend", Document::numbers_in("map_blend", line), blends.size()));
-  for (const double crowd : in.numbers("map_crowds", count))
-    sources.crowds.push_back(static_cast<Index>(as_count("map_crowds", crowd, static_cast<double>(blends.size() - 1))));
+    sources.blends.push_back(
+        require_shares(prefix + "_blend", Document::numbers_in(prefix + "_blend", line), blends.size()));
+  for (const double crowd : in.numbers(prefix + "_crowds", count))
+    sources.crowds.push_back(
+        static_cast<Index>(as_count(prefix + "_crowds", crowd, static_cast<double>(blends.size() - 1))));
   for (std::size_t p = 0; p < count; ++p) {
     const bool ordered =
         p == 0 || std::pair(sources.x[p - 1], sources.y[p - 1]) < std::pair(sources.x[p], sources.y[p]);
@@ -179,6 +182,32 @@ inline Knots read_knots(const Document& in) {
   return knots;
 }
 
+inline void write_structure(DocumentWriter& out, const TypeStructure& structure) {
+  if (structure.tie_pairs) out.text("tied", "pairs");
+  if (structure.tie_backgrounds) out.text("tied", "backgrounds");
+  if (!structure.pairs) return;
+  out.text("pairs", concat({structure.pairs->size()}));
+  for (const TypePair& pair : *structure.pairs)
+    out.text("pair_source", pair.source).text("pair_target", pair.target).text("pair_group", pair.group);
+}
+
+inline TypeStructure read_structure(const Document& in) {
+  TypeStructure structure;
+  for (const std::string& tied : in.texts("tied")) {
+    if (tied != "pairs" && tied != "backgrounds") fail({"it ties ", in_quotes(tied), ", which is not known"});
+    (tied == "pairs" ? structure.tie_pairs : structure.tie_backgrounds) = true;
+  }
+  if (!in.has("pairs")) return structure;
+  const std::size_t count = in.count("pairs", 0, 1e9);
+  const std::array lines{in.texts("pair_source"), in.texts("pair_target"), in.texts("pair_group")};
+  for (const std::vector<std::string>& each : lines) {
+    if (each.size() != count) fail({"it has ", count, " pairs, but ", each.size(), " lines for a part of them"});
+  }
+  std::vector<TypePair>& pairs = structure.pairs.emplace();
+  for (std::size_t n = 0; n < count; ++n) pairs.push_back({lines[0][n], lines[1][n], lines[2][n]});
+  return structure;
+}
+
 inline void write_setting(DocumentWriter& out, const Setting& setting) {
   write_terms(out, "productivity", setting.productivity);
   for (const Cycle& cycle : setting.cycles)
@@ -194,7 +223,11 @@ inline void write_setting(DocumentWriter& out, const Setting& setting) {
     write_terms(out, "period_term", periods->terms);
   }
   if (setting.zones) write_zones(out, *setting.zones);
-  if (setting.map) write_map(out, setting.map->sources);
+  if (setting.map) write_map(out, "map", setting.map->sources);
+  std::size_t number = 0;
+  for (const auto& [type, map] : setting.type_maps)
+    write_map(out.text("mapped_type", type), concat({"map_", ++number}), map->sources);
+  write_structure(out, setting.structure);
   for (const auto& [key, list] : knot_lines) {
     if (!(setting.knots.*list).empty()) out.numbers(key, setting.knots.*list);
   }
@@ -229,7 +262,11 @@ inline std::shared_ptr<const Setting> read_setting(const Document& in, const Sav
     periods.axis = model.axis;
   }
   if (in.has("zone")) setting.zones = read_stored_zones(in);
-  if (in.has("map_x")) setting.map = read_map(in, model.boundary);
+  if (in.has("map_x")) setting.map = read_map(in, "map", model.boundary);
+  std::size_t number = 0;
+  for (const std::string& type : in.texts("mapped_type"))
+    setting.type_maps[type] = read_map(in, concat({"map_", ++number}), model.boundary);
+  setting.structure = read_structure(in);
   setting.knots = read_knots(in);
   setting.summarise();
   return setting.empty() ? nullptr : std::make_shared<const Setting>(std::move(setting));

@@ -98,6 +98,42 @@ HAWKES_API void write_csv(const std::string& path, const EventRates& rates, std:
   out.commit();
 }
 
+HAWKES_API void write_csv(const std::string& path, const TypedRates& rates, std::span<const std::size_t> rows) {
+  detail::CsvWriter out(path);
+  out.cells({"row", "type", "intensity", "triggered_probability", "likeliest_source", "likeliest_probability"});
+  for (std::size_t i = 0; out.end_row(), i < rates.event.size(); ++i) {
+    detail::write_row_number(out, rates.event[i], rows);
+    const std::optional<std::size_t> source = rates.likeliest_source.at(i);
+    out << rates.types.at(rates.type.at(i)) << rates.intensity[i] << rates.triggered_probability[i]
+        << (source ? rates.types.at(*source) : "") << rates.likeliest_probability.at(i);
+  }
+  out.commit();
+}
+
+HAWKES_API void write_csv(const std::string& path, const Intensities& intensities, const TimeAxis& axis) {
+  const auto& [types, times, rates] = intensities;
+  if (rates.rows() != std::ssize(times) || rates.cols() != std::ssize(types))
+    detail::fail({"there are ", times.size(), " times and ", types.size(), " types, but ", rates.rows(), " by ",
+                  rates.cols(), " rates"});
+  detail::CsvWriter out(path);
+  out.cells({"time", "type", "intensity"}).end_row();
+  for (std::size_t n = 0; n < times.size(); ++n) {
+    for (std::size_t k = 0; k < types.size(); ++k)
+      (out << axis.number(times[n]) << types[k] << rates.data()[k * times.size() + n]).end_row();
+  }
+  out.commit();
+}
+
+HAWKES_API void write_csv(const std::string& path, const std::vector<PairCurve>& curves) {
+  detail::CsvWriter out(path);
+  out.cells({"source", "target", "lag", "rate"}).end_row();
+  for (const PairCurve& curve : curves) {
+    for (std::size_t n = 0; n < curve.lag.size(); ++n)
+      (out << curve.source << curve.target << curve.lag[n] << curve.rate.at(n)).end_row();
+  }
+  out.commit();
+}
+
 HAWKES_API void write_csv(const std::string& path, const Parentage& parentage, std::span<const std::size_t> rows) {
   detail::CsvWriter out(path);
   out.cells({"row", "background_probability", "likeliest_parent", "likeliest_probability", "drawn_parent"});

@@ -6,10 +6,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
-#include "hawkes/multivariate/detail/network/graph.hpp"
+#include "hawkes/multivariate/detail/network/joint_moves.hpp"
 
 namespace hawkes::detail {
 
@@ -66,7 +67,8 @@ class NetworkChain {
     });
     if (!settling) update_weight_rate();
     if (has_process()) update_process(data);
-    graph.update(targets, random);
+    graph.update(targets, random, settling);
+    if (graph.kind != Graph::empty && graph.kind != Graph::complete && !settling) move_jointly(data, executor);
   }
 
   [[nodiscard]] double log_likelihood(const NetworkData& data, const Executor& executor) const {
@@ -78,6 +80,26 @@ class NetworkChain {
   }
 
  private:
+  /// Each move is tried with a chance that keeps the cost of them all near that of a sweep.
+  void move_jointly(const NetworkData& data, const Executor& executor) {
+    const std::uint64_t seed = random();
+    std::vector<std::optional<ColumnUpdate>> columns(targets.size());
+    executor.for_each(targets.size(), [&](std::size_t k) {
+      columns[k].emplace(data, k, targets[k], shared, options_.priors, executor.instructions, Random(seed, k));
+    });
+    JointMoves moves(graph, targets, columns, executor, random);
+    for (std::size_t e = 0; e < graph.probability.entries.size() && graph.kind != Graph::latent_distance; ++e) {
+      if (random.uniform() * static_cast<double>(graph.probability.entries.size()) < 9)
+        moves.move_probability(e / graph.blocks, e % graph.blocks);
+    }
+    for (std::size_t k = 0; k < targets.size() && graph.has_positions(); ++k) {
+      executor.stop_if_interrupted();
+      // A busy type's edges are known, and dear.
+      if (random.uniform() * (4 + std::pow(static_cast<double>(data.columns[k].cell.size()) / 200, 4)) < 1)
+        moves.move_type(k);
+    }
+  }
+
   /// With the absent edges' weights summed out.
   void update_weight_rate() {
     double shape = options_.priors.weight_rate_shape;
@@ -88,7 +110,7 @@ class NetworkChain {
         rate += edge.strength();
       }
     }
-    shared.weight_rate = random.gamma(shape) / rate;
+    shared.weight_rate = overrelaxed(shared.weight_rate, [&] { return random.gamma(shape) / rate; });
   }
 
   /// Given the counts a move costs O(cells²), far less than a sweep, so there are several.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -54,6 +55,16 @@ inline Impulse draw_impulse(const NetworkPriors& priors, const Children& childre
   const double precision =
       std::max(1e-100, random.gamma(priors.lag_shape + children.count / 2) / (priors.lag_rate + scatter / 2));
   return {mean + random.normal() / std::sqrt(count * precision), precision};
+}
+
+/// Neal's ordered overrelaxation: a move to the far side of a distribution from `current`, which leaves that
+/// distribution unchanged. Where a parameter and the edges each hold the other in place, it doubles their speed.
+template <std::invocable Draw>
+double overrelaxed(double current, const Draw& draw) {
+  std::array<double, 16> values{current};
+  for (std::size_t n = 1; n < values.size(); ++n) values[n] = draw();
+  std::sort(values.begin(), values.end());
+  return values[static_cast<std::size_t>(values.end() - 1 - std::find(values.begin(), values.end(), current))];
 }
 
 /// The intensities of one type's events under a state.
@@ -167,29 +178,67 @@ class ColumnUpdate : ColumnRates {
     }
   }
 
- private:
-  /// With the parents summed out. An absent edge's parameters are a fresh draw from their prior.
-  void update_presence(std::size_t source, double log_odds) {
-    Link& edge = own_.edges[source];
-    if (!edge.present)
+  Random& random() { return random_; }
+
+  /// An absent edge's parameters are a draw from their prior, which may be made again at any time.
+  void refresh(std::size_t source) {
+    if (Link& edge = own_.edges[source]; !edge.present)
       edge = {false, random_.gamma(priors_.weight_shape) / shared_.weight_rate, draw_impulse(priors_, {}, random_)};
-    log_odds -= edge.weight * data_.mass(source, edge.impulse);
-    const bool has_pairs = column_.first[source] < column_.first[source + 1];
-    if (has_pairs) {
-      std::fill_n(sums_.data(), sums_.size(), 0.0);
-      for_pairs(source, [sums = sums_.data(), child = column_.child.data()](std::size_t pair, double term) {
-        sums[child[pair]] += term;
-      });
-      if (edge.present) add_sums(-1);
-      log_odds += sum_logs(
-          [&]<class P>(std::size_t i) HAWKES_LOOP { return 1.0 + P::load(&sums_[i]) / P::load(&rates_[i]); }, 8);
-    }
-    edge.present = random_.uniform() * (1 + std::exp(-log_odds)) < 1;
-    if (has_pairs && edge.present) add_sums(1);
+  }
+
+  /// Takes an edge out of the rates, and returns what it would add to the log-posterior, with the parents summed out.
+  /// `put_back` must follow.
+  ///
+  /// If `traded`, its expected children come out of the background, so that the type's total stays. Many edges can then
+  /// change at once. Of a Gaussian process, they come out of each part by a share that is drawn once for this object.
+  double take_out(std::size_t source, bool traded) {
+    const Link& edge = own_.edges[source];
+    const double cost = edge.weight * data_.mass(source, edge.impulse);
+    const double share = traded && process_mass_ > 0 ? swing_share_ : 0;
+    trade_ = {traded ? cost * (1 - share) / data_.duration : 0, share > 0 ? cost * share / process_mass_ : 0};
+    idle_ = !traded && !has_pairs(source);
+    if (idle_) return -cost;
+    if (!edge.present && traded && (trade_[0] > own_.level || trade_[1] > own_.swing)) return -infinity;
+    std::fill_n(sums_.data(), sums_.size(), 0.0);
+    if (traded) std::fill_n(sums_.data(), size_, -trade_[0]);
+    for (std::size_t i = 0; i < size_ && share > 0; ++i) sums_[i] -= trade_[1] * shared_.process[column_.cell[i]];
+    for_pairs(source, [sums = sums_.data(), child = column_.child.data()](std::size_t pair, double term) {
+      sums[child[pair]] += term;
+    });
+    if (edge.present) add_sums(-1);
+    return sum_logs([&]<class P>(std::size_t i) HAWKES_LOOP { return 1.0 + P::load(&sums_[i]) / P::load(&rates_[i]); },
+                    8) +
+           (traded ? (trade_[0] + trade_[1]) / priors_.background_mean.value_or(1) : -cost);
+  }
+
+  void put_back(std::size_t source, bool present) {
+    own_.edges[source].present = present;
+    if (present && !idle_) add_sums(1);
+  }
+
+ private:
+  [[nodiscard]] bool has_pairs(std::size_t source) const { return column_.first[source] < column_.first[source + 1]; }
+
+  /// Proposes the other state. A change that the prior makes unlikely is seldom proposed, and its odds are raised to
+  /// match, so a sparse graph spends little on absent edges.
+  void update_presence(std::size_t source, double log_odds) {
+    constexpr double most_doubt = 1.8;  // odds of 6 to 1
+    const bool present = own_.edges[source].present;
+    const double towards = present ? -1 : 1;
+    const double doubt = -towards * log_odds - most_doubt;
+    if (doubt > 0 && random_.exponential() < doubt) return;
+    refresh(source);
+    const double gain = towards * (std::clamp(log_odds, -most_doubt, most_doubt) + take_out(source, false));
+    put_back(source, present != (random_.exponential() > -gain));
   }
 
   /// Rounding must not take a rate below its background.
   void add_sums(double sign) {
+    own_.level = std::max(0.0, own_.level - sign * trade_[0]);
+    own_.swing = std::max(0.0, own_.swing - sign * trade_[1]);
+    if (trade_[1] == 0 && trade_[0] > 0) std::fill_n(background_.data(), size_, own_.level);
+    for (std::size_t i = 0; i < size_ && trade_[1] > 0; ++i)
+      background_[i] = own_.level + own_.swing * shared_.process[column_.cell[i]];
     vectorised(instructions_, [=, rates = rates_.data(), sums = sums_.data(), least = background_.data(),
                                size = size_]<std::size_t W>() HAWKES_LOOP {
       using P = Pack<W>;
@@ -242,6 +291,10 @@ class ColumnUpdate : ColumnRates {
   const NetworkPriors& priors_;
   Random random_;
   Buffer sums_;
+  double swing_share_ = process_mass_ > 0 ? random_.uniform(0.5, 1) : 0;
+  // Of the edge that is out.
+  std::array<double, 2> trade_{};  ///< What it takes from the level and from the swing.
+  bool idle_ = false;              ///< It changes no rate.
 };
 
 }  // namespace hawkes::detail

@@ -46,8 +46,26 @@ struct GraphState {
     return kind == Graph::empty ? 0 : kind == Graph::complete ? 1 : probability(block[source], block[target]);
   }
 
-  void update(std::span<const TargetState> targets, Random& random) {
-    if (kind == Graph::erdos_renyi || kind == Graph::blocks) update_blocks(targets, random);
+  /// Whether each type has a position of its own: a block or a place.
+  [[nodiscard]] bool has_positions() const { return blocks > 1 || kind == Graph::latent_distance; }
+
+  /// Moves a type to another position, and returns the logarithm of the prior's part in the Metropolis ratio.
+  double propose(std::size_t type, Random& random) {
+    if (kind == Graph::latent_distance) {
+      // This leaves the normal prior unchanged.
+      const double angle = random.uniform(0, 1);
+      place[type] = plus(plus(Vector(2), std::cos(angle), place[type]), std::sin(angle), normal_vector(random, 2));
+      return 0;
+    }
+    const auto members = [&] { return static_cast<double>(std::count(block.begin(), block.end(), block[type])); };
+    const double before = members();
+    block[type] = (block[type] + 1 + random.index(blocks - 1)) % blocks;
+    return std::log(members() / before);
+  }
+
+  /// While `settling`, types keep their blocks, since an empty one is slow to fill again.
+  void update(std::span<const TargetState> targets, Random& random, bool settling) {
+    if (kind == Graph::erdos_renyi || kind == Graph::blocks) update_blocks(targets, random, settling);
     if (kind == Graph::latent_distance) update_places(targets, random);
   }
 
@@ -89,23 +107,24 @@ struct GraphState {
     elliptical_slice(reach, normal_vector(random, 2), of_reach, random);
   }
 
-  void update_blocks(std::span<const TargetState> targets, Random& random) {
+  void update_blocks(std::span<const TargetState> targets, Random& random, bool settling) {
     std::array<Square, 2> counts{Square(blocks), Square(blocks)};  // absent, then present
     for (std::size_t k = 0; k < block.size(); ++k) {
       for (std::size_t j = 0; j < block.size(); ++j) ++counts[targets[k].edges[j].present ? 1 : 0](block[j], block[k]);
     }
     std::array<Square, 2> logs = counts;
     for (std::size_t e = 0; e < probability.entries.size(); ++e) {
-      const double yes = random.gamma(1 + counts[1].entries[e]);
-      const double no = random.gamma(1 + counts[0].entries[e]);
-      probability.entries[e] = yes / (yes + no);
-      logs[0].entries[e] = std::log(no / (yes + no));
-      logs[1].entries[e] = std::log(yes / (yes + no));
+      const double chance = probability.entries[e] = overrelaxed(probability.entries[e], [&] {
+        const double yes = random.gamma(1 + counts[1].entries[e]);
+        return yes / (yes + random.gamma(1 + counts[0].entries[e]));
+      });
+      logs[0].entries[e] = std::log1p(-chance);
+      logs[1].entries[e] = std::log(chance);
     }
     // The shares are summed out. The largest score plus Gumbel noise is a draw in proportion to exp(score).
     Vector sizes(blocks, 1);
     for (const std::size_t own : block) ++sizes[own];
-    for (std::size_t k = 0; k < block.size() && blocks > 1; ++k) {
+    for (std::size_t k = 0; k < block.size() && blocks > 1 && !settling; ++k) {
       --sizes[block[k]];
       double best = -infinity;
       for (std::size_t b = 0; b < blocks; ++b) {

@@ -1,0 +1,45 @@
+// Which types may excite which, and which values they share.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <unordered_set>
+#include <vector>
+
+#include "hawkes/core/events.hpp"
+
+namespace hawkes {
+
+/// A pair of types of which the first may excite the second.
+struct TypePair {
+  std::string source;
+  std::string target;
+  std::string group = {};  ///< Pairs with the same group share their weight. Empty for none.
+
+  bool operator==(const TypePair&) const = default;
+};
+
+/// What is known beforehand of a model with many types.
+struct TypeStructure {
+  /// If it is given, all other pairs are ruled out, a type's own with itself included. A type that it names is part of
+  /// the model even if it has no events.
+  std::optional<std::vector<TypePair>> pairs = {};
+  bool tie_pairs = false;        ///< All the pairs that have no group share one weight.
+  bool tie_backgrounds = false;  ///< All the types share one background: its level, and its shape if it has one.
+
+  [[nodiscard]] bool empty() const { return !pairs && !tie_pairs && !tie_backgrounds; }
+
+  /// These names, and then those that only the pairs have.
+  [[nodiscard]] std::vector<std::string> types_with(std::vector<std::string> names) const {
+    if (!pairs) return names;
+    std::unordered_set<std::string> known(names.begin(), names.end());
+    for (const TypePair& pair : *pairs) {
+      for (const std::string* name : {&pair.source, &pair.target}) {
+        if (known.insert(*name).second) names.push_back(*name);
+      }
+    }
+    return names;
+  }
+};
+
+}  // namespace hawkes

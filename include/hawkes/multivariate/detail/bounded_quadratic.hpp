@@ -1,0 +1,80 @@
+// The Newton step of one target type, in which weights may reach exactly 0.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "hawkes/core/error.hpp"
+#include "hawkes/numeric/detail/cholesky.hpp"
+
+namespace hawkes::detail {
+
+/// Maximises gᵀd - dᵀHd / 2 over d ≥ least, for the leading block of a curvature H.
+class BoundedQuadratic {
+ public:
+  BoundedQuadratic(const Square& curvature, Vector least)
+      : curvature_(curvature), least_(std::move(least)), move(least_.size()) {}
+
+  /// Coordinate sweeps free the variables that should move. Exact solves on the free ones, each cut short at the first
+  /// bound, do the rest.
+  void solve(const Vector& gradient) {
+    for (int round = 0; round < 50; ++round) {
+      for (int sweep = 0; sweep < 8; ++sweep) {
+        for (std::size_t a = 0; a < move.size(); ++a) {
+          move[a] = curvature_(a, a) > 1e-280  ? std::max(least_[a], move[a] + slope(gradient, a) / curvature_(a, a))
+                    : std::isfinite(least_[a]) ? least_[a]
+                                               : 0;
+        }
+      }
+      factorise();
+      Vector slopes;
+      for (const std::size_t a : free) slopes.push_back(slope(gradient, a));
+      const Vector step = solve_free(slopes);
+      double length = 1;
+      for (std::size_t i = 0; i < free.size(); ++i) {
+        if (step[i] < 0) length = std::min(length, (least_[free[i]] - move[free[i]]) / step[i]);
+      }
+      for (std::size_t i = 0; i < free.size(); ++i)
+        move[free[i]] = std::max(least_[free[i]], move[free[i]] + length * step[i]);
+      bool settled = length == 1;
+      for (std::size_t a = 0; a < move.size() && settled; ++a)
+        settled = move[a] > least_[a] || slope(gradient, a) <= 1e-7 * std::sqrt(curvature_(a, a));
+      if (settled) return;
+    }
+  }
+
+  /// H⁻¹ b among the free variables.
+  [[nodiscard]] Vector solve_free(Vector b) const { return factor_.solve(std::move(b)); }
+
+ private:
+  [[nodiscard]] double slope(const Vector& gradient, std::size_t a) const {
+    return gradient[a] - dot(curvature_.row(a, move.size()), move);
+  }
+
+  /// A type with fewer events than sources has a singular block, so the diagonal is raised a little.
+  void factorise() {
+    free.clear();
+    for (std::size_t a = 0; a < move.size(); ++a) {
+      if (move[a] > least_[a] && curvature_(a, a) > 1e-280) free.push_back(a);
+    }
+    Square part = curvature_.part(free);
+    for (double raise = 1e-11; raise < 1e10; raise *= 100) {
+      for (std::size_t i = 0; i < part.size; ++i) part(i, i) *= 1 + raise;
+      if (auto factor = Cholesky::of(part)) return void(factor_ = std::move(*factor));
+    }
+    fail<NumericalError>({"the curvature of the log-likelihood is too large for double precision"});
+  }
+
+  const Square& curvature_;
+  Vector least_;
+  Cholesky factor_{Square()};
+
+ public:
+  Vector move;
+  std::vector<std::size_t> free;
+};
+
+}  // namespace hawkes::detail

@@ -15,6 +15,8 @@ else()
 endif()
 target_link_libraries(consumer PRIVATE hawkes::hawkes)
 
+# As one file, which takes less work in all.
+set_target_properties(hawkes_compiled PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 add_executable(on_compiled consumer.cpp)
 target_link_libraries(on_compiled PRIVATE hawkes::compiled)
 

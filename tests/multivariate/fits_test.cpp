@@ -175,8 +175,9 @@ TEST_CASE("contagion over a known network is recovered from tied values, with pe
 
 TEST_CASE("the active set reaches the penalised maximum over all pairs, and refits the edges that survive") {
   const MultivariateParameters truth = sparse_network(30);
+  // A refit drops what is under three standard errors, and this long a path puts every edge above six.
   const MultivariateLikelihood likelihood(
-      exponential_types(), simulate(exponential_types(), truth, {.end = 1500}).events, {.types = truth.types});
+      exponential_types(), simulate(exponential_types(), truth, {.end = 4000}).events, {.types = truth.types});
   const MultivariateFit refit = maximum_likelihood(likelihood, {.choose_l1 = true});
   const MultivariateFit chosen = maximum_likelihood(likelihood, {.fixed = truth.kernel, .l1 = 20});
   INFO(refit << chosen);

@@ -192,6 +192,47 @@ TEST_CASE("long columns are cut into tasks that give the same bits on any thread
   CHECK_THAT(serial.value, WithinRel(score(fitted, events, {.whole = true}).log_likelihood, 1e-9));
 }
 
+TEST_CASE("both recursions over types agree with all pairs, across tasks, sequences, history and long ties") {
+  constexpr std::size_t types = 11;
+  Random random(5);
+  Labels kinds;
+  Labels sequences{{"long", "short", "single"}, {}};
+  for (std::size_t k = 0; k < types; ++k) kinds.names.push_back(std::to_string(k));
+  std::vector<double> times;
+  std::vector<double> marks;
+  for (std::size_t i = 0; i < 8500; ++i) {
+    const double time = random.uniform(0, 100);
+    times.push_back(i % 20 == 0 ? 30 : i % 3 == 0 ? std::round(time * 20) / 20 : time);
+    marks.push_back(random.uniform(1, 3));
+    // The last type is rare, so that its sums decay to nothing.
+    kinds.codes.push_back(static_cast<std::uint32_t>(i % 1000 == 1 ? types - 1 : random.index(types - 1)));
+    sequences.codes.push_back(i == 7 ? 2 : i < 700 ? 1 : 0);
+  }
+  const Events events = Events(times).with_marks(marks).with_types(kinds).with_sequences(sequences);
+  // A ring is summed a target at a time, and a third of all the pairs in sweeps.
+  const std::size_t each = GENERATE(1U, 4U);
+  const bool marked = GENERATE(false, true);
+  std::vector<TypePair> pairs;
+  for (std::size_t n = 0; n < types * each; ++n)
+    pairs.push_back({kinds.names[n % types], kinds.names[(n + 3 * (n / types) + 1) % types]});
+  const MultivariateModel model(
+      make_model({.temporal = "exponentials:2", .marks = {marked, false, 2}, .structure = {pairs}}));
+  const MultivariateLikelihood plain(model, events, {.window = {10, 90}, .tolerance = 0});
+  const std::vector<double> values =
+      numbers_of(some_typed_values(plain.parameters()).with({{"time_scale_1", 0.004}, {"time_scale_2", 40}}));
+  const Derivatives expected = plain.derivatives(values);
+  for (const InstructionSet set : runnable_instruction_sets()) {
+    const MultivariateLikelihood fast(model, events, Serial{set}, {.window = {10, 90}});
+    const Derivatives found = fast.derivatives(values);
+    CHECK_THAT(fast(values), WithinRel(expected.value, 1e-12));
+    CHECK_THAT(found.value, WithinRel(expected.value, 1e-12));
+    CHECK((found.gradient - expected.gradient).norm() < 1e-11 * expected.gradient.norm());
+    CHECK((fast.derivatives(values, {Order::gradient}).gradient - expected.gradient).norm() <
+          1e-11 * expected.gradient.norm());
+    CHECK(((found.hessian - expected.hessian).array().abs() <= 1e-8 * (1 + expected.hessian.array().abs())).all());
+  }
+}
+
 TEST_CASE("screening by recursion finds the slopes that a gradient over all pairs does") {
   for (const double scale : {1e-3, 0.05, 30.0}) {
     const MultivariateModel model{Model{ConstantBackground{}, Exponentials{2}, NoSpace{}, Marks{true}}};

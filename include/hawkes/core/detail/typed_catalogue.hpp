@@ -60,8 +60,10 @@ struct TypedCatalogue : Catalogue {
                  bool first_is_history = false, const std::optional<Boundary>& boundary = {})
       : Catalogue(events, window, first_is_history, boundary), names(std::move(type_names)) {
     const std::vector<Index> codes = type_codes(events, names);
-    for (const Index i : origin) type.push_back(codes[i]);
-    members.resize(names.size());
+    std::vector<std::size_t> counts(names.size());
+    type.resize(size);
+    for (std::size_t i = 0; i < size; ++i) ++counts[type[i] = codes[origin[i]]];
+    for (const std::size_t count : counts) members.emplace_back().reserve(count);
     for (const Segment& segment : segments) {
       for (std::size_t i = segment.scored; i < segment.end; ++i) members[type[i]].push_back(static_cast<Index>(i));
     }

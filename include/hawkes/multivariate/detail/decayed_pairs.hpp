@@ -5,13 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <utility>
 #include <vector>
 
+#include "hawkes/multivariate/detail/decayed_term.hpp"
 #include "hawkes/multivariate/detail/pair_sums.hpp"
-#include "hawkes/numeric/detail/decayed_sums.hpp"
 
 namespace hawkes::detail {
 
@@ -68,8 +67,7 @@ class LastParents {
   std::vector<std::vector<Index>> kept_;
 };
 
-/// Each event has a record: its time, and then for each row Σ κ · markᵐ · xᵖ · exp(-x) over the events of its type so
-/// far, with x the lag in scales. A row has the powers of its derivatives in the productivity and in the scale.
+/// Each event has a record: its time, and then a DecayedTerm for each term, over the events of its type so far.
 class DecayedPairs final : public PairSums {
  public:
   DecayedPairs(const TypedData& of, const TypedLayout& in, Values at, int highest, const LastParents& parents)
@@ -79,7 +77,7 @@ class DecayedPairs final : public PairSums {
     key.push_back(order);
     if (data.decayed.key == key) return;
     data.decayed.key.clear();
-    data.decayed.by_type.resize(layout.types());
+    data.decayed.buffers.resize(layout.types());
     data.executor.for_each(layout.types(), [&](std::size_t task) { recur(data.order[task]); });
     data.decayed.key = std::move(key);
   }
@@ -100,7 +98,7 @@ class DecayedPairs final : public PairSums {
       std::fill(lags.data() + block.count, lags.data() + padded(block.count), 0.0);
       for (std::size_t n = 0; n < layout.columns[target].size(); ++n, out += rows.size * stride) {
         const Index* const last = parents_.of(target, n, block, spare.data());
-        const double* const records = data.decayed.by_type[layout.columns[target][n].source].data();
+        const double* const records = data.decayed.buffers[layout.columns[target][n].source].data();
         const std::size_t count = block.count;
         for (std::size_t i = 0; i < count; ++i) lags[i] = times[i] - *(found[i] = records + last[i] * record_);
         for (std::size_t c = 0; c < rows.size; ++c) {
@@ -120,12 +118,13 @@ class DecayedPairs final : public PairSums {
 
   void recur(std::size_t type) const {
     const Points& sources = data.types[type].sources;
-    Buffer& records = data.decayed.by_type[type];
+    Buffer& records = data.decayed.buffers[type];
     records.resize((sources.size + 1) * record_);
     std::fill_n(records.data(), record_, 0.0);
     records[0] = -largest_value;
     const double productivity = data.recipe.mark_effect(kernel, &ParameterMap::productivity);
     std::array<double, Block::most> gaps;
+    std::array<double, Block::most> lengths;
     std::array<double, Block::most> decays;
     std::array<double, Block::most> weights;
     const Segment* segment = sources.segments.data();
@@ -139,57 +138,23 @@ class DecayedPairs final : public PairSums {
         weights[i - begin] = productivity != 0 ? std::exp(productivity * sources.mark[i]) : 1;
       }
       for (std::size_t s = 0; s < layout.terms; ++s) {
-        const double rate = 1 / scale(s);
-        vectorised(data.executor.instructions, [&]<std::size_t W>() HAWKES_LOOP {
-          for (std::size_t i = 0; i < count; i += W) {
-            const Pack<W> x = rate * Pack<W>::load(&gaps[i]);
-            if_less(x, 600.0, exp_bounded(-x), 0.0).store(&decays[i]);
-          }
-        });
+        decay_over(data.executor.instructions, gaps.data(), count, 1 / scale(s), lengths.data(), decays.data());
         const JetLayout own = rows.terms[s];
         double* to = &records[(begin + 1) * record_ + 1 + rows.first[s]];
         for (std::size_t i = 0; i < count; ++i, to += record_) {
-          std::array<DecayedSums<double>, 3> sums = load<double>(own, [&](std::size_t c) { return (to - record_)[c]; });
-          double weight = weights[i];
-          for (std::size_t m = 0; m < moments(own); ++m) {
-            sums[m].age(decays[i], std::min(rate * gaps[i], 600.0), powers() - m);
-            sums[m].plain += weight;
-            if (own.size > 1) weight *= sources.mark[begin + i];
-          }
-          store(own, sums, [&](std::size_t c, double value) { to[c] = value; });
+          auto sums = DecayedTerm<double>::load(own, [&](std::size_t c) { return (to - record_)[c]; });
+          sums.age(own, decays[i], lengths[i]);
+          sums.add(own, weights[i], own.size > 1 ? &sources.mark[begin + i] : nullptr);
+          sums.store(own, [&](std::size_t c, double value) { to[c] = value; });
         }
       }
     }
   }
 
-  [[nodiscard]] std::size_t powers() const { return static_cast<std::size_t>(order) + 1; }
-  [[nodiscard]] std::size_t moments(const JetLayout& own) const { return own.size > 1 ? powers() : 1; }
-
-  /// The sums for each power of the mark, from the components of a term.
-  template <Number T, std::invocable<std::size_t> Get>
-  HAWKES_INLINE static std::array<DecayedSums<T>, 3> load(const JetLayout& own, const Get& get) {
-    const T zero(0.0);
-    std::array<DecayedSums<T>, 3> sums{{{get(0), zero, zero}, {zero, zero, zero}, {zero, zero, zero}}};
-    if (own.order > 0) sums[0].once = get(JetLayout::first(0));
-    if (own.order > 1) sums[0].twice = get(own.second(0, 0));
-    if (own.order > 0 && own.size > 1) sums[1].plain = get(JetLayout::first(1));
-    if (own.order > 1 && own.size > 1) sums[1].once = get(own.second(1, 0)), sums[2].plain = get(own.second(1, 1));
-    return sums;
-  }
-
-  template <Number T, std::invocable<std::size_t, T> Put>
-  HAWKES_INLINE static void store(const JetLayout& own, const std::array<DecayedSums<T>, 3>& sums, const Put& put) {
-    put(0, sums[0].plain);
-    if (own.order > 0) put(JetLayout::first(0), sums[0].once);
-    if (own.order > 1) put(own.second(0, 0), sums[0].twice);
-    if (own.order > 0 && own.size > 1) put(JetLayout::first(1), sums[1].plain);
-    if (own.order > 1 && own.size > 1) put(own.second(1, 0), sums[1].once), put(own.second(1, 1), sums[2].plain);
-  }
-
   /// From the sums at the last parents to the density at the targets, with its derivatives in the scale's logarithm.
   void age(const double* lags, std::size_t count, JetLayout own, double time_scale, double reach, double* out,
            std::size_t stride) const {
-    vectorised(data.executor.instructions, [=, rate = 1 / time_scale, most = powers()]<std::size_t W>() HAWKES_LOOP {
+    vectorised(data.executor.instructions, [=, rate = 1 / time_scale]<std::size_t W>() HAWKES_LOOP {
       using P = WidePack<W>;
       for (std::size_t i = 0; i < count; i += P::size) {
         const P lag = rate * P::load(lags + i);
@@ -199,16 +164,10 @@ class DecayedPairs final : public PairSums {
           (decay * P::load(out + i)).store(out + i);
           continue;
         }
-        auto sums = load<P>(own, [&](std::size_t c) HAWKES_LOOP { return P::load(out + c * stride + i); });
-        sums[0].age(decay, x, most);
-        sums[0].twice = sums[0].twice - 3.0 * sums[0].once + sums[0].plain;
-        sums[0].once = sums[0].once - sums[0].plain;
-        if (own.size > 1) {
-          sums[1].age(decay, x, 2);
-          sums[1].once = sums[1].once - sums[1].plain;
-          sums[2].age(decay, x, 1);
-        }
-        store(own, sums, [&](std::size_t c, const P& value) HAWKES_LOOP { value.store(out + c * stride + i); });
+        auto sums = DecayedTerm<P>::load(own, [&](std::size_t c) HAWKES_LOOP { return P::load(out + c * stride + i); });
+        sums.age(own, decay, x);
+        sums.differentiate();
+        sums.store(own, [&](std::size_t c, const P& value) HAWKES_LOOP { value.store(out + c * stride + i); });
       }
     });
   }

@@ -14,6 +14,7 @@
 #include "hawkes/multivariate/detail/excitation.hpp"
 #include "hawkes/multivariate/detail/roughness.hpp"
 #include "hawkes/multivariate/detail/spline_pairs.hpp"
+#include "hawkes/multivariate/detail/swept_pairs.hpp"
 #include "hawkes/multivariate/detail/target_pass.hpp"
 
 namespace hawkes::detail {
@@ -89,39 +90,12 @@ class TypedEngine {
     const std::vector<Buffer>& masses = masses_of(*sums);
     const Executor& executor = data_->executor;
     const std::size_t types = layout_->types();
-    std::vector<std::optional<TargetPass>> passes(types);
+    Passes passes(types);
     executor.for_each(types, [&](std::size_t k) { passes[k].emplace(*sums, request, k); });
-
-    struct Task {
-      Index target;
-      std::size_t begin;
-      std::size_t end;
-      Vector totals = {};
-    };
-    std::vector<Task> tasks;
-    Positions first_task(types);
-    for (const Index k : data_->order) {
-      const std::size_t count = events().members[k].size();
-      const std::size_t grain = sums->seeks ? std::max(events_in_task, 64 * layout_->own_size(k)) : count + 1;
-      first_task[k] = tasks.size();
-      for (std::size_t begin = 0; begin == 0 || begin < count; begin += grain)
-        tasks.push_back({k, begin, std::min(count, begin + grain)});
-    }
-    // Tasks at about the same time read the same sources, which are then still in the cache.
-    Vector times;
-    for (const Task& task : tasks) times.push_back(task.begin > 0 ? events().members[task.target][task.begin] : 0);
-    const std::vector<Index> order = order_of(times);
-    (sums->has_threads ? data_->one_thread() : executor).for_each(tasks.size(), [&](std::size_t n) {
-      Task& task = tasks[order[n]];
-      task.totals = passes[task.target]->sum(task.begin, task.end, watcher);
-    });
+    Tallies tallies = sums->sweeps.empty() ? by_target(*sums, passes, watcher) : by_sweep(*sums, passes, watcher);
     result.shares.resize(types);
-    executor.for_each(types, [&](std::size_t k) {
-      Vector totals = std::move(tasks[first_task[k]].totals);
-      for (std::size_t t = first_task[k] + 1; t < tasks.size() && tasks[t].target == k; ++t)
-        totals = plus(std::move(totals), 1, tasks[t].totals);
-      result.shares[k] = passes[k]->finish(totals, masses);
-    });
+    executor.for_each(types,
+                      [&](std::size_t k) { result.shares[k] = passes[k]->finish(std::move(tallies[k]), masses); });
     for (const TargetShare& share : result.shares) result.value += share.value;
     if (roughness) result.roughness = roughness->add(*layout_, result.values, result.shares);
     if (request.order == 0) return result;
@@ -146,9 +120,56 @@ class TypedEngine {
   /// Enough to pay for a task's own totals.
   static constexpr std::size_t events_in_task = 8 * Block::most;
 
+  using Passes = std::vector<std::optional<TargetPass>>;
+  /// For each target, one from each of its tasks.
+  using Tallies = std::vector<std::vector<TargetPass::Tally>>;
+
+  [[nodiscard]] Tallies by_target(const PairSums& sums, const Passes& passes,
+                                  const TargetPass::Watcher& watcher) const {
+    struct Task {
+      Index target;
+      std::size_t number;
+      std::size_t begin;
+      std::size_t end;
+    };
+    std::vector<Task> tasks;
+    Tallies tallies(passes.size());
+    // Tasks at about the same time read the same sources, which are then still in the cache.
+    Vector times;
+    for (const Index k : data_->order) {
+      const std::size_t count = events().members[k].size();
+      const std::size_t grain = sums.seeks ? std::max(events_in_task, 64 * layout_->own_size(k)) : count;
+      for (std::size_t begin = 0; begin < count; begin += grain) {
+        tasks.push_back({k, tallies[k].size(), begin, std::min(count, begin + grain)});
+        tallies[k].emplace_back();
+        times.push_back(begin > 0 ? events().members[k][begin] : 0);
+      }
+    }
+    const std::vector<Index> order = order_of(times);
+    (sums.has_threads ? data_->one_thread() : data_->executor).for_each(tasks.size(), [&](std::size_t n) {
+      const Task& task = tasks[order[n]];
+      tallies[task.target][task.number] = passes[task.target]->sum(task.begin, task.end, watcher);
+    });
+    return tallies;
+  }
+
+  [[nodiscard]] Tallies by_sweep(const PairSums& sums, const Passes& passes, const TargetPass::Watcher& watcher) const {
+    Tallies tallies(passes.size(), std::vector<TargetPass::Tally>(sums.sweeps.size()));
+    Vector least;
+    for (const auto& pass : passes) least.push_back(pass->least());
+    data_->executor.for_each(sums.sweeps.size(), [&](std::size_t n) {
+      Buffer work;
+      sums.sweep(n, least, [&](std::size_t k, const Block& block, const double* rows, std::size_t stride) {
+        passes[k]->add(block, rows, stride, watcher, work, tallies[k][n]);
+      });
+    });
+    return tallies;
+  }
+
   [[nodiscard]] std::unique_ptr<PairSums> sums_at(Values values, int order) const {
     if (recipe().flexible()) return std::make_unique<SplinePairs>(*data_, *layout_, values);
     if (data_->by_recursion()) {
+      if (SweptPairs::suits(*layout_)) return std::make_unique<SweptPairs>(*data_, *layout_, values, order);
       if (!parents_) parents_ = std::make_shared<const LastParents>(*data_, *layout_);
       return std::make_unique<DecayedPairs>(*data_, *layout_, values, order, *parents_);
     }
@@ -163,15 +184,15 @@ class TypedEngine {
     TypedData::Kept& kept = data_->masses;
     Vector key(sums.kernel.begin(), sums.kernel.end());
     key.push_back(sums.order);
-    if (kept.key == key) return kept.by_type;
+    if (kept.key == key) return kept.buffers;
     kept.key.clear();
-    kept.by_type.resize(layout_->types());
+    kept.buffers.resize(layout_->types());
     data_->executor.for_each(layout_->types(), [&](std::size_t j) {
-      kept.by_type[j].resize(sums.rows.size);
-      std::ranges::copy(sums.masses(j), kept.by_type[j].data());
+      kept.buffers[j].resize(sums.rows.size);
+      std::ranges::copy(sums.masses(j), kept.buffers[j].data());
     });
     kept.key = std::move(key);
-    return kept.by_type;
+    return kept.buffers;
   }
 
   void gather_gradient(TypedExpansion& at) const {

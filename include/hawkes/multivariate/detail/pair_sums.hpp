@@ -27,12 +27,20 @@ struct TermRows {
   }
 };
 
-/// At given values.
+/// Some of the catalogue's positions, which a task takes with all their targets at once.
+struct Sweep {
+  std::size_t begin;
+  std::size_t end;
+};
+
+/// At given values. Each gives its rows either a target at a time, or in sweeps.
 class PairSums {
  public:
   /// Writes the rows of each pair of a column in turn, for a block of the type's scored events. Rows are finite up to
   /// the end of their last pack. Blocks come in order.
   using Reader = std::function<void(const Block&, double* rows, std::size_t stride)>;
+  /// Is given the same.
+  using Taker = std::function<void(std::size_t target, const Block&, const double* rows, std::size_t stride)>;
 
   PairSums(const TypedData& given_data, const TypedLayout& given_layout, Values given_values, int given_order)
       : data(given_data),
@@ -51,9 +59,12 @@ class PairSums {
   TermRows rows;
   bool seeks = false;        ///< Whether a reader may begin at any block for no more work.
   bool has_threads = false;  ///< Whether a reader uses the threads itself.
+  std::vector<Sweep> sweeps;
 
-  /// No intensity of the target is below `least`.
-  [[nodiscard]] virtual Reader open(std::size_t target, double least) const = 0;
+  /// Where there are no sweeps. No intensity of the target is below `least`.
+  [[nodiscard]] virtual Reader open(std::size_t /*target*/, double /*least*/) const { return {}; }
+  /// Gives every scored event of one of the sweeps. `least` is the same, for each target.
+  virtual void sweep(std::size_t /*number*/, Values /*least*/, const Taker& /*take*/) const {}
 
   /// The integrals over the windows of one type's children, in the order of `rows`.
   [[nodiscard]] virtual Vector masses(std::size_t source) const {

@@ -8,6 +8,7 @@
 #include <limits>
 #include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "hawkes/engine/detail/term_pass.hpp"
@@ -51,7 +52,7 @@ class TargetPass {
       if (order > 0) pass_.emplace(*state_, order, false, data_.executor.instructions);
     }
     from_ = request.order < 2 ? size() : request.border_only ? own_ : 0;
-    products_ = (size() - from_ + 3) / 4 * 4;
+    products_ = size() - from_;
     first_linear_ = 2 + (pass_ ? pass_->width : 1);
     first_product_ = first_linear_ + (request.order > 0 ? pairs_ * sums.rows.size : 0);
   }
@@ -59,42 +60,63 @@ class TargetPass {
   /// The expected events of the background for each unit of its level.
   [[nodiscard]] double exposure() const { return state_ ? state_->unit_mass() : data_.events.duration; }
 
+  /// No intensity is below this.
+  [[nodiscard]] double least() const { return state_ ? state_->least() : level_ / data_.area; }
+
   /// The totals of some of the type's scored events: Σ log λ, a flag that is -infinity if a λ is 0 and not a number if
   /// one overflows, the weighted sums of the background and of each row, and Σ z zᵀ.
-  [[nodiscard]] Vector sum(std::size_t begin, std::size_t end, const Watcher& watcher) const {
-    Vector totals(first_product_ + products_ * products_);
-    if (begin == end) return totals;
-    const PairSums::Reader read = sums_.open(target_, state_ ? state_->least() : level_ / data_.area);
+  struct Tally {
+    Vector totals = {};  ///< Empty before the first block.
+    CompensatedSum logs = {};
+  };
+
+  [[nodiscard]] Tally sum(std::size_t begin, std::size_t end, const Watcher& watcher) const {
+    Tally tally;
+    if (begin == end) return tally;
+    const PairSums::Reader read = sums_.open(target_, least());
     const std::size_t stride = std::min(Block::stride, padded(end - begin));
     Buffer rows(pairs_ * sums_.rows.size * stride);
-    Buffer work((3 + TermPass::work_rows + layout_.background + products_) * Block::stride);
+    Buffer work;
+    for (Block block{begin, 0}; block.begin < end; block.begin += block.count) {
+      block.count = std::min(Block::most, end - block.begin);
+      read(block, rows.data(), stride);
+      add(block, rows.data(), stride, watcher, work, tally);
+    }
+    return tally;
+  }
+
+  void add(const Block& block, const double* rows, std::size_t stride, const Watcher& watcher, Buffer& work,
+           Tally& tally) const {
+    data_.executor.stop_if_interrupted();
+    Vector& totals = tally.totals;
+    totals.resize(tally_size());
+    work.resize((3 + TermPass::work_rows + layout_.background + products_) * Block::stride);
     double* const rates = work.data();
     double* const background = rates + Block::stride;
     double* const weights = background + Block::stride;
     double* const ones = weights + Block::stride;
     std::fill_n(ones, Block::stride, 1.0);
-    CompensatedSum logs;
-    for (Block block{begin, 0}; block.begin < end; block.begin += block.count) {
-      data_.executor.stop_if_interrupted();
-      block.count = std::min(Block::most, end - block.begin);
-      read(block, rows.data(), stride);
-      std::fill_n(background, padded(block.count), 0.0);
-      add_times(state_ ? level_ * state_->term->scale : level_ / data_.area,
-                state_ ? state_->product(block, data_.executor.instructions, ones, weights) : ones, block, background);
-      std::copy_n(background, padded(block.count), rates);
-      each_term([&](std::size_t row, std::size_t /*term*/, std::size_t position) {
-        if (sums_.values[position] > 0) add_times(sums_.values[position], &rows[row * stride], block, rates);
-      });
-      if (watcher) watcher(target_, block, rates, background, rows.data(), stride);
-      logs += take_logs(rates, block.count, weights, totals[1]);
-      if (request_.order > 0 && totals[1] == 0) weigh(block, weights, rows.data(), stride, ones, totals.data());
-    }
-    totals[0] = totals[1] == 0 ? logs.value() : 0;
-    return totals;
+    std::fill_n(background, padded(block.count), 0.0);
+    add_times(state_ ? level_ * state_->term->scale : level_ / data_.area,
+              state_ ? state_->product(block, data_.executor.instructions, ones, weights) : ones, block, background);
+    std::copy_n(background, padded(block.count), rates);
+    each_term([&](std::size_t row, std::size_t /*term*/, std::size_t position) {
+      if (sums_.values[position] > 0) add_times(sums_.values[position], &rows[row * stride], block, rates);
+    });
+    if (watcher) watcher(target_, block, rates, background, rows, stride);
+    tally.logs += take_logs(rates, block.count, weights, totals[1]);
+    if (request_.order > 0 && totals[1] == 0) weigh(block, weights, rows, stride, ones, totals.data());
+    totals[0] = totals[1] == 0 ? tally.logs.value() : 0;
   }
 
-  /// From the totals of all its events, and the masses of each source type.
-  [[nodiscard]] TargetShare finish(const Vector& totals, const std::vector<Buffer>& masses) const {
+  /// From the tallies of all its events, and the masses of each source type.
+  [[nodiscard]] TargetShare finish(std::vector<Tally> tallies, const std::vector<Buffer>& masses) const {
+    Vector totals;
+    for (Tally& tally : tallies) {
+      if (!tally.totals.empty())
+        totals = totals.empty() ? std::move(tally.totals) : plus(std::move(totals), 1, tally.totals);
+    }
+    totals.resize(tally_size());
     TargetShare share{totals[0] + totals[1] - level_ * exposure()};
     share.shared = shared_;
     const std::size_t each = sums_.rows.size;
@@ -132,6 +154,7 @@ class TargetPass {
 
  private:
   [[nodiscard]] std::size_t size() const { return own_ + shared_.size(); }
+  [[nodiscard]] std::size_t tally_size() const { return first_product_ + products_ * products_; }
 
   void list_shared() {
     for (std::size_t a = layout_.border(); a < layout_.first_tied; ++a) shared_.push_back(a);
@@ -266,7 +289,7 @@ class TargetPass {
   std::optional<TermPass> pass_;
   std::size_t first_kernel_ = 0;
   std::size_t from_ = 0;      ///< The first variable that has a curvature.
-  std::size_t products_ = 0;  ///< The number of those, padded.
+  std::size_t products_ = 0;  ///< The number of those.
   std::size_t first_linear_ = 0;
   std::size_t first_product_ = 0;
 };

@@ -34,7 +34,7 @@ class TypedData {
   /// What was last made for a kernel, and is kept for the next call.
   struct Kept {
     Vector key;
-    std::vector<Buffer> by_type;
+    std::vector<Buffer> buffers;
   };
 
   /// The model has learnt all that it takes from events. Without `names`, the types are those of the events and the
@@ -55,8 +55,12 @@ class TypedData {
     if (recipe.linear.spatial) events.add_places(given);
     if (recipe.linear.marks.used()) events.add_marks(given, reference);
     if (recipe.linear.uses_area()) options.area = area = pooled().area();
+    for (std::size_t k = 0; k < types.size(); ++k) {
+      for (std::vector<Index>* list : {&types[k].positions, &types[k].oldest, &types[k].limit})
+        list->reserve(events.members[k].size() + 1);
+    }
     for (const Segment& segment : events.segments) add_segment(segment);
-    for (Type& type : types) complete(type);
+    executor.for_each(types.size(), [&](std::size_t k) { complete(types[k]); });
     if (recipe.shaped() || recipe.linear.setting.boundary) bind_types();
   }
 
@@ -73,8 +77,9 @@ class TypedData {
   double area = 1;           ///< That an even background is spread over.
   std::vector<Index> order;  ///< In which to start a task for each type.
   std::vector<Type> types;
-  mutable std::mutex lock;  ///< For the two below, and the backgrounds' caches.
-  mutable Kept decayed, masses;
+  mutable std::mutex lock;       ///< For the three below, and the backgrounds' caches.
+  mutable Kept decayed, masses;  ///< For each type.
+  mutable Kept swept;            ///< For each sweep.
 
   /// The same model and types on other events.
   [[nodiscard]] std::shared_ptr<const TypedData> on(const Events& other, const Window& window, double tolerance) const {

@@ -63,26 +63,46 @@ inline void add_product(InstructionSet instructions, const Product& shape, const
   });
 }
 
-/// Adds the dot products of `count` rows with each other to the lower triangle of `out`, which is square. Entries above
-/// the diagonal are unspecified. `count` is a multiple of 4, and `length` of `lanes`.
+/// Adds the dot products of `Down` rows from `a` with `Across` rows from `b`. A `Diagonal` tile has those of a row with
+/// itself and the rows before.
+template <std::size_t W, std::size_t Down, std::size_t Across, bool Diagonal = false>
+HAWKES_INLINE void add_dots(const double* a, const double* b, std::size_t length, std::size_t stride, double* out,
+                            std::size_t out_stride) {
+  using P = Pack<W>;
+  constexpr std::size_t count = Down * Across;
+  std::array<P, count> sums;
+  HAWKES_UNROLL
+  for (std::size_t n = 0; n < count; ++n) sums[n] = P(0.0);
+  for (std::size_t i = 0; i < length; i += W) {
+    HAWKES_UNROLL
+    for (std::size_t n = 0; n < count; ++n) {
+      if (!Diagonal || n % Across <= n / Across)
+        sums[n] += P::load(a + n / Across * stride + i) * P::load(b + n % Across * stride + i);
+    }
+  }
+  HAWKES_UNROLL
+  for (std::size_t n = 0; n < count; ++n) {
+    if (!Diagonal || n % Across <= n / Across) out[n / Across * out_stride + n % Across] += sums[n].sum();
+  }
+}
+
+/// Adds the dot products of `count` rows with each other to the lower triangle of `out`, which is square. `length` is
+/// a multiple of `lanes`.
 inline void add_gram(InstructionSet instructions, const double* rows, std::size_t count, std::size_t length,
                      std::size_t stride, double* out) {
   vectorised(instructions, [=]<std::size_t W>() HAWKES_LOOP {
-    using P = Pack<W>;
     constexpr std::size_t across = W == 8 ? 4 : 2;  // so that the sums fit in the registers
-    for (std::size_t a = 0; a < count; a += 4) {
-      for (std::size_t b = 0; b < a + 4; b += across) {
-        std::array<P, 4 * across> sums;
-        HAWKES_UNROLL
-        for (std::size_t n = 0; n < 4 * across; ++n) sums[n] = P(0.0);
-        for (std::size_t i = 0; i < length; i += W) {
-          HAWKES_UNROLL
-          for (std::size_t n = 0; n < 4 * across; ++n)
-            sums[n] += P::load(rows + (a + n / across) * stride + i) * P::load(rows + (b + n % across) * stride + i);
-        }
-        HAWKES_UNROLL
-        for (std::size_t n = 0; n < 4 * across; ++n) out[(a + n / across) * count + b + n % across] += sums[n].sum();
-      }
+    const auto row = [=](std::size_t a) HAWKES_LOOP { return rows + a * stride; };
+    std::size_t a = 0;
+    for (; a + 4 <= count; a += 4) {
+      for (std::size_t b = 0; b < a; b += across)
+        add_dots<W, 4, across>(row(a), row(b), length, stride, out + a * count + b, count);
+      add_dots<W, 4, 4, true>(row(a), row(a), length, stride, out + a * count + a, count);
+    }
+    for (; a < count; ++a) {
+      std::size_t b = 0;
+      for (; b + 4 <= a + 1; b += 4) add_dots<W, 1, 4>(row(a), row(b), length, stride, out + a * count + b, count);
+      for (; b <= a; ++b) add_dots<W, 1, 1>(row(a), row(b), length, stride, out + a * count + b, count);
     }
   });
 }

@@ -1,6 +1,7 @@
 // A SIMD pack of doubles over the compiler's vector extensions.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -20,7 +21,12 @@ struct Register;
 // falls back to one lane at a time if that function lacks the instruction set. These therefore carry their own target.
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define HAWKES_UNPACK(...) __VA_ARGS__
-#define HAWKES_REGISTER(Width, Target, Singles, ...)                                                       \
+#ifdef __clang__
+#define HAWKES_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define HAWKES_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, Bits{__VA_ARGS__})
+#endif
+#define HAWKES_REGISTER(Width, Target, Singles, Low, High, ...)                                            \
   template <>                                                                                              \
   struct Register<Width> {                                                                                 \
     using Real __attribute__((vector_size(8 * Width))) = double;                                           \
@@ -28,6 +34,10 @@ struct Register;
     using Bits __attribute__((vector_size(8 * Width))) = std::uint64_t;                                    \
     Target static void broadcast(double v, Real& out) { out = Real{__VA_ARGS__}; }                         \
     Target static void widen(const float* f, Real& out) { out = Real{HAWKES_UNPACK Singles}; }             \
+    Target static void interleave(const Real& a, const Real& b, Real& low, Real& high) {                   \
+      low = HAWKES_SHUFFLE(a, b, HAWKES_UNPACK Low);                                                       \
+      high = HAWKES_SHUFFLE(a, b, HAWKES_UNPACK High);                                                     \
+    }                                                                                                      \
     Target static void if_less(const Real& a, const Real& b, const Real& yes, const Real& no, Real& out) { \
       const Real if_yes = yes, if_no = no;                                                                 \
       out = a < b ? if_yes : if_no;                                                                        \
@@ -35,11 +45,13 @@ struct Register;
   }
 // NOLINTEND(bugprone-macro-parentheses)
 
-HAWKES_REGISTER(2, HAWKES_INLINE, (f[0], f[1]), v, v);
-HAWKES_REGISTER(4, HAWKES_TARGET_AVX2, (f[0], f[1], f[2], f[3]), v, v, v, v);
-HAWKES_REGISTER(8, HAWKES_TARGET_AVX512, (f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7]), v, v, v, v, v, v, v, v);
+HAWKES_REGISTER(2, HAWKES_INLINE, (f[0], f[1]), (0, 2), (1, 3), v, v);
+HAWKES_REGISTER(4, HAWKES_TARGET_AVX2, (f[0], f[1], f[2], f[3]), (0, 4, 1, 5), (2, 6, 3, 7), v, v, v, v);
+HAWKES_REGISTER(8, HAWKES_TARGET_AVX512, (f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7]), (0, 8, 1, 9, 2, 10, 3, 11),
+                (4, 12, 5, 13, 6, 14, 7, 15), v, v, v, v, v, v, v, v);
 
 #undef HAWKES_REGISTER
+#undef HAWKES_SHUFFLE
 #undef HAWKES_UNPACK
 
 #define HAWKES_EACH_REGISTER(expression)                                 \
@@ -146,6 +158,21 @@ struct alignas(8 * Width) Pack {
 };
 
 #undef HAWKES_EACH_REGISTER
+
+/// Of a square, in place.
+template <std::size_t Width>
+HAWKES_INLINE void transpose(std::array<Pack<Width>, Width>& rows) {
+  HAWKES_UNROLL
+  for (std::size_t round = 0; round < (Width == 8 ? 3 : Width / 2); ++round) {
+    std::array<Pack<Width>, Width> mixed;
+    HAWKES_UNROLL
+    for (std::size_t k = 0; k < Width / 2; ++k)
+      Register<Width>::interleave(rows[k].part[0], rows[k + Width / 2].part[0], mixed[2 * k].part[0],
+                                  mixed[2 * k + 1].part[0]);
+    HAWKES_UNROLL
+    for (std::size_t k = 0; k < Width; ++k) rows[k] = mixed[k];
+  }
+}
 
 /// The pack for long chains of arithmetic: two registers, or one where that already holds all the lanes.
 template <std::size_t Width>

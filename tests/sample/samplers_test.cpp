@@ -99,7 +99,7 @@ TEST_CASE("the surrogate agrees with the exact sampler on big data, and gives wa
   const Likelihood big(temporal_model, temporal_events(20000));
   const Draws draws = surrogate_metropolis(big, {.draws = 20000});
   REQUIRE(draws.surrogate.value_or(SurrogateCheck{}).used);
-  CHECK(draws.evaluations < 300);
+  CHECK(draws.evaluations < 100);
   const Summary approximate = summarize(draws);
   const Summary exact = summarize(adaptive_metropolis(big, {.draws = 500}));
   CHECK(exact.rows.size() == 3);

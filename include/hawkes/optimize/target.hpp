@@ -72,6 +72,7 @@ class AnyTarget {
   [[nodiscard]] virtual double value(Values values) const = 0;
   [[nodiscard]] virtual std::optional<Derivatives> derivatives(Values values,
                                                                const DerivativeOptions& options) const = 0;
+  [[nodiscard]] virtual bool has_derivatives() const = 0;
   /// At least one, though it may be incomplete.
   [[nodiscard]] virtual std::vector<Parameters> starting_points(const Parameters& given) const = 0;
   [[nodiscard]] virtual std::vector<Parameters> other_starting_points(const Parameters& given) const = 0;
@@ -131,6 +132,9 @@ class TargetRef final : public AnyTarget {
   [[nodiscard]] std::optional<Derivatives> derivatives(
       [[maybe_unused]] Values values, [[maybe_unused]] const DerivativeOptions& options) const override {
     HAWKES_OPTIONAL(derivatives(values, options), std::nullopt)
+  }
+  [[nodiscard]] bool has_derivatives() const override {
+    return requires(Values values, const DerivativeOptions& options) { target_.derivatives(values, options); };
   }
 
   [[nodiscard]] std::vector<Parameters> starting_points([[maybe_unused]] const Parameters& given) const override {

@@ -15,7 +15,7 @@ namespace hawkes {
 
 /// The moves of `adaptive_metropolis`.
 enum class Proposal {
-  mixed,       ///< Mostly heavy-tailed independence moves around the mode, with some random-walk moves.
+  mixed,       ///< Nearly independent draws from an approximation about the mode; where that is poor, some random walk.
   covariance,  ///< A random walk in all parameters at once.
   coordinate,  ///< The paper's: a random walk in one parameter at a time. A draw is a sweep over all of them.
   no_u_turn,   ///< Hamiltonian moves, which follow the gradient; see `no_u_turn`.
@@ -30,7 +30,7 @@ enum class Metric {
 
 /// All that a run needs to carry on as if it had never stopped. The layout of the words belongs to the version.
 struct SamplerState {
-  static constexpr std::uint64_t current_version = 3;
+  static constexpr std::uint64_t current_version = 4;
   std::uint64_t version = current_version;
   std::vector<std::uint64_t> words = {};
 };
@@ -48,7 +48,7 @@ struct SampleOptions {
   std::size_t chains = 4;
   std::size_t draws = 1000;  ///< For each chain.
   /// Iterations for each chain, during which alone the proposals adapt. Unless given it is 1,000, or 100 if the mixed
-  /// proposals are mostly accepted by then, or 400 for the no-U-turn sampler.
+  /// proposals are mostly accepted by then, or 5 if they come from a surrogate, or 400 for the no-U-turn sampler.
   std::optional<std::size_t> warmup = {};
   std::uint64_t seed = 1;
   Parameters fixed = {};

@@ -14,7 +14,7 @@ HAWKES_API Draws sample_surrogate(const AnyTarget& target, const SampleOptions& 
 
 }  // namespace detail
 
-/// Samples a quartic fitted to the log-posterior, which takes a few hundred evaluations however many draws are wanted.
+/// Samples a quartic fitted to the log-posterior, which takes a few dozen evaluations however many draws are wanted.
 /// The quartic is then compared with the target at its own draws, tails included. If it is off by more than
 /// `surrogate_error_limit`, the draws come from adaptive_metropolis instead. `Draws::surrogate` says which.
 /// It throws what that does, and takes no checkpoint.

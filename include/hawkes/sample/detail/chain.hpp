@@ -6,10 +6,12 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <tuple>
 #include <utility>
 
 #include "hawkes/optimize/detail/objective.hpp"
+#include "hawkes/sample/detail/guide.hpp"
 #include "hawkes/sample/detail/hamiltonian.hpp"
 #include "hawkes/sample/detail/modes.hpp"
 #include "hawkes/sample/detail/rescale.hpp"
@@ -44,6 +46,7 @@ struct Chain {
 
   Vector draws;  ///< One state after another.
   Hamiltonian hamiltonian;
+  std::optional<Guide> guide;  ///< About `ellipse`, which then stays as it is.
 
   /// Chains start at each mode in turn, and somewhat wider than its approximation, so that R-hat can notice those that
   /// have not met.
@@ -53,7 +56,7 @@ struct Chain {
     if (found.several()) modes = found;
     const Ellipse& own = found.each[number % found.each.size()].ellipse;
     const bool glides = options.proposal == Proposal::no_u_turn;
-    warmup = options.warmup.value_or(glides ? 400 : 1000);
+    warmup = options.warmup.value_or(guide ? 5 : glides ? 400 : 1000);
     const std::size_t size = ellipse.centre.size();
     // High on a wall, the gradient would ask for steps so short that warm-up took most of the run.
     const double least = glides ? objective.value(own.centre) - 3 * static_cast<double>(size) - 20 : impossible;
@@ -74,7 +77,9 @@ struct Chain {
   void advance(Objective& objective, const SampleOptions& options) {
     if (hamiltonian) return glide(objective, options);
     const double kind = modes.several() ? random.uniform() : 1;
-    if (kind < crossings) {
+    if (guide) {
+      follow(*guide, objective);
+    } else if (kind < crossings) {
       cross(objective, kind);
     } else if (options.proposal == Proposal::coordinate) {
       for (std::size_t k = 0; k < at.size(); ++k) move_coordinate(objective, k);
@@ -85,7 +90,7 @@ struct Chain {
     }
     const bool adapting = warming();
     ++iteration;
-    if (adapting) return adapt(options);
+    if (adapting) return guide ? forget() : adapt(options);
     for (const double entry : at) draws.push_back(entry);
   }
 
@@ -162,6 +167,11 @@ struct Chain {
     jumps += weight;
     jumps_taken +=
         weight * decide(objective, proposed, ellipse.log_density(at, freedom) - ellipse.log_density(proposed, freedom));
+  }
+
+  void follow(const Guide& by, Objective& objective) {
+    const Vector proposed = by.wander(at, random);
+    decide(objective, proposed, by.log_density(at) - by.log_density(proposed));
   }
 
   /// An independence move from the mixture about all the modes.

@@ -15,6 +15,7 @@
 #include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/sample/detail/find_modes.hpp"
 #include "hawkes/sample/detail/state.hpp"
+#include "hawkes/sample/detail/train_quartic.hpp"
 #include "hawkes/sample/draws.hpp"
 
 namespace hawkes::detail {
@@ -138,10 +139,24 @@ class Sampler {
   [[nodiscard]] Run& run() { return run_; }
 
   /// `objective` is the problem itself, or something that stands in for it.
-  void start(Objective& objective, const Modes& modes) {
+  void start(Objective& objective, const Modes& modes, const std::optional<Guide>& guide = {}) {
     run_.chains.resize(options_.chains);
-    for (std::size_t c = 0; c < options_.chains; ++c)
+    for (std::size_t c = 0; c < options_.chains; ++c) {
+      run_.chains[c].guide = guide;
       run_.chains[c].begin(objective, modes, options_, options_.first_chain + c);
+    }
+  }
+
+  /// On the problem itself. Returns false if cancelled.
+  bool start_exactly(const Modes& modes) {
+    std::optional<Guide> guide;
+    try {
+      guide = find_guide(problem_, modes, options_);
+    } catch (const Cancelled&) {
+      return false;
+    }
+    start(problem_, modes, guide);
+    return true;
   }
 
   /// Brings every chain to `goal` draws. Returns false if cancelled.
@@ -250,8 +265,7 @@ class Sampler {
 inline bool start_at_mode(Sampler& sampler, Problem& problem, const SampleOptions& options) {
   if (sampler.started()) return true;
   const auto modes = find_modes(problem, options);
-  if (modes) sampler.start(problem, *modes);
-  return modes.has_value();
+  return modes && sampler.start_exactly(*modes);
 }
 
 }  // namespace hawkes::detail

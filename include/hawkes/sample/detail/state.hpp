@@ -24,8 +24,22 @@ struct Run {
   std::vector<Chain> chains;
 };
 
+inline void require_sound(bool sound) {
+  if (!sound) fail({"the checkpoint is damaged: its contents are not those of a sampler"});
+}
+
+inline Guide saved_guide(const Ellipse& ellipse, Vector coefficients) {
+  const std::size_t size = ellipse.centre.size();
+  require_sound(size <= Quartic::most_variables && ellipse.covariance.lower.size == size &&
+                ellipse.covariance.lower.entries.size() == size * size);
+  Quartic quartic(ellipse);
+  require_sound(coefficients.size() == quartic.terms());
+  quartic.coefficients = std::move(coefficients);
+  return Guide(std::move(quartic));
+}
+
 /// The fields in order. Changing them needs a new version, and a way to read the old ones. Version 1 has no modes,
-/// and version 2 no Hamiltonian.
+/// version 2 no Hamiltonian, and version 3 no guide.
 template <class Archive>
 requires std::invocable<Archive&, double&>
 void visit_fields(Archive& archive, Run& run, std::uint64_t version) {
@@ -59,6 +73,9 @@ void visit_fields(Archive& archive, Run& run, std::uint64_t version) {
       ellipse.covariance.lower.size = ellipse.centre.size();
     }
     if (version == 2) continue;
+    Vector guide = chain.guide ? chain.guide->quartic.coefficients : Vector{};
+    if (version > 3) visit_vector(guide);
+    if (!guide.empty() && !chain.guide) chain.guide = saved_guide(chain.ellipse, std::move(guide));
     Hamiltonian& own = chain.hamiltonian;
     own.steps.resize(archive.length(own.steps.size(), 5));
     if (!own) continue;
@@ -97,11 +114,8 @@ inline Run load_run(const SamplerState& state) {
   }
   struct {
     std::span<const std::uint64_t> left;
-    static void require(bool sound) {
-      if (!sound) fail({"the checkpoint is damaged: its contents are not those of a sampler"});
-    }
     void operator()(std::uint64_t& word) {
-      require(!left.empty());
+      require_sound(!left.empty());
       word = left.front();
       left = left.subspan(1);
     }
@@ -109,34 +123,34 @@ inline Run load_run(const SamplerState& state) {
       std::uint64_t word = 0;
       (*this)(word);
       number = std::bit_cast<double>(word);
-      require(std::isfinite(number));
+      require_sound(std::isfinite(number));
     }
     std::size_t length(std::size_t /*old*/, std::size_t words_each) {
       std::uint64_t size = 0;
       (*this)(size);
-      require(size <= left.size() / words_each);
+      require_sound(size <= left.size() / words_each);
       return size;
     }
   } reader{state.words};
   Run run;
   visit_fields(reader, run, state.version);
-  reader.require(reader.left.empty() && !run.chains.empty());
+  require_sound(reader.left.empty() && !run.chains.empty());
   for (const Chain& chain : run.chains) {
     const std::size_t size = run.chains[0].at.size();
-    reader.require(size > 0 && chain.at.size() == size && chain.ellipse.centre.size() == size &&
-                   chain.sums.size() == size && chain.log_steps.size() == size + 1 &&
-                   chain.products.entries.size() == size * size &&
-                   chain.ellipse.covariance.lower.entries.size() == size * size && chain.draws.size() % size == 0 &&
-                   chain.freedom >= 1 && chain.random.state() != Random::State{});
+    require_sound(size > 0 && chain.at.size() == size && chain.ellipse.centre.size() == size &&
+                  chain.sums.size() == size && chain.log_steps.size() == size + 1 &&
+                  chain.products.entries.size() == size * size &&
+                  chain.ellipse.covariance.lower.entries.size() == size * size && chain.draws.size() % size == 0 &&
+                  chain.freedom >= 1 && chain.random.state() != Random::State{});
     const Hamiltonian& own = chain.hamiltonian;
-    reader.require(own.steps.empty() == run.chains[0].hamiltonian.steps.empty());
-    reader.require(!own ||
-                   (own.steps.size() == std::max<std::size_t>(1, chain.modes.each.size()) && own.most_depth >= 1 &&
-                    own.most_depth <= 20 && own.sums.size() == size && own.products.entries.size() == size * size &&
-                    own.slope_products.entries.size() == size * size && own.kept.size() == chain.kept()));
+    require_sound(own.steps.empty() == run.chains[0].hamiltonian.steps.empty());
+    require_sound(!own ||
+                  (own.steps.size() == std::max<std::size_t>(1, chain.modes.each.size()) && own.most_depth >= 1 &&
+                   own.most_depth <= 20 && own.sums.size() == size && own.products.entries.size() == size * size &&
+                   own.slope_products.entries.size() == size * size && own.kept.size() == chain.kept()));
     for (const auto& [ellipse, share] : chain.modes.each) {
-      reader.require(share > 0 && ellipse.centre.size() == size &&
-                     ellipse.covariance.lower.entries.size() == size * size && std::isfinite(ellipse.log_volume()));
+      require_sound(share > 0 && ellipse.centre.size() == size &&
+                    ellipse.covariance.lower.entries.size() == size * size && std::isfinite(ellipse.log_volume()));
     }
   }
   return run;

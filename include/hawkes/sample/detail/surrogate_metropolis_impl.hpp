@@ -4,62 +4,41 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "hawkes/sample/detail/quartic.hpp"
 #include "hawkes/sample/detail/sampler.hpp"
 #include "hawkes/sample/surrogate_metropolis.hpp"
 
 namespace hawkes::detail {
 
-class SurrogateRun {
+/// The posterior as a quartic has it.
+class SurrogateRun final : public Objective {
  public:
-  static constexpr std::size_t most_parameters = 10;
-
-  SurrogateRun(Problem& problem, const SampleOptions& options, const Ellipse& ellipse)
-      : problem_(problem), options_(options), ellipse_(ellipse), quartic_(ellipse, problem) {}
+  SurrogateRun(Problem& problem, const SampleOptions& options, Quartic quartic)
+      : problem_(problem), options_(options), quartic_(std::move(quartic)) {}
 
   double error = -impossible;
-  bool cancelled = false;
 
-  /// Empty if the check fails or the run is cancelled before it.
+  Expansion expand(const Vector& at, int /*order*/) override { return {at, quartic_.value(at)}; }
+  [[nodiscard]] bool in_order(const Vector& at) const override { return problem_.in_order(at); }
+
+  /// Empty if the check fails. Throws Cancelled if the callback says so.
   std::optional<Draws> run() {
-    if (!train()) return std::nullopt;
     Sampler sampler(problem_, options_);
-    sampler.start(quartic_, {{{ellipse_}}});
-    Draws draws = sampler.finish(quartic_);
-    cancelled = draws.cancelled;
-    if (cancelled || !check(sampler.run().chains)) return std::nullopt;
+    sampler.start(*this, {{{quartic_.ellipse}}});
+    Draws draws = sampler.finish(*this);
+    if (draws.cancelled) fail<Cancelled>({"sampling was cancelled"});
+    if (!check(sampler.run().chains)) return std::nullopt;
     draws.evaluations = problem_.evaluations;
     return draws;
   }
 
  private:
-  bool proceed(const Progress& progress) {
-    cancelled = !carry_on(options_.progress, progress);
-    return !cancelled;
-  }
-
-  bool train() {
-    const std::size_t count = 5 * quartic_.terms() / 2 + 20;
-    Random random(options_.seed, ~std::uint64_t{0});
-    std::vector<Vector> whitened;
-    Vector values;
-    while (values.size() < count) {
-      if (!proceed({"fitting the surrogate", values.size(), count})) return false;
-      whitened.push_back(plus(Vector(problem_.size()), Quartic::spread, normal_vector(random, problem_.size())));
-      values.push_back(problem_.value(ellipse_.point(whitened.back(), 1)));
-      if (values.back() == impossible) return false;
-    }
-    return quartic_.fit(whitened, values);
-  }
-
-  /// At 40 draws spread through the chains, the 30 distinct draws furthest from the mode, and the extremes of each
-  /// parameter.
+  /// At the extremes of each parameter, and in turn at the distinct draws furthest from the mode and at draws spread
+  /// through the chains: 12 of each, or 35 if the error is then above a third of the limit.
   bool check(const std::vector<Chain>& chains) {
     const std::size_t size = problem_.size();
     const std::size_t length = chains[0].kept();
@@ -72,29 +51,34 @@ class SurrogateRun {
     Vector closeness(total);
     for (std::size_t i = 0; i < total; ++i) {
       const Vector at = draw(i);
-      const Vector z = ellipse_.whiten(at);
+      const Vector z = quartic_.ellipse.whiten(at);
       closeness[i] = -dot(z, z);
       for (std::size_t k = 0; k < size; ++k) {
         if (at[k] < draw(chosen[2 * k])[k]) chosen[2 * k] = i;
         if (at[k] > draw(chosen[2 * k + 1])[k]) chosen[2 * k + 1] = i;
       }
     }
+    const std::size_t extremes = chosen.size();
+    constexpr std::size_t most = 35;
     for (const Index i : order_of(closeness)) {
-      if (chosen.size() < 2 * size + 30 && closeness[i] != closeness[chosen.back()]) chosen.push_back(i);
+      const std::size_t n = (chosen.size() - extremes) / 2;
+      if (n == most || closeness[i] == closeness[chosen.back()]) continue;
+      chosen.push_back(n * 13 % most * total / most);  // so that the first few are spread too
+      chosen.push_back(i);
     }
-    for (std::size_t k = 0; k < 40; ++k) chosen.push_back(k * total / 40);
 
     error = 0;
-    for (std::size_t k = 0; k < chosen.size(); ++k) {
-      if (!proceed({"checking the surrogate", k, chosen.size()})) return false;
-      error = std::max(error, std::abs(quartic_.value(draw(chosen[k])) - problem_.value(draw(chosen[k]))));
+    for (std::size_t k = 0; k < chosen.size() && (k < extremes + 24 || error > surrogate_error_limit / 3); ++k) {
+      if (!carry_on(options_.progress, {"checking the surrogate", k, chosen.size()}))
+        fail<Cancelled>({"the check of the surrogate was cancelled"});
+      if (std::count(chosen.data(), chosen.data() + k, chosen[k]) == 0)
+        error = std::max(error, std::abs(quartic_.value(draw(chosen[k])) - problem_.value(draw(chosen[k]))));
     }
     return error <= surrogate_error_limit;
   }
 
   Problem& problem_;
   const SampleOptions& options_;
-  const Ellipse& ellipse_;
   Quartic quartic_;
 };
 
@@ -108,22 +92,26 @@ HAWKES_API Draws sample_surrogate(const AnyTarget& target, const SampleOptions& 
   if (!modes) return collect(problem, {}, true);
 
   SurrogateCheck check{false, -impossible};
-  if (problem.size() <= SurrogateRun::most_parameters && !modes->several()) {
-    SurrogateRun surrogate(problem, options, modes->each[0].ellipse);
-    if (std::optional<Draws> draws = surrogate.run()) {
-      draws->surrogate = {true, surrogate.error};
-      return *std::move(draws);
+  try {
+    const bool suits = problem.size() <= Quartic::most_variables && !modes->several();
+    if (auto quartic = suits ? train_quartic(problem, modes->each[0].ellipse, options) : std::nullopt) {
+      SurrogateRun surrogate(problem, options, std::move(*quartic));
+      if (std::optional<Draws> draws = surrogate.run()) {
+        draws->surrogate = {true, surrogate.error};
+        return *std::move(draws);
+      }
+      check.error = surrogate.error;
     }
-    if (surrogate.cancelled) return collect(problem, {}, true);
-    check.error = surrogate.error;
+  } catch (const Cancelled&) {
+    return collect(problem, {}, true);
   }
-  exact.start(problem, *modes);
+  if (!exact.start_exactly(*modes)) return collect(problem, {}, true);
   Draws draws = exact.finish(problem);
   draws.surrogate = check;
   const std::string reason =
       modes->several() ? "follows one mode, and the posterior has several"
-      : problem.size() > SurrogateRun::most_parameters
-          ? concat({"takes at most ", SurrogateRun::most_parameters, " free parameters"})
+      : problem.size() > Quartic::most_variables
+          ? concat({"takes at most ", Quartic::most_variables, " free parameters"})
           : concat({"was off by ", format_number(check.error, 3), " nats, above the limit of ", surrogate_error_limit});
   warn(draws.warnings, "surrogate-failed", {"the surrogate ", reason, ", so the draws are from the exact sampler"});
   return draws;

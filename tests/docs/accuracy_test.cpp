@@ -221,11 +221,9 @@ TEST_CASE("a move in a weight needs no new sum, unless a sum that was cut off me
   }
 }
 
-TEST_CASE("the lattice's window is 24 or 32 nodes wide, and a power law takes a few dozen exponentials") {
-  std::set<std::size_t> windows;
-  for (int digits = 1; digits <= 12; ++digits)
-    windows.insert(detail::Lattice::nodes_for(0.3, std::pow(10, -digits)).window);
-  CHECK(windows == std::set<std::size_t>{24, 32});
+TEST_CASE("the lattice's window follows the tolerance, and a power law takes a few dozen exponentials") {
+  for (const auto& [tolerance, window] : {std::pair{1e-4, 14U}, {1e-9, 24U}, {1e-12, 30U}})
+    CHECK(detail::Lattice::nodes_for(0.3, tolerance).window == window);
   for (const double shape : {0.1, 1.0, 3.0}) {
     const std::size_t terms = PowerLaw::exponentials({1e-4, 1e3, 0.5e-9}, 0.1, shape).size();
     CHECK(terms >= 24);

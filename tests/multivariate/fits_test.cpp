@@ -207,7 +207,7 @@ TEST_CASE("the active set reaches the penalised maximum over all pairs, and refi
   CHECK(refitted.distance(0.2) < 4);
   CHECK(shrunk.distance(0.2) > 4);
   // Under a heavy penalty the kernel would be biased, so it stays at the start's.
-  const MultivariateFit heavy = maximum_likelihood(likelihood, {.start = truth, .l1 = 100});
+  const MultivariateFit heavy = maximum_likelihood(likelihood, {.start = truth, .l1 = 270});
   CHECK((has_warning(heavy.warnings, "held-kernel") && heavy.parameters.kernel == truth.kernel));
   std::size_t calls = 0;
   const auto once = [&](const Progress& /*progress*/) { return ++calls != 150; };

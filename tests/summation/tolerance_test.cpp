@@ -17,7 +17,7 @@ std::set<std::string> check_tolerances(const ModelChoice& choice, const Paramete
                                        double end = 101) {
   const Reference plain(choice, values, events, -1, end, 100);
   std::set<std::string> methods;
-  for (const double tolerance : {1e-3, 1e-6, 1e-9, 1e-12}) {
+  for (const double tolerance : {1e-1, 1e-3, 1e-5, 1e-6, 1e-9, 1e-12}) {
     const Likelihood likelihood(make_model(choice), events, {.window = {-1, end}, .area = 100, .tolerance = tolerance});
     const Plan plan = likelihood.plan(values);
     INFO(likelihood.model_name() << " at " << values << ", tolerance " << tolerance << ": " << plan);

@@ -77,10 +77,8 @@ inline const Segment* segment_at(const Points& points, std::size_t position) {
 }
 
 inline std::vector<double> gather_padded(std::span<const double> values, std::span<const Index> order) {
-  std::vector<double> result;
-  result.reserve(order.size() + lanes);
-  for (const Index i : order) result.push_back(values[i]);
-  result.resize(order.size() + lanes);
+  std::vector<double> result(order.size() + lanes);
+  for (std::size_t k = 0; k < order.size(); ++k) result[k] = values[order[k]];
   return result;
 }
 

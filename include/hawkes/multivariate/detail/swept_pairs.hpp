@@ -225,14 +225,8 @@ class SweptPairs final : public PairSums {
           std::array<double*, W> to;
           for (std::size_t l = 0; l < W; ++l) to[l] = out + (pair_of[j + l] * rows.size + c) * Block::stride;
           const double* const column = lines + c * across_ + j;
-          for (std::size_t i = 0; i < padded(count); i += W) {
-            std::array<Pack<W>, W> square;
-            HAWKES_UNROLL
-            for (std::size_t l = 0; l < W; ++l) square[l] = Pack<W>::load(column + (i + l) * width);
-            transpose(square);
-            HAWKES_UNROLL
-            for (std::size_t l = 0; l < W; ++l) square[l].store(to[l] + i);
-          }
+          for (std::size_t i = 0; i < padded(count); i += W)
+            transpose<W>(column + i * width, width, [&](std::size_t l) HAWKES_LOOP { return to[l] + i; });
         }
       }
     });

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 
@@ -159,9 +160,12 @@ struct alignas(8 * Width) Pack {
 
 #undef HAWKES_EACH_REGISTER
 
-/// Of a square, in place.
-template <std::size_t Width>
-HAWKES_INLINE void transpose(std::array<Pack<Width>, Width>& rows) {
+/// Writes column l of a square, whose rows are `stride` apart, at `to(l)`.
+template <std::size_t Width, std::invocable<std::size_t> To>
+HAWKES_INLINE void transpose(const double* from, std::size_t stride, const To& to) {
+  std::array<Pack<Width>, Width> rows;
+  HAWKES_UNROLL
+  for (std::size_t k = 0; k < Width; ++k) rows[k] = Pack<Width>::load(from + k * stride);
   HAWKES_UNROLL
   for (std::size_t round = 0; round < (Width == 8 ? 3 : Width / 2); ++round) {
     std::array<Pack<Width>, Width> mixed;
@@ -172,6 +176,8 @@ HAWKES_INLINE void transpose(std::array<Pack<Width>, Width>& rows) {
     HAWKES_UNROLL
     for (std::size_t k = 0; k < Width; ++k) rows[k] = mixed[k];
   }
+  HAWKES_UNROLL
+  for (std::size_t k = 0; k < Width; ++k) rows[k].store(to(k));
 }
 
 /// The pack for long chains of arithmetic: two registers, or one where that already holds all the lanes.

@@ -26,7 +26,9 @@ class Lattice {
 
   static GaussNodes nodes_for(double scale, double tolerance) {
     const double step = std::min(0.7, std::numbers::pi / std::sqrt(2 * std::log(4 / (0.4 * tolerance))));
-    return {scale, step, 144 * step * step >= 9 - std::log(tolerance) ? 24U : 32U};
+    // The windows then lose little enough where the crowd about an event is a few hundred times its own sum.
+    const double radius = std::sqrt(7.5 - std::log(tolerance));
+    return {scale, step, 2 * static_cast<std::size_t>(std::min(16.0, std::ceil(radius / step)))};
   }
 
   /// Spacings are rounded up to a power of sqrt(2), so that one set of tiles serves all nearby scales.
@@ -37,8 +39,8 @@ class Lattice {
   /// Picks the tiles where the lattice costs less than the neighbour sum, which would visit `recent_share` of the close
   /// pairs. Costs are in evaluations of one pair.
   Lattice(const Tiles& tiles, const GaussNodes& nodes, const Mixture& mixture, double recent_share)
-      : nodes_(nodes), mixture_(mixture) {
-    const double area = std::pow(static_cast<double>(nodes.window) / 24, 2);
+      : tiles_(tiles), nodes_(nodes), mixture_(mixture) {
+    const double area = 0.15 + 0.55 * std::pow(static_cast<double>(nodes.window) / 24, 2);
     const double pair_cost = mixture.rates.size() > 1 ? 2 : 1;
     std::vector<const Tile*> chosen;
     std::vector<double> savings;  // negated costs, to sort by
@@ -91,37 +93,41 @@ class Lattice {
       far_error += 1e-140 * gaussian_peak * mixture_.coefficient(k, 0, 0);
     }
 
-    const auto finish = [&](const Tile& tile, const double* sums) {
-      for (const Tile::Member& member : tile.members) {
-        if (!member.inside) continue;
-        for (std::size_t c = 0; c + 1 < width; ++c) out[c][member.position] = sums[c];
-        done[member.position] =
-            sums[width - 1] + far_error <= 0.35 * accuracy.tolerance * (accuracy.floor + sums[0]) ? 1 : 0;
-        sums += width;
-      }
-    };
     std::vector<Buffer> partial(shares_.size());
     executor.for_each(shares_.size(), [&](std::size_t task) {
       const TileShare& share = shares_[task];
       if (!executor.team.owns(task - share.part)) return;
-      Buffer sums(share.tile->targets * width, 0.0);
+      Buffer& sums = partial[task] = Buffer(share.tile->targets * width, 0.0);
       LatticePass pass(share, nodes_, mixture_.powers, mixture_.layout.order, executor.instructions);
       for (std::size_t k = 0; k < taps.size(); ++k) {
         pass.run(mixture_.rates[k], taps[k], weights, near_error * mixture_.coefficient(k, 0, 0), sums.data(), width);
       }
-      share.parts == 1 ? finish(*share.tile, sums.data()) : void(partial[task] = std::move(sums));
     });
-    for (std::size_t task = 0; task < shares_.size() && shares_[task].parts > 1; task += shares_[task].parts) {
+    std::vector<const double*> by_tile(tiles_.all().size());
+    for (std::size_t task = 0; task < shares_.size(); task += shares_[task].parts) {
       if (!executor.team.owns(task)) continue;
       Buffer& sums = partial[task];
       for (std::size_t part = 1; part < shares_[task].parts; ++part) {
         for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += partial[task + part][i];
       }
-      finish(*shares_[task].tile, sums.data());
+      by_tile[static_cast<std::size_t>(shares_[task].tile - tiles_.all().data())] = sums.data();
     }
+    // Tiles that wrote their own results would fight over every cache line.
+    executor.for_ranges(done.size(), 16384, [&](std::size_t begin, std::size_t end) {
+      const double share = 0.35 * accuracy.tolerance;
+      const double spare = share * accuracy.floor - far_error;
+      for (std::size_t i = begin; i < end; ++i) {
+        const auto [tile, rank] = tiles_.seats()[i];
+        if (tile == Tiles::none || by_tile[tile] == nullptr) continue;
+        const double* const sums = by_tile[tile] + rank * width;
+        for (std::size_t c = 0; c + 1 < width; ++c) out[c][i] = sums[c];
+        done[i] = sums[width - 1] <= spare + share * sums[0] ? 1 : 0;
+      }
+    });
   }
 
  private:
+  const Tiles& tiles_;
   GaussNodes nodes_;
   const Mixture& mixture_;
   std::vector<TileShare> shares_;  ///< The costliest tiles first.

@@ -44,13 +44,14 @@ class LatticePass {
         order_(static_cast<std::size_t>(order)),
         instructions_(instructions),
         window_(static_cast<std::ptrdiff_t>(nodes.window)),
+        per_window_((1 << 16) / window_ + 1),
         shift_(std::countr_zero(share.parts)),
         first_column_(nodes.interval_of(share.tile->box.x0) - static_cast<double>(window_)),
         first_row_(nodes.interval_of(share.tile->box.y0) - static_cast<double>(window_)),
         columns_(static_cast<std::ptrdiff_t>(nodes.interval_of(share.tile->box.x1) - first_column_) + window_ + 1),
         rows_(static_cast<std::ptrdiff_t>(nodes.interval_of(share.tile->box.y1) - first_row_) + window_ + 1),
         // An odd number of cache lines, so that rows do not compete for the same cache sets.
-        stride_((padded(static_cast<std::size_t>(columns_ + window_)) + lanes) | lanes),
+        stride_((padded(static_cast<std::size_t>(columns_)) + padded(nodes.window) + lanes) | lanes),
         plane_(stride_ * ((static_cast<std::size_t>(rows_ - window_) >> shift_) + 1)),
         values_(plane_ * powers),
         crowd_columns_(static_cast<std::size_t>(columns_ / window_) + 2),
@@ -71,25 +72,36 @@ class LatticePass {
     std::fill_n(crowds_.data(), crowds_.size(), 0.0);
     loaded_.fill(~std::size_t{0});
     const std::vector<Tile::Member>& members = share_.tile->members;
-    double epoch = members.front().t;
-    for (std::size_t begin = 0, end = 0; begin < members.size(); begin = end) {
-      const double time = members[begin].t;
-      while (end < members.size() && members[end].t == time) ++end;
-      if (rate * (time - epoch) > epoch_length) rescale(rate, time - std::exchange(epoch, time));
-      const double age = time - epoch;
-      const double growth = std::exp(rate * age);
-      // Tied events all read before any of them adds.
-      for (std::size_t i = begin; i < end; ++i) {
-        if (!members[i].inside) continue;
-        read(slot_of(i), age, 1 / growth, taps, sums);
-        if (share_.part == 0) sums[width - 1] += crowd_weight / growth * crowd_around(i % ring);
-        sums += width;
+    rate_ = rate;
+    epoch_ = members.front().t;
+    over_window([&]<std::size_t W, std::size_t Count>() HAWKES_LOOP {
+      const Tile::Member* const all = members.data();
+      const std::size_t count = members.size();
+      const double coefficient = taps.empty() ? 0 : taps[0].coefficient;
+      const bool plain = order_ == 0 && taps.size() == 1 && taps[0].power == 0;
+      const double own_crowd = share_.part == 0 ? crowd_weight : 0;
+      for (std::size_t begin = 0, end = 0; begin < count; begin = end) {
+        const double time = all[begin].t;
+        if (rate * (time - epoch_) > epoch_length) rescale(time);
+        const double age = time - epoch_;
+        // Tied events all read before any of them adds.
+        for (; end < count && all[end].t == time; ++end) {
+          if (!all[end].inside) continue;
+          const std::size_t slot = slot_of(end);
+          if (plain) {
+            sums[0] += coefficient * (decays_[slot] * weighted_columns<W, Count>(slot, 0, 0).sum());
+          } else {
+            read(slot, age, taps, sums);
+          }
+          sums[width - 1] += own_crowd * decays_[slot] * crowd_around(slot);
+          sums += width;
+        }
+        for (std::size_t i = begin; i < end; ++i) {
+          const double weight = weights.empty() ? 1 : weights[all[i].position];
+          if (all[i].source && weight > 0) spread<W, Count>(slot_of(i), age, weight);
+        }
       }
-      for (std::size_t i = begin; i < end; ++i) {
-        const double weight = weights.empty() ? 1 : weights[members[i].position];
-        if (members[i].source && weight > 0) spread(slot_of(i), age, growth * weight);
-      }
-    }
+    });
   }
 
  private:
@@ -104,7 +116,7 @@ class LatticePass {
     std::size_t offset;  ///< Of the window's corner in a lattice.
   };
 
-  std::size_t slot_of(std::size_t member) {
+  HAWKES_INLINE std::size_t slot_of(std::size_t member) {
     const std::size_t batch = member / lanes;
     if (std::exchange(loaded_[batch % loaded_.size()], batch) != batch) load_batch(batch * lanes);
     return member % ring;
@@ -112,7 +124,7 @@ class LatticePass {
 
   /// Finds the windows of `lanes` events. exp(-(d - z)²) = exp(2dz - d²) exp(-z²), whose first factor is geometric in
   /// z.
-  void load_batch(std::size_t first) {
+  __attribute__((noinline)) void load_batch(std::size_t first) {
     const std::vector<Tile::Member>& members = share_.tile->members;
     const std::size_t base = first % ring;
     vectorised(instructions_, [&]<std::size_t W>() HAWKES_LOOP {
@@ -123,6 +135,7 @@ class LatticePass {
         const double row = nodes_.interval_of(member.y);
         x_offset_[base + lane] = (member.x - (column + 0.5) * nodes_.spacing) * inverse;
         y_offset_[base + lane] = (member.y - (row + 0.5) * nodes_.spacing) * inverse;
+        growths_[base + lane] = member.t;
         locate(base + lane, static_cast<std::ptrdiff_t>(column - first_column_),
                static_cast<std::ptrdiff_t>(row - first_row_));
       }
@@ -133,6 +146,11 @@ class LatticePass {
       for (std::size_t lane = 0; lane < lanes; lane += P::size) {
         const P dx = P::load(&x_offset_[base + lane]);
         const P dy = P::load(&y_offset_[base + lane]);
+        // Later events may lie beyond the epoch, and are loaded again when it moves.
+        const P aged = rate_ * (P::load(&growths_[base + lane]) - epoch_);
+        const P growth = exp(if_less(aged, 2 * epoch_length, aged, 0.0));
+        growth.store(&growths_[base + lane]);
+        (1.0 / growth).store(&decays_[base + lane]);
         P x_factor = exp_bounded(dx * (2 * node_[lanes] - dx));
         P y_factor = exp_bounded(dy * (2 * node_[lanes] - dy));
         const P x_ratio = exp_bounded(2 * nodes_.step() * dx);
@@ -147,10 +165,12 @@ class LatticePass {
           (weight * second_derivative_weight(squared)).store(y_weights + (2 * most_nodes + k) * ring + base + lane);
         }
       }
+      for (std::size_t k = window; k % W != 0; ++k) Pack<W, lanes / W>(0.0).store(&by_node[k * lanes]);
       double* const x_weights = &x_weights_[base * x_stride + lanes];
-      for (std::size_t k = 0; k < window; ++k) {
-        HAWKES_UNROLL
-        for (std::size_t lane = 0; lane < lanes; ++lane) x_weights[lane * x_stride + k] = by_node[k * lanes + lane];
+      for (std::size_t k = 0; k < window; k += W) {
+        for (std::size_t lane = 0; lane < lanes; lane += W)
+          transpose<W>(&by_node[k * lanes + lane], lanes,
+                       [&](std::size_t l) HAWKES_LOOP { return x_weights + (lane + l) * x_stride + k; });
       }
     });
   }
@@ -160,9 +180,7 @@ class LatticePass {
     rows_of_[slot] = {};
     crowd_of_[slot] = 0;  // a corner that no target looks at
     if (column < 0 || column >= columns_ || row < 0 || row >= rows_) return;
-    const auto cell = [&](std::ptrdiff_t node) {
-      return static_cast<std::uint32_t>(node) / static_cast<std::uint32_t>(window_);
-    };
+    const auto cell = [&](std::ptrdiff_t node) { return static_cast<std::size_t>(node * per_window_ >> 16); };
     crowd_of_[slot] = (cell(row) + 1) * crowd_columns_ + cell(column) + 1;
     const auto low = static_cast<std::size_t>(std::max(row, window_) - window_);
     const auto high = static_cast<std::size_t>(std::min(row + window_, rows_) - window_);
@@ -173,13 +191,10 @@ class LatticePass {
                       (first >> shift_) * stride_ + static_cast<std::size_t>(column)};
   }
 
-  [[nodiscard]] double crowd_around(std::size_t slot) const {
-    double total = 0;
-    for (const std::size_t cell :
-         {crowd_of_[slot] - crowd_columns_, crowd_of_[slot], crowd_of_[slot] + crowd_columns_}) {
-      total += crowds_[cell - 1] + crowds_[cell] + crowds_[cell + 1];
-    }
-    return total;
+  [[nodiscard]] HAWKES_INLINE double crowd_around(std::size_t slot) const {
+    const auto three = [](const double* middle) { return middle[-1] + middle[0] + middle[1]; };
+    const double* const own = &crowds_[crowd_of_[slot]];
+    return three(own - crowd_columns_) + three(own) + three(own + crowd_columns_);
   }
 
   /// Calls `loop` with the width of a register and the number of them that cover a window from an aligned start. The
@@ -187,44 +202,56 @@ class LatticePass {
   template <class Loop>
   void over_window(const Loop& loop) const {
     vectorised(instructions_, [&]<std::size_t W>() HAWKES_LOOP {
-      if (nodes_.window == 24) return loop.template operator()<W, 24 / W + 1>();
+      if (nodes_.window <= 12) return loop.template operator()<W, (12 + W - 1) / W + 1>();
+      if (nodes_.window <= 16) return loop.template operator()<W, 16 / W + 1>();
+      if (nodes_.window <= 24) return loop.template operator()<W, 24 / W + 1>();
       loop.template operator()<W, 32 / W + 1>();
     });
   }
 
-  void spread(std::size_t slot, double age, double growth) {
+  template <std::size_t W, std::size_t Count>
+  HAWKES_INLINE void spread(std::size_t slot, double age, double weight) {
+    using P = Pack<W, Count>;
     const Rows rows = rows_of_[slot];
+    const double growth = growths_[slot] * weight;
     crowds_[crowd_of_[slot]] += growth;
-    over_window([&]<std::size_t W, std::size_t Count>() HAWKES_LOOP {
-      using P = Pack<W, Count>;
-      const std::size_t lead = rows.offset % W;
-      const std::size_t stride = stride_;
-      const std::size_t y_step = ring << shift_;
-      P x = P::load(&x_weights_[slot * x_stride + lanes - lead]) * growth;
-      for (std::size_t power = 0; power < powers_; ++power) {
-        if (power > 0) x *= age;
-        double* row = &values_[power * plane_ + rows.offset - lead];
-        const double* y = &y_weights_[rows.first_node * ring + slot];
-        for (std::size_t r = 0; r < rows.count; ++r, row += stride, y += y_step) x.add_times_to(*y, row);
-      }
-    });
+    const std::size_t lead = rows.offset % W;
+    const std::size_t stride = stride_;
+    const std::size_t y_step = ring << shift_;
+    P x = P::load(&x_weights_[slot * x_stride + lanes - lead]) * growth;
+    for (std::size_t power = 0; power < powers_; ++power) {
+      if (power > 0) x *= age;
+      double* row = &values_[power * plane_ + rows.offset - lead];
+      const double* y = &y_weights_[rows.first_node * ring + slot];
+      for (std::size_t r = 0; r < rows.count; ++r, row += stride, y += y_step) x.add_times_to(*y, row);
+    }
   }
 
-  void read(std::size_t slot, double age, double decay, std::span<const Tap> taps, double* sums) const {
+  /// One lattice under an event's weights, summed down each column. `in_y` picks a derivative of the weights in y.
+  template <std::size_t W, std::size_t Count>
+  [[nodiscard]] HAWKES_INLINE Pack<W, Count> weighted_columns(std::size_t slot, std::size_t power,
+                                                              std::size_t in_y) const {
+    using P = Pack<W, Count>;
     const Rows rows = rows_of_[slot];
+    const std::size_t lead = rows.offset % W;
+    const std::size_t stride = stride_;
+    const std::size_t y_step = ring << shift_;
+    P columns(0.0);
+    const double* row = &values_[power * plane_ + rows.offset - lead];
+    const double* y = &y_weights_[(in_y * most_nodes + rows.first_node) * ring + slot];
+    for (std::size_t r = 0; r < rows.count; ++r, row += stride, y += y_step) columns += P::load(row) * *y;
+    return columns * P::load(&x_weights_[slot * x_stride + lanes - lead]);
+  }
+
+  __attribute__((noinline)) void read(std::size_t slot, double age, std::span<const Tap> taps, double* sums) const {
+    const double decay = decays_[slot];
     std::array<std::array<double, 3>, 3> moments{};  // by power of time, then by derivative in the spatial scale
     over_window([&]<std::size_t W, std::size_t Count>() HAWKES_LOOP {
       using P = Pack<W, Count>;
-      const std::size_t lead = rows.offset % W;
-      const double* const x = &x_weights_[slot * x_stride + lanes - lead];
+      const std::size_t lead = rows_of_[slot].offset % W;
       for (std::size_t power = 0; power < powers_; ++power) {
         for (std::size_t in_y = 0; in_y + power <= order_; ++in_y) {
-          P columns(0.0);
-          const double* row = &values_[power * plane_ + rows.offset - lead];
-          const double* y = &y_weights_[(in_y * most_nodes + rows.first_node) * ring + slot];
-          for (std::size_t r = 0; r < rows.count; ++r, row += stride_, y += ring << shift_)
-            columns += P::load(row) * *y;
-          columns *= P::load(x);
+          const P columns = weighted_columns<W, Count>(slot, power, in_y);
           moments[power][in_y] += columns.sum();
           if (in_y + power == order_) continue;
           const P offset = P::load(&node_[lanes - lead]) - x_offset_[slot];
@@ -245,8 +272,10 @@ class LatticePass {
   }
 
   /// Moves the epoch forward. What falls below 1e-150 of one source is dropped, so that no node becomes subnormal.
-  void rescale(double rate, double elapsed) {
-    const double decay = rate * elapsed < 600 ? std::exp(-rate * elapsed) : 0;
+  __attribute__((noinline)) void rescale(double epoch) {
+    const double elapsed = epoch - std::exchange(epoch_, epoch);
+    loaded_.fill(~std::size_t{0});
+    const double decay = rate_ * elapsed < 600 ? std::exp(-rate_ * elapsed) : 0;
     const double least = decay > 0 ? 1e-150 / decay : infinity;
     for (std::size_t i = 0; i < plane_; ++i) {
       // These are sums over the time since the epoch, which shrinks as the epoch moves on.
@@ -266,6 +295,7 @@ class LatticePass {
   std::size_t order_;
   InstructionSet instructions_;
   std::ptrdiff_t window_;
+  std::ptrdiff_t per_window_;  ///< In 65,536ths, which divide a node's number exactly.
   int shift_;
   double first_column_;
   double first_row_;
@@ -283,6 +313,10 @@ class LatticePass {
   std::array<std::size_t, ring / lanes> loaded_{};
   std::array<double, ring> x_offset_{};
   std::array<double, ring> y_offset_{};
+  std::array<double, ring> growths_{};  ///< exp(rate · (t - epoch)).
+  std::array<double, ring> decays_{};
+  double rate_ = 0;
+  double epoch_ = 0;
   std::array<Rows, ring> rows_of_{};
   std::array<std::size_t, ring> crowd_of_{};
 };

@@ -43,7 +43,9 @@ struct TileShape {
 class Tiles {
  public:
   Tiles(const Points& points, const TileShape& shape)
-      : side_(shape.spacing * cell_nodes * cells), margin_(shape.spacing * static_cast<double>(shape.window)) {
+      : side_(shape.spacing * static_cast<double>(std::min<std::size_t>(shape.window, 24)) / 2 * cells),
+        margin_(shape.spacing * static_cast<double>(shape.window)),
+        seats_(points.size) {
     for (const Segment& segment : points.segments) {
       if (segment.size() >= least_targets) add_segment(points, segment);
     }
@@ -51,12 +53,18 @@ class Tiles {
 
   [[nodiscard]] const std::vector<Tile>& all() const { return tiles_; }
 
+  /// A point's tile, and its place among the targets there.
+  struct Seat {
+    Index tile = none;
+    Index rank = 0;
+  };
+  static constexpr Index none = ~Index{0};
+  [[nodiscard]] const std::vector<Seat>& seats() const { return seats_; }
+
  private:
   static constexpr std::size_t least_targets = 96;
-  /// A tile is `cells` cells wide and a cell `cell_nodes` nodes. Three cells span about the kernel's reach both ways.
+  /// A tile is `cells` cells wide and a cell about half a window. Three cells span about the kernel's reach both ways.
   static constexpr std::size_t cells = 14;
-  static constexpr double cell_nodes = 12;
-  static constexpr Index none = ~Index{0};
 
   /// Tiles are numbered from the origin. Those too far out to number all get a key that is never kept.
   [[nodiscard]] std::uint64_t key_of(double x, double y) const {
@@ -97,7 +105,12 @@ class Tiles {
               {points.t[i], x, y, static_cast<Index>(i), inside, points.is_source(i)});
       }
     }
-    for (std::size_t k = first_tile; k < tiles_.size(); ++k) measure(tiles_[k]);
+    for (std::size_t k = first_tile; k < tiles_.size(); ++k) {
+      for (const Tile::Member& member : tiles_[k].members) {
+        if (member.inside) seats_[member.position] = {static_cast<Index>(k), static_cast<Index>(tiles_[k].targets++)};
+      }
+      measure(tiles_[k]);
+    }
   }
 
   void measure(Tile& tile) const {
@@ -116,7 +129,6 @@ class Tiles {
       sources[cell] += member.source ? 1 : 0;
       targets[cell] += member.inside ? 1 : 0;
     }
-    for (const Tile::Member& member : tile.members) tile.targets += member.inside ? 1 : 0;
     for (std::size_t cell = width + 1; cell + width + 1 < targets.size(); ++cell) {
       for (const std::size_t middle : {cell - width, cell, cell + width}) {
         tile.close_pairs += targets[cell] * (sources[middle - 1] + sources[middle] + sources[middle + 1]) / 2;
@@ -126,6 +138,7 @@ class Tiles {
 
   double side_;
   double margin_;
+  std::vector<Seat> seats_;
   std::vector<Tile> tiles_;
 };
 

@@ -11,5 +11,7 @@ set -eu
 
 # Every rank sees its node's eight GPUs and takes two by its rank on that node. `hawkes devices` must list those first.
 export OMP_NUM_THREADS=$SLURM_CPUS_PER_TASK
-srun --cpus-per-task="$SLURM_CPUS_PER_TASK" --gpu-bind=none --kill-on-bad-exit=1 \
+# Without the PMI type that the MPI library speaks, each task runs alone as rank 0; `srun --mpi=list` names the types.
+# Each rank is bound to all four of its cores, which its threads then share.
+srun --mpi=pmix --cpus-per-task="$SLURM_CPUS_PER_TASK" --cpu-bind=cores --gpu-bind=none --kill-on-bad-exit=1 \
   build/bin/mpi_chains "$1" "$SLURM_NTASKS" 2

@@ -21,7 +21,8 @@ hawkes_group(hawkes_tests answers
   numeric/gamma_test.cpp kernels/tapered_test.cpp summation/far_field_test.cpp core/magnitudes_test.cpp
   forecast/quakes_test.cpp docs/quakes_page_test.cpp)
 hawkes_group(hawkes_tests composed flexible/sums_test.cpp flexible/learning_test.cpp sample/no_u_turn_test.cpp)
-hawkes_group(hawkes_tests types multivariate/terms_test.cpp multivariate/fits_test.cpp multivariate/live_test.cpp)
+hawkes_group(hawkes_tests types multivariate/terms_test.cpp multivariate/fits_test.cpp multivariate/live_test.cpp
+                                sample/guide_test.cpp)
 target_sources(hawkes_tests PRIVATE support/allocations.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"

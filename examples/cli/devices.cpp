@@ -18,7 +18,8 @@ hawkes::AnyBackend opencl_backend(const Arguments& a) {
   const hawkes::DeviceOptions options{
       .arithmetic = a.precision == "mixed" ? hawkes::Arithmetic::mixed : hawkes::Arithmetic::doubles,
       .threads = a.threads};
-  return hawkes::MultiDevice{a.devices.empty() ? std::vector<std::size_t>{0} : a.devices, options};
+  return hawkes::MultiDevice{
+      a.devices.empty() ? std::vector{hawkes::default_device(a.precision != "mixed")} : a.devices, options};
 }
 
 int run_devices(const Arguments& a) {

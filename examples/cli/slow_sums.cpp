@@ -31,7 +31,7 @@ void note_slow_sums(const Input& input, const Run& run) {
   double values = a.command == "loglik" ? static_cast<double>(a.repeat) : a.command == "report" ? 1 : 0;
   if (run.samples)
     values += static_cast<double>(a.chains.value_or(4)) *
-              (a.sampler == "surrogate" ? 100 : static_cast<double>(a.draws.value_or(1000)));
+              (a.sampler == "surrogate" ? 25 : static_cast<double>(a.draws.value_or(1000)));
   if (a.command == "score") {
     const auto times = input.data.events.time();
     const double from = input.parse_time(a.from).value_or(-1e300);

@@ -1,4 +1,9 @@
 // Run on two or more ranks. With the argument "fail", the last rank throws while the others wait for it.
+#include <cstddef>
+#include <functional>
+#include <future>
+#include <memory>
+#include <stdexcept>
 #include <string>
 
 #include <hawkes/mpi.hpp>
@@ -81,11 +86,65 @@ void compare_settings() {
   }
 }
 
+/// Stands for a device whose tiles have a given size. The ranks must stop before they use it.
+struct TiledBackend {
+  struct Tiled final : detail::Devices {
+    std::size_t size = 0;
+    std::unique_ptr<detail::DeviceSum> open(const detail::PairKernel& /*kernel*/) override {
+      throw std::logic_error("opened");
+    }
+    [[nodiscard]] std::size_t tile_size() const override { return size; }
+    [[nodiscard]] std::string description() const override { return "tiles"; }
+  };
+  std::size_t size;
+
+  friend detail::Executor executor_of(const TiledBackend& backend) {
+    const auto devices = std::make_shared<Tiled>();
+    devices->size = backend.size;
+    return {.devices = devices};
+  }
+};
+
+void require_error(const char* part, const std::function<void()>& work) {
+  std::string message;
+  try {
+    work();
+  } catch (const Error& error) {
+    message = error.what();
+  }
+  require(message.find(part) != std::string::npos, part);
+}
+
+void refuse_disagreements() {
+  const AnyModel model = hawkes::make_model({.spatial = "gaussian"});
+  const Parameters truth{{"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", 0.4}, {"space_scale", 0.2}};
+  const Events events = simulate(model, truth, {.end = 300, .region = Rectangle{0, 10, 0, 10}}).events;
+  const bool odd = mpi::rank() == 1;
+  const mpi::Split split{Serial{}};
+  const Likelihood same(model, events, split);
+  const double value = same(truth);
+  for (const char* name : {"time_scale", "branching_ratio"})
+    require_error("differ in a parameter", [&] { (void)same(odd ? truth.with({{name, 0.3}}) : truth); });
+  require(same(truth) == value, "the ranks go on together after an error");
+  require_error("the tolerance",
+                [&] { (void)Likelihood(model, events, split, {.tolerance = odd ? 1e-4 : 1e-9})(truth); });
+  require_error("their events", [&] { (void)Likelihood(model, events.until(odd ? 299 : 290), split)(truth); });
+  require_error("from 16 to 64",
+                [&] { (void)Likelihood(model, events, mpi::Split{TiledBackend{odd ? 16U : 64U}})(truth); });
+  require_error("from 0 to 16",
+                [&] { (void)Likelihood(model, events, odd ? mpi::Split{TiledBackend{16}} : split)(truth); });
+  int level = 0;
+  MPI_Query_thread(&level);
+  if (level < MPI_THREAD_SERIALIZED)
+    require_error("thread level", [&] { std::async(std::launch::async, [&] { (void)same(truth); }).get(); });
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
   return mpi::run(argc, argv, [&] {
     compare_with_one_process(argc > 1);
     compare_settings();
+    refuse_disagreements();
   });
 }

@@ -174,6 +174,18 @@ TEST_CASE("the incomplete gamma function and select run in device code", "[openc
   }
 }
 
+TEST_CASE("the default device is the first GPU that has the precision", "[opencl]") {
+  const auto device = [](std::size_t number, const char* kind, bool doubles) {
+    return DeviceInfo{number, "", "", kind, 1, 1, doubles};
+  };
+  const std::vector all{device(0, "cpu", true), device(1, "gpu", false), device(2, "gpu", true)};
+  CHECK(default_device(true, all) == 2);
+  CHECK(default_device(false, all) == 1);
+  CHECK(default_device(true, {device(0, "gpu", false), device(1, "cpu", true)}) == 1);
+  CHECK(default_device(true, {}) == 0);
+  CHECK(opencl_devices().at(OpenCl{}.device).doubles);
+}
+
 TEST_CASE("what cannot run on a device is an error that says why", "[opencl]") {
   const Events events = spatial_events(500);
   CHECK_ERROR(DeviceError, "no OpenCL device 99", Likelihood(spatial_model, events, OpenCl{99}));

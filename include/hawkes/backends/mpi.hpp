@@ -5,16 +5,19 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <cstdint>
 #include <exception>
 #include <iostream>
 #include <ostream>
+#include <span>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "hawkes/backends/any_backend.hpp"
+#include "hawkes/core/detail/fingerprint.hpp"
 
 namespace hawkes {
 namespace detail {
@@ -34,6 +37,43 @@ inline std::size_t ask_mpi(int (*question)(MPI_Comm, int*), MPI_Comm communicato
     fail<DeviceError>({"MPI has not been started; work inside hawkes::mpi::run, or call MPI_Init_thread first"});
   check_mpi(question(communicator, &answer), "describe a communicator");
   return static_cast<std::size_t>(answer);
+}
+
+/// MPI takes calls from a thread other than the one that started it only at the higher levels of support.
+inline void require_mpi_thread() {
+  int level = 0;
+  int is_main = 0;
+  check_mpi(MPI_Query_thread(&level), "give its thread level");
+  check_mpi(MPI_Is_thread_main(&is_main), "name its main thread");
+  if (is_main == 0 && level < MPI_THREAD_SERIALIZED)
+    fail<DeviceError>({"MPI provides the thread level ", level, ", so only the thread that started it may use it; ",
+                       "call from that one, or ask MPI_Init_thread for MPI_THREAD_SERIALIZED"});
+}
+
+/// The greatest of each number over the ranks, and then minus the least.
+inline std::vector<double> ranges_over_ranks(std::span<const double> numbers, MPI_Comm communicator) {
+  std::vector<double> ranges(numbers.begin(), numbers.end());
+  for (const double number : numbers) ranges.push_back(-number);
+  check_mpi(
+      MPI_Allreduce(MPI_IN_PLACE, ranges.data(), static_cast<int>(ranges.size()), MPI_DOUBLE, MPI_MAX, communicator),
+      "compare the ranks");
+  return ranges;
+}
+
+/// Every rank sees the same ranges, so all fail or none. The slack is for processors that round differently.
+inline void compare_ranks(const char* what, std::span<const double> numbers, MPI_Comm communicator) {
+  require_mpi_thread();
+  const std::array header{static_cast<double>(Fingerprint().add(std::string_view(what)).value() >> 32),
+                          static_cast<double>(numbers.size())};
+  const std::vector<double> calls = ranges_over_ranks(header, communicator);
+  if (calls[0] != -calls[2] || calls[1] != -calls[3])
+    fail({"the ranks of a split likelihood differ in their models, backends or calls; this one had come to ", what});
+  const std::vector<double> ranges = ranges_over_ranks(numbers, communicator);
+  for (std::size_t k = 0; k < numbers.size(); ++k) {
+    const double least = -ranges[numbers.size() + k];
+    if (ranges[k] != least && !(ranges[k] - least <= 1e-10 * std::abs(least)))
+      fail({"the ranks of a split likelihood differ in ", what, ": from ", least, " to ", ranges[k]});
+  }
 }
 
 }  // namespace detail
@@ -65,6 +105,12 @@ int run(int& argc, char**& argv, Job&& job, std::ostream& errors = std::cerr) {
     errors << detail::concat({"hawkes: error on rank ", rank(), ": ", reason, "\n"}) << std::flush;
     MPI_Abort(MPI_COMM_WORLD, 1);
   };
+  if (provided < MPI_THREAD_FUNNELED) {
+    if (rank() == 0) errors << "hawkes: warning: this MPI supports no threads, so each rank has one by default\n";
+#ifdef _OPENMP
+    omp_set_num_threads(1);
+#endif
+  }
   try {
     std::forward<Job>(job)();
   } catch (const std::exception& error) {
@@ -77,7 +123,8 @@ int run(int& argc, char**& argv, Job&& job, std::ostream& errors = std::cerr) {
 }
 
 /// One likelihood split over ranks. All ranks must hold the same events, use the same kind of local backend and make
-/// the same calls; each gets the whole result. On equal processors it has the same bits as on one rank.
+/// the same calls, or all throw InvalidInput; each gets the whole result. On equal processors it has the same bits as
+/// on one rank.
 struct Split {
   AnyBackend local = {};
   MPI_Comm communicator = MPI_COMM_WORLD;
@@ -86,12 +133,7 @@ struct Split {
     detail::Executor executor = executor_of(backend.local);
     const auto merge = [communicator = backend.communicator](void* data, std::size_t bytes) {
       // Ranks that have drifted apart would otherwise mix the sums of different calls.
-      std::array<std::int64_t, 2> range{static_cast<std::int64_t>(bytes), -static_cast<std::int64_t>(bytes)};
-      detail::check_mpi(MPI_Allreduce(MPI_IN_PLACE, range.data(), 2, MPI_INT64_T, MPI_MAX, communicator),
-                        "compare sums");
-      if (range[0] != -range[1])
-        detail::fail(
-            {"the ranks of a split likelihood differ: their sums have from ", -range[1], " to ", range[0], " bytes"});
+      detail::compare_ranks("the bytes of a sum", std::array{static_cast<double>(bytes)}, communicator);
       constexpr std::size_t piece = std::size_t{1} << 30;  // counts are ints
       for (std::size_t done = 0; done < bytes; done += piece) {
         detail::check_mpi(
@@ -100,7 +142,10 @@ struct Split {
             "share a sum");
       }
     };
-    executor.team = {rank(backend.communicator), size(backend.communicator), merge};
+    const auto compare = [communicator = backend.communicator](const char* what, std::span<const double> numbers) {
+      detail::compare_ranks(what, numbers, communicator);
+    };
+    executor.team = {rank(backend.communicator), size(backend.communicator), merge, compare};
     return executor;
   }
 };

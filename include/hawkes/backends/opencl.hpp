@@ -74,7 +74,7 @@ inline Executor make_executor(const std::vector<std::size_t>& numbers, const Dev
 /// Sums over pairs of events on one device, with code generated from the model's policies. What cannot run there is a
 /// DeviceError.
 struct OpenCl {
-  std::size_t device = 0;  ///< As opencl_devices numbers them.
+  std::size_t device = default_device();  ///< As opencl_devices numbers them.
   DeviceOptions options = {};
 
   friend detail::Executor executor_of(const OpenCl& backend) {

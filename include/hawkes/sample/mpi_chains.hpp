@@ -53,6 +53,7 @@ template <Target T>
 Draws adaptive_metropolis(const T& target, const SampleOptions& options = {}, MPI_Comm communicator = MPI_COMM_WORLD) {
   using namespace detail;
   const std::size_t ranks = size(communicator);
+  require_mpi_thread();
   if (options.chains < ranks) fail({ranks, " ranks need at least as many chains, but there are ", options.chains});
   SampleOptions own = options;
   own.first_chain += rank(communicator) * options.chains / ranks;

@@ -78,7 +78,7 @@ T property(cl_device_id device, cl_device_info name) {
   return value[0];
 }
 
-/// Empty if there is no platform.
+/// Empty if there is no platform. One that fails to list its devices is skipped.
 inline std::vector<cl_device_id> all_devices() {
   constexpr cl_int no_platform = -1001;  // CL_PLATFORM_NOT_FOUND_KHR, from the loader
   cl_uint count = 0;
@@ -89,14 +89,20 @@ inline std::vector<cl_device_id> all_devices() {
   check(clGetPlatformIDs(count, platforms.data(), nullptr), "list the platforms");
   std::vector<cl_device_id> devices;
   for (cl_platform_id platform : platforms) {
-    const cl_int found = clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, 0, nullptr, &count);
-    if (found == CL_DEVICE_NOT_FOUND) continue;
-    check(found, "list the devices");
-    devices.resize(devices.size() + count);
-    check(clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, count, devices.data() + devices.size() - count, nullptr),
-          "list the devices");
+    // One broken driver must not hide the others' devices.
+    if (clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, 0, nullptr, &count) != CL_SUCCESS || count == 0) continue;
+    std::vector<cl_device_id> own(count);
+    if (clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, count, own.data(), nullptr) == CL_SUCCESS)
+      devices.insert(devices.end(), own.begin(), own.end());
   }
   return devices;
+}
+
+/// A driver from before OpenCL 1.2 may refuse the question where the answer is no.
+inline bool has_doubles(cl_device_id device) {
+  cl_device_fp_config config = 0;
+  return clGetDeviceInfo(device, CL_DEVICE_DOUBLE_FP_CONFIG, sizeof config, &config, nullptr) == CL_SUCCESS &&
+         config != 0;
 }
 
 inline DeviceInfo info_of(cl_device_id device, std::size_t number) {
@@ -110,7 +116,7 @@ inline DeviceInfo info_of(cl_device_id device, std::size_t number) {
                                              : "accelerator",
           property<cl_uint>(device, CL_DEVICE_MAX_COMPUTE_UNITS),
           property<cl_ulong>(device, CL_DEVICE_GLOBAL_MEM_SIZE),
-          property<cl_uint>(device, CL_DEVICE_PREFERRED_VECTOR_WIDTH_DOUBLE) > 0};
+          has_doubles(device)};
 }
 
 }  // namespace detail::cl
@@ -120,6 +126,16 @@ inline std::vector<DeviceInfo> opencl_devices() {
   std::vector<DeviceInfo> found;
   for (cl_device_id device : detail::cl::all_devices()) found.push_back(detail::cl::info_of(device, found.size()));
   return found;
+}
+
+/// The number of the first GPU that has the precision, or else of the first device that has, or else 0.
+inline std::size_t default_device(bool doubles = true, const std::vector<DeviceInfo>& devices = opencl_devices()) {
+  for (const bool any_kind : {false, true}) {
+    for (const DeviceInfo& device : devices) {
+      if ((any_kind || device.kind == "gpu") && (device.doubles || !doubles)) return device.number;
+    }
+  }
+  return 0;
 }
 
 }  // namespace hawkes

@@ -1,6 +1,7 @@
 // What an executor knows of its compute devices. The OpenCL backend implements it; nothing else depends on OpenCL.
 #pragma once
 
+#include <cstddef>
 #include <memory>
 #include <string>
 
@@ -14,6 +15,8 @@ class Devices {
   virtual ~Devices() = default;
   /// `kernel` must outlive the result.
   virtual std::unique_ptr<DeviceSum> open(const PairKernel& kernel) = 0;
+  /// The targets that are summed together.
+  [[nodiscard]] virtual std::size_t tile_size() const = 0;
   [[nodiscard]] virtual std::string description() const = 0;
 };
 

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <span>
 
 #include "hawkes/core/detail/devices.hpp"
 #include "hawkes/core/error.hpp"
@@ -34,6 +35,12 @@ struct Team {
   std::size_t size = 1;
   /// Leaves every process with the bitwise or of all their bytes: their results, if each has zeros for the others'.
   std::function<void(void* data, std::size_t bytes)> merge = {};
+  /// Fails on every process, naming `what`, unless all give the same numbers.
+  std::function<void(const char* what, std::span<const double> numbers)> compare = {};
+
+  void agree(const char* what, std::span<const double> numbers) const {
+    if (size > 1) compare(what, numbers);
+  }
 
   [[nodiscard]] bool owns(std::size_t task) const { return task % size == rank; }
 };

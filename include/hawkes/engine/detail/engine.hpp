@@ -145,6 +145,7 @@ class Engine {
   /// `for_sum` leaves out what LogRates does not need: a term whose weight is held at 0, and the values of a Stream.
   [[nodiscard]] std::vector<TermState> states(Values values, const Request& request = {},
                                               const std::vector<bool>& skip = {}, bool for_sum = false) const {
+    recipe_.executor.team.agree("a parameter", values);
     check_values(map().all, values);
     std::vector<TermState> all{state(0, values, 0, request, skip)};
     for (std::size_t t = 1; t < terms_.size(); ++t) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -9,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/core/detail/recent.hpp"
 #include "hawkes/core/plan.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
@@ -90,6 +92,7 @@ class KernelSum {
     const Executor& executor = settings_.executor;
     const std::size_t size = targets_->size;
     out.reset(block.layout(), size);
+    if (executor.team.size > 1) agree(values, request, floor);
     if (far_ && request.kind != Request::parents && far_->sum({values, block.tilts(), floor}, request, out))
       return {{{executor.devices && !joined_ ? "device far-field" : "far-field", size}}, true};
     const bool exact = is_exact();
@@ -140,6 +143,26 @@ class KernelSum {
 
   [[nodiscard]] bool is_exact() const {
     return settings_.tolerance == 0 || longest_sequence_ <= few_sources || all_points().longest_lag == 0;
+  }
+
+  /// Processes that cut a sum differently would leave some targets out, and merge others twice.
+  void agree(Values values, const Request& request, double floor) {
+    const Executor& executor = settings_.executor;
+    if (digest_ == 0) {
+      Fingerprint print;
+      for (const std::vector<double>* column :
+           {&sources_->t, &sources_->x, &sources_->y, &sources_->mark, &targets_->t})
+        print.add(*column);
+      digest_ = 1 + static_cast<double>(print.value() >> 32);
+    }
+    executor.team.agree("the digest of their events", std::array{digest_});
+    executor.team.agree("the targets in a device's tile, which are 0 on a host",
+                        std::array{static_cast<double>(executor.devices ? executor.devices->tile_size() : 0)});
+    executor.team.agree("the tolerance, the summation or the derivatives asked for",
+                        std::array{settings_.tolerance, static_cast<double>(settings_.summation),
+                                   static_cast<double>(request.kind), static_cast<double>(request.order)});
+    executor.team.agree("a kernel's parameter", values);
+    executor.team.agree("the background's least intensity", std::array{floor});
   }
 
   /// Leaves `out` and `call.done` by target.
@@ -207,6 +230,7 @@ class KernelSum {
   std::unique_ptr<Joined> joined_;  ///< Null if the sources are the targets.
   Extent extent_;
   std::size_t longest_sequence_ = 0;
+  double digest_ = 0;            ///< Of the points, once a team has asked.
   std::shared_ptr<void> index_;  ///< The linear method's own.
   std::unique_ptr<DeviceSum> on_devices_;
   IndexCache<PlaceTree, TreeShape> trees_;

@@ -101,6 +101,10 @@ class Pool final : public Devices {
     return std::make_unique<PoolSum>(kernel, placements_);
   }
 
+  [[nodiscard]] std::size_t tile_size() const override {
+    return placements_[0].geometry.group * placements_[0].geometry.width;
+  }
+
   [[nodiscard]] std::string description() const override {
     std::vector<std::string> labels;
     for (const Placement& placement : placements_) labels.push_back(placement.device->label());

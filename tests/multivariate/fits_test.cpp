@@ -206,9 +206,14 @@ TEST_CASE("the active set reaches the penalised maximum over all pairs, and refi
   }
   CHECK(refitted.distance(0.2) < 4);
   CHECK(shrunk.distance(0.2) > 4);
-  // Under a heavy penalty the kernel would be biased, so it stays at the start's.
+  // A heavy penalty biases the kernel. Where that shows in its predictions, it stays at the start's.
   const MultivariateFit heavy = maximum_likelihood(likelihood, {.start = truth, .l1 = 270});
-  CHECK((has_warning(heavy.warnings, "held-kernel") && heavy.parameters.kernel == truth.kernel));
+  CHECK((has_warning(heavy.warnings, "shrunk-kernel") && heavy.parameters.kernel["time_scale"] < 0.4));
+  CHECK(!has_warning(maximum_likelihood(likelihood, {.start = truth, .l1 = 20}).warnings, "shrunk-kernel"));
+  const MultivariateLikelihood brief(exponential_types(), simulate(exponential_types(), truth, {.end = 1500}).events,
+                                     {.types = truth.types});
+  const MultivariateFit held = maximum_likelihood(brief, {.start = truth, .l1 = 100});
+  CHECK((has_warning(held.warnings, "held-kernel") && held.parameters.kernel == truth.kernel));
   std::size_t calls = 0;
   const auto once = [&](const Progress& /*progress*/) { return ++calls != 150; };
   CHECK(maximum_likelihood(likelihood, {.progress = once, .choose_l1 = true}).status == FitStatus::cancelled);

@@ -105,3 +105,26 @@ TEST_CASE("a live state is saved whole, and bad input changes nothing") {
   CHECK_ERROR(InvalidInput, "power-law", LiveIntensity(make_multivariate_model("power-law"), heavy));
   CHECK_ERROR(InvalidInput, "without types", LiveIntensity(Fitted(temporal_model, temporal_truth())));
 }
+
+TEST_CASE("a live intensity takes the epoch times of its file, and keeps short lags at them") {
+  constexpr double epoch = 1.7e9;
+  const Fitted plain = live_fit(true);
+  Frame frame;
+  frame.axis.origin = 1700000000;
+  const Fitted shifted(multivariate_model(plain), plain.parameters(), plain.events().with_frame(frame),
+                       {.window = {0, 100}});
+  for (std::size_t k = 0; k < 3; ++k)
+    CHECK_THAT(LiveIntensity(shifted).rate(epoch + 100, k), WithinRel(LiveIntensity(plain).rate(100, k), 1e-5));
+  CHECK_THAT(LiveIntensity(shifted).chance_within(epoch + 100, 0.25),
+             WithinRel(LiveIntensity(plain).chance_within(100, 0.25), 1e-5));
+  CHECK_ERROR(InvalidInput, "before that of the last event", LiveIntensity(shifted).rate(100, 0));
+
+  LiveIntensity live(
+      exponential_types(),
+      {{"a", "b"}, Eigen::Vector2d::Constant(0.3), Eigen::Matrix2d::Constant(0.4), {{"time_scale", 1e-9}}});
+  live.add(epoch, 0);
+  CHECK_THAT(live.chance_of_next(epoch, 1, 0) + live.chance_of_next(epoch, 1, 1), WithinAbs(-std::expm1(-1.4), 1e-9));
+  LiveState timeless = live.state();
+  timeless.time.reset();
+  CHECK_ERROR(InvalidInput, "but no time", live.restore(timeless));
+}

@@ -39,7 +39,8 @@ class LiveIntensity {
   /// With no events yet. Throws InvalidInput for another kernel, for zones or a boundary, or for marks with no
   /// reference.
   HAWKES_API LiveIntensity(const MultivariateModel& model, const MultivariateParameters& parameters);
-  /// After the fit's own events up to its end, if they are one sequence. Times are on its axis.
+  /// After the fit's own events up to its end, if they are one sequence; a loaded model has none. Times are the
+  /// numbers in its file, or for a file of dates those of its TimeAxis.
   HAWKES_API explicit LiveIntensity(const Fitted& fitted);
 
   [[nodiscard]] const std::vector<std::string>& types() const { return types_; }
@@ -79,11 +80,12 @@ class LiveIntensity {
   };
 
   HAWKES_API void check(double time, std::size_t type) const;
-  /// Each type's excitation at a time, over all the terms, for those from `first` on.
-  HAWKES_API void excitation_at(double time, std::size_t first, std::span<double> out) const;
+  /// Each type's excitation at some time since the last event, over all the terms, for those from `first` on.
+  HAWKES_API void excitation_at(double since, std::size_t first, std::span<double> out) const;
   HAWKES_API void add_backgrounds(double time, std::size_t first, std::span<double> out) const;
-  /// The integral of the total intensity. It may stop once no survival is left.
-  [[nodiscard]] HAWKES_API double expected(double time, double horizon) const;
+  /// The integral of the total intensity from `delay` after `time`, whose sum would round a short one away. It may
+  /// stop once no survival is left.
+  [[nodiscard]] HAWKES_API double expected(double time, double delay, double horizon) const;
   [[nodiscard]] HAWKES_API double panel_end(double from, double to) const;
 
   std::vector<std::string> types_;
@@ -103,6 +105,7 @@ class LiveIntensity {
   std::vector<double> shapes_;                        ///< By type.
   std::vector<double> cuts_;
   double panel_ = 0;
+  double origin_ = 0;  ///< The time that is 0 on the calendar.
   mutable std::vector<double> basis_, work_;
 
   double now_ = -detail::largest_value;

@@ -190,6 +190,21 @@ class TypedConclusion {
     std::ranges::stable_sort(fit_.edges, std::greater{}, &EdgeEstimate::weight);
   }
 
+  /// Weights that are too small predict best with a kernel that is too sharp, by about as much.
+  void review_shrinkage() {
+    const auto is_free = [&](const Parameter& parameter) { return !options_.fixed.contains(parameter.name); };
+    double shrunk = 0;
+    double whole = 0;
+    for (const EdgeEstimate& edge : fit_.edges) {
+      if (edge.clear) shrunk += edge.weight, whole += edge.refitted;
+    }
+    if (shrunk < 0.9 * whole && std::ranges::any_of(recipe_.kernel, is_free))
+      warn(fit_.warnings, "shrunk-kernel",
+           {"the penalty takes ", format_fixed(100 * (1 - shrunk / whole), 0),
+            "% off the clear weights, and may shorten the kernel by as much, which its standard errors leave out; "
+            "--refit estimates it from the pairs that survive"});
+  }
+
   void review() {
     const Values kernel = layout_.kernel(found_.best.values);
     const auto& listed = recipe_.structure().pairs;
@@ -215,6 +230,7 @@ class TypedConclusion {
             "held at a "
             "first estimate that is less precise than its standard errors say; --refit estimates it from the pairs "
             "that survive"});
+    if (!kernel_held_ && !fit_.refitted && fit_.l1 > 0) review_shrinkage();
     for (const TypedMaxima::Other& other : found_.others) {
       fit_.rivals.push_back({named_values(recipe_.kernel, other.kernel), other.log_likelihood});
       warn_of_rivals(fit_.warnings, fit_.rivals.back(), found_.path.back() - other.objective,

@@ -91,12 +91,15 @@ HAWKES_API LiveIntensity::LiveIntensity(const MultivariateModel& model, const Mu
 
 HAWKES_API LiveIntensity::LiveIntensity(const Fitted& fitted)
     : LiveIntensity(multivariate_model(fitted), multivariate_parameters(fitted)) {
+  const TimeAxis axis = fitted.description().axis;
+  origin_ = axis.number(0);
+  for (double& cut : cuts_) cut = axis.number(cut);
   const Events& events = fitted.events();
   if (events.empty() || events.sequences().names.size() > 1) return;
   const std::vector<detail::Index> codes = detail::type_codes(events, types_);
   for (const detail::Index i : detail::order_of(events.time())) {
     if (events.time()[i] <= fitted.end())
-      add(events.time()[i], codes[i], marked_ ? std::optional(events.marks()[i]) : std::nullopt);
+      add(axis.number(events.time()[i]), codes[i], marked_ ? std::optional(events.marks()[i]) : std::nullopt);
   }
 }
 
@@ -146,10 +149,10 @@ HAWKES_API void LiveIntensity::add(double time, std::size_t type, std::optional<
   });
 }
 
-HAWKES_API void LiveIntensity::excitation_at(double time, std::size_t first, std::span<double> out) const {
+HAWKES_API void LiveIntensity::excitation_at(double since, std::size_t first, std::span<double> out) const {
   std::fill(out.begin(), out.end(), 0.0);
   for (std::size_t s = 0; s < terms_; ++s) {
-    const double x = (time - now_) * decays_[s];
+    const double x = since * decays_[s];
     const double decay = x == 0 ? 1 : x < 300 ? std::exp(-x) : 0;
     for (std::size_t k = 0; k < out.size(); ++k) out[k] += decay * excitation_[s * width_ + first + k];
   }
@@ -160,8 +163,8 @@ HAWKES_API void LiveIntensity::add_backgrounds(double time, std::size_t first, s
     for (std::size_t k = 0; k < out.size(); ++k) out[k] += levels_[first + k];
     return;
   }
-  calendar_->require_cover(time, time);
-  const double offset = calendar_->basis(time, basis_.data());
+  calendar_->require_cover(time - origin_, time - origin_);
+  const double offset = calendar_->basis(time - origin_, basis_.data());
   for (std::size_t k = 0; k < out.size(); ++k) {
     const double exponent = offset + detail::dot(basis_, std::span(shapes_).subspan((first + k) * basis_.size()));
     if (!(exponent < 600)) detail::fail<NumericalError>({"the background is too large for double precision at ", time});
@@ -172,7 +175,7 @@ HAWKES_API void LiveIntensity::add_backgrounds(double time, std::size_t first, s
 HAWKES_API double LiveIntensity::rate(double time, std::size_t type) const {
   check(time, type);
   double result = 0;
-  excitation_at(time, type, {&result, 1});
+  excitation_at(time - now_, type, {&result, 1});
   add_backgrounds(time, type, {&result, 1});
   return result;
 }
@@ -181,7 +184,7 @@ HAWKES_API void LiveIntensity::rates(double time, std::span<double> out) const {
   check(time, 0);
   if (out.size() != types_.size())
     detail::fail({"there are ", types_.size(), " types, but room for ", out.size(), " rates"});
-  excitation_at(time, 0, out);
+  excitation_at(time - now_, 0, out);
   add_backgrounds(time, 0, out);
 }
 
@@ -191,21 +194,22 @@ HAWKES_API double LiveIntensity::panel_end(double from, double to) const {
   return std::min({to, cut != cuts_.end() ? *cut : to, std::max(from + panel_, std::nextafter(from, to))});
 }
 
-HAWKES_API double LiveIntensity::expected(double time, double horizon) const {
+HAWKES_API double LiveIntensity::expected(double time, double delay, double horizon) const {
   using namespace detail;
   constexpr double hopeless = 40;  // e to minus this is below the rounding of 1
   double total = calendar_ ? 0 : horizon * std::accumulate(levels_.begin(), levels_.end(), 0.0);
   for (std::size_t s = 0; s < terms_; ++s) {
     const double* const own = &excitation_[s * width_];
-    total -= std::accumulate(own, own + width_, 0.0) * std::exp((now_ - time) * decays_[s]) *
+    total -= std::accumulate(own, own + width_, 0.0) * std::exp((now_ - time - delay) * decays_[s]) *
              std::expm1(-horizon * decays_[s]) / decays_[s];
   }
   if (!calendar_) return total;
   const GaussRule& rule = GaussRule::of(GaussRule::most);
-  double from = time;
-  for (int panels = 0; from < time + horizon && total < hopeless; ++panels) {
+  double from = time + delay;
+  const double end = from + horizon;
+  for (int panels = 0; from < end && total < hopeless; ++panels) {
     if (panels == 100000) fail({"the horizon of ", horizon, " spans too many turns of the background's cycles"});
-    const double to = panel_end(from, time + horizon);
+    const double to = panel_end(from, end);
     for (std::size_t n = 0; n < rule.size; ++n) {
       std::fill(work_.begin(), work_.end(), 0.0);
       add_backgrounds(from + (to - from) * rule.node[n], 0, work_);
@@ -219,7 +223,7 @@ HAWKES_API double LiveIntensity::expected(double time, double horizon) const {
 HAWKES_API double LiveIntensity::chance_within(double time, double horizon) const {
   check(time, 0);
   detail::require_between("the horizon", horizon, 0, detail::largest_value);
-  return -std::expm1(-expected(time, horizon));
+  return -std::expm1(-expected(time, 0, horizon));
 }
 
 HAWKES_API double LiveIntensity::chance_of_next(double time, double horizon, std::size_t type) const {
@@ -237,10 +241,12 @@ HAWKES_API double LiveIntensity::chance_of_next(double time, double horizon, std
     if (const double cut = panel_end(time + from, time + to) - time; calendar_ && cut > from) to = std::min(to, cut);
     for (std::size_t n = 0; n < rule.size; ++n) {
       const double along = (to - from) * rule.node[n];
-      chance += survival * (to - from) * rule.weight[n] * rate(time + from + along, type) *
-                std::exp(-expected(time + from, along));
+      double own = 0;
+      excitation_at(time - now_ + (from + along), type, {&own, 1});
+      add_backgrounds(time + from + along, type, {&own, 1});
+      chance += survival * (to - from) * rule.weight[n] * own * std::exp(-expected(time, from, along));
     }
-    survival *= std::exp(-expected(time + from, to - from));
+    survival *= std::exp(-expected(time, from, to - from));
     from = to;
   }
   return std::min(chance, 1.0);
@@ -261,6 +267,8 @@ HAWKES_API void LiveIntensity::restore(const LiveState& state) {
     fail({"the state has ", state.excitation.size(), " excitations, where ", terms_ * types_.size(), " are needed"});
   require_between("the state's time", state.time.value_or(0), -largest_value, largest_value);
   for (const double value : state.excitation) require_between("an excitation", value, 0, 1e300);
+  if (!state.time && max_norm(state.excitation) > 0)
+    fail({"the state has an excitation of ", max_norm(state.excitation), ", but no time"});
   now_ = state.time.value_or(-largest_value);
   for (std::size_t s = 0; s < terms_; ++s)
     std::copy_n(&state.excitation[s * types_.size()], types_.size(), &excitation_[s * width_]);

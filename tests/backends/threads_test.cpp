@@ -1,3 +1,6 @@
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include <atomic>
 #include <chrono>
 #include <cstddef>
@@ -67,6 +70,26 @@ TEST_CASE("a helper does join in") {
     CHECK(begun == 2);
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
+}
+
+TEST_CASE("a forked child has helpers of its own") {
+  const auto meet = [](int threads) {
+    std::atomic<int> begun = 0;
+    executor_of(OpenMp{threads}).for_each(static_cast<std::size_t>(threads), [&](std::size_t /*task*/) {
+      for (++begun; begun < threads;) std::this_thread::yield();
+    });
+  };
+  meet(2);
+  std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  const pid_t child = fork();
+  if (child == 0) {
+    alarm(60);
+    meet(3);
+    _exit(0);
+  }
+  int status = -1;
+  waitpid(child, &status, 0);
+  CHECK(status == 0);
 }
 
 TEST_CASE("a container's quota is read from either version of control groups") {

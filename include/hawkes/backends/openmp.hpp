@@ -27,7 +27,7 @@ struct OpenMp {
     detail::require_between("threads", backend.threads, 0, 4096);
     const InstructionSet set = detail::choose_instructions(backend.instructions);
 #ifdef _OPENMP
-    return {backend.threads > 0 ? backend.threads : default_threads(), run, set};
+    return {std::min(backend.threads > 0 ? backend.threads : default_threads(), omp_get_thread_limit()), run, set};
 #else
     if (backend.threads > 1)
       detail::fail({backend.threads, " threads need OpenMP, and this program was built without it"});
@@ -51,7 +51,7 @@ struct OpenMp {
 #pragma omp parallel num_threads(team_size)
       tasks.serve();
     } else {
-      detail::Crew::run(std::min(count, static_cast<std::size_t>(std::min(team_size, omp_get_thread_limit()))), tasks);
+      detail::Crew::run(std::min(count, static_cast<std::size_t>(team_size)), tasks);
     }
     tasks.rethrow();
   }

@@ -1,6 +1,8 @@
 // Threads that help the calling one with its tasks, and give way to other programs when they have none.
 #pragma once
 
+#include <unistd.h>
+
 #include <atomic>
 #include <chrono>
 #include <concepts>
@@ -11,6 +13,7 @@
 #include <mutex>
 #include <system_error>
 #include <thread>
+#include <utility>
 
 #include "hawkes/core/detail/executor.hpp"
 
@@ -56,12 +59,17 @@ class Crew {
   Crew(const Crew&) = delete;
   Crew& operator=(const Crew&) = delete;
   /// Helpers are not joined, as a forked child has none.
-  ~Crew() { post(nullptr, 0, true); }
+  ~Crew() {
+    if (process_ == getpid()) post(nullptr, 0, true);
+  }
 
   /// Each calling thread has its own helpers. Tasks of a task stay on its thread.
   static void run(std::size_t threads, TaskQueue& tasks) {
     if (in_task()) return tasks.serve();
     thread_local Crew crew;
+    // A forked child's board still counts its parent's helpers as waiting, and would wait for them in turn.
+    if (const pid_t process = getpid(); std::exchange(crew.process_, process) != process)
+      crew.board_ = std::make_shared<Board>(), crew.helpers_ = 0;
     crew.hire(threads - 1);
     in_task() = true;
     crew.post(&tasks, threads - 1);
@@ -138,6 +146,7 @@ class Crew {
 
   std::shared_ptr<Board> board_ = std::make_shared<Board>();
   std::size_t helpers_ = 0;
+  pid_t process_ = getpid();
 };
 
 }  // namespace hawkes::detail

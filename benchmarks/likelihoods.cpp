@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <hawkes/core/detail/geometry.hpp>
+#include <hawkes/engine/detail/engine.hpp>
 
 #include "catalogue.hpp"
 #ifdef HAWKES_HAS_OPENCL
@@ -51,13 +52,29 @@ std::vector<Method> all_methods() {
                               {"all-pairs,openmp", threads, all_pairs, 50000}};
 #ifdef HAWKES_HAS_OPENCL
   if (opencl_devices().empty()) return methods;
-  methods.push_back({"neighbours,mixed", [] { return OpenCl{0, {Arithmetic::mixed}}; }, automatic, 500000});
+  methods.push_back({"neighbours,mixed", [] { return OpenCl{0, {Arithmetic::mixed}}; }, neighbours, 500000});
   if (!opencl_devices()[0].doubles) return methods;
-  methods.push_back({"neighbours,opencl", [] { return OpenCl{}; }, automatic, 500000});
+  methods.push_back({"automatic,opencl", [] { return OpenCl{}; }, automatic, 500000});
+  methods.push_back({"neighbours,opencl", [] { return OpenCl{}; }, neighbours, 500000});
   methods.push_back({"all-pairs,opencl", [] { return OpenCl{}; }, all_pairs, 50000});
 #endif
   return methods;
 }
+
+#ifdef HAWKES_HAS_OPENCL
+/// The part of an evaluation in which the device has nothing to do, which no device could shorten.
+void time_host_share(benchmark::State& state, const Events& events, double speedup) {
+  const Likelihood likelihood(paper_model(), events, OpenCl{default_device(), {.speedup = speedup}}, {.area = area});
+  const detail::Devices& devices = *engine_of(likelihood).recipe().executor.devices;
+  Random random(1);
+  for (int turn = 0; turn < 3; ++turn) (void)likelihood(nudged(paper_values(), random));  // fills the caches
+  while (state.KeepRunning()) {
+    const double before = devices.busy_seconds();
+    const double seconds = seconds_of([&] { (void)likelihood(nudged(paper_values(), random)); });
+    state.SetIterationTime(seconds - (devices.busy_seconds() - before));
+  }
+}
+#endif
 
 /// The paper's trigger over a background of 10,000 cells.
 void time_cells(benchmark::State& state, const Events& events, Order order) {
@@ -97,6 +114,14 @@ void add_likelihoods(const std::optional<Events>& own) {
     if (own && method.options.tolerance > 0 && own->size() <= method.largest)
       add("own/" + method.name, [=](benchmark::State& state) { time_method(state, method, *own, paper_values()); });
   }
+#ifdef HAWKES_HAS_OPENCL
+  if (!opencl_devices().empty())
+    add("device/host-share", [=](benchmark::State& state) { time_host_share(state, catalogue(), 64); })->Iterations(20);
+#endif
+  add("tolerance/1e-4", [=](benchmark::State& state) {
+    time_method(state, {"loose", methods[0].backend, {.area = area, .tolerance = 1e-4}, 0}, catalogue(),
+                paper_values());
+  });
   for (const Parameters::Entry& change : std::vector<Parameters::Entry>{{"space_scale", 0.002},
                                                                         {"space_scale", 0.006},
                                                                         {"space_scale", 0.0205},

@@ -48,9 +48,10 @@ struct Arguments {
   std::vector<double> magnitudes;
 
   // Computing
-  std::optional<double> tolerance, basis_memory;
+  std::optional<double> tolerance, basis_memory, device_speedup;
   std::string summation, backend, precision;
   std::vector<std::size_t> devices;
+  bool check = false;
   int threads = 0;
   std::uint64_t seed = 1;
 

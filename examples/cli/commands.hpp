@@ -31,6 +31,7 @@ int run_network(const Arguments& arguments);
 int run_neural(const Arguments& arguments);
 int run_magnitudes(const Arguments& arguments);
 int run_devices(const Arguments& arguments);
+int check_devices(const Arguments& arguments);
 
 /// Says so at once if the exact sums of a run would take over a minute.
 void note_slow_sums(const Input& input, const Run& run);

@@ -17,12 +17,16 @@ namespace cli {
 hawkes::AnyBackend opencl_backend(const Arguments& a) {
   const hawkes::DeviceOptions options{
       .arithmetic = a.precision == "mixed" ? hawkes::Arithmetic::mixed : hawkes::Arithmetic::doubles,
-      .threads = a.threads};
+      .threads = a.threads,
+      .speedup = a.device_speedup};
   return hawkes::MultiDevice{
       a.devices.empty() ? std::vector{hawkes::default_device(a.precision != "mixed")} : a.devices, options};
 }
 
 int run_devices(const Arguments& a) {
+  if (a.check) return check_devices(a);
+  if (!a.devices.empty() || !a.precision.empty() || a.threads != 0)
+    throw hawkes::InvalidInput("--devices, --precision and --threads need --check");
   Json list = Json::array();
   std::string text;
   for (const hawkes::DeviceInfo& device : hawkes::opencl_devices()) {

@@ -109,7 +109,7 @@ constexpr std::array rules{
     Rule{" --mark-reference --mark-rate ", [](const Run& r) { return r.marked; }, "the model has no marks"},
 
     Rule{" --condition-on-first ", evaluates, "no likelihood is computed"},
-    Rule{" --tolerance --summation --devices --precision ", sums, "no likelihood is computed"},
+    Rule{" --tolerance --summation --devices --precision --device-speedup ", sums, "no likelihood is computed"},
     Rule{" --summation ", [](const Run& r) { return r.a.summation != "far-field" || r.a.tolerance != 0.0; },
          "--tolerance 0 sums all pairs"},
     Rule{" --backend ",
@@ -142,7 +142,9 @@ constexpr std::array rules{
     Rule{" --basis-memory ",
          [](const Run& r) { return sums(r) && (r.fits || (!is(r, "score") && !is(r, "forecast"))); },
          "no sums are kept"},
-    Rule{" --backend --devices --precision ",
+    Rule{" --check ", [](const Run& r) { return is(r, "devices"); }, "only devices are checked"},
+    Rule{" --device-speedup ", [](const Run& r) { return r.spatial; }, "the model has no places"},
+    Rule{" --backend --devices --precision --device-speedup ",
          [](const Run& r) {
            return r.a.backend != "opencl" || !r.flexible || r.a.temporal.size() > 1 || r.terms > 1 ||
                   r.background.find("smooth") != std::string::npos;

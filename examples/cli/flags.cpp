@@ -152,7 +152,9 @@ void add_computing(Flags& flags, Arguments& a, bool sums = true) {
         .choice("--backend", a.backend, {"serial", "openmp", "opencl"}, "[openmp]")
         .count("--devices", a.devices, "OpenCL devices, as 'hawkes devices' numbers them")
         .list()
-        .choice("--precision", a.precision, {"double", "mixed"}, "On OpenCL devices [double]");
+        .choice("--precision", a.precision, {"double", "mixed"}, "On OpenCL devices [double]")
+        .value("--device-speedup", "X", a.device_speedup,
+               "How many times as fast as the host they sum pairs [measured]");
   }
   flags.count("--threads", a.threads, "[all]")
       .count("--seed", a.seed, "[1]")
@@ -342,7 +344,13 @@ void add_other_commands(CLI::App& app, Arguments& a) {
   add_columns(magnitudes, a);
   add_times(magnitudes, a);
 
-  Flags(app, "devices", "List the OpenCL devices").flag("--json", a.json, "Print the result as JSON");
+  Flags(app, "devices", "List the OpenCL devices, or check and time them")
+      .flag("--check", a.check, "Compare each device's sums with the host's, and time both")
+      .count("--devices", a.devices, "Check only these")
+      .list()
+      .choice("--precision", a.precision, {"double", "mixed"}, "Check only this [all that a device has]")
+      .count("--threads", a.threads, "On the host [all]")
+      .flag("--json", a.json, "Print the result as JSON");
 }
 
 /// The names of a command's flags, or of those that were given.

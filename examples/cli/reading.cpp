@@ -109,8 +109,8 @@ hawkes::CsvResult read_own_events(const Arguments& a, const hawkes::CsvOptions& 
 
 hawkes::AnyBackend make_backend(const Arguments& a) {
   if (a.backend == "opencl") return hawkes::Interruptible{opencl_backend(a), stop_flag()};
-  if (!a.devices.empty() || !a.precision.empty())
-    throw hawkes::InvalidInput("--devices and --precision need --backend opencl");
+  if (!a.devices.empty() || !a.precision.empty() || a.device_speedup)
+    throw hawkes::InvalidInput("--devices, --precision and --device-speedup need --backend opencl");
   if (a.backend == "serial") return hawkes::Interruptible{hawkes::Serial{}, stop_flag()};
   return hawkes::Interruptible{hawkes::OpenMp{a.threads}, stop_flag()};
 }

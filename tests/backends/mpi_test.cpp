@@ -9,6 +9,9 @@
 #include <hawkes/mpi.hpp>
 
 #include <hawkes/hawkes.hpp>
+#ifdef HAWKES_HAS_OPENCL
+#include <hawkes/opencl.hpp>
+#endif
 
 namespace {
 
@@ -55,6 +58,20 @@ void compare_with_one_process(bool fail) {
   }
   require(Likelihood(model, crowd, mpi::Split{Serial{}}).plan(values).trigger[0].method == "lattice",
           "the lattice was among the methods");
+#ifdef HAWKES_HAS_OPENCL
+  const Events towns =
+      simulate(simple, truth.with({{"branching_ratio", 0.9}, {"time_scale", 30}, {"space_scale", 0.02}}),
+               {.end = 1000, .region = Rectangle{0, 300, 0, 1}})
+          .events;
+  const Parameters narrow = values.with({{"space_scale", 0.1}});
+  const Likelihood uneven(model, towns, mpi::Split{OpenCl{0, {.speedup = mpi::rank() == 1 ? 1 : 64}}});
+  require(uneven.derivatives(narrow).hessian ==
+              Likelihood(model, towns, OpenCl{0, {.speedup = 1}}).derivatives(narrow).hessian,
+          "ranks with devices of different speeds have the Hessian of the slowest alone");
+  const Plan plan = uneven.plan(narrow);
+  require(plan.trigger.front().method == "lattice" && plan.trigger.back().method == "device neighbours",
+          "the lattice ran beside the devices");
+#endif
   const auto far_hessian = [&](const AnyBackend& backend) {
     return Likelihood(model, crowd, backend, {.summation = Summation::far_field}).derivatives(values).hessian;
   };
@@ -94,6 +111,8 @@ struct TiledBackend {
       throw std::logic_error("opened");
     }
     [[nodiscard]] std::size_t tile_size() const override { return size; }
+    [[nodiscard]] double speedup(const detail::Executor& /*host*/) const override { return 1; }
+    [[nodiscard]] double busy_seconds() const override { return 0; }
     [[nodiscard]] std::string description() const override { return "tiles"; }
   };
   std::size_t size;

@@ -19,7 +19,9 @@ void check_against_host(const AnyModel& model, const Events& events, const AnyBa
                         const LikelihoodOptions& options) {
   const Parameters values = some_values(model.parameters());
   const Likelihood host(model, events, Serial{}, {options.window, options.area, 0});
-  const Likelihood device(model, events, backend, options);
+  LikelihoodOptions pairs = options;
+  pairs.summation = Summation::neighbours;
+  const Likelihood device(model, events, backend, pairs);
   INFO(model.name() << " on " << events.size() << " events; " << device.plan(values));
   CHECK(device.plan(values).trigger[0].method.starts_with("device"));
   CHECK(worst_difference(device.rates(values).intensity, host.rates(values).intensity) <= options.tolerance + 1e-12);

@@ -94,6 +94,8 @@ TEST_CASE("an error is one line that names its cause", "[command]") {
       {"hawkes fit events.csv --type generation --l1 some", "'some'"},
       {"hawkes fit events.csv --windows events.csv", "--sequence"},
       {"hawkes fit events.csv --devices 0", "--backend opencl"},
+      {"hawkes devices --check --devices 99", "OpenCL"},
+      {"OCL_ICD_VENDORS=$PWD/absent hawkes devices --check", "OpenCL"},
       {"OCL_ICD_VENDORS=$PWD/absent hawkes fit events.csv --backend opencl", "OpenCL"},
       {"hawkes simulate --end 1e9 --set background_rate=1,branching_ratio=2,time_scale=1", "limit of 20000000 events"}};
   for (const auto& [line, cause] : cases) {
@@ -109,3 +111,19 @@ TEST_CASE("an error is one line that names its cause", "[command]") {
   }
   CHECK_THAT(shell.run("hawkes sample --help").out, has("--checkpoint"));
 }
+
+#ifdef HAWKES_HAS_OPENCL
+TEST_CASE("the command checks and times a device", "[command]") {
+  const Shell shell;
+  const Outcome outcome = shell.run("hawkes devices --check --devices 0 --precision double --json");
+  REQUIRE(outcome.status == 0);
+  const nlohmann::json checks = nlohmann::json::parse(outcome.out).at("checks");
+  CHECK(checks.size() == 4);
+  for (const nlohmann::json& check : checks) {
+    CHECK(check.at("passed") == true);
+    CHECK(check.at("error").get<double>() < 1e-9);
+    CHECK(finite_and_positive(check.at("device_seconds").get<double>()));
+  }
+  CHECK_THAT(shell.run("hawkes devices --precision mixed").errors, has("need --check"));
+}
+#endif

@@ -31,7 +31,7 @@ std::map<std::string, std::string> trial_values() {
       "--zone-covariates=none --productivity=kind --steady-level --min-magnitude=3 --max-magnitude=9 "
       "--magnitude-bin=1 --b-value=0.7 --magnitudes=4 --catalogues-out=out.extra --kernel-out=out.extra "
       "--basis-memory=-1 --metric=diagonal --target-acceptance=0.6 --max-tree-depth=1 --edges=absent.csv --both-ways "
-      "--sweeps-per-draw=2 --refit --tie=both --intensity-out=out.extra --intensity-points=3 ";
+      "--sweeps-per-draw=2 --refit --tie=both --intensity-out=out.extra --intensity-points=3 --device-speedup=4 ";
   std::map<std::string, std::string> trials;
   for (const std::string& trial : split_at(all, ' ')) trials[trial.substr(0, trial.find('='))] = trial;
   return trials;

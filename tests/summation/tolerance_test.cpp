@@ -131,3 +131,17 @@ TEST_CASE("the fast paths give the derivatives of the sum over all pairs") {
       CHECK_THAT(found.hessian.data()[k], WithinAbs(exact.hessian.data()[k], 1e-6 * 4000));
   }
 }
+
+TEST_CASE("the integral over heavily tied times is that of the plain sum", "[summation]") {
+  const Events untidy = untidy_events(1500);
+  std::vector<double> days = copy_of(untidy.time());
+  for (double& t : days) t = t < 90 ? 5 * std::floor(t / 5) : t;
+  const Events events(days);
+  for (const ModelChoice& choice : {ModelChoice{}, {"constant", "power-law"}}) {
+    const AnyModel model = make_model(choice);
+    const Parameters values = some_values(model.parameters()).with({{"time_scale", 30}});
+    const Likelihood likelihood(model, events, {.window = {42, 100}});
+    CHECK_THAT(likelihood(values), WithinRel(Reference(choice, values, events, 42, 100, 1).log_likelihood, 1e-9));
+    check_derivatives(likelihood, numbers_of(values));
+  }
+}

@@ -25,12 +25,15 @@ enum class Arithmetic {
 /// The options of OpenCl and MultiDevice.
 struct DeviceOptions {
   Arithmetic arithmetic = Arithmetic::doubles;
-  int threads = 0;  ///< On the host, as in OpenMp. They list the neighbours and take the N logarithms.
+  int threads = 0;  ///< On the host, as in OpenMp. They run the linear methods, and add up the rates.
   /// Powers of two, taken from the device unless given: targets for each work-item, and work-items in a group.
   std::optional<std::size_t> vector_width = {};
   std::optional<std::size_t> work_group = {};
   /// The most that one sum may hold on a device, in bytes, if that is less than the device has.
   std::optional<std::size_t> memory_limit = {};
+  /// How many times as fast as those threads the devices sum pairs, which decides how crowded a place must be to go to
+  /// the host's lattice. Unless given it is measured, or for a processor 1. Give it for the same bits in every run.
+  std::optional<double> speedup = {};
 };
 
 namespace detail::cl {
@@ -55,6 +58,7 @@ inline Placement place_on(Device& device, const DeviceOptions& options) {
 }
 
 inline Executor make_executor(const std::vector<std::size_t>& numbers, const DeviceOptions& options) {
+  if (options.speedup) require_between("the devices' speedup", *options.speedup, 1, 1e9);
   std::vector<Placement> placements;
   std::size_t tile = 1;
   for (const std::size_t number : numbers) {
@@ -65,7 +69,7 @@ inline Executor make_executor(const std::vector<std::size_t>& numbers, const Dev
   // Any device may get any tile.
   for (Placement& placement : placements) placement.geometry.group = tile / placement.geometry.width;
   Executor executor = executor_of(OpenMp{options.threads});
-  executor.devices = std::make_shared<Pool>(std::move(placements));
+  executor.devices = std::make_shared<Pool>(std::move(placements), options.speedup);
   return executor;
 }
 

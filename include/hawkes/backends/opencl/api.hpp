@@ -59,6 +59,7 @@ using Context = Handle<cl_context, clReleaseContext>;
 using Queue = Handle<cl_command_queue, clReleaseCommandQueue>;
 using Program = Handle<cl_program, clReleaseProgram>;
 using Function = Handle<cl_kernel, clReleaseKernel>;
+using Event = Handle<cl_event, clReleaseEvent>;
 using Memory = Handle<cl_mem, clReleaseMemObject>;
 
 /// `query(size, buffer, size_out)` is one of the calls that give a string.

@@ -23,6 +23,11 @@ class Recent {
     return slots_[0];
   }
 
+  template <std::predicate<const Entry&> Match>
+  [[nodiscard]] bool has(const Match& matches) const {
+    return std::any_of(slots_.begin(), slots_.end(), [&](const auto& slot) { return slot && matches(*slot); });
+  }
+
  private:
   std::array<std::unique_ptr<Entry>, Size> slots_;
 };
@@ -32,6 +37,10 @@ class Recent {
 template <class Built, std::equality_comparable Shape>
 class IndexCache {
  public:
+  [[nodiscard]] bool has(const Shape& shape) const {
+    return recent_.has([&](const Entry& entry) { return entry.shape == shape; });
+  }
+
   template <class Points>
   requires std::constructible_from<Built, const Points&, const Shape&>
   const Built& get(const Points& points, const Shape& shape) {

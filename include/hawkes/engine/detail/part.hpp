@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -156,7 +157,7 @@ class Part {
     result.floor = floor;
     result.report = compute(own, latent ? request : Request{Request::derivatives, request.order}, floor, result.rows);
     if (!latent && request.kind == Request::complete) to_complete(result.rows);
-    if (!latent && targets_ > 0) result.least = *std::min_element(result.rows[0], result.rows[0] + targets_);
+    if (!latent && targets_ > 0) result.least = least_of(result.rows[0]);
     ++computed;
     result.valid = true;
     return result;
@@ -233,6 +234,18 @@ class Part {
     Vector key;
     Integral integral;
   };
+
+  [[nodiscard]] double least_of(const double* row) const {
+    std::array<double, lanes> least{};
+    least.fill(row[0]);
+    const std::size_t whole = targets_ / lanes * lanes;
+    for (std::size_t i = 0; i < whole; i += lanes) {
+      HAWKES_UNROLL
+      for (std::size_t lane = 0; lane < lanes; ++lane) least[lane] = std::min(least[lane], row[i + lane]);
+    }
+    for (std::size_t i = whole; i < targets_; ++i) least[0] = std::min(least[0], row[i]);
+    return *std::min_element(least.begin(), least.end());
+  }
 
   /// EM needs p ∇² log p in place of ∇² p.
   void to_complete(JetArrays& rows) const {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <span>
 
 #include "hawkes/core/detail/devices.hpp"
@@ -17,6 +19,11 @@ struct DeviceCall {
   const TailBounds* bounds;  ///< Null if the kernel has none.
   Accuracy accuracy;         ///< A tolerance of 0 asks for all pairs.
   Values tilts;              ///< By position, for a tilted kernel.
+  /// Marks, by position, the targets that are the host's: their entries are neither read nor written. May be empty.
+  std::span<const std::uint8_t> claimed = {};
+  std::function<void()> meanwhile = {};  ///< Runs on the calling thread while the devices work.
+
+  [[nodiscard]] bool wants(Index position) const { return claimed.empty() || claimed[position] == 0; }
 };
 
 /// A far-field sum.
@@ -39,6 +46,7 @@ struct ListCall {
 class DeviceSum {
  public:
   virtual ~DeviceSum() = default;
+  /// In a team, it gives zeros for the other processes' targets.
   virtual void sum(const DeviceCall& call, const Executor& executor, JetArrays& out) = 0;
   virtual void sum(const ListCall& call, JetArrays& out) = 0;
 };

@@ -6,7 +6,10 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
+#include <functional>
 #include <memory>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -111,26 +114,34 @@ class KernelSum {
                  executor,
                  index_,
                  joined_ ? by_point : out};
-    if (executor.devices && request.kind != Request::parents && !joined_)
-      return sum_on_devices(call, request, all_pairs);
     if (executor.team.size > 1) out.clear();
-    SumReport report{{}, !all_pairs};
-    std::size_t served = 0;
+    const bool on_devices = executor.devices && request.kind != Request::parents && !joined_;
+    const char* name = "";
+    Counts counts;
     if (!exact && linear_ != nullptr && request.kind == Request::derivatives) {
-      const char* const name = sum_linear(call, out);
+      call.index_neighbours = [this, &call] { trees_.get(*sources_, tree_shape(call.reach)); };
+      if (on_devices) call.devices = beside(call, request, block, counts);
+      if (joined_) by_point.reset(out.layout(), call.points.size), by_point.clear();
+      name = linear_(call);
+      if (!counts.shared) settle_linear(call, out);
       if (call.all_done) return {{{name, size}}, false};
-      served = static_cast<std::size_t>(std::count(call.done.begin(), call.done.end(), 1));
-      if (served > 0) report.methods.push_back({name, served});
+      if (!counts.shared) counts.linear = marked_in(call.done);
     }
-    if (all_pairs) {
+    // What a method leaves when it did not share the work is sparse, and not worth a device's round trip.
+    if (on_devices && !counts.shared && counts.linear == 0) {
+      counts.devices = size;
+      sum_on_devices(call, request, all_pairs);
+    } else if (all_pairs) {
       sum_all_pairs(*sources_, *targets_, kernel_.sides, block, executor, out);
-    } else if (served < size) {
-      call.measure_reach();
-      const PlaceTree& tree = trees_.get(*sources_, tree_shape(call.reach));
-      const auto seating = joined_ ? std::make_unique<Seating>(tree, *targets_) : nullptr;
-      sum_neighbours(tree, seating.get(), kernel_.sides, *call.bounds, block, call.accuracy, call.done, executor, out);
+    } else if (!counts.shared && counts.linear < size) {
+      sum_rest(call, block, call.done, out);
     }
-    if (served < size) report.methods.push_back({all_pairs ? "all-pairs" : "neighbours", size - served});
+    SumReport report{{}, !all_pairs};
+    if (counts.linear > 0) report.methods.push_back({name, counts.linear});
+    if (const std::size_t rest = size - counts.linear - counts.devices; rest > 0)
+      report.methods.push_back({all_pairs ? "all-pairs" : "neighbours", rest});
+    if (counts.devices > 0)
+      report.methods.push_back({all_pairs ? "device all-pairs" : "device neighbours", counts.devices});
     if (executor.team.size > 1) executor.team.merge(out[0], out.bytes());
     return report;
   }
@@ -138,6 +149,23 @@ class KernelSum {
  private:
   /// In a sequence this short, all its pairs cost less than choosing among them.
   static constexpr std::size_t few_sources = 32;
+
+  /// The targets that a linear method served, and those that went to devices.
+  struct Counts {
+    std::size_t linear = 0;
+    std::size_t devices = 0;
+    bool shared = false;  ///< The two worked side by side, and every target is done.
+  };
+
+  static std::size_t marked_in(std::span<const std::uint8_t> marks) {
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < marks.size(); i += 8) {
+      std::uint64_t eight = 0;
+      i + 8 <= marks.size() ? std::memcpy(&eight, &marks[i], 8) : std::memcpy(&eight, &marks[i], marks.size() - i);
+      count += eight * 0x0101010101010101U >> 56;  // the sum of its bytes, which are 0 or 1
+    }
+    return count;
+  }
 
   [[nodiscard]] const Points& all_points() const { return joined_ ? joined_->points : *sources_; }
 
@@ -165,43 +193,75 @@ class KernelSum {
     executor.team.agree("the background's least intensity", std::array{floor});
   }
 
-  /// Leaves `out` and `call.done` by target.
-  const char* sum_linear(SumCall& call, JetArrays& out) {
-    if (joined_) call.out.reset(out.layout(), call.points.size), call.out.clear();
-    const char* const name = linear_(call);
+  /// After a linear method: leaves `out` and `call.done` by target.
+  void settle_linear(SumCall& call, JetArrays& out) const {
     if (!call.all_done && settings_.executor.team.size > 1) keep_own_share(call);
-    if (!joined_) return name;
+    if (!joined_) return;
     std::vector<std::uint8_t> done;
     for (std::size_t i = 0; i < targets_->size; ++i) {
       for (std::size_t c = 0; c < out.layout().components(); ++c) out[c][i] = call.out[c][joined_->slot[i]];
       if (!call.done.empty()) done.push_back(call.done[joined_->slot[i]]);
     }
     call.done = std::move(done);
-    return name;
   }
 
   /// After a linear method in a team: agrees on the events that were served, and leaves each result on one process.
-  void keep_own_share(SumCall& call) const {
+  /// Only the `claimed` targets are touched, unless that is empty.
+  void keep_own_share(SumCall& call, std::span<const std::uint8_t> claimed = {}) const {
     const Team& team = settings_.executor.team;
     team.merge(call.done.data(), call.done.size());
     const bool repeated = !kernel_.space && team.rank > 0;  // only the lattice shares out its work
     for (std::size_t c = 0; c < call.out.layout().components(); ++c) {
       for (std::size_t i = 0; i < call.done.size(); ++i) {
-        if (repeated || call.done[i] == 0) call.out[c][i] = 0;
+        if ((repeated || call.done[i] == 0) && (claimed.empty() || claimed[i] != 0)) call.out[c][i] = 0;
       }
     }
   }
 
-  SumReport sum_on_devices(SumCall& call, const Request& request, bool all_pairs) {
+  /// The neighbour sum, for the targets that `done` does not mark.
+  void sum_rest(SumCall& call, const BlockSum& block, std::span<const std::uint8_t> done, JetArrays& out) {
+    call.measure_reach();
+    const PlaceTree& tree = trees_.get(*sources_, tree_shape(call.reach));
+    const auto seating = joined_ ? std::make_unique<Seating>(tree, *targets_) : nullptr;
+    sum_neighbours(tree, seating.get(), kernel_.sides, *call.bounds, block, call.accuracy, done, call.executor, out);
+  }
+
+  /// While the devices work, the host also finishes those of the method's targets that it failed to serve.
+  Beside beside(SumCall& call, const Request& request, const BlockSum& block, Counts& counts) {
+    const auto run = [&, this](std::span<const std::uint8_t> claimed, const std::function<void()>& work) {
+      sum_on_devices(call, request, false, claimed, [&] {
+        work();
+        if (settings_.executor.team.size > 1) keep_own_share(call, claimed);
+        counts = {marked_in(call.done), claimed.size() - marked_in(claimed), true};
+        if (counts.linear + counts.devices == claimed.size()) return;
+        for (std::size_t i = 0; i < claimed.size(); ++i)
+          call.done[i] = claimed[i] == 0 ? std::uint8_t{1} : call.done[i];
+        sum_rest(call, block, call.done, call.out);
+      });
+    };
+    return {[this] { return speedup(); }, run};
+  }
+
+  /// The least in a team, whose processes must all leave the same targets to their devices.
+  double speedup() {
+    if (speedup_ > 0) return speedup_;
+    const Executor& executor = settings_.executor;
+    Vector all(executor.team.size);
+    all[executor.team.rank] = executor.devices->speedup(executor);
+    if (all.size() > 1) executor.team.merge(all.data(), all.size() * sizeof(double));
+    return speedup_ = *std::min_element(all.begin(), all.end());
+  }
+
+  void sum_on_devices(SumCall& call, const Request& request, bool all_pairs, std::span<const std::uint8_t> claimed = {},
+                      std::function<void()> meanwhile = {}) {
     if (!on_devices_) on_devices_ = settings_.executor.devices->open(kernel_);
     TreeShape shape{sources_->size, 0};
     if (TailBounds::available(kernel_) && sources_->size > 0) call.measure_reach();
     if (!all_pairs) shape = tree_shape(call.reach);
     if (all_pairs) call.accuracy.tolerance = 0;
     on_devices_->sum({trees_.get(*sources_, shape), call.values, request, call.bounds ? &*call.bounds : nullptr,
-                      call.accuracy, call.tilts},
+                      call.accuracy, call.tilts, claimed, std::move(meanwhile)},
                      settings_.executor, call.out);
-    return {{{all_pairs ? "device all-pairs" : "device neighbours", sources_->size}}, !all_pairs};
   }
 
   /// A leaf should hold a few blocks of events within the reach in time, and need not be much smaller than the reach in
@@ -231,6 +291,7 @@ class KernelSum {
   Extent extent_;
   std::size_t longest_sequence_ = 0;
   double digest_ = 0;            ///< Of the points, once a team has asked.
+  double speedup_ = 0;           ///< Of the devices, once a method has asked.
   std::shared_ptr<void> index_;  ///< The linear method's own.
   std::unique_ptr<DeviceSum> on_devices_;
   IndexCache<PlaceTree, TreeShape> trees_;

@@ -19,6 +19,13 @@
 
 namespace hawkes::detail {
 
+/// The tiles that a lattice picked, and their targets.
+struct Claims {
+  TileShape shape;
+  std::vector<std::uint8_t> tiles;
+  std::vector<std::uint8_t> targets;
+};
+
 /// Of the tolerance, 0.4 goes to the spacing of the nodes, 0.35 to their windows and 0.2 to the mixture.
 class Lattice {
  public:
@@ -37,8 +44,8 @@ class Lattice {
   }
 
   /// Picks the tiles where the lattice costs less than the neighbour sum, which would visit `recent_share` of the close
-  /// pairs. Costs are in evaluations of one pair.
-  Lattice(const Tiles& tiles, const GaussNodes& nodes, const Mixture& mixture, double recent_share)
+  /// pairs, `speedup` times as fast as the host. Costs are in the host's evaluations of one pair.
+  Lattice(const Tiles& tiles, const GaussNodes& nodes, const Mixture& mixture, double recent_share, double speedup)
       : tiles_(tiles), nodes_(nodes), mixture_(mixture) {
     const double area = 0.15 + 0.55 * std::pow(static_cast<double>(nodes.window) / 24, 2);
     const double pair_cost = mixture.rates.size() > 1 ? 2 : 1;
@@ -56,7 +63,8 @@ class Lattice {
         cost += area * (80 * members + 60 * static_cast<double>(tile.targets)) +
                 size * (0.15 + 0.4 * std::min(epochs, members));
       }
-      if (cost >= pair_cost * recent_share * tile.close_pairs + 40 * static_cast<double>(tile.targets)) continue;
+      if (speedup * cost >= pair_cost * recent_share * tile.close_pairs + 40 * static_cast<double>(tile.targets))
+        continue;
       chosen.push_back(&tile);
       savings.push_back(-cost);
       total_cost += cost;
@@ -66,6 +74,21 @@ class Lattice {
       const std::size_t parts = share > 0.6 ? 4 : share > 0.3 ? 2 : 1;
       for (std::size_t part = 0; part < parts; ++part) shares_.push_back({chosen[k], part, parts});
     }
+  }
+
+  [[nodiscard]] bool idle() const { return shares_.empty(); }
+
+  /// Marks the targets of the tiles that it picked.
+  std::span<const std::uint8_t> claims(const TileShape& shape, Claims& last) const {
+    const std::size_t count = tiles_.all().size();
+    std::vector<std::uint8_t> picked(count + 1);  // the last is for a point with no tile
+    for (const TileShare& share : shares_) picked[static_cast<std::size_t>(share.tile - tiles_.all().data())] = 1;
+    if (last.shape == shape && last.tiles == picked) return last.targets;
+    std::vector<std::uint8_t> targets(tiles_.seats().size());
+    std::ranges::transform(tiles_.seats(), targets.begin(),
+                           [&](const Tiles::Seat& seat) { return picked[std::min<std::size_t>(seat.tile, count)]; });
+    last = {shape, std::move(picked), std::move(targets)};
+    return last.targets;
   }
 
   /// Marks in `done` the events whose sums it gave to the accuracy. The others, such as a lone event beside a crowd,
@@ -143,10 +166,21 @@ inline const char* try_lattice(SumCall& call) {
   const auto mixture = call.checked_mixture(Lattice::mixture_share * call.accuracy.tolerance);
   if (!mixture) return "";
   const double recent_share = std::min(1.0, 2 * call.reach.events / static_cast<double>(call.longest_sequence));
+  auto& kept = call.kept<std::pair<IndexCache<Tiles, TileShape>, Claims>>();
+  auto& cache = kept.first;
+  const TileShape shape = Lattice::shape_for(nodes);
+  if (!cache.has(shape) && call.index_neighbours)
+    call.executor.for_each(
+        2, [&](std::size_t k) { k == 0 ? void(cache.get(call.points, shape)) : call.index_neighbours(); });
+  const Lattice lattice(cache.get(call.points, shape), nodes, *mixture, recent_share,
+                        call.devices ? call.devices->speedup() : 1);
+  if (lattice.idle()) return "";
   call.done.resize(call.points.size);
-  Lattice(call.kept<IndexCache<Tiles, TileShape>>().get(call.points, Lattice::shape_for(nodes)), nodes, *mixture,
-          recent_share)
-      .sum(call.accuracy, call.bounds->peak(), call.longest_sequence, call.tilts, call.executor, call.done, call.out);
+  const auto work = [&] {
+    lattice.sum(call.accuracy, call.bounds->peak(), call.longest_sequence, call.tilts, call.executor, call.done,
+                call.out);
+  };
+  call.devices ? call.devices->run(lattice.claims(shape, kept.second), work) : work();
   return "lattice";
 }
 

@@ -6,8 +6,10 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "hawkes/core/detail/executor.hpp"
@@ -20,6 +22,13 @@ namespace hawkes::detail {
 struct Reach {
   double distance = 0;
   double events = 0;  ///< The mean number of sources within its reach in time, wherever they are.
+};
+
+/// Devices that can sum pairs for some targets while a method serves the others.
+struct Beside {
+  std::function<double()> speedup;  ///< As that of Devices.
+  /// Runs `work`, which may write the targets that `claimed` marks, while the devices do the rest.
+  std::function<void(std::span<const std::uint8_t> claimed, const std::function<void()>& work)> run;
 };
 
 struct SumCall {
@@ -40,6 +49,10 @@ struct SumCall {
   bool all_done = false;  ///< In place of `done`, from a method that serves every point and ignores the floor.
   std::optional<TailBounds> bounds = {};
   Reach reach = {};
+  std::optional<Beside> devices = {};
+  /// Builds the neighbour sum's index. A method that must build its own, and will leave some targets, does both at
+  /// once.
+  std::function<void()> index_neighbours = {};
 
   /// What the method keeps between calls. It is made from `arguments` the first time.
   template <class Index, class... Arguments>

@@ -44,6 +44,7 @@ class Tiles {
  public:
   Tiles(const Points& points, const TileShape& shape)
       : side_(shape.spacing * static_cast<double>(std::min<std::size_t>(shape.window, 24)) / 2 * cells),
+        per_side_(1 / side_),
         margin_(shape.spacing * static_cast<double>(shape.window)),
         seats_(points.size) {
     for (const Segment& segment : points.segments) {
@@ -68,42 +69,59 @@ class Tiles {
 
   /// Tiles are numbered from the origin. Those too far out to number all get a key that is never kept.
   [[nodiscard]] std::uint64_t key_of(double x, double y) const {
-    const double column = std::floor(x / side_) + 0x1p30;
-    const double row = std::floor(y / side_) + 0x1p30;
-    if (!(column > 0 && column < 0x1p31 && row > 0 && row < 0x1p31)) return 0;
-    return static_cast<std::uint64_t>(row) << 32 | static_cast<std::uint64_t>(column);
+    const double column = x * per_side_ + 0x1p30;
+    const double row = y * per_side_ + 0x1p30;
+    if (!(column >= 1 && column < 0x1p31 && row >= 1 && row < 0x1p31)) return 0;
+    return static_cast<std::uint64_t>(static_cast<std::int64_t>(row) << 32 | static_cast<std::int64_t>(column));
   }
 
+  struct Square {
+    Index targets = 0;
+    Index members = 0;
+    Index tile = none;
+  };
+
   void add_segment(const Points& points, const Segment& segment) {
-    std::unordered_map<std::uint64_t, Index> numbers;
-    for (std::size_t i = segment.begin; i < segment.end; ++i)
-      numbers[key_of(points.x[i], points.y[i])] += points.is_target(i) ? 1U : 0U;
-    // Counts become tile numbers, in order of each tile's first event.
-    std::unordered_map<std::uint64_t, Index> kept;
-    const std::size_t first_tile = tiles_.size();
+    std::unordered_map<std::uint64_t, Square> squares;
+    std::vector<Square*> own(segment.size());
     for (std::size_t i = segment.begin; i < segment.end; ++i) {
       const std::uint64_t key = key_of(points.x[i], points.y[i]);
-      Index& count = numbers[key];
-      if (key == 0 || count < least_targets) continue;
-      kept[key] = static_cast<Index>(tiles_.size());
-      tiles_.emplace_back().members.reserve(std::exchange(count, 0));
+      (own[i - segment.begin] = &squares[key])->targets += key != 0 && points.is_target(i) ? 1U : 0U;
     }
+    // Tiles are numbered in order of their first events.
+    const std::size_t first_tile = tiles_.size();
+    for (Square* const square : own) {
+      if (square->tile != none || square->targets < least_targets) continue;
+      square->tile = static_cast<Index>(tiles_.size());
+      tiles_.emplace_back();
+    }
+    if (tiles_.size() == first_tile) return;
 
-    for (std::size_t i = segment.begin; i < segment.end && !kept.empty(); ++i) {
+    std::vector<std::pair<Square*, Index>> members;
+    members.reserve(2 * segment.size());
+    const auto add = [&](Square& square, std::size_t i) {
+      if (square.tile != none) ++square.members, members.emplace_back(&square, static_cast<Index>(i));
+    };
+    for (std::size_t i = segment.begin; i < segment.end; ++i) {
+      add(*own[i - segment.begin], i);
       const double x = points.x[i];
       const double y = points.y[i];
-      const std::uint64_t own = key_of(x, y);
       // The margin is less than half a tile, so its corners meet every tile in reach.
-      const std::array corners{key_of(x - margin_, y - margin_), key_of(x + margin_, y - margin_),
-                               key_of(x - margin_, y + margin_), key_of(x + margin_, y + margin_)};
-      for (const std::uint64_t* corner = corners.data(); corner != corners.data() + corners.size(); ++corner) {
-        if (std::find(corners.data(), corner, *corner) != corner) continue;
-        const auto found = kept.find(*corner);
-        const bool inside = *corner == own && points.is_target(i);
-        if (found != kept.end() && (inside || points.is_source(i)))
-          tiles_[found->second].members.push_back(
-              {points.t[i], x, y, static_cast<Index>(i), inside, points.is_source(i)});
+      const std::uint64_t low = key_of(x - margin_, y - margin_);
+      const std::uint64_t high = key_of(x + margin_, y + margin_);
+      if ((low == high && low != 0) || !points.is_source(i)) continue;
+      const std::array keys{key_of(x, y), low, high, key_of(x + margin_, y - margin_),
+                            key_of(x - margin_, y + margin_)};
+      for (const std::uint64_t* key = keys.data() + 1; key != keys.data() + keys.size(); ++key) {
+        if (std::find(keys.data(), key, *key) != key) continue;
+        if (const auto found = squares.find(*key); found != squares.end()) add(found->second, i);
       }
+    }
+    for (const auto& [square, i] : members) {
+      std::vector<Tile::Member>& list = tiles_[square->tile].members;
+      if (list.empty()) list.reserve(square->members);
+      const bool inside = square == own[i - segment.begin] && points.is_target(i);
+      list.push_back({points.t[i], points.x[i], points.y[i], i, inside, points.is_source(i)});
     }
     for (std::size_t k = first_tile; k < tiles_.size(); ++k) {
       for (const Tile::Member& member : tiles_[k].members) {
@@ -114,7 +132,6 @@ class Tiles {
   }
 
   void measure(Tile& tile) const {
-    tile.members.shrink_to_fit();
     for (const Tile::Member& member : tile.members) {
       if (member.inside) include(tile.box, member.x, member.y);
     }
@@ -122,8 +139,8 @@ class Tiles {
     std::array<double, width * width> sources{};
     std::array<double, width * width> targets{};
     for (const Tile::Member& member : tile.members) {
-      const double column = (member.x - tile.box.x0) / side_ * cells + 1;
-      const double row = (member.y - tile.box.y0) / side_ * cells + 1;
+      const double column = (member.x - tile.box.x0) * per_side_ * cells + 1;
+      const double row = (member.y - tile.box.y0) * per_side_ * cells + 1;
       if (column < 0 || row < 0 || column >= width || row >= width) continue;
       const std::size_t cell = static_cast<std::size_t>(row) * width + static_cast<std::size_t>(column);
       sources[cell] += member.source ? 1 : 0;
@@ -137,6 +154,7 @@ class Tiles {
   }
 
   double side_;
+  double per_side_;
   double margin_;
   std::vector<Seat> seats_;
   std::vector<Tile> tiles_;

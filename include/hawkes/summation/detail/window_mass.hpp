@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/catalogue.hpp"
@@ -89,13 +90,29 @@ class WindowMass {
     for (std::size_t i = first; i < last; i += chunk) pieces_.push_back({i, std::min(last, i + chunk), edge, sign});
   }
 
+  /// Each distinct time once, with its events as its weight. Returns how many there are.
+  std::size_t distinct_lags(const Piece& piece, double* lags, double* weights) const {
+    std::size_t count = 0;
+    for (std::size_t i = piece.begin; i < piece.end; ++count) {
+      const std::size_t next = points_.first_after(i, piece.end, points_.t[i]);
+      lags[count] = std::abs(piece.edge - points_.t[i]);
+      weights[count] = piece.sign * static_cast<double>(next - std::exchange(i, next));
+    }
+    std::fill(lags + count, lags + padded(count), lags[count - 1]);
+    std::fill(weights + count, weights + padded(count), 0.0);
+    return count;
+  }
+
   void add_piece(const Piece& piece, Buffer& work, double* totals) const {
-    const std::size_t count = piece.end - piece.begin;
     double* const lags = work.data();
     double* const weights = lags + chunk;
     double* const cdf = weights + chunk;
     const double* const marks = kernel_.marked() ? &points_.mark[piece.begin] : nullptr;
-    for (std::size_t i = 0; i < padded(count); ++i) {
+    const double* const middle = &points_.t[(piece.begin + piece.end) / 2];
+    const bool tied = marks == nullptr && tilts_.empty() && piece.end - piece.begin == chunk &&
+                      (middle[-8] == middle[-1] || middle[0] == middle[7]);
+    const std::size_t count = tied ? distinct_lags(piece, lags, weights) : piece.end - piece.begin;
+    for (std::size_t i = 0; i < padded(count) && !tied; ++i) {
       lags[i] = std::abs(piece.edge - points_.t[piece.begin + std::min(i, count - 1)]);
       weights[i] = i >= count ? 0 : marks != nullptr ? piece.sign * std::exp(productivity_ * marks[i]) : piece.sign;
     }

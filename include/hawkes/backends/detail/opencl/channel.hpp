@@ -3,11 +3,16 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <chrono>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <limits>
+#include <memory>
 #include <numeric>
 #include <string>
 #include <utility>
@@ -23,6 +28,8 @@ struct Placement {
   Device* device = nullptr;
   Geometry geometry;
   std::size_t memory_limit = 0;  ///< In bytes.
+  /// The nanoseconds for which some launch was under way.
+  std::shared_ptr<std::atomic<std::int64_t>> busy = std::make_shared<std::atomic<std::int64_t>>();
 };
 
 class Channel {
@@ -35,14 +42,41 @@ class Channel {
   /// Sources in a second, for a whole tile each, as last measured. It starts low, so that the first launch is short.
   double speed = 1e6;
 
+  /// Enough to keep every compute unit busy. A GPU's hides its latency by holding some dozens at once.
+  [[nodiscard]] std::size_t groups_to_fill() const {
+    const DeviceInfo& info = placement_.device->info();
+    return info.compute_units * (info.kind == "cpu" ? 4 : 32);
+  }
+
+  /// Waits for the older of the launches that are under way, of which there may be two, and delivers its sums. Returns
+  /// the seconds that it had the device for.
+  double land() {
+    Flight& flight = flights_[landed_++ % flights_.size()];
+    cl_event done = flight.done.get();
+    check(clWaitForEvents(1, &done), concat({"run a kernel on ", placement_.device->label()}));
+    const Clock::time_point began = std::max(flight.start, free_since_);
+    free_since_ = Clock::now();
+    *placement_.busy += std::chrono::nanoseconds(free_since_ - began).count();
+    flight.deliver();
+    return std::chrono::duration<double>(free_since_ - began).count();
+  }
+
+  /// After a failure: waits until the device has let go of the host's memory, and drops what it was doing.
+  void abandon() {
+    clFinish(queue_.get());
+    landed_ = launched_;
+  }
+
  protected:
   enum Slot : std::size_t { t, x, y, marks, tilts, constants, jobs, runs, first_jobs, partial, sums, slots };
 
   [[nodiscard]] std::size_t scalar_size() const { return placement_.geometry.mixed ? sizeof(float) : sizeof(double); }
 
-  /// How many times that many scalars fit in one launch's partial sums: 32 MB, or a quarter of the limit on memory.
+  /// How many times that many scalars fit in one launch's partial sums: 1 MB for each compute unit and at least 32, but
+  /// at most a quarter of the limit on memory.
   [[nodiscard]] std::size_t room_for(std::size_t scalars) const {
-    const std::size_t bytes = std::min({std::size_t{1} << 25, largest_buffer_, placement_.memory_limit / 4});
+    const std::size_t megabytes = std::max<std::size_t>(32, placement_.device->info().compute_units);
+    const std::size_t bytes = std::min({megabytes << 20, largest_buffer_, placement_.memory_limit / 4});
     return std::max<std::size_t>(1, bytes / (scalars * scalar_size()));
   }
 
@@ -85,6 +119,16 @@ class Channel {
             "send data");
   }
 
+  /// For the next launch, without waiting for the one before it. The queue is in order, so that one has read the
+  /// buffer.
+  void send_ahead(Slot slot, std::vector<Index> values) {
+    const std::vector<Index>& kept = flights_[launched_ % flights_.size()].sent[slot] = std::move(values);
+    reserve(slot, kept.size() * sizeof(Index));
+    check(clEnqueueWriteBuffer(queue_.get(), buffers_[slot].get(), CL_FALSE, 0, kept.size() * sizeof(Index),
+                               kept.data(), 0, nullptr, nullptr),
+          "send data");
+  }
+
   void send_scalars(Slot slot, const std::vector<double>& values) {
     if (!placement_.geometry.mixed) return send(slot, values);
     std::vector<float> narrow;
@@ -124,17 +168,22 @@ class Channel {
           concat({"launch a kernel on ", placement_.device->label()}));
   }
 
-  template <std::floating_point T>
-  std::vector<double> receive_as(std::size_t count) {
-    std::vector<T> values(count);
-    check(clEnqueueReadBuffer(queue_.get(), buffers_[sums].get(), CL_TRUE, 0, count * sizeof(T), values.data(), 0,
-                              nullptr, nullptr),
-          concat({"run a kernel on ", placement_.device->label()}));
-    return {values.begin(), values.end()};
-  }
-
-  std::vector<double> receive(std::size_t count) {
-    return placement_.geometry.mixed ? receive_as<float>(count) : receive_as<double>(count);
+  /// Ends a launch. When it lands, `use` gets a pointer to that many sums, in the device's precision.
+  template <std::invocable<const double*> Use>
+  void receive(std::size_t count, const Use& use) {
+    Flight& flight = flights_[launched_++ % flights_.size()];
+    const auto read = [&](auto& values) {
+      if (values.size() < count) values.resize(count);
+      cl_event done = nullptr;
+      check(clEnqueueReadBuffer(queue_.get(), buffers_[sums].get(), CL_FALSE, 0, count * sizeof values[0],
+                                values.data(), 0, nullptr, &done),
+            concat({"run a kernel on ", placement_.device->label()}));
+      flight.done.reset(done);
+      flight.deliver = [use, results = std::as_const(values).data()] { use(results); };
+    };
+    placement_.geometry.mixed ? read(flight.floats) : read(flight.doubles);
+    flight.start = Clock::now();
+    check(clFlush(queue_.get()), concat({"launch a kernel on ", placement_.device->label()}));
   }
 
   Placement placement_;
@@ -145,11 +194,27 @@ class Channel {
   std::size_t components_ = 1;
 
  private:
+  using Clock = std::chrono::steady_clock;
+
+  /// A launch, with the host's memory that the device uses until it is done.
+  struct Flight {
+    std::array<std::vector<Index>, slots> sent;
+    std::vector<double> doubles;
+    std::vector<float> floats;
+    Event done;
+    Clock::time_point start;
+    std::function<void()> deliver;
+  };
+
   Queue queue_;
   std::size_t largest_buffer_;
   std::array<Memory, slots> buffers_;
   std::array<std::size_t, slots> sizes_{};
   std::string source_;
+  std::array<Flight, 2> flights_;
+  std::size_t launched_ = 0;
+  std::size_t landed_ = 0;
+  Clock::time_point free_since_;
 };
 
 }  // namespace hawkes::detail::cl

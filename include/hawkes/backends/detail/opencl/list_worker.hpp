@@ -29,9 +29,13 @@ class ListWorker : public Channel {
   }
 
   /// In one launch.
-  [[nodiscard]] std::size_t most_tiles() const { return room_for(tile_size * components_ * lanes); }
+  [[nodiscard]] std::size_t most_jobs() const { return room_for(tile_size * components_ * lanes); }
+  /// A tile is one job, of several work-groups.
+  [[nodiscard]] std::size_t jobs_to_fill() const {
+    return groups_to_fill() * placement_.geometry.group * width() / (tile_size * lanes) + 1;
+  }
 
-  /// The tiles are consecutive rows of `order`. Writes their sums, times `unit`, to `out`.
+  /// The tiles are consecutive rows of `order`. Their sums, times `unit`, land in `out`.
   void launch(std::span<const TargetTile> tiles, std::span<const Index> order, double unit, JetArrays& out) {
     const Index first = tiles.front().first;
     const std::size_t count = tiles.back().first + tiles.back().count - first;
@@ -43,10 +47,12 @@ class ListWorker : public Channel {
         {t, x, y, marks, tilts, jobs, runs, constants, partial}, time_unit_, length_unit_, cl_uint{first},
         static_cast<cl_uint>(count), first_target_);
     run(reduce_, whole(count * components_), nullptr, {partial, sums}, static_cast<cl_uint>(count * components_));
-    const std::vector<double> results = receive(count * components_);
-    for (std::size_t k = 0; k < count; ++k) {
-      for (std::size_t c = 0; c < components_; ++c) out[c][order[first + k]] = unit * results[k * components_ + c];
-    }
+    receive(count * components_, [this, count, first, order, unit, &out](const auto* results) {
+      for (std::size_t k = 0; k < count; ++k) {
+        for (std::size_t c = 0; c < components_; ++c)
+          out[c][order[first + k]] = unit * static_cast<double>(results[k * components_ + c]);
+      }
+    });
   }
 
  private:

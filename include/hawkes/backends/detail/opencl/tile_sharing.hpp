@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <chrono>
 #include <concepts>
 #include <cstddef>
 #include <exception>
@@ -18,7 +17,32 @@
 
 namespace hawkes::detail::cl {
 
-/// Each device has a thread, which takes the next tiles whenever it is free.
+/// In sources, with something for the tile itself.
+inline double work_of(const TargetTile& tile) { return static_cast<double>(tile.sources) + 16; }
+
+/// A launch has at least the wanted work and the jobs that fill the device, unless that would pass one of the limits.
+struct LaunchSize {
+  double wanted_work;
+  std::size_t jobs_to_fill;
+  double most_work;
+  std::size_t most_jobs;
+
+  /// How many of the first tiles it takes: at least one, if there are any.
+  [[nodiscard]] std::size_t take_from(std::span<const TargetTile> tiles) const {
+    double work = 0;
+    std::size_t jobs = 0;
+    std::size_t count = 0;
+    for (; count < tiles.size() && (work < wanted_work || jobs < jobs_to_fill); ++count) {
+      work += work_of(tiles[count]);
+      jobs += tiles[count].jobs;
+      if (count > 0 && (work > most_work || jobs > most_jobs)) break;
+    }
+    return count;
+  }
+};
+
+/// Each device has a thread, which keeps one launch queued behind the one that runs, so that it never waits for the
+/// host.
 template <std::derived_from<Channel> Own>
 class TileSharing {
  public:
@@ -33,9 +57,12 @@ class TileSharing {
     std::vector<std::exception_ptr> errors(workers_.size());
     const auto serve = [&](std::size_t k) {
       try {
-        while (launch_next(workers_[k])) {
+        for (double running = launch_next(workers_[k]); running > 0;) {
+          const double queued = launch_next(workers_[k]);
+          measure(workers_[k], std::exchange(running, queued), workers_[k].land());
         }
       } catch (...) {
+        workers_[k].abandon();
         errors[k] = std::current_exception();
         const std::scoped_lock lock(mutex_);
         waiting_ = {};
@@ -52,14 +79,13 @@ class TileSharing {
   }
 
  private:
-  /// Far below the two seconds after which a display driver resets its device.
   static constexpr double launch_seconds = 0.05;
-
-  /// In sources, with something for the tile itself.
-  static double work_of(const TargetTile& tile) { return static_cast<double>(tile.sources) + 16; }
+  /// For a launch that must be longer to fill its device. A display driver resets that after two seconds.
+  static constexpr double longest_seconds = 0.4;
 
   /// Takes what fits in a launch, and no more than the device's share of what is left, so that all end together.
-  bool launch_next(Own& worker) {
+  /// Returns that work.
+  double launch_next(Own& worker) {
     std::span<const TargetTile> taken;
     double work = 0;
     {
@@ -67,22 +93,25 @@ class TileSharing {
       double all_speeds = 0;
       for (const Own& other : workers_) all_speeds += other.speed;
       const double wanted = worker.speed * std::clamp(work_left_ / all_speeds, launch_seconds / 25, launch_seconds);
-      std::size_t count = 0;
-      while (count < std::min(waiting_.size(), worker.most_tiles()) && work < wanted)
-        work += work_of(waiting_[count++]);
+      const std::size_t count =
+          LaunchSize{wanted, worker.jobs_to_fill(), worker.speed * longest_seconds, worker.most_jobs()}.take_from(
+              waiting_);
       taken = waiting_.first(count);
+      for (const TargetTile& tile : taken) work += work_of(tile);
       waiting_ = waiting_.subspan(count);
       work_left_ -= work;
     }
-    if (taken.empty()) return false;
-    const auto start = std::chrono::steady_clock::now();
-    launch_(worker, taken);
-    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    // A short launch is mostly latency, so it can raise the estimate but not lower it.
+    if (!taken.empty()) launch_(worker, taken);
+    return work;
+  }
+
+  /// A short launch is mostly latency, so it can raise the estimate but not lower it. One that ended while the host was
+  /// busy seems to take no time, so a rise is limited.
+  void measure(Own& worker, double work, double seconds) {
     const std::scoped_lock lock(mutex_);
     const double measured = work / std::max(seconds, 1e-6);
-    if (measured > worker.speed || seconds > launch_seconds / 10) worker.speed = std::max(measured, worker.speed / 4);
-    return true;
+    if (measured > worker.speed || seconds > launch_seconds / 10)
+      worker.speed = std::clamp(measured, worker.speed / 4, 16 * worker.speed);
   }
 
   std::vector<Own>& workers_;

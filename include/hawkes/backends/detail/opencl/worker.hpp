@@ -1,13 +1,11 @@
-// One device's part in a sum: the events that stay on it, and its launches.
+// One device's part in a sum: the events and the lists that stay on it, and its launches.
 #pragma once
 
 #include <algorithm>
-#include <array>
-#include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "hawkes/backends/detail/opencl/channel.hpp"
@@ -17,9 +15,6 @@ namespace hawkes::detail::cl {
 
 class Worker : public Channel {
  public:
-  /// A tile is cut into at most this many jobs, so that crowded and sparse tiles load the compute units evenly.
-  static constexpr std::size_t most_jobs = 16;
-
   using Channel::Channel;
 
   /// Sends what the device does not have yet.
@@ -29,12 +24,19 @@ class Worker : public Channel {
     send_scalars(tilts, kernel.tilted ? gather(call.tilts, call.tree.position) : Vector{});
   }
 
-  /// In one launch.
-  [[nodiscard]] std::size_t most_tiles() const { return room_for(most_jobs * components_ * tile_size()); }
+  /// Sends the runs of sources unless it has that version of them.
+  void keep(const TileLists& lists, std::size_t version) {
+    if (std::exchange(version_, 0) != version) send(runs, lists.runs);
+    version_ = version;
+  }
 
-  /// Writes the tiles' sums, times `unit`, to their events' entries of `out`.
-  void launch(std::span<const TargetTile> tiles, const PlaceTree& tree, double unit, JetArrays& out) {
-    const std::size_t job_count = send_jobs(tiles);
+  /// In one launch.
+  [[nodiscard]] std::size_t most_jobs() const { return room_for(components_ * tile_size()); }
+  [[nodiscard]] std::size_t jobs_to_fill() const { return groups_to_fill(); }
+
+  /// The tiles' sums, times `unit`, land in their rows of `by_row`.
+  void launch(std::span<const TargetTile> tiles, const TileLists& lists, double unit, JetArrays& by_row) {
+    const std::size_t job_count = send_jobs(tiles, lists);
     const std::size_t each = components_ * tile_size();
     reserve(partial, job_count * each * scalar_size());
     reserve(sums, tiles.size() * each * scalar_size());
@@ -43,13 +45,13 @@ class Worker : public Channel {
         length_unit_);
     run(reduce_, (tiles.size() * each + 255) / 256 * 256, nullptr, {first_jobs, partial, sums},
         static_cast<cl_uint>(tiles.size() * each));
-    const std::vector<double> results = receive(tiles.size() * each);
-    for (std::size_t k = 0; k < tiles.size(); ++k) {
-      for (std::size_t c = 0; c < components_; ++c) {
-        const double* const from = &results[k * each + c * tile_size()];
-        for (Index i = 0; i < tiles[k].count; ++i) out[c][tree.position[tiles[k].first + i]] = unit * from[i];
+    receive(tiles.size() * each, [this, tiles, unit, &by_row](const auto* results) {
+      for (const TargetTile& tile : tiles) {
+        for (std::size_t c = 0; c < components_; ++c, results += tile_size())
+          std::transform(results, results + tile.count, by_row[c] + tile.first,
+                         [unit](double sum) { return unit * sum; });
       }
-    }
+    });
   }
 
  private:
@@ -63,40 +65,24 @@ class Worker : public Channel {
     shape_ = tree.shape;
   }
 
-  /// Returns the number of jobs. The cuts depend on the tile alone, so sums do not depend on how tiles are batched.
-  std::size_t send_jobs(std::span<const TargetTile> tiles) {
-    std::vector<std::array<Index, 4>> list;
-    std::vector<TargetTile::Run> pieces;
+  /// Returns the number of jobs.
+  std::size_t send_jobs(std::span<const TargetTile> tiles, const TileLists& lists) {
+    std::vector<Index> list;
     std::vector<Index> firsts{0};
+    list.reserve(4 * tiles.size());
     for (const TargetTile& tile : tiles) {
-      const auto size = static_cast<Index>(std::max<std::size_t>(4096, tile.sources / most_jobs + 1));
-      const auto open_job = [&] {
-        list.push_back({tile.first, tile.count, static_cast<Index>(pieces.size()), static_cast<Index>(pieces.size())});
-      };
-      open_job();
-      Index room = size;
-      for (TargetTile::Run left : tile.runs) {
-        while (left.begin < left.end) {
-          if (room == 0) {
-            open_job();
-            room = size;
-          }
-          const Index taken = std::min(room, left.end - left.begin);
-          pieces.push_back({left.begin, left.begin + taken});
-          ++list.back()[3];
-          left.begin += taken;
-          room -= taken;
-        }
-      }
-      firsts.push_back(static_cast<Index>(list.size()));
+      for (const TileLists::Job& job : std::span(lists.jobs).subspan(tile.first_job, tile.jobs))
+        list.insert(list.end(), job.begin(), job.end());
+      firsts.push_back(firsts.back() + tile.jobs);
     }
-    send(jobs, list);
-    send(runs, pieces);
-    send(first_jobs, firsts);
-    return list.size();
+    const std::size_t count = firsts.back();
+    send_ahead(jobs, std::move(list));
+    send_ahead(first_jobs, std::move(firsts));
+    return count;
   }
 
   std::optional<TreeShape> shape_;  ///< Of the tree whose order the device's events are in.
+  std::size_t version_ = 0;
 };
 
 }  // namespace hawkes::detail::cl

@@ -22,7 +22,7 @@ hawkes_group(hawkes_tests answers
   forecast/quakes_test.cpp docs/quakes_page_test.cpp)
 hawkes_group(hawkes_tests composed flexible/sums_test.cpp flexible/learning_test.cpp sample/no_u_turn_test.cpp)
 hawkes_group(hawkes_tests types multivariate/terms_test.cpp multivariate/fits_test.cpp multivariate/live_test.cpp
-                                sample/guide_test.cpp)
+                                sample/guide_test.cpp forecast/history_test.cpp)
 target_sources(hawkes_tests PRIVATE support/allocations.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
@@ -60,7 +60,7 @@ else()
 endif()
 
 if(TARGET hawkes::opencl)
-  hawkes_group(hawkes_tests linear backends/opencl_test.cpp)
+  hawkes_group(hawkes_tests linear backends/opencl_test.cpp backends/device_sharing_test.cpp)
   target_link_libraries(hawkes_tests PRIVATE hawkes::opencl)
   find_program(OCLGRIND oclgrind)
   if(OCLGRIND)
@@ -78,7 +78,7 @@ catch_discover_tests(hawkes_tests PROPERTIES ENVIRONMENT "POCL_DEVICES=pthread p
 
 if(TARGET hawkes::mpi)
   hawkes_program(hawkes_mpi_test backends/mpi_test.cpp)
-  target_link_libraries(hawkes_mpi_test PRIVATE hawkes::mpi)
+  target_link_libraries(hawkes_mpi_test PRIVATE hawkes::mpi $<TARGET_NAME_IF_EXISTS:hawkes::opencl>)
   add_dependencies(all_tests hawkes_mpi_test)
   foreach(ranks 2 3)
     add_test(NAME "MPI: ${ranks} ranks give the results of one process"

@@ -134,7 +134,8 @@ class Likelihood {
   [[nodiscard]] HAWKES_API double evaluation_cost() const;
   /// For a long catalogue in time alone, the likelihood of a few stretches of it.
   [[nodiscard]] HAWKES_API std::optional<Likelihood> pilot() const;
-  /// The same on far-field sums, if exact ones visit thousands of pairs for each event at these values.
+  /// The same on far-field sums, if exact ones visit thousands of pairs for each event at these values. Failing
+  /// that, the same at a tolerance of 1e-4, where that is much faster.
   [[nodiscard]] HAWKES_API std::optional<Likelihood> approximation(std::span<const double> values) const;
   [[nodiscard]] HAWKES_API bool is_affordable(std::span<const double> values) const;
   [[nodiscard]] HAWKES_API bool hold(std::span<const double> values, bool closely) const;

@@ -37,13 +37,14 @@ struct FitSettings {
   /// As in LikelihoodOptions. Events before it are history unless the window has a start.
   std::optional<double> elapsed_from = {};
   std::size_t basis_bytes = LikelihoodOptions{}.basis_bytes;  ///< As in LikelihoodOptions.
+  double last_step_gain = 0;                                  ///< As in FitOptions.
 };
 
 namespace detail {
 
 inline FitOptions fit_options_of(const FitSettings& settings) {
-  return {settings.fixed,      settings.start,    Optimizer::automatic, settings.max_iterations,
-          settings.least_gain, settings.progress, settings.intervals,   settings.also_search};
+  return {settings.fixed,    settings.start,     Optimizer::automatic, settings.max_iterations, settings.least_gain,
+          settings.progress, settings.intervals, settings.also_search, settings.last_step_gain};
 }
 
 /// For a family whose parameters cannot be held or started by name.

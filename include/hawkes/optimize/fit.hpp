@@ -45,6 +45,9 @@ struct FitOptions {
   ProgressCallback progress = {};
   Intervals intervals = Intervals::automatic;
   bool also_search = false;  ///< Climb from the data's own starting points as well as from `start`, and keep the best.
+  /// A Newton step that expects to gain less than this ends the search if it gains what it expected. That saves the
+  /// last Hessian, so standard errors are those from before the step.
+  double last_step_gain = 0;
 };
 
 /// Why a search ended. The first three reached a maximum.

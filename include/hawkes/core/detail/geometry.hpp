@@ -74,18 +74,19 @@ inline double turn(const Place& a, const Place& b, const Place& c) {
 /// O(N log N). The hull is Andrew's monotone chain.
 inline PlaceSurvey survey_places(std::span<const double> x, std::span<const double> y) {
   PlaceSurvey survey;
-  std::vector<Index> order = order_of(y);
-  sort_by(order, x);
+  std::vector<Place> order(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) order[i] = {x[i], y[i]};
+  std::sort(order.begin(), order.end(),
+            [](const Place& a, const Place& b) { return a.x < b.x || (a.x == b.x && a.y < b.y); });
   for (std::size_t k = 1; k < order.size(); ++k) {
-    const double dx = x[order[k]] - x[order[k - 1]];
-    const double step = dx > 0 ? dx : y[order[k]] - y[order[k - 1]];
+    const double dx = order[k].x - order[k - 1].x;
+    const double step = dx > 0 ? dx : order[k].y - order[k - 1].y;
     step > 0 ? void(survey.resolution = std::min(survey.resolution, step)) : void(++survey.repeats);
   }
   std::vector<Place>& hull = survey.hull;
   for (int side = 0; side < 2 && !order.empty(); ++side) {
     const std::size_t kept = hull.size();
-    for (const Index i : order) {
-      const Place place{x[i], y[i]};
+    for (const Place& place : order) {
       while (hull.size() >= kept + 2 && turn(hull[hull.size() - 2], hull.back(), place) <= 0) hull.pop_back();
       hull.push_back(place);
     }

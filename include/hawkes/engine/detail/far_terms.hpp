@@ -1,6 +1,7 @@
 // The far field of all the terms of a trigger: whether it is worth having, its lists, and its error.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <optional>
@@ -49,6 +50,18 @@ inline bool search_far(const Engine& engine, Values values) {
   const std::size_t size = engine.catalogue().size;
   const double all = 0.5 * static_cast<double>(size * size * engine.map().triggers.size());
   return settings.worth_far_field(all, size) && settings.worth_far_field(far_pairs(engine, values), size);
+}
+
+inline constexpr double loose_tolerance = 1e-4;
+
+/// Whether a search should begin at that tolerance. A kernel in time that has a shape takes many steps, and a tail or a
+/// mixture that shortens with the tolerance. One exponential gains too little to pay for a second set of indexes.
+inline bool search_loosely(const Engine& engine) {
+  const Recipe& recipe = engine.recipe();
+  const LikelihoodOptions& options = engine.options();
+  return recipe.spatial && recipe.flexible == nullptr && engine.catalogue().size >= 20000 && options.tolerance > 0 &&
+         options.tolerance < loose_tolerance / 100 && options.summation != Summation::far_field &&
+         std::ranges::any_of(recipe.triggers, [](const TriggerKind& kind) { return kind.kernel.time.size > 1; });
 }
 
 /// As FarField::hold.

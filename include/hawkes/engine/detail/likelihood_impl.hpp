@@ -276,10 +276,15 @@ HAWKES_API std::optional<Likelihood> Likelihood::pilot() const {
 
 HAWKES_API std::optional<Likelihood> Likelihood::approximation(std::span<const double> values) const {
   detail::check_values(parameters(), values);
-  if (!detail::search_far(*engine_, values)) return std::nullopt;
-  LikelihoodOptions far = options();
-  far.summation = Summation::far_field;
-  return Likelihood(engine_->recipe(), engine_->recipe().executor, events(), far);
+  LikelihoodOptions cheap = options();
+  if (detail::search_far(*engine_, values)) {
+    cheap.summation = Summation::far_field;
+  } else if (detail::search_loosely(*engine_)) {
+    cheap.tolerance = detail::loose_tolerance;
+  } else {
+    return std::nullopt;
+  }
+  return Likelihood(engine_->recipe(), engine_->recipe().executor, events(), cheap);
 }
 
 HAWKES_API bool Likelihood::is_affordable(std::span<const double> values) const {

@@ -166,7 +166,11 @@ class Backtester {
     settings.fixed = candidate.fixed;
     settings.start = std::exchange(track.start, {});
     settings.intervals = Intervals::wald;
-    settings.least_gain = 1e-4;  // far inside the estimate's own uncertainty
+    settings.least_gain = 1e-4;      // far inside the estimate's own uncertainty
+    settings.last_step_gain = 0.05;  // no standard error is reported
+    // On so many events this moves an estimate by a hundredth of a standard error or so. Scores keep the tolerance.
+    if (family->form.spatial && training.size() >= 20000 && settings.tolerance >= LikelihoodOptions{}.tolerance)
+      settings.tolerance = std::max(settings.tolerance, 1e-4);
     // A fit that only follows the last one would keep to a maximum that has been overtaken.
     settings.also_search = training.size() >= track.search_at;
     settings.progress = carry_on_;
@@ -180,6 +184,7 @@ class Backtester {
     const FittedState& state = state_of(fitted);
     LikelihoodOptions observed = state.options;
     observed.window.end = origin + options_.horizon;
+    observed.tolerance = options_.likelihood.tolerance;
     Scoring later = scoring_of(state.process->form, events_, observed, origin);
     later.extend = static_cast<bool>(candidate.remake);
     later.split = false;

@@ -70,7 +70,8 @@ inline void count_paths(const Process& process, const Scenario& scenario, const 
                         Forecast& forecast) {
   std::optional<Branching> branching;
   std::optional<Thinner> thinner;
-  process.clusters() != nullptr ? void(branching.emplace(*process.clusters(), scenario))
+  const bool placed = process.form.spatial && (options.grid || options.each_path || process.form.boundary);
+  process.clusters() != nullptr ? void(branching.emplace(*process.clusters(), scenario, placed))
                                 : void(thinner.emplace(process, scenario));
   const LevelPaths levels(drift, branching && !options.steady_level ? branching->wander() : Wander{}, scenario.start,
                           scenario.end);
@@ -83,7 +84,8 @@ inline void count_paths(const Process& process, const Scenario& scenario, const 
     std::atomic<std::size_t> total = 0;
     Random random(options.seed, path);
     const Vector own = levels.draw(random);
-    branching ? branching->grow(0, 1, random, total, births, own) : void(births = thinner->run(random, executor));
+    branching ? branching->grow(0, 1, random, total, births, own, Random(mix_bits(options.seed, path), 1))
+              : void(births = thinner->run(random, executor));
     PathCounts counts(forecast);
     for (const Birth& birth : births) {
       if (birth.t < forecast.origin) continue;

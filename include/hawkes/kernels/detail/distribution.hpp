@@ -64,6 +64,17 @@ struct Distribution {
     const double u = random.uniform();
     return invert(cdf, log_density, from + u * (to - from), low, high, low + u * (high - low));
   }
+
+  /// The same law, and far faster where the density changes little over the range, as it does for an old parent.
+  double draw_in_tail(Random& random, double low, double high, double from, double to) const {
+    const double bound = log_tail_bound ? log_tail_bound(low) : infinity;
+    for (int attempt = 0; attempt < 2 && bound < infinity; ++attempt) {
+      const double x = low + random.uniform() * (high - low);
+      const double fall = bound - log_density(x);
+      if (const double u = random.uniform(); u < 1 - fall || u < std::exp(-fall)) return x;
+    }
+    return draw_between(random, low, high, from, to);
+  }
 };
 
 /// The mixture of some distributions, in proportion to their weights, or evenly if those are all 0.

@@ -61,9 +61,7 @@ class TrustRegion {
     if (step.gain < least_gain_ && (!step.damped || step.gain <= last_gain_))
       return radius_ > 1e-3 || step.gain < noise_in(best.value) ? converged : stalled;
     last_gain_ = step.gain;
-    Vector at = best.at;
-    for (std::size_t k = 0; k < at.size(); ++k) at[k] += unit(k) * step.move[k];
-    Expansion trial = expand(at);
+    Expansion trial = expand(moved(best.at, step));
     double gain = trial.value - best.value + noise_in(best.value);
     // Near the top, a loose tolerance or mixed precision can hide the gain in the value, but not in the gradient.
     const bool near = !step.damped && step.gain < 0.5 && gain > -0.5;
@@ -74,7 +72,24 @@ class TrustRegion {
     return going;
   }
 
+  /// If a full step from `best` expects less than `most_gain`, and `value` bears that out, moves there and keeps the
+  /// curvature. A gain within 3% of the expected one leaves the top a twentieth of the step away, or nearer.
+  bool land(const std::function<double(const Vector&)>& value, double most_gain, Expansion& best) const {
+    const Step step = step_from(best);
+    if (step.damped || step.gain < least_gain_ || step.gain >= most_gain) return false;
+    Vector at = moved(best.at, step);
+    const double found = value(at);
+    if (!(std::abs(found - best.value - step.gain) <= 0.03 * step.gain)) return false;
+    best = {std::move(at), found, Vector(best.gradient.size()), std::move(best.curvature)};
+    return true;
+  }
+
  private:
+  [[nodiscard]] Vector moved(Vector at, const Step& step) const {
+    for (std::size_t k = 0; k < at.size(); ++k) at[k] += unit(k) * step.move[k];
+    return at;
+  }
+
   [[nodiscard]] double unit(std::size_t k) const { return units_.empty() ? 1 : units_[k]; }
 
   /// In the units.

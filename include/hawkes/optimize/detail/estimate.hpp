@@ -76,12 +76,13 @@ inline Fit estimate_by(MaximaFinder find, Problem& problem, const FitOptions& op
     fit = conclude_maxima(solved, maxima, options, method);
     if (fit.status == FitStatus::cancelled) return;
     fit.sum_error = solved.target().sum_error(solved.values_at(maxima[0].search.best.at));
-    if (!fit.sum_error || !fit.converged()) return;
+    if (!fit.converged()) return;
     if (&solved != &problem) {
       warn(fit.warnings, "approximate",
-           {"exact sums would take too long, so the fit ends with ", describe(*fit.sum_error),
+           {"exact sums would take too long, so the fit ends with ",
+            fit.sum_error ? describe(*fit.sum_error) : "approximate ones",
             "; --summation far-field accepts that, and --summation exact finishes on exact sums"});
-    } else if (fit.sum_error->rms > doubtful_error) {
+    } else if (fit.sum_error && fit.sum_error->rms > doubtful_error) {
       warn(fit.warnings, "approximate",
            {"the fit ends with ", describe(*fit.sum_error), ", which is large; check it with --summation exact"});
     }

@@ -37,7 +37,10 @@ struct Search {
   }
 };
 
-inline void check_options(const FitOptions& options) { require_positive("least_gain", options.least_gain); }
+inline void check_options(const FitOptions& options) {
+  require_positive("least_gain", options.least_gain);
+  require_between("last_step_gain", options.last_step_gain, 0, 1);
+}
 
 /// Whether Newton's step from a point would take it most of the way to a known maximum.
 inline bool leads_to(const Expansion& point, const Expansion& top) {
@@ -62,6 +65,12 @@ inline Search newton(Objective& objective, Expansion start, const FitOptions& op
     }
     const auto expand = [&](const Vector& at) { return objective.expand(at, 2); };
     search.follow(objective, expand);
+    const auto value = [&](const Vector& at) { return objective.value(at); };
+    if (options.last_step_gain > 0 && region.land(value, options.last_step_gain, search.best)) {
+      search.path.push_back(search.best.value);
+      search.status = FitStatus::converged;
+      break;
+    }
     const auto outcome = region.advance(expand, search.best);
     if (outcome != TrustRegion::going) {
       search.status = outcome == TrustRegion::converged ? FitStatus::converged : FitStatus::stalled;

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <vector>
 
@@ -24,8 +26,38 @@ class WeightedChoice {
                                     totals_.begin());
   }
 
+  /// Once all are added, for `draw_many`: where the search begins for each equal share of the total.
+  void make_guide() {
+    guide_.assign(totals_.size(), 0);
+    const double share = total() / static_cast<double>(totals_.size()) * (1 - 1e-12);  // never past a draw's level
+    for (std::size_t g = 0, k = 0; g < guide_.size(); ++g) {
+      while (k + 1 < totals_.size() && totals_[k] <= share * static_cast<double>(g)) ++k;
+      guide_[g] = static_cast<std::uint32_t>(k);
+    }
+  }
+
+  static constexpr std::size_t batch = 32;
+
+  /// As that many calls of `draw`, up to a batch, but in constant time and with their reads of memory overlapping.
+  std::array<std::size_t, batch> draw_many(std::size_t count, Random& random) const {
+    std::array<double, batch> levels{};
+    std::array<std::size_t, batch> found{};
+    for (std::size_t k = 0; k < count; ++k) {
+      const double u = random.uniform();
+      levels[k] = u * total();
+      found[k] = std::min(guide_.size() - 1, static_cast<std::size_t>(u * static_cast<double>(guide_.size())));
+      __builtin_prefetch(&guide_[found[k]]);
+    }
+    for (std::size_t k = 0; k < count; ++k) __builtin_prefetch(&totals_[found[k] = guide_[found[k]]]);
+    for (std::size_t k = 0; k < count; ++k) {
+      while (found[k] + 1 < totals_.size() && totals_[found[k]] <= levels[k]) ++found[k];
+    }
+    return found;
+  }
+
  private:
   std::vector<double> totals_;
+  std::vector<std::uint32_t> guide_;
 };
 
 inline Place uniform_in(const Rectangle& box, Random& random) {

@@ -35,7 +35,8 @@ class Immigrants {
   [[nodiscard]] const Law& law() const { return laws_[0]; }
 
   /// Adds one of `parts` independent shares. Each covers its own stretch of time, roughly.
-  void add(std::size_t part, std::size_t parts, Random& random, std::vector<Birth>& births, Levels levels = {}) const {
+  void add(std::size_t part, std::size_t parts, Random& random, Random& for_places, std::vector<Birth>& births,
+           Levels levels) const {
     const double highest = levels.empty() ? 1 : max_norm(levels);
     const double share = 1 / static_cast<double>(parts);
     const bool typed = scenario_.form.typed();
@@ -46,7 +47,7 @@ class Immigrants {
       Birth birth;
       birth.t = law.propose ? law.propose(fraction, random, birth.place) : time_at(stream, fraction);
       if (std::isnan(birth.t) || (!levels.empty() && random.uniform() * highest > level_at(birth.t, levels))) continue;
-      if (!law.draw_place) birth.place = scenario_.draw_place(random);
+      if (!law.draw_place) birth.place = scenario_.draw_place(for_places);
       if (law.draw_place && !law.proposes_place) birth.place = law.draw_place(birth.t, random);
       if (!(birth.t >= scenario_.start && birth.t <= scenario_.end)) continue;
       birth.type = clusters_.streams[stream].type;

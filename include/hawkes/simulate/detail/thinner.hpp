@@ -35,7 +35,7 @@ class Thinner {
   /// One path, in time order.
   [[nodiscard]] std::vector<Birth> run(Random random, const Executor& executor) const {
     std::vector<Birth> arrivals;
-    if (immigrants_) immigrants_->add(0, 1, random, arrivals);
+    if (immigrants_) immigrants_->add(0, 1, random, random, arrivals, {});
     std::sort(arrivals.begin(), arrivals.end(), [](const Birth& a, const Birth& b) { return a.t > b.t; });
     const std::unique_ptr<State> state = after_history_->clone();
     std::vector<Birth> births;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "input.hpp"
+#include "setting.hpp"
 
 namespace cli {
 namespace {
@@ -65,7 +66,7 @@ constexpr std::array rules{
          "--l1 --checkpoint --resample-every --replicate --max-events --horizon --origin --periods --posterior "
          "--cells-out --paths --level --backtest --report --test --family --from --cycle --trend --trend-pieces "
          "--periods-file --boundary --zones --zone --zone-covariates --productivity --min-magnitude --max-magnitude "
-         "--magnitude-bin --b-value --magnitudes --catalogues-out --kernel-out --edges --tie --intensity-out ",
+         "--magnitude-bin --b-value --magnitudes --catalogues-out --kernel-out --edges --tie --intensity-out --check ",
          [](const Run& /*r*/) { return true; }, ""},
 
     Rule{" --refit ", [](const Run& r) { return !r.a.l1.empty(); }, "there is no --l1"},
@@ -142,7 +143,6 @@ constexpr std::array rules{
     Rule{" --basis-memory ",
          [](const Run& r) { return sums(r) && (r.fits || (!is(r, "score") && !is(r, "forecast"))); },
          "no sums are kept"},
-    Rule{" --check ", [](const Run& r) { return is(r, "devices"); }, "only devices are checked"},
     Rule{" --device-speedup ", [](const Run& r) { return r.spatial; }, "the model has no places"},
     Rule{" --backend --devices --precision --device-speedup ",
          [](const Run& r) {
@@ -161,6 +161,48 @@ constexpr std::array rules{
 };
 
 }  // namespace
+
+Run Input::run() const {
+  const Arguments& a = arguments;
+  // The flags that made some draws may be given again.
+  const bool own_grid = saved && saved->grid &&
+                        !(a.model_file.empty() &&
+                          a.grid == std::to_string(saved->grid->columns()) + "," + std::to_string(saved->grid->rows()));
+  Run planned{a,
+              data,
+              typed(),
+              families[0] == "linear" && choice.spatial != "none",
+              choice.marks.used(),
+              own_grid,
+              choice.background};
+  planned.families = families;
+  planned.even = !has_factor(choice.background, hawkes::policy_names().placed) && !choice.zones;
+  std::string kernels = choice.temporal + choice.spatial;
+  for (const std::string& other : a.temporal) kernels += other;
+  planned.flexible = kernels.find(hawkes::Flexible::name) != std::string::npos;
+  planned.terms = std::max(split(choice.temporal, '+').size(), split(choice.spatial, '+').size());
+  planned.bounded = choice.boundary.has_value();
+  planned.drifts = !typed() && (follows_calendar(choice) || choice.zones || has_factor(choice.background, {"map"})) &&
+                   choice.background.find("smooth") == std::string::npos;
+  // A report describes a saved model as it stands, unless it is asked to estimate.
+  const bool reports_anew = a.command == "report" && (a.model_file.empty() || !a.method.empty());
+  planned.fits = a.command == "fit" || reports_anew;
+  planned.samples =
+      a.command == "sample" || (reports_anew && families[0] == "linear" &&
+                                (typed() ? a.method == "sample" : a.method != "ml") && a.posterior.empty());
+  planned.backtests = a.command == "backtest" || a.with_backtest;
+  if (const auto origin = parse_time(a.origin)) {
+    const auto times = data.events.time();
+    planned.gap = options.window.end
+                      ? *origin > *options.window.end
+                      : std::all_of(times.begin(), times.end(), [&](double time) { return time < *origin; });
+  }
+  if ((a.command == "forecast" || a.command == "score" || a.command == "residuals") && a.posterior.empty()) {
+    const std::size_t needed = model().parameters(std::max<std::size_t>(1, types().size())).size();
+    planned.fits = needed > 0 ? values.size() < needed : !saved && !values.contains("max_lag");
+  }
+  return planned;
+}
 
 bool has_rule(const std::string& flag) {
   return std::any_of(rules.begin(), rules.end(), [&](const Rule& rule) { return rule.covers(flag); });

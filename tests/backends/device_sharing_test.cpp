@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <numbers>
 #include <string>
 #include <vector>
@@ -69,6 +70,43 @@ TEST_CASE("lists that stay on a device give the bits of fresh ones, whatever cam
     for (const auto& [name, value] : lasting()) values.set(name, value * std::exp(spread * random.normal()));
     CHECK(kept.rates(values).intensity == Likelihood(spatial_model, events, OpenCl{}).rates(values).intensity);
   }
+}
+
+TEST_CASE("devices take the logarithms of the sums that they hold", "[opencl]") {
+  std::vector<std::size_t> names(4000);
+  for (std::size_t i = 0; i < names.size(); ++i) names[i] = i % 9 == 0 ? 1 : 0;
+  const Events events = untidy_events(names.size()).with_sequences(Labels::of(names));
+  for (const ModelChoice& choice : {ModelChoice{.spatial = "gaussian"},
+                                    {.background = "smooth-time", .spatial = "gaussian"},
+                                    {.temporal = "exponentials:2", .spatial = "gaussian", .cycles = {{7, 1}}}}) {
+    const AnyModel model = make_model(choice);
+    const Likelihood plain(model, events, {{20, 100}, 100, 0});
+    const Likelihood device(model, events, MultiDevice{{}, {.speedup = 1}}, {{20, 100}, 100});
+    const Likelihood alone(model, events, OpenCl{0, {.speedup = 1}}, {{20, 100}, 100});
+    // More sets of sums than a device keeps, some of which come again.
+    for (const std::uint64_t seed : {1U, 2U, 1U, 3U, 4U, 5U, 3U, 1U}) {
+      Parameters values;
+      for (const auto& [name, value] : some_values(model.parameters(), seed)) {
+        // With an odd seed the lattice takes the towns.
+        const double factor = seed % 2 == 1 && name.starts_with("time_scale") ? 50 : 1;
+        values.set(name, name.starts_with("space_scale") ? 0.02 + 0.002 * static_cast<double>(seed) : factor * value);
+      }
+      CHECK_THAT(device(values), WithinAbs(plain(values), 1e-9 * 4000));
+      CHECK(device(values) == alone(values));
+      const std::vector<double> ordered = detail::ordered_values(model.parameters(), values);
+      CHECK(engine_of(device).states(ordered, {}, {}, true).back().parts[0]->report.held != nullptr);
+    }
+  }
+}
+
+TEST_CASE("logarithms on a device show a rate that is 0 or too large, in a GPU's layout too", "[opencl][oclgrind]") {
+  const Events events = untidy_events(70);
+  const AnyBackend like_a_gpu = OpenCl{0, {.vector_width = 1, .work_group = 16}};
+  const Likelihood device(spatial_model, events, like_a_gpu, {.area = 100, .tolerance = 0});
+  CHECK_THAT(device(spatial_truth()),
+             WithinRel(Likelihood(spatial_model, events, {.area = 100})(spatial_truth()), 1e-9));
+  CHECK(device(spatial_truth().with({{"background_rate", 0}})) == -infinite);
+  CHECK_ERROR(NumericalError, "too large", device(spatial_truth().with({{"branching_ratio", 1e305}})));
 }
 
 TEST_CASE("rounded reaches leave out only terms below their level, and seldom change", "[opencl]") {

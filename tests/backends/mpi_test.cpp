@@ -1,4 +1,5 @@
-// Run on two or more ranks. With the argument "fail", the last rank throws while the others wait for it.
+// Run on two or more ranks. With the argument "fail", the last rank throws while the others wait for it. With
+// "single", MPI provides no threads.
 #include <cstddef>
 #include <functional>
 #include <future>
@@ -158,11 +159,27 @@ void refuse_disagreements() {
     require_error("thread level", [&] { std::async(std::launch::async, [&] { (void)same(truth); }).get(); });
 }
 
+void work_without_threads() {
+  require(executor_of(OpenMp{}).threads == 1, "one thread is the default");
+  refuse_disagreements();
+}
+
 }  // namespace
 
+/// MPI's profiling interface lets a program stand in for one of its functions.
+int MPI_Init_thread(int* argc, char*** argv, int required, int* provided) {
+  const bool single = *argc > 1 && std::string((*argv)[1]) == "single";
+  return PMPI_Init_thread(argc, argv, single ? MPI_THREAD_SINGLE : required, provided);
+}
+
 int main(int argc, char** argv) {
+  const std::string mode = argc > 1 ? argv[1] : "";
+#ifdef _OPENMP
+  if (mode == "single") omp_set_num_threads(2);
+#endif
   return mpi::run(argc, argv, [&] {
-    compare_with_one_process(argc > 1);
+    if (mode == "single") return work_without_threads();
+    compare_with_one_process(mode == "fail");
     compare_settings();
     refuse_disagreements();
   });

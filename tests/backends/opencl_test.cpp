@@ -168,7 +168,7 @@ TEST_CASE("the incomplete gamma function and select run in device code", "[openc
   const detail::Executor executor = executor_of(OpenCl{0, {.vector_width = 1}});
   detail::JetArrays out;
   out.reset({}, times.size());
-  executor.devices->open(kernel)->sum({tree, {}, {}, nullptr, {}, {}}, executor, out);
+  executor.devices->open(kernel)->sum({tree, {}, {}, {}, nullptr, {}, {}}, executor, out);
   for (std::size_t i = 1; i < times.size(); ++i) {
     double expected = 0;
     for (std::size_t j = 0; j < i; ++j) expected += std::exp(formula(times[i] - times[j]));

@@ -113,6 +113,17 @@ TEST_CASE("an error is one line that names its cause", "[command]") {
 }
 
 #ifdef HAWKES_HAS_OPENCL
+TEST_CASE("a platform that fails to list its devices hides no other's", "[command]") {
+  Shell shell;
+  const Outcome outcome = shell.run("mkdir vendors && cp /etc/OpenCL/vendors/*.icd vendors && echo '" HAWKES_BIN_DIR
+                                    "/libbroken_driver.so' > vendors/a.icd && OCL_ICD_VENDORS=$PWD/vendors "
+                                    "OCL_ICD_PLATFORM_SORT=none hawkes devices --json");
+  CHECK_THAT(outcome.errors, has("the broken driver was asked"));
+  const auto count = [](const Outcome& of) { return nlohmann::json::parse(of.out).at("devices").size(); };
+  CHECK(count(outcome) > 0);
+  CHECK(count(outcome) == count(shell.run("hawkes devices --json")));
+}
+
 TEST_CASE("the command checks and times a device", "[command]") {
   const Shell shell;
   const Outcome outcome = shell.run("hawkes devices --check --devices 0 --precision double --json");

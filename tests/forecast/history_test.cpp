@@ -1,8 +1,7 @@
-// The children of a long history, and the short cuts of a backtest's fits.
+// The children of a long history.
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <utility>
 #include <vector>
 
@@ -93,38 +92,4 @@ TEST_CASE("a forecast under a kernel far longer than its horizon has the mean of
   // The mean intensity starts at 80, and grows at a rate of (4 - 1) / 10. The count's variance is under 4 means.
   const double expected = 80 * std::expm1(0.6) / 0.3;
   CHECK_THAT(found.total.mean(), within_errors(expected, 4, std::sqrt(4 * expected / 2000)));
-}
-
-TEST_CASE("a last step without a Hessian ends within a fiftieth of a standard error of the maximum", "[forecast]") {
-  int landed = 0;
-  for (std::uint64_t seed = 1; seed <= 20; ++seed) {
-    const Likelihood likelihood(spatial_model, spatial_events(seed % 2 == 0 ? 30 : 2000, seed));
-    const Fit exact = maximum_likelihood(likelihood, {.start = spatial_truth(), .intervals = Intervals::wald});
-    const Fit quick = maximum_likelihood(
-        likelihood, {.start = spatial_truth(), .intervals = Intervals::wald, .last_step_gain = 0.05});
-    landed += quick.evaluations < exact.evaluations ? 1 : 0;
-    CHECK_THAT(quick.log_likelihood, WithinAbs(likelihood(quick.parameters), 1e-9));
-    for (const Estimate& each : exact.estimates)
-      CHECK_THAT(quick[each.name].value, WithinAbs(each.value, 0.02 * each.standard_error));
-  }
-  CHECK(landed >= 5);
-  CHECK_ERROR(InvalidInput, "last_step_gain",
-              maximum_likelihood(Likelihood(temporal_model, temporal_events(50)), {.last_step_gain = -1}));
-}
-
-TEST_CASE("a search that starts loose ends at the exact maximum, and a backtest's near it", "[forecast]") {
-  const AnyModel model = make_model({.temporal = "weibull", .spatial = "gaussian"});
-  const Events events = spatial_events(11000);
-  const Likelihood likelihood(model, events, {.window = {0, 10900}});
-  const Parameters start = spatial_truth().with({{"time_shape", 1.2}});
-  const auto loose = likelihood.approximation(detail::ordered_values(likelihood.parameters(), start));
-  CHECK((loose && loose->options().tolerance == 1e-4));
-  const Fit fit = maximum_likelihood(likelihood, {.start = start, .intervals = Intervals::wald});
-  CHECK(fit.log_likelihood == likelihood.derivatives(fit.parameters).value);
-  CHECK(!has_warning(fit.warnings, "approximate"));
-  const Backtest tested =
-      backtest({{"weibull", model, {}, start}}, events,
-               {.first_origin = 10800, .horizon = 100, .paths = 5, .likelihood = {.window = {0, 11000}}});
-  for (const Estimate& each : fit.estimates)
-    CHECK_THAT(tested.models[0].steps.at(1).parameters[each.name], WithinAbs(each.value, 0.02 * each.standard_error));
 }

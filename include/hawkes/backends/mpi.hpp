@@ -9,6 +9,7 @@
 #include <concepts>
 #include <cstddef>
 #include <exception>
+#include <initializer_list>
 #include <iostream>
 #include <ostream>
 #include <span>
@@ -61,18 +62,28 @@ inline std::vector<double> ranges_over_ranks(std::span<const double> numbers, MP
 }
 
 /// Every rank sees the same ranges, so all fail or none. The slack is for processors that round differently.
-inline void compare_ranks(const char* what, std::span<const double> numbers, MPI_Comm communicator) {
+inline void compare_ranks(std::initializer_list<Agreed> items, MPI_Comm communicator) {
   require_mpi_thread();
-  const std::array header{static_cast<double>(Fingerprint().add(std::string_view(what)).value() >> 32),
-                          static_cast<double>(numbers.size())};
-  const std::vector<double> calls = ranges_over_ranks(header, communicator);
-  if (calls[0] != -calls[2] || calls[1] != -calls[3])
-    fail({"the ranks of a split likelihood differ in their models, backends or calls; this one had come to ", what});
+  Fingerprint call;
+  std::vector<double> numbers;
+  for (const Agreed& item : items) {
+    call.add(std::string_view(item.what)).add(item.numbers.size());
+    numbers.insert(numbers.end(), item.numbers.begin(), item.numbers.end());
+  }
+  // A reduction needs the same count on every rank, so that is settled first.
+  const std::vector<double> calls =
+      ranges_over_ranks(std::array{static_cast<double>(call.value() >> 12)}, communicator);
+  if (calls[0] != -calls[1])
+    fail({"the ranks of a split likelihood differ in their models, backends or calls; this one had come to ",
+          items.begin()->what});
   const std::vector<double> ranges = ranges_over_ranks(numbers, communicator);
-  for (std::size_t k = 0; k < numbers.size(); ++k) {
-    const double least = -ranges[numbers.size() + k];
-    if (ranges[k] != least && !(ranges[k] - least <= 1e-10 * std::abs(least)))
-      fail({"the ranks of a split likelihood differ in ", what, ": from ", least, " to ", ranges[k]});
+  std::size_t k = 0;
+  for (const Agreed& item : items) {
+    for (const std::size_t end = k + item.numbers.size(); k < end; ++k) {
+      const double least = -ranges[numbers.size() + k];
+      if (ranges[k] != least && !(ranges[k] - least <= 1e-10 * std::abs(least)))
+        fail({"the ranks of a split likelihood differ in ", item.what, ": from ", least, " to ", ranges[k]});
+    }
   }
 }
 
@@ -133,7 +144,7 @@ struct Split {
     detail::Executor executor = executor_of(backend.local);
     const auto merge = [communicator = backend.communicator](void* data, std::size_t bytes) {
       // Ranks that have drifted apart would otherwise mix the sums of different calls.
-      detail::compare_ranks("the bytes of a sum", std::array{static_cast<double>(bytes)}, communicator);
+      detail::compare_ranks({{"the bytes of a sum", std::array{static_cast<double>(bytes)}}}, communicator);
       constexpr std::size_t piece = std::size_t{1} << 30;  // counts are ints
       for (std::size_t done = 0; done < bytes; done += piece) {
         detail::check_mpi(
@@ -142,8 +153,8 @@ struct Split {
             "share a sum");
       }
     };
-    const auto compare = [communicator = backend.communicator](const char* what, std::span<const double> numbers) {
-      detail::compare_ranks(what, numbers, communicator);
+    const auto compare = [communicator = backend.communicator](std::initializer_list<detail::Agreed> items) {
+      detail::compare_ranks(items, communicator);
     };
     executor.team = {rank(backend.communicator), size(backend.communicator), merge, compare};
     return executor;

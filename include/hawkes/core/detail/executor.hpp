@@ -6,6 +6,7 @@
 #include <concepts>
 #include <cstddef>
 #include <functional>
+#include <initializer_list>
 #include <memory>
 #include <span>
 
@@ -29,17 +30,23 @@ class TaskRef {
   void (*call_)(const void*, std::size_t);
 };
 
+/// Numbers that every process of a team must have alike.
+struct Agreed {
+  const char* what;
+  std::span<const double> numbers;
+};
+
 /// Processes that share one sum, all making the same calls. Each does the tasks that it owns.
 struct Team {
   std::size_t rank = 0;
   std::size_t size = 1;
   /// Leaves every process with the bitwise or of all their bytes: their results, if each has zeros for the others'.
   std::function<void(void* data, std::size_t bytes)> merge = {};
-  /// Fails on every process, naming `what`, unless all give the same numbers.
-  std::function<void(const char* what, std::span<const double> numbers)> compare = {};
+  /// Fails on every process, naming the first item that differs, unless all give the same numbers.
+  std::function<void(std::initializer_list<Agreed>)> compare = {};
 
-  void agree(const char* what, std::span<const double> numbers) const {
-    if (size > 1) compare(what, numbers);
+  void agree(std::initializer_list<Agreed> items) const {
+    if (size > 1) compare(items);
   }
 
   [[nodiscard]] bool owns(std::size_t task) const { return task % size == rank; }

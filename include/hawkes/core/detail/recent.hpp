@@ -33,7 +33,7 @@ class Recent {
 };
 
 /// Indexes over events, each built as `Built(points, shape)`. A sampler that hovers between two shapes rebuilds
-/// neither.
+/// neither. When the points have grown at their end, an index is extended, until a fresh one would be much better.
 template <class Built, std::equality_comparable Shape>
 class IndexCache {
  public:
@@ -42,20 +42,24 @@ class IndexCache {
   }
 
   template <class Points>
-  requires std::constructible_from<Built, const Points&, const Shape&>
+  requires std::constructible_from<Built, const Points&, const Shape&> && requires(Built& built, const Points& points) {
+    built.extend(points);
+  }
   const Built& get(const Points& points, const Shape& shape) {
     bool hit = false;
     auto& slot = recent_.find([&](const Entry& entry) { return entry.shape == shape; }, hit);
-    if (!hit) {
+    if (!hit || points.size > slot->first_size + slot->first_size / 4) {
       slot.reset();
-      slot.reset(new Entry{shape, Built(points, shape)});  // an aggregate
+      slot.reset(new Entry{shape, points.size, Built(points, shape)});  // an aggregate
     }
+    slot->built.extend(points);
     return slot->built;
   }
 
  private:
   struct Entry {
     Shape shape;
+    std::size_t first_size;
     Built built;
   };
   Recent<Entry, 2> recent_;

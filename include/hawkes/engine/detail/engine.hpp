@@ -142,18 +142,22 @@ class Engine {
   }
 
   /// The first pass over every term.
-  /// `for_sum` leaves out what LogRates does not need: a term whose weight is held at 0, and the values of a Stream.
+  /// `for_sum` leaves out what LogRates does not need: a term whose weight is held at 0, the values of a Stream, and
+  /// those of the last term that devices can hold.
   [[nodiscard]] std::vector<TermState> states(Values values, const Request& request = {},
                                               const std::vector<bool>& skip = {}, bool for_sum = false) const {
-    recipe_.executor.team.agree("a parameter", values);
+    recipe_.executor.team.agree({{"a parameter", values}});
     check_values(map().all, values);
     std::vector<TermState> all{state(0, values, 0, request, skip)};
     for (std::size_t t = 1; t < terms_.size(); ++t) {
       const Term& term = terms_[t];
       const bool held = request.order == 0 || (!skip.empty() && skip[*term.weight]);
+      Request own = request;
+      own.may_hold = for_sum && request.order == 0 && t + 1 == terms_.size() && recipe_.executor.devices &&
+                     recipe_.flexible == nullptr;
       all.push_back(for_sum && held && values[*term.weight] == 0
                         ? TermState{&term, 0, {&term.parts[0]->unneeded()}, {{{}, {}, {0}}}}
-                        : state(t, values, all[0].least(), request, skip, for_sum));
+                        : state(t, values, all[0].least(), own, skip, for_sum));
     }
     return all;
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -27,7 +28,7 @@ class LogRates {
     bool overflow;
   };
 
-  LogRates(const Catalogue& catalogue, Executor executor) : executor_(std::move(executor)) {
+  LogRates(const Catalogue& catalogue, Executor executor) : executor_(std::move(executor)), size_(catalogue.size) {
     for (const Segment& segment : catalogue.segments) {
       for (std::size_t i = segment.scored; i < segment.end; i = blocks_.back().begin + blocks_.back().count) {
         const bool joins =
@@ -40,6 +41,7 @@ class LogRates {
 
   /// There are at least two terms. Derivatives up to the request's order are added to `out`.
   [[nodiscard]] Sum sum(std::span<const TermState> terms, const Request& request, const Slopes& out) const {
+    if (const auto& last = terms.back().parts; !last.empty() && last[0]->report.held) return sum_held(terms);
     const Passes passes(terms, request, executor_.instructions);
     const std::size_t width = checks + passes.width;
     // Every task has its own totals, so a part with many parameters gets only one.
@@ -55,7 +57,7 @@ class LogRates {
           passes.stream->values(blocks_[b], streamed.work.get(), streamed.values);
           std::fill(streamed.values + blocks_[b].count, streamed.values + Block::stride, 0.0);
         }
-        add_logs(terms, blocks_[b], request.order > 0, streamed.values, work.data(), totals);
+        add_terms(terms, blocks_[b], request.order > 0, streamed.values, work.data(), totals);
         passes.add(blocks_[b], work.data(), streamed, totals + checks);
       }
     });
@@ -151,10 +153,45 @@ class LogRates {
     }
   };
 
-  /// Adds Σ log λ, a total that shows overflow or a negative rate, and a flag for a zero rate. The logarithm is taken
-  /// once, of the product of the mantissas, and the exponents are added up. With `invert`, it leaves 1 / λ in `work`.
-  void add_logs(std::span<const TermState> terms, const Block& block, bool invert, const double* streamed, double* work,
-                double* totals) const {
+  /// The value alone, where devices hold sums of the last term. They get the rest of λ, and take their own logarithms.
+  [[nodiscard]] Sum sum_held(std::span<const TermState> terms) const {
+    const PartValues& last = *terms.back().parts[0];
+    const double ratio = terms.back().weight * terms.back().term->scale;
+    double weight = terms[0].weight * terms[0].term->scale;
+    Vector gathered{1};
+    Values shapes = gathered;
+    if (terms.size() > 2 || terms[0].parts.size() > 1) {
+      shapes = gathered = Vector(size_);
+      executor_.for_ranges(size_, 16384, [&](std::size_t begin, std::size_t end) {
+        for (const TermState& term : terms.first(terms.size() - 1)) {
+          for (std::size_t i = begin; i < end; ++i) gathered[i] += term.rate_at(i);
+        }
+      });
+      weight = 1;
+    } else if (!terms[0].parts.empty()) {
+      shapes = {terms[0].parts[0]->rows[0], size_};
+    }
+    const std::span<const Index> own = last.report.held->on_host();
+    std::array<double, checks> totals{};
+    const LogTotals theirs = last.report.held->logs(shapes, weight, ratio, [&] {
+      Buffer work(3 * Block::stride, 0.0);
+      double* const shape = &work[Block::stride];
+      double* const excitation = &work[2 * Block::stride];
+      for (std::size_t begin = 0; begin < own.size(); begin += Block::most) {
+        const std::size_t count = std::min(Block::most, own.size() - begin);
+        for (std::size_t k = 0; k < count; ++k) {
+          shape[k] = shapes[shapes.size() > 1 ? own[begin + k] : 0];
+          excitation[k] = last.rows[0][own[begin + k]];
+        }
+        add_logs(weight, shape, ratio, excitation, count, false, work.data(), totals.data());
+      }
+    });
+    return {totals[2] > 0 ? -infinity : totals[0] + theirs.logs, !(totals[1] + theirs.size < largest_intensity)};
+  }
+
+  /// `add_logs` of a block's terms.
+  void add_terms(std::span<const TermState> terms, const Block& block, bool invert, const double* streamed,
+                 double* work, double* totals) const {
     const std::size_t count = block.count;
     const double* const ones = work + Block::stride;
     double* const scratch = work + 2 * Block::stride;
@@ -171,8 +208,14 @@ class LogRates {
       shape = scratch;
       weight = 1;
     }
-    const double* const excitation = product(terms.back());
-    const double ratio = terms.back().weight * terms.back().term->scale;
+    add_logs(weight, shape, terms.back().weight * terms.back().term->scale, product(terms.back()), count, invert, work,
+             totals);
+  }
+
+  /// Adds Σ log λ, a total that shows overflow or a negative rate, and a flag for a zero rate. The logarithm is taken
+  /// once, of the product of the mantissas, and the exponents are added up. With `invert`, it leaves 1 / λ in `work`.
+  void add_logs(double weight, const double* shape, double ratio, const double* excitation, std::size_t count,
+                bool invert, double* work, double* totals) const {
     vectorised(executor_.instructions, [=]<std::size_t W>() HAWKES_LOOP {
       using P = WidePack<W>;
       P size(0.0);
@@ -200,6 +243,7 @@ class LogRates {
   }
 
   Executor executor_;
+  std::size_t size_;
   std::vector<Block> blocks_;
 };
 

@@ -147,7 +147,8 @@ class Part {
              (known.floor == floor || !known.report.used_floor);
     };
     bool hit = false;
-    auto& slot = request == Request{} ? plain_.find(matches, hit) : others_.find(matches, hit);
+    auto& slot =
+        request == Request{.may_hold = request.may_hold} ? plain_.find(matches, hit) : others_.find(matches, hit);
     if (hit) return *slot;
     if (!slot) slot = std::make_unique<PartValues>();
     PartValues& result = *slot;
@@ -155,6 +156,7 @@ class Part {
     result.own = own;
     result.request = request;
     result.floor = floor;
+    result.report = {};  // which frees any memory that it holds on devices
     result.report = compute(own, latent ? request : Request{Request::derivatives, request.order}, floor, result.rows);
     if (!latent && request.kind == Request::complete) to_complete(result.rows);
     if (!latent && targets_ > 0) result.least = least_of(result.rows[0]);
@@ -168,6 +170,14 @@ class Part {
     if (!zeros_.valid) zeros_.rows.reset({}, targets_), zeros_.rows.clear();
     zeros_.valid = true;
     return zeros_;
+  }
+
+  /// Gives up its last values with second derivatives, or null.
+  std::unique_ptr<PartValues> release_hessian() {
+    bool hit = false;
+    auto& slot =
+        others_.find([](const PartValues& known) { return known.valid && known.request == Request{.order = 2}; }, hit);
+    return hit ? std::move(slot) : nullptr;
   }
 
   /// After a change in how its values are approximated.

@@ -168,14 +168,11 @@ class Backtester {
     settings.intervals = Intervals::wald;
     settings.least_gain = 1e-4;      // far inside the estimate's own uncertainty
     settings.last_step_gain = 0.05;  // no standard error is reported
-    // On so many events this moves an estimate by a hundredth of a standard error or so. Scores keep the tolerance.
-    if (family->form.spatial && training.size() >= 20000 && settings.tolerance >= LikelihoodOptions{}.tolerance)
-      settings.tolerance = std::max(settings.tolerance, 1e-4);
     // A fit that only follows the last one would keep to a maximum that has been overtaken.
     settings.also_search = training.size() >= track.search_at;
     settings.progress = carry_on_;
     const std::optional<Fitted> last = std::exchange(track.last, {});
-    const Fitted fitted(family->fit(training, settings, executor_, last ? &state_of(*last) : nullptr));
+    const Fitted fitted(family->refit(training, settings, executor_, last ? &state_of(*last) : nullptr));
     if (!fitted.converged() && !(family->stops_early && fitted.status() == FitStatus::iteration_limit))
       fail<NumericalError>({"the fit ended as ", to_string(fitted.status())});
     hand_on(fitted, settings.also_search, track);

@@ -95,6 +95,12 @@ class Family : public std::enable_shared_from_this<Family> {
   /// It learns afresh. `previous` is a fit to fewer of the same events, to start from, or null.
   [[nodiscard]] virtual FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
                                         const FittedState* previous) const = 0;
+  /// One of a series of fits to more and more events. It may be a little less exact, and may keep in its result what
+  /// the next can use, which that then takes.
+  [[nodiscard]] virtual FittedState refit(const Events& events, const FitSettings& settings, const Executor& executor,
+                                          const FittedState* previous) const {
+    return fit(events, settings, executor, previous);
+  }
   /// Adds the likelihood and the warnings of the state's own values on its own events, where the family has them.
   virtual void assess(FittedState& /*state*/, const Executor& /*executor*/) const {}
 };

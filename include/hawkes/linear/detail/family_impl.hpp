@@ -1,7 +1,9 @@
 // The definitions behind linear/family.hpp.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -9,7 +11,8 @@
 
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/magnitude_fit.hpp"
-#include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/engine/detail/far_terms.hpp"
+#include "hawkes/engine/detail/take_over.hpp"
 #include "hawkes/linear/detail/linear_process.hpp"
 #include "hawkes/linear/family.hpp"
 #include "hawkes/optimize/maximum_likelihood.hpp"
@@ -62,16 +65,33 @@ class LinearFamily final : public Family {
   [[nodiscard]] FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
                                 const FittedState* /*previous*/) const override {
     FitSettings settled = settings;
-    settled.window = from_origin(settings.window, events, form.elapsed ? settings.elapsed_from : std::nullopt);
-    Recipe afresh = *recipe;
-    afresh.setting.forget();
-    afresh.remake();
-    if (auto& law = afresh.marks.law; law && law->b_error > 0) law = refitted(*law, events, settled);
-    const Likelihood likelihood(std::move(afresh), executor, events, likelihood_options_of(settled, uses_area()));
-    const Fit found = maximum_likelihood(likelihood, fit_options_of(settings));
-    settled.area = likelihood.area();
-    FittedState state = settle(linear_family(engine_of(likelihood).recipe()), found.parameters, events, settled);
-    state.adopt(found);
+    return estimate(likelihood_for(events, settled, executor), settled);
+  }
+
+  [[nodiscard]] FittedState refit(const Events& events, const FitSettings& settings, const Executor& executor,
+                                  const FittedState* previous) const override {
+    FitSettings settled = settings;
+    if (gains_by_loose_sums(*recipe, events.size()) && settings.tolerance >= LikelihoodOptions{}.tolerance)
+      settled.tolerance = std::max(settings.tolerance, loose_tolerance);
+    const Carried own{shared_from_this(), std::make_shared<Likelihood>(likelihood_for(events, settled, executor))};
+    // A model that is made anew for each fit may have other kernels under the same names.
+    if (const Carried* const last = previous != nullptr ? previous->result<Carried>() : nullptr;
+        last != nullptr && last->family == own.family) {
+      const Parameters summed = take_over(engine_of(*own.likelihood), engine_of(*last->likelihood));
+      const Fit& found = *previous->result<Fit>();
+      const auto near = [&](const Parameters::Entry& each) {
+        return settings.start.contains(each.name) &&
+               std::abs(each.value - settings.start[each.name]) <= found[each.name].standard_error;
+      };
+      const auto held = [&](const Parameters::Entry& each) { return settings.fixed.contains(each.name); };
+      if (std::ranges::all_of(summed, [&](const auto& each) { return held(each) || near(each); })) {
+        for (const Parameters::Entry& each : summed) {
+          if (!held(each)) settled.start.set(each.name, each.value);
+        }
+      }
+    }
+    FittedState state = estimate(*own.likelihood, settled);
+    state.keep(own);
     return state;
   }
 
@@ -79,6 +99,32 @@ class LinearFamily final : public Family {
     const Likelihood likelihood =
         static_cast<const LinearProcess&>(*state.process).likelihood(state.events, state.options, executor);
     state.adopt(assess_target(TargetRef(likelihood), state.description.parameters));
+  }
+
+ private:
+  /// What one refit leaves for the next.
+  struct Carried {
+    std::shared_ptr<const Family> family;
+    std::shared_ptr<const Likelihood> likelihood;
+  };
+
+  /// It settles the window.
+  Likelihood likelihood_for(const Events& events, FitSettings& settings, const Executor& executor) const {
+    settings.window = from_origin(settings.window, events, form.elapsed ? settings.elapsed_from : std::nullopt);
+    Recipe afresh = *recipe;
+    afresh.setting.forget();
+    afresh.remake();
+    if (auto& law = afresh.marks.law; law && law->b_error > 0) law = refitted(*law, events, settings);
+    return {std::move(afresh), executor, events, likelihood_options_of(settings, uses_area())};
+  }
+
+  static FittedState estimate(const Likelihood& likelihood, FitSettings settings) {
+    const Fit found = maximum_likelihood(likelihood, fit_options_of(settings));
+    settings.area = likelihood.area();
+    FittedState state =
+        settle(linear_family(engine_of(likelihood).recipe()), found.parameters, likelihood.events(), settings);
+    state.adopt(found);
+    return state;
   }
 };
 

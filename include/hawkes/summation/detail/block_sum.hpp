@@ -28,6 +28,7 @@ struct Request {
   int order = 0;
   std::uint64_t seed = 0;  ///< For drawing parents.
   bool retilted = false;   ///< The same point as in the call before, under the tilts of a derivative in a coefficient.
+  bool may_hold = false;   ///< Only the logarithms of the rates are wanted, so devices may keep their sums.
 
   bool operator==(const Request&) const = default;
 };

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <span>
 
 #include "hawkes/core/detail/devices.hpp"
@@ -14,6 +15,7 @@ namespace hawkes::detail {
 
 struct DeviceCall {
   const PlaceTree& tree;
+  std::span<const Segment> segments;
   Values values;
   Request request;
   const TailBounds* bounds;  ///< Null if the kernel has none.
@@ -42,12 +44,30 @@ struct ListCall {
   Versions versions;
 };
 
+/// Of some rates λ = weight · shape + ratio · sum.
+struct LogTotals {
+  double logs = 0;  ///< Σ log λ, or -infinity if one is 0.
+  double size = 0;  ///< Σ (shape + sum + λ), which shows an overflow. Infinite if a λ is negative.
+};
+
+/// Sums that stayed on the devices, which take their logarithms too. It may be used while its DeviceSum lives.
+class HeldSums {
+ public:
+  virtual ~HeldSums() = default;
+  /// The scored targets whose sums are on the host, in order.
+  [[nodiscard]] virtual std::span<const Index> on_host() const = 0;
+  /// Over the other scored targets. `shapes` has one for each target, or one for all. `meanwhile` runs on the calling
+  /// thread while the devices work.
+  virtual LogTotals logs(Values shapes, double weight, double ratio, const std::function<void()>& meanwhile) = 0;
+};
+
 /// One kernel over one set of events, which stay on the devices between calls.
 class DeviceSum {
  public:
   virtual ~DeviceSum() = default;
-  /// In a team, it gives zeros for the other processes' targets.
-  virtual void sum(const DeviceCall& call, const Executor& executor, JetArrays& out) = 0;
+  /// In a team, it gives zeros for the other processes' targets. The result is null unless the sums were held, and
+  /// `out` is then left as it was.
+  virtual std::shared_ptr<HeldSums> sum(const DeviceCall& call, const Executor& executor, JetArrays& out) = 0;
   virtual void sum(const ListCall& call, JetArrays& out) = 0;
 };
 

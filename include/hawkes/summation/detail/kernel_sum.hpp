@@ -2,58 +2,38 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/core/detail/recent.hpp"
 #include "hawkes/core/plan.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/summation/detail/all_pairs.hpp"
-#include "hawkes/summation/detail/device_sum.hpp"
+#include "hawkes/summation/detail/earlier_sums.hpp"
 #include "hawkes/summation/detail/far_field.hpp"
 #include "hawkes/summation/detail/joined.hpp"
 #include "hawkes/summation/detail/methods.hpp"
 #include "hawkes/summation/detail/neighbours.hpp"
-#include "hawkes/summation/detail/sum_call.hpp"
+#include "hawkes/summation/detail/sum_sharing.hpp"
 
 namespace hawkes::detail {
 
-struct SumSettings {
-  double tolerance = 0;
-  Summation summation = Summation::automatic;
-  Executor executor;
-
-  /// Below this tolerance, the rounding of the linear methods is no longer small beside it.
-  [[nodiscard]] bool allow_linear() const { return summation != Summation::neighbours && tolerance >= 1e-12; }
-
-  /// Whether a search should run on far-field sums, though they were not asked for. They have about 800 terms for each
-  /// event, and their lists must be paid for.
-  [[nodiscard]] bool worth_far_field(double pairs, std::size_t events) const {
-    const bool free = summation == Summation::automatic || summation == Summation::exact;
-    return free && tolerance > 0 && pairs > 2000 * static_cast<double>(events);
-  }
-
-  /// Whether it should then end on exact ones. This many take about a minute on two cores; the limit is not a time,
-  /// since results must not depend on the machine.
-  [[nodiscard]] bool affords(double pairs) const { return summation == Summation::exact || pairs <= 2e9; }
-};
-
 struct SumReport {
   std::vector<MethodUse> methods;
-  bool used_floor = false;  ///< If not, the same sums serve under any floor.
+  bool used_floor = false;              ///< If not, the same sums serve under any floor.
+  std::shared_ptr<HeldSums> held = {};  ///< If given, the rows have only the targets that it leaves to the host.
 };
 
-/// Except in the far field, every choice depends only on the points and the arguments, never on earlier calls, so equal
-/// arguments give equal bits.
+/// Except in the far field and after `take_over`, every choice depends only on the points and the arguments, never on
+/// earlier calls, so equal arguments give equal bits.
 class KernelSum {
  public:
   /// The two sets have the same sequences, and may be one object, as for a likelihood. Only then are devices used.
@@ -84,6 +64,23 @@ class KernelSum {
   /// Null unless it was asked for, and suits the kernel.
   [[nodiscard]] FarField* far_field() const { return far_.get(); }
 
+  /// Takes the indexes of the same kernel's sum over fewer of the same events, and any of its Hessian's sums that are
+  /// given. Returns whether it kept those. In time alone a fresh sum costs no more.
+  bool take_over(KernelSum& earlier, std::optional<EarlierSums> sums) {
+    const Executor& executor = settings_.executor;
+    if (!kernel_.space || kernel_.sides != Sides::earlier || joined_ || far_ || executor.devices ||
+        executor.team.size > 1 || !continues(*sources_, *earlier.sources_))
+      return false;
+    trees_ = std::move(earlier.trees_);
+    index_ = std::move(earlier.index_);
+    // The new targets go to the neighbour sum, which in a crowd takes many times as long as the lattice.
+    const bool few = linear_ == nullptr || 16 * (sources_->size - earlier.sources_->size) <= sources_->size;
+    if (few && !kernel_.tilted && !is_exact() && TailBounds::available(kernel_) &&
+        earlier.settings_.tolerance <= settings_.tolerance)
+      earlier_ = std::move(sums);
+    return earlier_.has_value();
+  }
+
   /// One sum for each target. Outside the far field, each sum S is within tolerance · (floor + S) of the sum over all
   /// pairs.
   SumReport sum(Values values, const Request& request, double floor, JetArrays& out, Values tilts = {}) {
@@ -95,11 +92,6 @@ class KernelSum {
     const Executor& executor = settings_.executor;
     const std::size_t size = targets_->size;
     out.reset(block.layout(), size);
-    if (executor.team.size > 1) agree(values, request, floor);
-    if (far_ && request.kind != Request::parents && far_->sum({values, block.tilts(), floor}, request, out))
-      return {{{executor.devices && !joined_ ? "device far-field" : "far-field", size}}, true};
-    const bool exact = is_exact();
-    const bool all_pairs = exact || !TailBounds::available(kernel_);
     JetArrays by_point;
     const Vector tilts = joined_ ? joined_->by_point(block.tilts()) : Vector{};
     SumCall call{all_points(),
@@ -114,36 +106,36 @@ class KernelSum {
                  executor,
                  index_,
                  joined_ ? by_point : out};
+    if (executor.team.size > 1) sharing_.agree(call, request, settings_.summation);
+    if (far_ && request.kind != Request::parents && far_->sum({values, block.tilts(), floor}, request, out))
+      return {{{executor.devices && !joined_ ? "device far-field" : "far-field", size}}, true};
     if (executor.team.size > 1) out.clear();
     const bool on_devices = executor.devices && request.kind != Request::parents && !joined_;
     const char* name = "";
-    Counts counts;
-    if (!exact && linear_ != nullptr && request.kind == Request::derivatives) {
-      call.index_neighbours = [this, &call] { trees_.get(*sources_, tree_shape(call.reach)); };
-      if (on_devices) call.devices = beside(call, request, block, counts);
+    std::optional<Counts> shared;
+    if (earlier_ && earlier_->serve(call, request)) {
+      name = "earlier sums";
+    } else if (!is_exact() && linear_ != nullptr && request.kind == Request::derivatives) {
+      call.index_neighbours = [this, &call] { tree_for(call); };
+      if (on_devices) call.devices = beside(call, request, block, shared);
       if (joined_) by_point.reset(out.layout(), call.points.size), by_point.clear();
       name = linear_(call);
-      if (!counts.shared) settle_linear(call, out);
+      if (shared) return finish(name, *shared, out);
+      settle_linear(call, out);
       if (call.all_done) return {{{name, size}}, false};
-      if (!counts.shared) counts.linear = marked_in(call.done);
     }
+    Counts counts{marked_in(call.done)};
     // What a method leaves when it did not share the work is sparse, and not worth a device's round trip.
-    if (on_devices && !counts.shared && counts.linear == 0) {
-      counts.devices = size;
-      sum_on_devices(call, request, all_pairs);
-    } else if (all_pairs) {
+    if (on_devices && counts.linear == 0) {
+      if (TailBounds::available(kernel_) && size > 0) call.measure_reach();
+      if (takes_all_pairs()) call.accuracy.tolerance = 0;
+      counts = {0, size, sharing_.sum_on_devices(call, request, tree_for(call))};
+    } else if (takes_all_pairs()) {
       sum_all_pairs(*sources_, *targets_, kernel_.sides, block, executor, out);
-    } else if (!counts.shared && counts.linear < size) {
-      sum_rest(call, block, call.done, out);
+    } else if (counts.linear < size) {
+      sum_rest(call, block, out);
     }
-    SumReport report{{}, !all_pairs};
-    if (counts.linear > 0) report.methods.push_back({name, counts.linear});
-    if (const std::size_t rest = size - counts.linear - counts.devices; rest > 0)
-      report.methods.push_back({all_pairs ? "all-pairs" : "neighbours", rest});
-    if (counts.devices > 0)
-      report.methods.push_back({all_pairs ? "device all-pairs" : "device neighbours", counts.devices});
-    if (executor.team.size > 1) executor.team.merge(out[0], out.bytes());
-    return report;
+    return finish(name, counts, out);
   }
 
  private:
@@ -154,7 +146,7 @@ class KernelSum {
   struct Counts {
     std::size_t linear = 0;
     std::size_t devices = 0;
-    bool shared = false;  ///< The two worked side by side, and every target is done.
+    std::shared_ptr<HeldSums> held = {};
   };
 
   static std::size_t marked_in(std::span<const std::uint8_t> marks) {
@@ -173,29 +165,24 @@ class KernelSum {
     return settings_.tolerance == 0 || longest_sequence_ <= few_sources || all_points().longest_lag == 0;
   }
 
-  /// Processes that cut a sum differently would leave some targets out, and merge others twice.
-  void agree(Values values, const Request& request, double floor) {
-    const Executor& executor = settings_.executor;
-    if (digest_ == 0) {
-      Fingerprint print;
-      for (const std::vector<double>* column :
-           {&sources_->t, &sources_->x, &sources_->y, &sources_->mark, &targets_->t})
-        print.add(*column);
-      digest_ = 1 + static_cast<double>(print.value() >> 32);
-    }
-    executor.team.agree("the digest of their events", std::array{digest_});
-    executor.team.agree("the targets in a device's tile, which are 0 on a host",
-                        std::array{static_cast<double>(executor.devices ? executor.devices->tile_size() : 0)});
-    executor.team.agree("the tolerance, the summation or the derivatives asked for",
-                        std::array{settings_.tolerance, static_cast<double>(settings_.summation),
-                                   static_cast<double>(request.kind), static_cast<double>(request.order)});
-    executor.team.agree("a kernel's parameter", values);
-    executor.team.agree("the background's least intensity", std::array{floor});
+  [[nodiscard]] bool takes_all_pairs() const { return is_exact() || !TailBounds::available(kernel_); }
+
+  /// Gives every process of a team the whole result.
+  SumReport finish(const char* linear_name, const Counts& counts, JetArrays& out) const {
+    const bool all_pairs = takes_all_pairs();
+    SumReport report{{}, !all_pairs, counts.held};
+    if (counts.linear > 0) report.methods.push_back({linear_name, counts.linear});
+    if (const std::size_t rest = targets_->size - counts.linear - counts.devices; rest > 0)
+      report.methods.push_back({all_pairs ? "all-pairs" : "neighbours", rest});
+    if (counts.devices > 0)
+      report.methods.push_back({all_pairs ? "device all-pairs" : "device neighbours", counts.devices});
+    if (const Team& team = settings_.executor.team; team.size > 1) team.merge(out[0], out.bytes());
+    return report;
   }
 
   /// After a linear method: leaves `out` and `call.done` by target.
   void settle_linear(SumCall& call, JetArrays& out) const {
-    if (!call.all_done && settings_.executor.team.size > 1) keep_own_share(call);
+    if (!call.all_done) SumSharing::keep_own_share(call);
     if (!joined_) return;
     std::vector<std::uint8_t> done;
     for (std::size_t i = 0; i < targets_->size; ++i) {
@@ -205,63 +192,35 @@ class KernelSum {
     call.done = std::move(done);
   }
 
-  /// After a linear method in a team: agrees on the events that were served, and leaves each result on one process.
-  /// Only the `claimed` targets are touched, unless that is empty.
-  void keep_own_share(SumCall& call, std::span<const std::uint8_t> claimed = {}) const {
-    const Team& team = settings_.executor.team;
-    team.merge(call.done.data(), call.done.size());
-    const bool repeated = !kernel_.space && team.rank > 0;  // only the lattice shares out its work
-    for (std::size_t c = 0; c < call.out.layout().components(); ++c) {
-      for (std::size_t i = 0; i < call.done.size(); ++i) {
-        if ((repeated || call.done[i] == 0) && (claimed.empty() || claimed[i] != 0)) call.out[c][i] = 0;
-      }
-    }
+  const PlaceTree& tree_for(const SumCall& call) {
+    return trees_.get(*sources_, takes_all_pairs() ? TreeShape{sources_->size, 0} : tree_shape(call.reach));
   }
 
-  /// The neighbour sum, for the targets that `done` does not mark.
-  void sum_rest(SumCall& call, const BlockSum& block, std::span<const std::uint8_t> done, JetArrays& out) {
+  /// The neighbour sum, for the targets that are not done.
+  void sum_rest(SumCall& call, const BlockSum& block, JetArrays& out) {
     call.measure_reach();
-    const PlaceTree& tree = trees_.get(*sources_, tree_shape(call.reach));
+    const PlaceTree& tree = tree_for(call);
     const auto seating = joined_ ? std::make_unique<Seating>(tree, *targets_) : nullptr;
-    sum_neighbours(tree, seating.get(), kernel_.sides, *call.bounds, block, call.accuracy, done, call.executor, out);
+    sum_neighbours(tree, seating.get(), kernel_.sides, *call.bounds, block, call.accuracy, call.done, call.executor,
+                   out);
   }
 
-  /// While the devices work, the host also finishes those of the method's targets that it failed to serve.
-  Beside beside(SumCall& call, const Request& request, const BlockSum& block, Counts& counts) {
+  /// While the devices work, the host also finishes those of the method's targets that it failed to serve. `shared` is
+  /// set if the method takes this way, and every target is then done.
+  Beside beside(SumCall& call, const Request& request, const BlockSum& block, std::optional<Counts>& shared) {
     const auto run = [&, this](std::span<const std::uint8_t> claimed, const std::function<void()>& work) {
-      sum_on_devices(call, request, false, claimed, [&] {
+      Counts& counts = shared.emplace();
+      counts.held = sharing_.sum_on_devices(call, request, tree_for(call), claimed, [&] {
         work();
-        if (settings_.executor.team.size > 1) keep_own_share(call, claimed);
-        counts = {marked_in(call.done), claimed.size() - marked_in(claimed), true};
+        SumSharing::keep_own_share(call, claimed);
+        counts = {marked_in(call.done), claimed.size() - marked_in(claimed)};
         if (counts.linear + counts.devices == claimed.size()) return;
         for (std::size_t i = 0; i < claimed.size(); ++i)
           call.done[i] = claimed[i] == 0 ? std::uint8_t{1} : call.done[i];
-        sum_rest(call, block, call.done, call.out);
+        sum_rest(call, block, call.out);
       });
     };
-    return {[this] { return speedup(); }, run};
-  }
-
-  /// The least in a team, whose processes must all leave the same targets to their devices.
-  double speedup() {
-    if (speedup_ > 0) return speedup_;
-    const Executor& executor = settings_.executor;
-    Vector all(executor.team.size);
-    all[executor.team.rank] = executor.devices->speedup(executor);
-    if (all.size() > 1) executor.team.merge(all.data(), all.size() * sizeof(double));
-    return speedup_ = *std::min_element(all.begin(), all.end());
-  }
-
-  void sum_on_devices(SumCall& call, const Request& request, bool all_pairs, std::span<const std::uint8_t> claimed = {},
-                      std::function<void()> meanwhile = {}) {
-    if (!on_devices_) on_devices_ = settings_.executor.devices->open(kernel_);
-    TreeShape shape{sources_->size, 0};
-    if (TailBounds::available(kernel_) && sources_->size > 0) call.measure_reach();
-    if (!all_pairs) shape = tree_shape(call.reach);
-    if (all_pairs) call.accuracy.tolerance = 0;
-    on_devices_->sum({trees_.get(*sources_, shape), call.values, request, call.bounds ? &*call.bounds : nullptr,
-                      call.accuracy, call.tilts, claimed, std::move(meanwhile)},
-                     settings_.executor, call.out);
+    return {[this] { return sharing_.speedup(settings_.executor); }, run};
   }
 
   /// A leaf should hold a few blocks of events within the reach in time, and need not be much smaller than the reach in
@@ -290,10 +249,9 @@ class KernelSum {
   std::unique_ptr<Joined> joined_;  ///< Null if the sources are the targets.
   Extent extent_;
   std::size_t longest_sequence_ = 0;
-  double digest_ = 0;            ///< Of the points, once a team has asked.
-  double speedup_ = 0;           ///< Of the devices, once a method has asked.
   std::shared_ptr<void> index_;  ///< The linear method's own.
-  std::unique_ptr<DeviceSum> on_devices_;
+  SumSharing sharing_;
+  std::optional<EarlierSums> earlier_;
   IndexCache<PlaceTree, TreeShape> trees_;
   std::unique_ptr<FarField> far_;
 };

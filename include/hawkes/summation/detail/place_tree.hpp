@@ -63,6 +63,49 @@ struct PlaceTree {
     }
 
     for (std::size_t i = 0; i < members.size(); ++i) position[i] = members[i].position;
+    copy_points(source);
+  }
+
+  /// The leaf of a sequence that is nearest to one of some points, or about so.
+  [[nodiscard]] Index leaf_near(Index root, const Points& others, std::size_t i) const {
+    Index node = root;
+    for (Index first = 0; (first = nodes[node].children) != 0;) {
+      const Rectangle place{others.x[i], others.x[i], others.y[i], others.y[i]};
+      node =
+          first + (squared_distance(place, nodes[first + 1].box) < squared_distance(place, nodes[first].box) ? 1 : 0);
+    }
+    return node;
+  }
+
+  /// Adds any points that one sequence with places has gained at its end, each to the nearest leaf. O(N).
+  void extend(const Points& source) {
+    if (source.size == points.size) return;
+    std::vector<std::vector<Index>> gained(nodes.size());
+    for (std::size_t i = points.size; i < source.size; ++i) {
+      Index node = leaf_near(0, source, i);
+      gained[node].push_back(static_cast<Index>(i));
+      for (; node != 0; node = nodes[node].parent) include(nodes[node].box, source.x[i], source.y[i]);
+      include(nodes[0].box, source.x[i], source.y[i]);
+    }
+    std::vector<Index> merged;
+    merged.reserve(source.size);
+    for (const Index leaf : leaves) {
+      Node& node = nodes[leaf];
+      const Index begin = std::exchange(node.begin, static_cast<Index>(merged.size()));
+      merged.insert(merged.end(), position.begin() + begin, position.begin() + node.end);
+      merged.insert(merged.end(), gained[leaf].begin(), gained[leaf].end());
+      node.end = static_cast<Index>(merged.size());
+    }
+    for (std::size_t k = nodes.size(); k-- > 0;) {  // children come after their parent
+      if (const Index first = nodes[k].children; first != 0)
+        nodes[k].begin = nodes[first].begin, nodes[k].end = nodes[first + 1].end;
+    }
+    position = std::move(merged);
+    copy_points(source);
+  }
+
+ private:
+  void copy_points(const Points& source) {
     points.size = source.size;
     points.t = gather_padded(source.t, position);
     if (source.has_places()) points.x = gather_padded(source.x, position);
@@ -70,7 +113,6 @@ struct PlaceTree {
     if (source.has_marks()) points.mark = gather_padded(source.mark, position);
   }
 
- private:
   struct Member {
     Place place;
     Index position;
@@ -119,17 +161,8 @@ struct Seating {
   Seating(const PlaceTree& tree, const Points& targets) : position(targets.size), ends(tree.nodes.size()) {
     std::vector<Index> leaf(targets.size);
     for (Index root = 0; root < targets.segments.size(); ++root) {
-      for (std::size_t i = targets.segments[root].begin; i < targets.segments[root].end; ++i) {
-        Index node = root;
-        for (Index first = 0; (first = tree.nodes[node].children) != 0;) {
-          const Rectangle place{targets.x[i], targets.x[i], targets.y[i], targets.y[i]};
-          node =
-              first +
-              (squared_distance(place, tree.nodes[first + 1].box) < squared_distance(place, tree.nodes[first].box) ? 1
-                                                                                                                   : 0);
-        }
-        ++ends[leaf[i] = node];
-      }
+      for (std::size_t i = targets.segments[root].begin; i < targets.segments[root].end; ++i)
+        ++ends[leaf[i] = tree.leaf_near(root, targets, i)];
     }
     Index total = 0;
     for (const Index node : tree.leaves) total += std::exchange(ends[node], total);

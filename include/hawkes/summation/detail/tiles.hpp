@@ -52,6 +52,14 @@ class Tiles {
     }
   }
 
+  /// Adds any points that one sequence has gained at its end to the tiles that there are.
+  void extend(const Points& points) {
+    const std::size_t begin = seats_.size();
+    if (begin == points.size) return;
+    seats_.resize(points.size);
+    add_members(points, begin, squares_of(points, begin, points.size), 0);
+  }
+
   [[nodiscard]] const std::vector<Tile>& all() const { return tiles_; }
 
   /// A point's tile, and its place among the targets there.
@@ -81,13 +89,19 @@ class Tiles {
     Index tile = none;
   };
 
-  void add_segment(const Points& points, const Segment& segment) {
-    std::unordered_map<std::uint64_t, Square> squares;
-    std::vector<Square*> own(segment.size());
-    for (std::size_t i = segment.begin; i < segment.end; ++i) {
+  /// It counts the targets in them.
+  std::vector<Square*> squares_of(const Points& points, std::size_t begin, std::size_t end) {
+    std::vector<Square*> own(end - begin);
+    for (std::size_t i = begin; i < end; ++i) {
       const std::uint64_t key = key_of(points.x[i], points.y[i]);
-      (own[i - segment.begin] = &squares[key])->targets += key != 0 && points.is_target(i) ? 1U : 0U;
+      (own[i - begin] = &squares_[key])->targets += key != 0 && points.is_target(i) ? 1U : 0U;
     }
+    return own;
+  }
+
+  void add_segment(const Points& points, const Segment& segment) {
+    squares_.clear();
+    const std::vector<Square*> own = squares_of(points, segment.begin, segment.end);
     // Tiles are numbered in order of their first events.
     const std::size_t first_tile = tiles_.size();
     for (Square* const square : own) {
@@ -95,15 +109,19 @@ class Tiles {
       square->tile = static_cast<Index>(tiles_.size());
       tiles_.emplace_back();
     }
-    if (tiles_.size() == first_tile) return;
+    add_members(points, segment.begin, own, first_tile);
+  }
 
+  /// Those from `begin` on, whose squares are `own`, to the tiles from `first_tile` on.
+  void add_members(const Points& points, std::size_t begin, const std::vector<Square*>& own, std::size_t first_tile) {
+    if (tiles_.size() == first_tile) return;
     std::vector<std::pair<Square*, Index>> members;
-    members.reserve(2 * segment.size());
+    members.reserve(2 * own.size());
     const auto add = [&](Square& square, std::size_t i) {
       if (square.tile != none) ++square.members, members.emplace_back(&square, static_cast<Index>(i));
     };
-    for (std::size_t i = segment.begin; i < segment.end; ++i) {
-      add(*own[i - segment.begin], i);
+    for (std::size_t i = begin; i < begin + own.size(); ++i) {
+      add(*own[i - begin], i);
       const double x = points.x[i];
       const double y = points.y[i];
       // The margin is less than half a tile, so its corners meet every tile in reach.
@@ -114,27 +132,23 @@ class Tiles {
                             key_of(x - margin_, y + margin_)};
       for (const std::uint64_t* key = keys.data() + 1; key != keys.data() + keys.size(); ++key) {
         if (std::find(keys.data(), key, *key) != key) continue;
-        if (const auto found = squares.find(*key); found != squares.end()) add(found->second, i);
+        if (const auto found = squares_.find(*key); found != squares_.end()) add(found->second, i);
       }
     }
     for (const auto& [square, i] : members) {
-      std::vector<Tile::Member>& list = tiles_[square->tile].members;
-      if (list.empty()) list.reserve(square->members);
-      const bool inside = square == own[i - segment.begin] && points.is_target(i);
-      list.push_back({points.t[i], points.x[i], points.y[i], i, inside, points.is_source(i)});
+      Tile& tile = tiles_[square->tile];
+      if (tile.members.empty()) tile.members.reserve(square->members);
+      const bool inside = square == own[i - begin] && points.is_target(i);
+      tile.members.push_back({points.t[i], points.x[i], points.y[i], i, inside, points.is_source(i)});
+      if (!inside) continue;
+      seats_[i] = {square->tile, static_cast<Index>(tile.targets++)};
+      include(tile.box, points.x[i], points.y[i]);
     }
-    for (std::size_t k = first_tile; k < tiles_.size(); ++k) {
-      for (const Tile::Member& member : tiles_[k].members) {
-        if (member.inside) seats_[member.position] = {static_cast<Index>(k), static_cast<Index>(tiles_[k].targets++)};
-      }
-      measure(tiles_[k]);
-    }
+    for (std::size_t k = first_tile; k < tiles_.size(); ++k) measure(tiles_[k]);
   }
 
   void measure(Tile& tile) const {
-    for (const Tile::Member& member : tile.members) {
-      if (member.inside) include(tile.box, member.x, member.y);
-    }
+    tile.close_pairs = 0;
     constexpr std::size_t width = cells + 3;
     std::array<double, width * width> sources{};
     std::array<double, width * width> targets{};
@@ -156,6 +170,7 @@ class Tiles {
   double side_;
   double per_side_;
   double margin_;
+  std::unordered_map<std::uint64_t, Square> squares_;  ///< Of the last sequence.
   std::vector<Seat> seats_;
   std::vector<Tile> tiles_;
 };

@@ -1,4 +1,4 @@
-// One sum's queue on a device, with its buffers and its two kernels.
+// One sum's queue on a device, with its buffers and its kernels.
 #pragma once
 
 #include <algorithm>
@@ -42,6 +42,9 @@ class Channel {
   /// Sources in a second, for a whole tile each, as last measured. It starts low, so that the first launch is short.
   double speed = 1e6;
 
+  /// A part's cache keeps this many sets of sums.
+  static constexpr std::size_t most_held = 3;
+
   /// Enough to keep every compute unit busy. A GPU's hides its latency by holding some dozens at once.
   [[nodiscard]] std::size_t groups_to_fill() const {
     const DeviceInfo& info = placement_.device->info();
@@ -68,7 +71,23 @@ class Channel {
   }
 
  protected:
-  enum Slot : std::size_t { t, x, y, marks, tilts, constants, jobs, runs, first_jobs, partial, sums, slots };
+  enum Slot : std::size_t {
+    t,
+    x,
+    y,
+    marks,
+    tilts,
+    constants,
+    jobs,
+    runs,
+    first_jobs,
+    partial,
+    sums,
+    positions,
+    shapes,
+    held,
+    slots = held + most_held
+  };
 
   [[nodiscard]] std::size_t scalar_size() const { return placement_.geometry.mixed ? sizeof(float) : sizeof(double); }
 
@@ -123,9 +142,13 @@ class Channel {
   /// buffer.
   void send_ahead(Slot slot, std::vector<Index> values) {
     const std::vector<Index>& kept = flights_[launched_ % flights_.size()].sent[slot] = std::move(values);
-    reserve(slot, kept.size() * sizeof(Index));
-    check(clEnqueueWriteBuffer(queue_.get(), buffers_[slot].get(), CL_FALSE, 0, kept.size() * sizeof(Index),
-                               kept.data(), 0, nullptr, nullptr),
+    send_unwaited(slot, kept.data(), kept.size() * sizeof(Index));
+  }
+
+  /// The memory must last until the next launch has landed.
+  void send_unwaited(Slot slot, const void* data, std::size_t bytes) {
+    reserve(slot, bytes);
+    check(clEnqueueWriteBuffer(queue_.get(), buffers_[slot].get(), CL_FALSE, 0, bytes, data, 0, nullptr, nullptr),
           "send data");
   }
 
@@ -182,9 +205,23 @@ class Channel {
       flight.deliver = [use, results = std::as_const(values).data()] { use(results); };
     };
     placement_.geometry.mixed ? read(flight.floats) : read(flight.doubles);
-    flight.start = Clock::now();
-    check(clFlush(queue_.get()), concat({"launch a kernel on ", placement_.device->label()}));
+    start(flight);
   }
+
+  /// Ends a launch whose sums stay on the device: that many bytes of them go to `slot`, at `offset`.
+  void retain(Slot slot, std::size_t offset, std::size_t bytes) {
+    Flight& flight = flights_[launched_++ % flights_.size()];
+    cl_event done = nullptr;
+    check(clEnqueueCopyBuffer(queue_.get(), buffers_[sums].get(), buffers_[slot].get(), 0, offset, bytes, 0, nullptr,
+                              &done),
+          concat({"run a kernel on ", placement_.device->label()}));
+    flight.done.reset(done);
+    flight.deliver = [] {};
+    start(flight);
+  }
+
+  /// Another kernel of the program that was loaded last.
+  [[nodiscard]] Function function(const char* name) const { return placement_.device->function(source_, name); }
 
   Placement placement_;
   float time_unit_ = 1;
@@ -205,6 +242,11 @@ class Channel {
     Clock::time_point start;
     std::function<void()> deliver;
   };
+
+  void start(Flight& flight) {
+    flight.start = Clock::now();
+    check(clFlush(queue_.get()), concat({"launch a kernel on ", placement_.device->label()}));
+  }
 
   Queue queue_;
   std::size_t largest_buffer_;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <atomic>
-#include <chrono>
 #include <cmath>
 #include <cstddef>
 #include <functional>
@@ -13,10 +13,10 @@
 #include <span>
 #include <vector>
 
+#include "hawkes/backends/detail/opencl/held_set.hpp"
 #include "hawkes/backends/detail/opencl/list_worker.hpp"
 #include "hawkes/backends/detail/opencl/pair_code.hpp"
 #include "hawkes/backends/detail/opencl/tile_sharing.hpp"
-#include "hawkes/backends/detail/opencl/worker.hpp"
 #include "hawkes/core/detail/recent.hpp"
 
 namespace hawkes::detail::cl {
@@ -28,40 +28,25 @@ class PoolSum final : public DeviceSum {
 
   /// The lists are made before any sum is known. Under a floor of about 0 they assume that every sum reaches a
   /// thousandth of the kernel's peak, and tiles in which one falls short are done again under what was found.
-  void sum(const DeviceCall& call, const Executor& executor, JetArrays& out) override {
+  std::shared_ptr<HeldSums> sum(const DeviceCall& call, const Executor& executor, JetArrays& out) override {
     const double peak = call.bounds != nullptr ? call.bounds->peak() : 1;
     // Floats have a narrow range, so their weights are relative to the peak.
     unit_ = geometry_.mixed && std::isnormal(peak) ? peak : 1;
     const double floor = call.accuracy.floor;
     const double assumed = floor > 1e-12 * peak || !std::isfinite(peak) ? floor : 1e-3 * peak;
     Kept& kept = kept_for(call.tree, reach_under(call, assumed));
-    by_row_.reset(out.layout(), call.tree.points.size);
-    const auto on_devices = [&] {
-      std::vector<Index> wanted = wanted_tiles(call, kept.lists, executor.team);
-      run(
-          call, kept, wanted, [&](const TargetTile& /*any*/) { return kept.reach; }, executor);
-      if (call.accuracy.tolerance == 0 || assumed <= floor) return;
-      const auto floor_of = [&](const TargetTile& tile) {
-        double least = assumed;
-        for (Index row = tile.first; row < tile.first + tile.count; ++row)
-          least = call.wants(call.tree.position[row]) ? std::min(least, floor + by_row_[0][row]) : least;
-        return least;
-      };
-      std::erase_if(wanted, [&](Index k) { return floor_of(kept.lists.tiles[k]) == assumed; });
-      Kept again{{}, {}, TileLists(call.tree, tile_size())};
-      run(
-          call, again, wanted, [&](const TargetTile& tile) { return reach_under(call, floor_of(tile)); }, executor);
-    };
+    Assignment& assigned = assign(call, kept, executor);
+    const bool twice = call.accuracy.tolerance > 0 && assumed > floor;
+    const std::shared_ptr<HeldSet> held =
+        call.request.may_hold && !twice && executor.team.size == 1 ? set_to_hold(call, kept) : nullptr;
+    if (!held) by_row_.reset(out.layout(), call.tree.points.size);
     if (executor.team.size > 1) by_row_.clear();
-    launched_ = false;
-    // If the host's work throws, the future waits for the devices as it goes.
-    std::future<void> devices = std::async(call.meanwhile ? std::launch::async : std::launch::deferred, on_devices);
-    // The host's work would take every core, and hold up the first launch.
-    while (!launched_ && devices.wait_for(std::chrono::microseconds(50)) == std::future_status::timeout) {
-    }
-    if (call.meanwhile) call.meanwhile();
-    devices.get();
-    gather_rows(call, executor, out);
+    beside(call.meanwhile, [&] {
+      run(call, kept, assigned.tiles, out.layout(), held.get(), executor);
+      if (twice) mend_short_tiles(call, assigned, assumed, executor);
+    });
+    if (!held) gather_rows(call, executor, out);
+    return held;
   }
 
   void sum(const ListCall& call, JetArrays& out) override {
@@ -91,6 +76,7 @@ class PoolSum final : public DeviceSum {
     ReachSteps reach;
     TileLists lists;
     std::size_t version = 0;
+    std::shared_ptr<Assignment> assigned = {};
   };
 
   [[nodiscard]] Index tile_size() const { return static_cast<Index>(geometry_.group * geometry_.width); }
@@ -101,15 +87,75 @@ class PoolSum final : public DeviceSum {
     return {*call.bounds, call.accuracy.tolerance / static_cast<double>(call.tree.points.size) * floor};
   }
 
-  /// This process's share of those with a target that the host has not claimed.
-  static std::vector<Index> wanted_tiles(const DeviceCall& call, const TileLists& lists, const Team& team) {
-    std::vector<Index> wanted;
-    for (std::size_t k = team.rank; k < lists.tiles.size(); k += team.size) {
-      const Index* const first = &call.tree.position[lists.tiles[k].first];
-      if (std::any_of(first, first + lists.tiles[k].count, [&](Index i) { return call.wants(i); }))
-        wanted.push_back(static_cast<Index>(k));
+  /// Those tiles, each with the sources that `reach_of` gives it unless it has them already.
+  std::vector<TargetTile> listed(const DeviceCall& call, Kept& kept, std::span<const Index> numbers,
+                                 const std::function<ReachSteps(const TargetTile&)>& reach_of,
+                                 const Executor& executor) {
+    if (kept.lists.list(call.tree, kernel_.sides, numbers, reach_of, executor)) kept.version = ++versions_;
+    std::vector<TargetTile> tiles;
+    tiles.reserve(numbers.size());
+    for (const Index k : numbers) tiles.push_back(kept.lists.tiles[k]);
+    return tiles;
+  }
+
+  Assignment& assign(const DeviceCall& call, Kept& kept, const Executor& executor) {
+    while (workers_.size() < placements_.size()) workers_.emplace_back(placements_[workers_.size()]);
+    if (kept.assigned && std::ranges::equal(kept.assigned->claimed, call.claimed)) return *kept.assigned;
+    const auto fresh = std::make_shared<Assignment>(call, kept.lists, executor.team, ++versions_);
+    fresh->tiles = listed(
+        call, kept, fresh->numbers, [&](const TargetTile& /*any*/) { return kept.reach; }, executor);
+    return *(kept.assigned = fresh);
+  }
+
+  /// Null if the sums must come back.
+  std::shared_ptr<HeldSet> set_to_hold(const DeviceCall& call, const Kept& kept) {
+    const std::size_t tiles = kept.assigned->tiles.size();
+    const auto able = [&](const Worker& worker) { return worker.can_hold(tiles, call.tree.points.size); };
+    std::size_t set = 0;
+    while (set < held_.size() && !held_[set].expired()) ++set;
+    if (tiles == 0 || set == held_.size() || !std::ranges::all_of(workers_, able)) return nullptr;
+    kept.assigned->prepare_to_hold(call, tile_size());
+    auto made = std::make_shared<HeldSet>(workers_, set, kept.assigned);
+    held_[set] = made;
+    return made;
+  }
+
+  /// The host's work, if any, would take every core and hold up the first launch, so it waits for that. If it throws,
+  /// the future waits for the devices as it goes.
+  void beside(const std::function<void()>& on_host, const std::function<void()>& on_devices) {
+    if (!on_host) return on_devices();
+    launched_ = false;
+    std::packaged_task<void()> task(on_devices);
+    std::future<void> result = task.get_future();
+    const std::future<void> thread = std::async(std::launch::async, [&] {
+      task();
+      tell_of_launch();
+    });
+    launched_.wait(false);
+    on_host();
+    result.get();
+  }
+
+  void tell_of_launch() {
+    launched_ = true;
+    launched_.notify_one();
+  }
+
+  void mend_short_tiles(const DeviceCall& call, const Assignment& assigned, double assumed, const Executor& executor) {
+    const auto floor_of = [&](const TargetTile& tile) {
+      double least = assumed;
+      for (Index row = tile.first; row < tile.first + tile.count; ++row)
+        least = call.wants(call.tree.position[row]) ? std::min(least, call.accuracy.floor + by_row_[0][row]) : least;
+      return least;
+    };
+    std::vector<Index> numbers;
+    for (std::size_t k = 0; k < assigned.tiles.size(); ++k) {
+      if (floor_of(assigned.tiles[k]) < assumed) numbers.push_back(assigned.numbers[k]);
     }
-    return wanted;
+    if (numbers.empty()) return;
+    Kept again{{}, {}, TileLists(call.tree, tile_size())};
+    const auto reach_of = [&](const TargetTile& tile) { return reach_under(call, floor_of(tile)); };
+    run(call, again, listed(call, again, numbers, reach_of, executor), by_row_.layout(), nullptr, executor);
   }
 
   /// Reading at random is several times as fast as writing so.
@@ -138,21 +184,17 @@ class PoolSum final : public DeviceSum {
     return *slot;
   }
 
-  void run(const DeviceCall& call, Kept& kept, std::span<const Index> wanted,
-           const std::function<ReachSteps(const TargetTile&)>& reach_of, const Executor& executor) {
-    if (wanted.empty()) return;
-    while (workers_.size() < placements_.size()) workers_.emplace_back(placements_[workers_.size()]);
+  /// The sums go to `held`, or else to `by_row_`.
+  void run(const DeviceCall& call, const Kept& kept, std::span<const TargetTile> tiles, JetLayout layout, HeldSet* held,
+           const Executor& executor) {
+    if (tiles.empty()) return;
     const Recording pair = record_pair(kernel_, call.values, call.request, std::log(unit_));
-    for (Worker& worker : workers_) worker.prepare(call, kernel_, pair, by_row_.layout().components());
-    if (kept.lists.list(call.tree, kernel_.sides, wanted, reach_of, executor)) kept.version = ++versions_;
+    for (Worker& worker : workers_) worker.prepare(call, kernel_, pair, layout.components());
     for (Worker& worker : workers_) worker.keep(kept.lists, kept.version);
-    std::vector<TargetTile> tiles;
-    tiles.reserve(wanted.size());
-    for (const Index k : wanted) tiles.push_back(kept.lists.tiles[k]);
     TileSharing<Worker>(workers_, [&](Worker& worker, std::span<const TargetTile> taken) {
       executor.stop_if_interrupted();
-      worker.launch(taken, kept.lists, unit_, by_row_);
-      launched_ = true;
+      held != nullptr ? held->launch(worker, taken, kept.lists) : worker.launch(taken, kept.lists, unit_, by_row_);
+      tell_of_launch();
     }).run(tiles);
   }
 
@@ -163,6 +205,7 @@ class PoolSum final : public DeviceSum {
   std::vector<ListWorker> list_workers_;
   Recent<Kept, 2> kept_;  ///< A sampler that hovers between two reaches lists neither again.
   std::size_t versions_ = 0;
+  std::array<std::weak_ptr<HeldSet>, Worker::most_held> held_;
   JetArrays by_row_;         ///< The sums in the tree's order.
   std::vector<Index> rows_;  ///< Of each position in that order.
   std::optional<TreeShape> rows_shape_;

@@ -175,6 +175,29 @@ kernel void reduce(global const uint* restrict first_job, global const scalar* r
   }
   sums[entry] = total;
 }
+
+#if !MIXED && COMPONENTS == 1
+// The LogTotals of each of some tiles whose sums are held. One logarithm serves a tile: that of the product of the
+// rates, whose exponent is moved out as it grows. `stride` is 0 if there is one shape for all.
+kernel void log_rates(global const uint* restrict positions, global const double* restrict held,
+                      global const double* restrict shapes, global double2* restrict totals, const uint first,
+                      const uint count, const uint offset, const uint stride, const double weight, const double ratio) {
+  const size_t tile = get_global_id(0);
+  if (tile >= count) return;
+  double product = 1, size = 0, least = 1;
+  long exponent = 0;
+  for (size_t entry = (first + tile) * TILE; entry < (first + tile + 1) * TILE; ++entry) {
+    if (positions[entry] == UINT_MAX) continue;
+    const double shape = shapes[positions[entry] * stride], rate = weight * shape + ratio * held[entry];
+    size += shape + held[entry] + (rate < 0 ? (double)INFINITY : rate);
+    least = rate < least ? rate : least;
+    const long bits = as_long(product * rate);
+    exponent += (bits >> 52) - 1023;
+    product = as_double((bits & 0xfffffffffffffL) | 0x3ff0000000000000L);
+  }
+  totals[offset + tile] = (double2)(least < DBL_MIN ? -(double)INFINITY : log(product) + M_LN2 * (double)exponent, size);
+}
+#endif
 )";
 
 /// With `lists`, it is that of a far-field sum.

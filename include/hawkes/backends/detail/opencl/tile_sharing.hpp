@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <exception>
 #include <functional>
+#include <future>
 #include <mutex>
 #include <span>
-#include <thread>
 #include <utility>
 #include <vector>
 
@@ -69,8 +69,8 @@ class TileSharing {
       }
     };
     {
-      std::vector<std::jthread> threads;
-      for (std::size_t k = 1; k < workers_.size(); ++k) threads.emplace_back(serve, k);
+      std::vector<std::future<void>> threads;  // each waits for its own as it goes
+      for (std::size_t k = 1; k < workers_.size(); ++k) threads.push_back(std::async(std::launch::async, serve, k));
       serve(0);
     }
     for (const std::exception_ptr& error : errors) {

@@ -13,6 +13,12 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
   set(CMAKE_CXX_FLAGS_RELEASE "-O2" CACHE STRING "Flags for a release build" FORCE)
 endif()
 
+include(cmake/hawkes-compiler.cmake)
+hawkes_check_compiler(hawkes_complaint)
+if(hawkes_complaint)
+  message(FATAL_ERROR "${hawkes_complaint}")
+endif()
+
 include(GNUInstallDirs)
 find_package(Eigen3 REQUIRED NO_MODULE)
 if(Eigen3_VERSION VERSION_LESS 3.4)

@@ -1,3 +1,10 @@
+include("${CMAKE_CURRENT_LIST_DIR}/hawkes-compiler.cmake")
+hawkes_check_compiler(hawkes_NOT_FOUND_MESSAGE)
+if(hawkes_NOT_FOUND_MESSAGE)
+  set(hawkes_FOUND FALSE)
+  return()
+endif()
+
 include(CMakeFindDependencyMacro)
 find_dependency(Eigen3 NO_MODULE)
 

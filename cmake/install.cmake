@@ -6,7 +6,7 @@ install(FILES LICENSE TYPE DOC)
 install(TARGETS hawkes EXPORT hawkes-targets)
 install(EXPORT hawkes-targets NAMESPACE hawkes:: DESTINATION ${package_dir})
 write_basic_package_version_file(hawkes-config-version.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
-install(FILES cmake/hawkes-config.cmake cmake/hawkes-compiled.cmake cmake/hawkes-components.cmake
+install(FILES cmake/hawkes-config.cmake cmake/hawkes-compiled.cmake cmake/hawkes-compiler.cmake cmake/hawkes-components.cmake
   ${PROJECT_BINARY_DIR}/hawkes-config-version.cmake
   DESTINATION ${package_dir})
 

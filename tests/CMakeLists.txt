@@ -22,7 +22,8 @@ hawkes_group(hawkes_tests answers
   forecast/quakes_test.cpp docs/quakes_page_test.cpp)
 hawkes_group(hawkes_tests composed flexible/sums_test.cpp flexible/learning_test.cpp sample/no_u_turn_test.cpp)
 hawkes_group(hawkes_tests types multivariate/terms_test.cpp multivariate/fits_test.cpp multivariate/live_test.cpp
-                                sample/guide_test.cpp forecast/history_test.cpp optimize/short_cuts_test.cpp)
+                                sample/guide_test.cpp forecast/history_test.cpp optimize/short_cuts_test.cpp
+                                io/times_test.cpp io/doubts_test.cpp io/own_units_test.cpp)
 target_sources(hawkes_tests PRIVATE support/allocations.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
@@ -53,7 +54,8 @@ if(TARGET hawkes_command)
   hawkes_group(hawkes_tests others examples/command_test.cpp examples/flags_test.cpp examples/answers_test.cpp
                                    examples/families_command_test.cpp examples/regions_command_test.cpp
                                    examples/quakes_command_test.cpp examples/flexible_command_test.cpp
-                                   examples/types_command_test.cpp docs/api_command_test.cpp)
+                                   examples/types_command_test.cpp examples/files_command_test.cpp
+                                   docs/api_command_test.cpp)
   add_dependencies(all_tests hawkes_command)
 else()
   message(STATUS "hawkes: the command's tests are left out, because it is not built")
@@ -116,13 +118,20 @@ foreach(complaint "a kernel needs .cdf" "must be templates over hawkes::Number" 
                        PROPERTIES PASS_REGULAR_EXPRESSION "hawkes: [^\n]*${complaint}")
 endforeach()
 
-foreach(flag -ffast-math -Ofast -ffinite-math-only)
+set(unsafe -ffast-math -Ofast -ffinite-math-only -funsafe-math-optimizations)
+if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  list(APPEND unsafe -fno-honor-nans -fno-honor-infinities)
+endif()
+foreach(flag IN LISTS unsafe)
   add_test(NAME "the library refuses ${flag}"
-           COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only ${flag} -I${PROJECT_SOURCE_DIR}/include
+           COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -O1 -S -o /dev/null ${flag} -I${PROJECT_SOURCE_DIR}/include
                    -x c++ ${PROJECT_SOURCE_DIR}/include/hawkes/numeric/detail/pack_math.hpp)
-  set_tests_properties("the library refuses ${flag}" PROPERTIES PASS_REGULAR_EXPRESSION "error: [^\n]*wrong results")
+  set_tests_properties("the library refuses ${flag}" PROPERTIES PASS_REGULAR_EXPRESSION "hawkes gives wrong results")
 endforeach()
 
+add_test(NAME "package: versions of the library and of the compiler are checked"
+         COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DCXX=${CMAKE_CXX_COMPILER} -DVERSION=${PROJECT_VERSION}
+                 -DWORK=${CMAKE_CURRENT_BINARY_DIR}/versions -P ${CMAKE_CURRENT_SOURCE_DIR}/package/versions.cmake)
 foreach(route installed fetched)
   add_test(NAME "package: a project builds against the ${route} library"
            COMMAND ${CMAKE_COMMAND} -DROUTE=${route} -DSOURCE=${PROJECT_SOURCE_DIR} -DCXX=${CMAKE_CXX_COMPILER}

@@ -15,7 +15,7 @@ struct Arguments {
   std::vector<std::string> given;  ///< The flags, by name.
 
   // Reading
-  std::string time, clock, x, y, mark, sequence, type;
+  std::string time, clock, x, y, mark, sequence, type, count;
   std::string time_unit, epoch, date_order, delimiter, decimal;
   bool no_header = false;
   bool project = false;

@@ -86,7 +86,8 @@ constexpr std::array rules{
          "a neural model always does"},
     Rule{" --method ", [](const Run& r) { return r.a.method != "branching" || has(r, "linear") || has(r, "network"); },
          "this model has no family tree, and is simulated by thinning"},
-    Rule{" --time --clock --sequence --windows --type --x --y --project --time-unit --epoch --date-order --delimiter "
+    Rule{" --time --clock --count --sequence --windows --type --x --y --project --time-unit --epoch --date-order "
+         "--delimiter "
          "--decimal --no-header --time-precision --place-precision ",
          [](const Run& r) { return !r.a.file.empty(); }, "no file is read"},
     Rule{" --time-unit --date-order ", [](const Run& r) { return r.data.axis.unit.has_value(); },

@@ -198,8 +198,11 @@ std::string describe_range(const hawkes::Fitted& fitted) {
   ends.precision(3);
   for (const hawkes::KernelBand& band : hawkes::kernel_bands(fitted)) {
     const bool in_time = band.axis == "time";
+    const std::string unit =
+        hawkes::unit_name(in_time ? hawkes::Unit::time : hawkes::Unit::length, fitted.events().frame());
     if ((in_time ? choice.temporal : choice.spatial).starts_with(hawkes::Flexible::name))
-      ends << (ends.view().empty() ? "a " : " or a ") << (in_time ? "lag" : "distance") << " of " << band.at.back();
+      ends << (ends.str().empty() ? "a " : " or a ") << (in_time ? "lag" : "distance") << " of about " << band.at.back()
+           << (unit.empty() ? "" : " ") << unit;
   }
   return "the branching ratio counts no children beyond " + ends.str() + ", where the kernel ends\n";
 }

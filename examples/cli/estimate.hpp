@@ -50,7 +50,7 @@ void add_json(Json& json, const hawkes::MultivariateFit& fit);
 Json to_json(const std::vector<hawkes::Rival>& rivals);
 void add_json(Json& json, const hawkes::Fit& fit);
 void add_json(Json& json, const hawkes::Summary& summary);
-void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::TimeAxis& axis);
+void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::Frame& frame);
 
 /// A line on where its flexible kernels end. Empty if it has none, or a second term.
 std::string describe_range(const hawkes::Fitted& fitted);

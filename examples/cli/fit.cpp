@@ -71,7 +71,8 @@ int run_fit(const Input& input) {
   const Arguments& a = input.arguments;
   const Stopwatch watch;
   const hawkes::Likelihood likelihood = input.likelihood();
-  Json json = input.describe(likelihood);
+  const Scope scope(likelihood);
+  Json json = input.describe(scope);
   const hawkes::Fit fit = fit_by_method(input, likelihood, json);
   add_json(json, fit);
   json["seconds"] = watch.seconds();
@@ -83,10 +84,10 @@ int run_fit(const Input& input) {
   }
   if (!a.kernel_out.empty() && !interrupted()) hawkes::write_csv(a.kernel_out, hawkes::kernel_bands({likelihood, fit}));
   if (!a.per_event.empty() && !interrupted())
-    hawkes::write_csv(a.per_event, likelihood.parentage(fit.parameters, a.seed), input.data.rows);
+    hawkes::write_csv(a.per_event, likelihood.parentage(fit.parameters, a.seed), input.data.rows, input.data.events);
   write_intensities(input, [&] { return hawkes::Fitted(likelihood, fit); });
   const std::string range = fit.effective_parameters && !interrupted() ? describe_range({likelihood, fit}) : "";
-  return print(a, json, input.heading(likelihood) + to_table(fit) + range);
+  return print(a, json, input.heading(scope) + to_table(fit, scope.units) + range);
 }
 
 }  // namespace cli

@@ -16,8 +16,9 @@ namespace {
 
 void add_columns(Flags& flags, Arguments& a) {
   flags.heading("Reading (columns by name or number; usual names are found)")
-      .value("--time", "COL", a.time, "Times: numbers or dates")
-      .value("--clock", "COL", a.clock, "Times of day, if --time has only dates");
+      .value("--time", "COL", a.time, "Times: numbers or dates; or YEAR,MONTH,DAY and so on")
+      .value("--clock", "COL", a.clock, "Times of day, if --time has only dates")
+      .value("--count", "COL", a.count, "Each row stands for this many events");
 }
 
 void add_times(Flags& flags, Arguments& a) {
@@ -265,7 +266,8 @@ void add_model_commands(CLI::App& app, const Choices& choices, Arguments& a) {
       .value("--cells", "NX,NY", a.cells, "Count in these cells too, a million at most")
       .value("--posterior", "DRAWS.csv", a.posterior, "Draws from 'sample --out'")
       .value("--out", "OUT.csv", a.out, "Write the counts by period")
-      .value("--cells-out", "OUT.csv", a.cells_out, "Write the counts and intensity by cell")
+      .value("--cells-out", "OUT.csv", a.cells_out,
+             "Write the counts and intensity by cell; as a map, if it ends in .geojson")
       .value("--catalogues-out", "OUT.csv", a.catalogues_out, "Write every path's earthquakes, as pyCSEP reads them");
   add_chances(all.back(), a);
   add_forecasting(all.back(), a);

@@ -62,8 +62,10 @@ hawkes::ForecastOptions forecast_options(const Input& input) {
   return options;
 }
 
-void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::TimeAxis& axis) {
+void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::Frame& frame) {
+  const hawkes::TimeAxis& axis = frame.axis;
   json["origin"] = axis.number(forecast.origin);
+  if (axis.unit) json["origin_date"] = axis.format(forecast.origin);
   json["simulated_from"] = axis.number(forecast.simulated_from);
   json["horizon"] = forecast.horizon;
   json["level"] = forecast.level;
@@ -77,8 +79,13 @@ void add_json(Json& json, const hawkes::Forecast& forecast, const hawkes::TimeAx
     if (axis.unit) period["dates"] = {axis.format(forecast.period_start(k)), axis.format(forecast.period_start(k + 1))};
     json["periods"].push_back(period);
   }
-  for (const hawkes::CountDistribution& cell : forecast.cells)
-    json["cells"].push_back(count_json(cell, forecast.level));
+  for (std::size_t k = 0; k < forecast.cells.size(); ++k) {
+    Json& cell = json["cells"].emplace_back(count_json(forecast.cells[k], forecast.level));
+    if (!frame.projection) continue;
+    const hawkes::Rectangle box = forecast.grid->cell(k);
+    const auto [longitude, latitude] = frame.projection->to_degrees((box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2);
+    cell.update({{"longitude", longitude}, {"latitude", latitude}});
+  }
   for (std::size_t k = 0; k < forecast.types.size(); ++k)
     json["by_type"][forecast.type_names[k]] = count_json(forecast.types[k], forecast.level);
   for (const hawkes::MagnitudeCounts& large : forecast.magnitudes) {
@@ -113,9 +120,10 @@ int run_forecast(const Input& input) {
   if (!fits && !interrupted()) warn_if_narrow(input, fitted);
   warn(forecast.warnings);
 
+  const hawkes::Frame frame{input.data.axis, fitted.description().projection};
   Json json = input.describe(fitted);
   add_values(json, fitted);
-  if (a.json) add_json(json, forecast, input.data.axis);
+  if (a.json) add_json(json, forecast, frame);
   json["seconds"] = watch.seconds();
   if (catalogues && forecast.total.paths() > 0) catalogues->commit();
   if (!a.out.empty()) hawkes::write_csv(a.out, forecast, input.data.axis);
@@ -128,7 +136,9 @@ int run_forecast(const Input& input) {
       intensity =
           hawkes::intensity_on_grid(watched, *options.grid, forecast.origin + 1e-6 * forecast.horizon, input.backend);
     }
-    hawkes::write_cells_csv(a.cells_out, forecast, intensity);
+    const auto write =
+        in_lower_case(a.cells_out).ends_with(".geojson") ? hawkes::write_cells_geojson : hawkes::write_cells_csv;
+    write(a.cells_out, forecast, intensity, frame);
   }
   return print(a, json,
                input.heading(fitted) + to_table(forecast, [&](double time) { return input.data.axis.format(time); }));

@@ -37,7 +37,7 @@ Input::Input(const Arguments& given)
   if ((!arguments.edges.empty() || !arguments.ties.empty()) && !linear_has_types())
     throw hawkes::InvalidInput(std::string(arguments.edges.empty() ? "--tie" : "--edges") + " needs --type" +
                                (arguments.file.empty() ? " and a file, or --edges" : ""));
-  options.window = make_window(arguments, data.axis);
+  options.window = make_window(arguments, data);
   choose_magnitudes();
   choose_setting(arguments, data, values, choice);
   if (!arguments.file.empty() && !arguments.resample_every)

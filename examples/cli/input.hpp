@@ -20,6 +20,7 @@ struct Scope {
   Scope(const hawkes::Fitted& fitted);
 
   hawkes::SavedModel model;
+  hawkes::Units units;
   std::size_t events, history, left_out, outside;
   double start, end;
 };

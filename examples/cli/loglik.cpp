@@ -49,7 +49,8 @@ int run_loglik(const Input& input) {
   warn(likelihood.warnings());
   const hawkes::Plan methods = likelihood.plan(input.values);
   const std::string plan = (std::ostringstream() << methods).str();
-  if (!a.per_event.empty()) hawkes::write_csv(a.per_event, likelihood.rates(input.values), input.data.rows);
+  if (!a.per_event.empty())
+    hawkes::write_csv(a.per_event, likelihood.rates(input.values), input.data.rows, input.data.events);
   write_intensities(input, [&] { return hawkes::Fitted(likelihood, input.values); });
   // A slow first evaluation is as good a measure as a second one, since building the index is then a small part of it.
   const double seconds =

@@ -90,7 +90,7 @@ hawkes::MagnitudeFit choose_law(const Arguments& a, const std::optional<hawkes::
     const auto all = data.events.marks();
     const std::vector<double> magnitudes = magnitudes_in(data.events, window);
     if (!options.threshold && a.min_magnitude.empty() && !all.empty()) {
-      options.threshold = std::ranges::min(all);
+      options.threshold = *std::min_element(all.begin(), all.end());
       const hawkes::MagnitudeFit trial =
           hawkes::fit_magnitudes(magnitudes, {options.threshold, options.bin, 1, options.upper});
       // Values that are given belong to all the events.
@@ -129,7 +129,7 @@ int run_magnitudes(const Arguments& a) {
   reading.places = hawkes::Want::never;
   const hawkes::CsvResult data = read_events(a, a.file, reading);
   const hawkes::MagnitudeFit fit =
-      hawkes::fit_magnitudes(magnitudes_in(data.events, make_window(a, data.axis)), magnitude_options(a));
+      hawkes::fit_magnitudes(magnitudes_in(data.events, make_window(a, data)), magnitude_options(a));
   warn(fit.warnings);
   Json json{{"events", fit.events}, {"below_threshold", fit.below}, {"magnitude_law", to_json(fit.law)}};
   if (fit.completeness) json["completeness"] = *fit.completeness;

@@ -14,12 +14,12 @@
 namespace cli {
 namespace {
 
-/// A device such as /dev/null can take several.
+/// A stream such as /dev/stdout can take several.
 void refuse_shared(const std::vector<std::string>& outputs) {
   std::set<std::filesystem::path> seen;
   for (const std::string& path : outputs) {
     std::error_code unknown;
-    if (std::filesystem::is_other(path, unknown)) continue;
+    if (hawkes::is_stream(path)) continue;
     const auto whole = std::filesystem::weakly_canonical(std::filesystem::absolute(path, unknown), unknown);
     if (!unknown && !seen.insert(whole).second) throw hawkes::FileError("'" + path + "' is given for two outputs");
   }
@@ -28,8 +28,13 @@ void refuse_shared(const std::vector<std::string>& outputs) {
 int run(const Arguments& a) {
   std::vector<std::string> outputs{a.out,        a.save,           a.per_event,  a.cells_out,    a.report,
                                    a.checkpoint, a.catalogues_out, a.kernel_out, a.intensity_out};
-  if (a.command == "sample" && !a.out.empty()) outputs.push_back(hawkes::description_path(a.out));
+  if (a.command == "sample" && !a.out.empty() && !hawkes::is_stream(a.out))
+    outputs.push_back(hawkes::description_path(a.out));
   std::erase(outputs, "");
+  // Before the command opens descriptors of its own, which such a name could then mean.
+  for (const std::string& path : outputs) {
+    if (hawkes::is_stream(path)) hawkes::check_writable(path);
+  }
   watch_for_interrupts(outputs);
   for (const std::string* path :
        {&a.out, &a.save, &a.per_event, &a.cells_out, &a.report, &a.catalogues_out, &a.kernel_out, &a.intensity_out}) {

@@ -101,12 +101,12 @@ int run_multivariate(const Input& input) {
   if (!a.kernel_out.empty() && !interrupted()) hawkes::write_csv(a.kernel_out, hawkes::pair_curves(fitted));
   if (!a.per_event.empty() && !interrupted()) {
     if (!likelihood) likelihood.emplace(input.typed_likelihood(hawkes::multivariate_model(fitted)));
-    hawkes::write_csv(a.per_event, likelihood->rates(fit.parameters), input.data.rows);
+    hawkes::write_csv(a.per_event, likelihood->rates(fit.parameters), input.data.rows, input.data.events);
   }
   write_intensities(input, [&] { return hawkes::Fitted(fitted); });
-  return print(
-      a, json,
-      input.heading(fitted) + (fits ? to_table(fit) : "log-likelihood " + show(fit.log_likelihood, 15) + "\n"));
+  return print(a, json,
+               input.heading(fitted) +
+                   (fits ? to_table(fit, fitted.units()) : "log-likelihood " + show(fit.log_likelihood, 15) + "\n"));
 }
 
 }  // namespace cli

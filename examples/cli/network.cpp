@@ -15,7 +15,7 @@ int run_network(const Arguments& a) {
   warn_of_ignored_flags({.a = a, .data = data, .samples = true});
 
   hawkes::NetworkOptions options = network_options(a);
-  options.window = make_window(a, data.axis);
+  options.window = make_window(a, data);
   options.progress = progress_bar();
   if (!a.origin.empty()) options.held_out_after = data.axis.parse(a.origin);
   const Stopwatch watch;
@@ -29,9 +29,10 @@ int run_network(const Arguments& a) {
   if (!a.save.empty()) hawkes::save(a.save, hawkes::Fitted(data.events, network));
   if (!a.out.empty()) hawkes::write_csv(a.out, network);
   if (!a.report.empty()) {
-    hawkes::Report report{.events = data.events, .axis = data.axis};
+    hawkes::Report report =
+        hawkes::make_report({data.events, network}, {{.paths = 200, .seed = a.seed}, a.seed}, make_backend(a));
+    warn(report.warnings);
     label_report(a, data, "A network with lags up to " + show(options.max_lag), report);
-    report.network = network;
     report.warnings = warnings_so_far();
     hawkes::write_report(a.report, report);
   }

@@ -35,7 +35,7 @@ int run_neural(const Arguments& a) {
   const hawkes::CsvResult data = read_own_events(a, reading);
   warn_of_ignored_flags({a, data});
   reading.axis = data.axis;
-  options.window = make_window(a, data.axis);
+  options.window = make_window(a, data);
   if (!a.validation.empty()) options.validation = read_events(a, a.validation, reading).events;
   const hawkes::Events test = a.test.empty() ? hawkes::Events{} : read_events(a, a.test, reading).events;
   // A type that occurs only later still needs an intensity, and it is better to know before training.

@@ -1,6 +1,7 @@
 #include "reading.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <cstddef>
 #include <cstdlib>
@@ -27,6 +28,11 @@ std::vector<std::string> split(const std::string& text, char separator) {
   std::istringstream stream(text);
   for (std::string part; std::getline(stream, part, separator);) parts.push_back(part);
   return parts;
+}
+
+std::string in_lower_case(std::string text) {
+  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return text;
 }
 
 std::vector<double> parse_numbers(const std::string& text, std::size_t count, const std::string& form) {
@@ -80,6 +86,7 @@ hawkes::CsvOptions reading_options(const Arguments& a) {
   if (!a.decimal.empty()) options.decimal = a.decimal == "comma" || a.decimal == "," ? ',' : '.';
   if (a.no_header) options.header = false;
   options.project = a.project;
+  options.count = a.count;
   return options;
 }
 
@@ -115,8 +122,11 @@ hawkes::AnyBackend make_backend(const Arguments& a) {
   return hawkes::Interruptible{hawkes::OpenMp{a.threads}, stop_flag()};
 }
 
-hawkes::Window make_window(const Arguments& a, const hawkes::TimeAxis& axis) {
-  hawkes::Window window;
+hawkes::Window make_window(const Arguments& a, const hawkes::CsvResult& data) {
+  const hawkes::TimeAxis& axis = data.axis;
+  hawkes::Window window = data.watched;
+  // The events of the last period are moved up to this much later.
+  if (window.end) *window.end += a.time_precision.value_or(0);
   if (!a.start.empty()) window.start = axis.parse(a.start);
   if (!a.end.empty()) window.end = axis.parse(a.end);
   return window;

@@ -12,6 +12,7 @@
 namespace cli {
 
 std::vector<std::string> split(const std::string& text, char separator);
+std::string in_lower_case(std::string text);
 /// `form` is for the message.
 std::vector<double> parse_numbers(const std::string& text, std::size_t count, const std::string& form);
 double parse_number(const std::string& text, const std::string& what);
@@ -28,6 +29,6 @@ hawkes::CsvResult read_events(const Arguments& arguments, const std::string& pat
 /// The same for the command's own FILE, with its --windows.
 hawkes::CsvResult read_own_events(const Arguments& arguments, const hawkes::CsvOptions& options);
 hawkes::AnyBackend make_backend(const Arguments& arguments);
-hawkes::Window make_window(const Arguments& arguments, const hawkes::TimeAxis& axis);
+hawkes::Window make_window(const Arguments& arguments, const hawkes::CsvResult& data);
 
 }  // namespace cli

@@ -51,14 +51,18 @@ std::vector<hawkes::Fitted> fit_formulas(const Input& input, const hawkes::Fitte
   return fits;
 }
 
+bool in_degrees(const hawkes::CsvResult& data) { return in_lower_case(data.y).starts_with("lat") && !data.projection; }
+
 }  // namespace
 
 void label_report(const Arguments& a, const hawkes::CsvResult& data, const std::string& description,
                   hawkes::Report& report) {
   if (a.file != "-") report.title = std::filesystem::path(a.file).filename().string();
   report.description = description.substr(0, description.find('\n')) + ". Read " + data.description + ".";
-  report.x_name = data.events.has_places() ? data.x : data.time;
-  report.y_name = data.y;
+  if (data.projection) return;
+  const std::string unit = in_degrees(data) ? " (degrees)" : "";
+  report.x_name = data.events.has_places() ? data.x + unit : data.time;
+  report.y_name = data.y + unit;
 }
 
 int run_report(const Input& input) {
@@ -80,6 +84,7 @@ int run_report(const Input& input) {
     });
   }
   hawkes::ReportOptions options{forecast_options(input), a.seed};
+  if (in_degrees(input.data)) options.length_unit = std::string("degrees");
   if (!fitted.model().has_types() && fitted.model().name().find(hawkes::Flexible::name) != std::string::npos)
     options.beside = fit_formulas(input, fitted);
   hawkes::Report report = hawkes::make_report(fitted, options, input.backend);

@@ -62,8 +62,8 @@ int conclude_sample(const Input& input, const hawkes::Draws& draws, const hawkes
     numbers += (k > 0 ? ", " : "types: ") + std::to_string(k) + " is " +
                Json(types[k]).dump(-1, ' ', false, Json::error_handler_t::replace);
   return print(a, json,
-               input.heading(fitted) + (numbers.empty() ? "" : numbers + "\n") + to_table(summary) + range +
-                   std::to_string(draws.evaluations) + " evaluations in " + show(seconds, 3) + " s\n");
+               input.heading(fitted) + (numbers.empty() ? "" : numbers + "\n") + to_table(summary, fitted.units()) +
+                   range + std::to_string(draws.evaluations) + " evaluations in " + show(seconds, 3) + " s\n");
 }
 
 /// Writes them at once, since they may have taken hours.
@@ -79,7 +79,7 @@ bool keep_draws(const Input& input, hawkes::Draws& draws) {
 int run_sample(const Input& input) {
   const Arguments& a = input.arguments;
   const Stopwatch watch;
-  if (!a.out.empty() && !a.out.starts_with("/dev/")) hawkes::check_writable(hawkes::description_path(a.out));
+  if (!a.out.empty() && !hawkes::is_stream(a.out)) hawkes::check_writable(hawkes::description_path(a.out));
   if (input.typed()) {
     const hawkes::MultivariateLikelihood likelihood =
         input.typed_likelihood(hawkes::MultivariateModel(hawkes::make_model(input.choice)));

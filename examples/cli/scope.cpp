@@ -9,6 +9,7 @@ namespace cli {
 
 Scope::Scope(const hawkes::Likelihood& likelihood)
     : model(likelihood.description()),
+      units(hawkes::units_of(likelihood.parameters(), {model.axis, model.projection})),
       events(likelihood.observations()),
       history(likelihood.history()),
       left_out(likelihood.left_out()),
@@ -18,6 +19,7 @@ Scope::Scope(const hawkes::Likelihood& likelihood)
 
 Scope::Scope(const hawkes::Fitted& fitted)
     : model(fitted.description()),
+      units(fitted.units()),
       events(fitted.observations()),
       history(fitted.events().size() - events - fitted.left_out() - fitted.outside()),
       left_out(fitted.left_out()),
@@ -33,7 +35,12 @@ Json Input::describe(const Scope& scope) const {
   if (data.axis.unit) {
     json["time_unit"] = to_string(*data.axis.unit);
     json["time_origin"] = data.axis.format(0);
+    json["start_date"] = data.axis.format(scope.start);
+    json["end_date"] = data.axis.format(scope.end);
   }
+  if (const auto& centre = scope.model.projection)
+    json["projection"] = {{"longitude", centre->longitude}, {"latitude", centre->latitude}};
+  for (const auto& [name, unit] : scope.units) add_new(json["units"], name, unit);
   if (scope.model.boundary) json["outside"] = scope.outside;
   if (scope.model.area) json["area"] = *scope.model.area;
   if (scope.model.mark_reference) json["mark_reference"] = *scope.model.mark_reference;
@@ -53,7 +60,10 @@ std::string Input::heading(const Scope& scope) const {
   if (scope.history > 0) text += ", after " + std::to_string(scope.history) + " of history";
   if (scope.outside > 0) text += "; " + std::to_string(scope.outside) + " outside the boundary";
   if (model.area)
-    text += "; area " + show(*model.area) + (model.boundary ? " (boundary)" : options.area ? "" : " (convex hull)");
+    text += "; area " + show(*model.area) + (model.projection ? " km²" : "") +
+            (model.boundary ? " (boundary)"
+             : options.area ? ""
+                            : " (convex hull)");
   if (model.mark_reference) text += "; reference mark " + show(*model.mark_reference);
   if (model.magnitudes)
     text += "; magnitudes " + show(model.magnitudes->threshold) + " to " + show(model.magnitudes->upper) +

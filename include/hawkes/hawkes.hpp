@@ -37,6 +37,7 @@
 #include "hawkes/core/score.hpp"
 #include "hawkes/core/time_axis.hpp"
 #include "hawkes/core/type_structure.hpp"
+#include "hawkes/core/units.hpp"
 #include "hawkes/core/window.hpp"
 #include "hawkes/engine/likelihood.hpp"
 #include "hawkes/engine/model.hpp"
@@ -135,3 +136,4 @@
 #include "hawkes/write/write_csv.hpp"
 #include "hawkes/write/write_edges.hpp"
 #include "hawkes/write/write_forecast.hpp"
+#include "hawkes/write/write_map.hpp"

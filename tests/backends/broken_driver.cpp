@@ -1,5 +1,7 @@
 // An OpenCL driver with one platform, which fails to list its devices.
-#define CL_TARGET_OPENCL_VERSION 300
+#ifndef CL_TARGET_OPENCL_VERSION
+#define CL_TARGET_OPENCL_VERSION 120
+#endif
 #include <CL/cl_icd.h>
 
 #include <cstddef>

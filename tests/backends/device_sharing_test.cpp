@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include <hawkes/engine/detail/engine.hpp>
 #include <hawkes/opencl.hpp>
 
 #include "support/cases.hpp"

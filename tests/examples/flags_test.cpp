@@ -14,7 +14,7 @@ namespace {
 /// Each flag with a value that must change the result of a run, or be refused, if the flag is used at all.
 std::map<std::string, std::string> trial_values() {
   const std::string all =
-      "--time=later --clock=x --sequence=group --type=group --x=absent --y=absent --project --mark=mark "
+      "--time=later --clock=x --count=mark --sequence=group --type=group --x=absent --y=absent --project --mark=mark "
       "--time-unit=hours --epoch=seconds --date-order=day-first --delimiter=tab --decimal=comma --no-header "
       "--start=3 --end=31 --windows=absent.csv --condition-on-first --background=decaying --temporal=weibull "
       "--spatial=power-law --area=7 --region=-9,30,-9,30 --grid=2,1 --mark-effect=productivity --mark-reference=9 "

@@ -209,7 +209,7 @@ TEST_CASE("a kernel that the events do not determine has a band without bounds")
   const Fitted fitted = fit(temporal_model, temporal_events(300), {.fixed = {{"branching_ratio", 0}}});
   REQUIRE((*fitted.result<Fit>())["time_scale"].condition == Condition::flat);
   const KernelBand band = kernel_bands(fitted).at(0);
-  CHECK((std::ranges::max(band.lower) == 0 && std::ranges::min(band.upper) == infinite));
+  CHECK((detail::ranges::max(band.lower) == 0 && detail::ranges::min(band.upper) == infinite));
 }
 
 TEST_CASE("a saved flexible model is charged for the parameters that its fit was") {

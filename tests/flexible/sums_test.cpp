@@ -182,9 +182,9 @@ TEST_CASE("a spline's draws, quantiles and bound follow its density") {
     for (const double level : {0.01, 0.1, 0.5, 0.9}) {
       const double at = curve.quantile(level);
       CHECK_THAT(curve.cdf(at), WithinAbs(level, 1e-10));
-      const auto below = static_cast<double>(std::ranges::count_if(drawn, [&](double x) { return x < at; }));
+      const auto below = static_cast<double>(detail::ranges::count_if(drawn, [&](double x) { return x < at; }));
       CHECK_THAT(below / 4000, within_errors(level, 4, std::sqrt(level * (1 - level) / 4000)));
-      CHECK(std::ranges::all_of(
+      CHECK(detail::ranges::all_of(
           drawn, [&](double x) { return x < at || curve.log_density(x) <= curve.log_tail_bound(at) + 1e-12; }));
     }
   }

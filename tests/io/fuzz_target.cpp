@@ -1,8 +1,9 @@
-// For libFuzzer; tests/fuzz runs it. The first byte picks the loader and its options. Anything but a result or one of
-// the library's errors is a fault.
+// For libFuzzer; tests/fuzz runs it. The first byte picks the loader and its options, unless FUZZ_ONLY names the
+// loader. Anything but a result or one of the library's errors is a fault.
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <optional>
 #include <sstream>
 #include <string>
@@ -31,9 +32,21 @@ void read_events(const std::string& text, unsigned flags) {
                      .other_columns = (flags & 3) == 3};
   if ((flags & 8) != 0) options.time_unit = TimeUnit::seconds;
   if ((flags & 20) == 16) options.epoch = TimeUnit::microseconds;
+  if (text.find(",n\n") != std::string::npos) {
+    // Counts in the millions would only take time and memory.
+    CsvOptions trial = options;
+    trial.mark = "n";
+    std::istringstream first(text);
+    const Events rows = read_csv(first, trial).events;
+    if (std::all_of(rows.marks().begin(), rows.marks().end(), [](double count) { return count < 1000; }))
+      options.count = "n";
+  }
+  if (detail::parse_by_digits(text) != detail::parse_plain(text)) std::abort();
   std::istringstream stream(text);
   const CsvResult result = read_csv(stream, options);
-  for (const double time : result.events.time()) (void)result.axis.format(time);
+  for (const double time : result.events.time().first(std::min<std::size_t>(result.events.size(), 99)))
+    (void)result.axis.format(time);
+  (void)result.axis.parse(text.substr(text.size() / 2));
 }
 
 void load(const std::string& text, unsigned selector) {
@@ -73,8 +86,10 @@ void load(const std::string& text, unsigned selector) {
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  const char* const given = std::getenv("FUZZ_ONLY");
+  const std::string only = given != nullptr ? given : "";
   try {
-    if (size > 0) load({data + 1, data + size}, data[0]);
+    if (size > 0) load({data + 1, data + size}, only.empty() ? data[0] : data[0] / 8U * 8 + (only == "csv" ? 4 : 5));
   } catch (const Error&) {
     return 0;
   }

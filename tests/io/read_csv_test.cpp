@@ -1,19 +1,14 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
-#include <sstream>
 #include <string>
 #include <vector>
 
 #include "support/cases.hpp"
 #include "support/files.hpp"
+#include "support/reading.hpp"
 
 namespace {
-
-CsvResult read_text(const std::string& text, const CsvOptions& options = {}) {
-  std::istringstream stream(text);
-  return read_csv(stream, options);
-}
 
 std::string replaced(std::string text, const std::string& from, const std::string& to) {
   for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
@@ -31,12 +26,6 @@ constexpr const char* clean_rows = "0.5,1.25,-3\n2,4.5,6.75\n1.5,0,2\n";
 std::string clean_file() { return std::string("time,x,y\n") + clean_rows; }
 
 double score_of(const Events& events) { return Likelihood(spatial_model, events, {.area = 50})(spatial_truth()); }
-
-/// Hours since the first.
-std::vector<double> hours_of(const std::string& rows, CsvOptions options = {}) {
-  options.time_unit = TimeUnit::hours;
-  return copy_of(read_text(rows, options).events.time());
-}
 
 }  // namespace
 

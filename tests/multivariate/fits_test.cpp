@@ -41,7 +41,7 @@ std::vector<TypePair> followers(std::size_t people) {
   for (std::size_t e = 0; e < 3 * people; ++e)
     pairs.push_back({detail::concat({random.index(people)}), detail::concat({e / 3}), e % 3 == 0 ? "close" : "far"});
   std::erase_if(pairs, [&, all = pairs](const TypePair& pair) {
-    return std::ranges::count_if(all, [&](const TypePair& other) {
+    return detail::ranges::count_if(all, [&](const TypePair& other) {
              return other.source == pair.source && other.target == pair.target;
            }) > 1;
   });
@@ -111,7 +111,7 @@ TEST_CASE("simulated marks are those of the event's own type") {
     for (const Simulation& path :
          {simulate(fitted, {.start = start, .end = 200}), simulate_by_thinning(fitted, {.start = start, .end = 200})}) {
       REQUIRE(path.events.size() > 100);
-      CHECK(std::ranges::equal(path.events.marks(), path.events.types().codes));
+      CHECK(detail::ranges::equal(path.events.marks(), path.events.types().codes));
     }
   }
 }

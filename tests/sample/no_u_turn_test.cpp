@@ -117,7 +117,7 @@ TEST_CASE("a wall makes trajectories diverge, and energies that creep have a low
   const Draws draws = no_u_turn(Walled{}, {.chains = 1, .draws = 200, .target_acceptance = 0.6});
   const std::size_t divergences = summarize(draws).divergences;
   CHECK_THAT(message_of(draws.warnings, "divergences"), has(std::to_string(divergences) + " of 200"));
-  CHECK((divergences > 0 && std::ranges::max(draws["x0"]) < 1.001));
+  CHECK((divergences > 0 && detail::ranges::max(draws["x0"]) < 1.001));
   Random random(1);
   for (const double memory : {0.5, 0.95}) {  // the E-BFMI is about 2 (1 - memory)
     std::vector<Transition> chain(1000);

@@ -31,4 +31,13 @@ struct LikelihoodOptions {
   std::size_t basis_bytes = std::size_t{1} << 30;
 };
 
+namespace detail {
+
+inline constexpr double loose_tolerance = 1e-4;
+
+/// Whether sums at that tolerance are worth having. On so many events they move an estimate by a hundredth of a
+/// standard error or so.
+inline bool gains_by_loose_sums(bool spatial, std::size_t events) { return spatial && events >= 20000; }
+
+}  // namespace detail
 }  // namespace hawkes

@@ -9,6 +9,7 @@
 
 #include "hawkes/core/events.hpp"
 #include "hawkes/core/window.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes {
@@ -66,9 +67,9 @@ struct GutenbergRichter {
   [[nodiscard]] Window watched(const Events& all, Window window = {}) const {
     const Events kept = select(all);
     if (kept.empty() || all.has_sequences()) return window;
-    const auto [first, last] = std::ranges::minmax(all.time());
-    if (!window.start && first < std::ranges::min(kept.time())) window.start = first;
-    if (!window.end && last > std::ranges::max(kept.time())) window.end = last;
+    const auto [first, last] = detail::ranges::minmax(all.time());
+    if (!window.start && first < detail::ranges::min(kept.time())) window.start = first;
+    if (!window.end && last > detail::ranges::max(kept.time())) window.end = last;
     return window;
   }
 

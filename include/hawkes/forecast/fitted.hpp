@@ -49,6 +49,7 @@ class Fitted {
   [[nodiscard]] const SavedModel& description() const { return state_->description; }
   /// The estimate, or the medians of the draws. A neural model has none by name.
   [[nodiscard]] const Parameters& parameters() const { return description().parameters; }
+  [[nodiscard]] Units units() const { return state_->units(); }
   [[nodiscard]] const Events& events() const { return state_->events; }
   /// With several sequences, the earliest start and the latest end.
   [[nodiscard]] double start() const { return state_->start; }

@@ -35,8 +35,9 @@ struct SpatialResiduals {
 
 namespace detail {
 
+/// With `background_alone`, no children are expected.
 HAWKES_API SpatialResiduals count_in_cells(const Clusters* clusters, const Events& events, const Grid& grid,
-                                           const SpatialResidualOptions& options);
+                                           const SpatialResidualOptions& options, bool background_alone = false);
 
 }  // namespace detail
 

@@ -12,7 +12,9 @@
 
 #include <Eigen/Core>
 
+#include "hawkes/core/units.hpp"
 #include "hawkes/multivariate/model.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/optimize/fit.hpp"
 
 namespace hawkes {
@@ -141,14 +143,14 @@ inline std::string describe_edges(const MultivariateFit& fit) {
   return concat({fit.edges.size(), " pairs survive the penalty",
                  fit.refitted ? " and three standard errors, and are estimated without it"
                               : ", which shrinks their weights and the radius unless --refit is given",
-                 "; ", std::ranges::count(fit.edges, true, &EdgeEstimate::clear),
+                 "; ", detail::ranges::count(fit.edges, true, &EdgeEstimate::clear),
                  " are clear, and the rest may be chance\n"});
 }
 
 }  // namespace detail
 
 /// The kernel, the tied values, up to 20 backgrounds and the 20 largest weights, without the warnings.
-inline std::string to_table(const MultivariateFit& fit) {
+inline std::string to_table(const MultivariateFit& fit, const Units& units = {}) {
   using namespace detail;
   return concat(
       {fit.method,
@@ -159,7 +161,7 @@ inline std::string to_table(const MultivariateFit& fit) {
        " after ",
        fit.iterations,
        " iterations\n",
-       format_table(fit_rows(fit)),
+       format_table(with_units(fit_rows(fit), units)),
        fit.shape_names.size() * fit.parameters.types.size() > 20 && !fit.shared.contains("background_rate")
            ? concat({"each background's ", fit.shape_names.size(), " shapes are not shown; they are in --json\n"})
            : "",

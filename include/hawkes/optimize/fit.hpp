@@ -15,6 +15,7 @@
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/core/plan.hpp"
 #include "hawkes/core/progress.hpp"
+#include "hawkes/core/units.hpp"
 
 namespace hawkes {
 
@@ -194,9 +195,12 @@ inline std::string describe_smoothing(const Fit& fit) {
 inline std::vector<std::vector<std::string>> fit_rows(const Fit& fit) {
   std::vector<std::vector<std::string>> rows{{"parameter", "estimate", "std. error", "2.5%", "97.5%"}};
   const auto add = [&](const Estimate& e, const char* note) {
-    const bool known = e.condition == Condition::estimated;
-    rows.push_back({e.name + note, format_number(e.value, 6),
-                    known ? format_number(e.standard_error, 3) : std::string(to_string(e.condition))});
+    const bool fixed =
+        e.condition == Condition::estimated && e.standard_error == 0;  // as what follows from fixed values is
+    const bool known = e.condition == Condition::estimated && !fixed;
+    rows.push_back(
+        {e.name + note, format_number(e.value, 6),
+         known ? format_number(e.standard_error, 3) : std::string(to_string(fixed ? Condition::fixed : e.condition))});
     for (const double end : {e.lower, e.upper}) rows.back().push_back(known ? format_number(end, 6) : "");
   };
   for (const Estimate& estimate : fit.estimates) {
@@ -209,7 +213,7 @@ inline std::vector<std::vector<std::string>> fit_rows(const Fit& fit) {
 }  // namespace detail
 
 /// Everything but the warnings.
-inline std::string to_table(const Fit& fit) {
+inline std::string to_table(const Fit& fit, const Units& units = {}) {
   using namespace detail;
   const std::string intervals = describe_intervals(fit);
   return concat({fit.method,
@@ -221,7 +225,7 @@ inline std::string to_table(const Fit& fit) {
                  intervals.empty() ? "" : "; ",
                  intervals,
                  "\n",
-                 format_table(fit_rows(fit)),
+                 format_table(with_units(fit_rows(fit), units)),
                  "log-likelihood ",
                  format_fixed(fit.log_likelihood, 3),
                  ", AIC ",

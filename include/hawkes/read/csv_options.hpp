@@ -19,13 +19,14 @@ enum class Want { never, if_found, always };
 /// usual names. Whatever is left at its default is worked out from the file, which is refused if it leaves room for
 /// doubt.
 struct CsvOptions {
+  /// Or the columns of a year, month, day, hour, minute and second, or of the first of those, with commas between.
   std::string time = {};
   std::string x = {};
   std::string y = {};
   std::string mark = {};
   std::string sequence = {};
   std::string type = {};
-  std::string clock = {};  ///< The time of day, if `time` holds only the date.
+  std::string clock = {};  ///< The time of day, if `time` holds only the date: 12:55, 1255 or 125526.
   Want places = Want::if_found;
   Want marks = Want::never;
   Want sequences = Want::never;
@@ -58,6 +59,7 @@ struct CsvOptions {
   /// More of them, which are text whatever they hold, as the codes of zones are.
   std::vector<std::string> text_covariates = {};
   bool other_columns = false;  ///< Read every column that has no other use as a covariate too.
+  std::string count = {};      ///< Each row stands for as many events as this column says.
 };
 
 /// The events of a file, and how they were read.
@@ -74,6 +76,9 @@ struct CsvResult {
   std::vector<Warning> warnings;
   Column longitudes, latitudes;        ///< Of each event, if the places were projected.
   std::optional<TimeUnit> epoch = {};  ///< The unit of the times in the file, if they were numbers since 1970.
+  std::string count = {};              ///< The name of the column of counts, if one was read.
+  /// With counts: the first and the last time, where a count of 0 there shows that the watch went beyond the events.
+  Window watched = {};
 };
 
 }  // namespace hawkes

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/spelling.hpp"
+#include "hawkes/core/detail/dates.hpp"
 #include "hawkes/read/detail/text_source.hpp"
 
 namespace hawkes {
@@ -31,7 +31,7 @@ struct Field {
 };
 
 /// Cuts records from the front of some text. Lines end in LF, CRLF or CR. A delimiter of ' ' stands for any run of
-/// spaces and tabs.
+/// spaces and tabs; a web server's date in square brackets is then one field, after which a backslash escapes a quote.
 struct Splitter {
   enum Result { record, need_more, finished };
 
@@ -48,12 +48,14 @@ struct Splitter {
     const char* p = text.data();
     const char* const end = p + text.size();
     std::size_t breaks = 0;
+    bool logged = false;
     for (bool more = true; more;) {
       while (p < end && (*p == ' ' || (*p == '\t' && delimiter != '\t'))) ++p;
       if (delimiter == ' ' && !fields.empty() && (p == end || *p == '\n' || *p == '\r')) break;
       const char* const begin = p;
-      if (p < end && *p == '"' && !skip_quoted(p, end, breaks)) return need_more;
+      if (p < end && *p == '"' && !skip_quoted(p, end, breaks, logged)) return need_more;
       const char* const closed = p;
+      if (delimiter == ' ' && p < end && *p == '[') logged = skip_stamp(p, end) || logged;
       const char other = delimiter == ' ' ? '\t' : delimiter;
       while (p < end && *p != delimiter && *p != other && *p != '\n' && *p != '\r') ++p;
       const bool whole_quoted = closed > begin && trim({closed, p}).empty();
@@ -77,8 +79,21 @@ struct Splitter {
   }
 
  private:
-  bool skip_quoted(const char*& p, const char* end, std::size_t& breaks) const {
+  static bool skip_stamp(const char*& p, const char* end) {
+    constexpr std::size_t longest = 48;
+    const std::string_view rest(p, std::min(longest, static_cast<std::size_t>(end - p)));
+    const std::size_t close = rest.find(']');
+    if (close == std::string_view::npos || !DateParser::date(rest.substr(0, close + 1))) return false;
+    p += close;
+    return true;
+  }
+
+  bool skip_quoted(const char*& p, const char* end, std::size_t& breaks, bool escapes) const {
     for (++p; p < end; ++p) {
+      if (escapes && *p == '\\' && p + 1 < end && (p[1] == '"' || p[1] == '\\')) {
+        ++p;
+        continue;
+      }
       breaks += *p == '\n' || (*p == '\r' && (p + 1 == end || p[1] != '\n')) ? 1 : 0;
       if (*p == '"' && (++p == end || *p != '"')) return true;
     }

@@ -30,6 +30,23 @@ struct NamedBands {
   std::vector<KernelBand> bands;
 };
 
+/// How the background varies in time.
+struct BackgroundCurve {
+  std::string title;        ///< Curves with the same one share a plot.
+  std::string name = {};    ///< Among those.
+  std::string height = {};  ///< What `y` is.
+  /// For a cycle, whose `x` is the time since a turn began. Otherwise `x` is a time.
+  double period = 0;
+  std::vector<double> x = {};
+  std::vector<double> y = {};
+};
+
+/// The background's events for each unit of time and area, on average over the window.
+struct BackgroundMap {
+  Grid grid;
+  std::vector<double> rates;  ///< By cell.
+};
+
 /// Each part that is given becomes a section. All text is shown as text, whatever it holds.
 struct Report {
   std::string title = "Hawkes process";
@@ -55,6 +72,11 @@ struct Report {
   std::vector<NamedBands> bands = {};
   /// Shown on logarithmic axes, six to a plot.
   std::vector<PairCurve> pair_curves = {};
+  /// Plain sentences to open with. The page adds one on what to doubt.
+  std::vector<std::string> findings = {};
+  std::vector<BackgroundCurve> background = {};
+  std::optional<BackgroundMap> background_map = {};
+  Units units = {};  ///< Of the parameters, and of a "distance" if that is known.
 };
 
 }  // namespace hawkes

@@ -20,6 +20,7 @@ struct ReportOptions {
   std::uint64_t seed = 1;  ///< For the residuals of coarse times.
   /// Other fits to the same events, such as formulas beside a flexible kernel. Their kernels are drawn over its band.
   std::vector<Fitted> beside = {};
+  std::string length_unit = {};  ///< Of places that were not projected, such as "degrees".
 };
 
 namespace detail {
@@ -29,7 +30,8 @@ HAWKES_API Report report_on(const Fitted& fitted, const ReportOptions& options, 
 
 }  // namespace detail
 
-/// For each term, the temporal kernel and, if there is one, the spatial kernel.
+/// For each term, the temporal kernel and, if there is one, the spatial kernel, at points that are even in the
+/// logarithm.
 template <Simulable M>
 std::vector<KernelCurve> kernel_curves(const M& model, const Parameters& parameters) {
   return detail::curves_of(process_of(model, parameters).kernels);

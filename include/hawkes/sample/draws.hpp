@@ -13,6 +13,7 @@
 
 #include "hawkes/core/description.hpp"
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/core/units.hpp"
 #include "hawkes/sample/diagnostics.hpp"
 #include "hawkes/sample/transition.hpp"
 
@@ -149,10 +150,10 @@ inline std::string describe_trajectories(const Summary& summary) {
 }  // namespace detail
 
 /// Everything but the warnings.
-inline std::string to_table(const Summary& summary) {
+inline std::string to_table(const Summary& summary, const Units& units = {}) {
   return detail::concat({"posterior: ", summary.chains, summary.chains == 1 ? " chain of " : " chains of ",
                          summary.iterations, " draws", detail::describe_trajectories(summary), "\n",
-                         detail::format_table(detail::summary_rows(summary))});
+                         detail::format_table(detail::with_units(detail::summary_rows(summary), units))});
 }
 
 /// Prints its table, and then its warnings.

@@ -1,13 +1,11 @@
 // Simulated earthquake catalogues, in the CSV form that pyCSEP reads.
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 #include <string>
-#include <string_view>
 
 #include "hawkes/core/events.hpp"
-#include "hawkes/write/detail/csv_writer.hpp"
+#include "hawkes/write/detail/frame_columns.hpp"
 
 namespace hawkes {
 
@@ -36,13 +34,10 @@ class CatalogueWriter {
     const std::size_t number = catalogues_++;
     if (events.empty()) (out_.cells({"", "", "", "", ""}) << number << "").end_row();
     for (std::size_t i = 0; i < events.size(); ++i) {
-      const auto [longitude, latitude] = events.frame().projection->to_degrees(events.x()[i], events.y()[i]);
-      const std::string time = events.frame().axis.format(events.time()[i]);
-      constexpr std::string_view whole = "0000-00-00T00:00:00.000000";
-      if (time.size() < 10 || time[4] != '-') detail::fail({"the time ", events.time()[i], " is beyond the year 9999"});
-      const auto degrees = [](double angle) { return std::round(angle * 1e6) / 1e6; };
-      out_ << degrees(longitude) << degrees(latitude) << events.marks()[i]
-           << detail::concat({time, whole.substr(time.size())}) << 0 << number << i;
+      const std::string time = detail::full_date(events.frame().axis, events.time()[i]);
+      if (time.empty()) detail::fail({"the time ", events.time()[i], " is beyond the year 9999"});
+      detail::write_degrees(out_, *events.frame().projection, events.x()[i], events.y()[i]);
+      out_ << events.marks()[i] << time + "000" << 0 << number << i;
       out_.end_row();
     }
   }

@@ -8,7 +8,7 @@
 #include "hawkes/core/time_axis.hpp"
 #include "hawkes/forecast/backtest_result.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
-#include "hawkes/write/detail/csv_writer.hpp"
+#include "hawkes/write/detail/frame_columns.hpp"
 
 namespace hawkes {
 namespace detail {
@@ -16,6 +16,12 @@ namespace detail {
 inline void write_counts(CsvWriter& out, const CountDistribution& counts, double level) {
   const auto [lower, upper] = counts.interval(level);
   out << counts.mean() << counts.quantile(0.5) << lower << upper;
+}
+
+inline void check_cells(const Forecast& forecast, std::span<const double> intensity) {
+  if (!forecast.grid) fail({"the forecast has no grid, so there are no cells to write"});
+  if (!intensity.empty() && intensity.size() != forecast.cells.size())
+    fail({intensity.size(), " intensities were given for ", forecast.cells.size(), " cells"});
 }
 
 }  // namespace detail
@@ -33,19 +39,22 @@ inline void write_csv(const std::string& path, const Forecast& forecast, const T
   out.commit();
 }
 
-/// A row for each cell. `intensity`, from intensity_on_grid, is one more column if it is given.
-inline void write_cells_csv(const std::string& path, const Forecast& forecast, std::span<const double> intensity = {}) {
-  if (!forecast.grid) detail::fail({"the forecast has no grid, so there are no cells to write"});
-  if (!intensity.empty() && intensity.size() != forecast.cells.size())
-    detail::fail({intensity.size(), " intensities were given for ", forecast.cells.size(), " cells"});
+/// A row for each cell. `intensity`, from intensity_on_grid, is one more column if it is given. If the frame has a
+/// projection, the longitude and latitude of the centre follow.
+inline void write_cells_csv(const std::string& path, const Forecast& forecast, std::span<const double> intensity = {},
+                            const Frame& frame = {}) {
+  detail::check_cells(forecast, intensity);
   detail::CsvWriter out(path);
   out.cells({"x0", "x1", "y0", "y1", "mean", "median", "lower", "upper", "mean_intensity"});
   if (!intensity.empty()) out << "intensity";
+  if (frame.projection) out.cells({"longitude", "latitude"});
   for (std::size_t k = 0; out.end_row(), k < forecast.cells.size(); ++k) {
     const Rectangle cell = forecast.grid->cell(k);
     detail::write_counts(out << cell.x0 << cell.x1 << cell.y0 << cell.y1, forecast.cells[k], forecast.level);
     out << forecast.mean_intensity(k);
     if (!intensity.empty()) out << intensity[k];
+    if (frame.projection)
+      detail::write_degrees(out, *frame.projection, (cell.x0 + cell.x1) / 2, (cell.y0 + cell.y1) / 2);
   }
   out.commit();
 }

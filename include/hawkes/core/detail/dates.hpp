@@ -1,8 +1,10 @@
 // Dates and times of day as files spell them. Nothing here looks at the locale or the machine's time zone.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <chrono>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -21,6 +23,37 @@ inline std::optional<std::int64_t> day_start(int year, int month, int day) {
   return std::int64_t{86400} * std::chrono::sys_days(date).time_since_epoch().count();
 }
 
+/// Seconds after midnight for HHMMSS.
+inline std::optional<std::int64_t> clock_seconds(std::int64_t digits) {
+  const std::int64_t seconds = digits / 10000 * 3600 + digits / 100 % 100 * 60 + digits % 100;
+  return digits >= 0 && digits / 100 % 100 < 60 && digits % 100 <= 60 && seconds <= 86400 ? std::optional(seconds)
+                                                                                          : std::nullopt;
+}
+
+/// Seconds since 1970 for a number of that many digits, from YYYYMM to YYYYMMDDHHMMSS or with milliseconds too.
+inline std::optional<Exact> stamp_seconds(const Exact& number, std::size_t digits) {
+  if (digits < 6 || (digits > 14 && digits != 17) || (digits % 2 == 1 && digits != 17) ||
+      !(std::abs(number.rest) < 1e8))
+    return std::nullopt;
+  std::int64_t stamp = number.whole + static_cast<std::int64_t>(number.rest);
+  double rest = number.rest - std::trunc(number.rest);
+  if (rest != 0 && digits != 14) return std::nullopt;
+  if (digits == 17) rest = static_cast<double>(stamp % 1000) / 1000, stamp /= 1000;
+  for (std::size_t k = digits; k < 14 && stamp > 0 && stamp < 100000000000000; k += 2)
+    stamp = 100 * stamp + (k == 6 ? 1 : 0);
+  const std::int64_t date = stamp / 1000000;
+  if (date < 15000000 || date >= 22000000) return std::nullopt;
+  const auto day =
+      day_start(static_cast<int>(date / 10000), static_cast<int>(date / 100 % 100), static_cast<int>(date % 100));
+  const auto clock = clock_seconds(stamp % 1000000);
+  return day && clock ? std::optional(Exact{*day + *clock, rest}) : std::nullopt;
+}
+
+/// Before any decimal point; 0 unless the text is only digits and that.
+inline std::size_t whole_digits(std::string_view text) {
+  return text.find_first_not_of("0123456789.") == std::string_view::npos ? std::min(text.find('.'), text.size()) : 0;
+}
+
 struct DateText {
   /// The day under each reading of a date such as 03/04/2014. They are the same where the form leaves no doubt.
   std::optional<std::int64_t> month_first;
@@ -37,18 +70,17 @@ class DateParser {
  public:
   /// A date, perhaps with a time of day.
   static std::optional<DateText> date(std::string_view text) {
-    DateParser parser(text);
-    if (!parser.read_date() || !(parser.date_.month_first || parser.date_.day_first)) return std::nullopt;
-    const bool separated = parser.skip(" ,Tt_");
-    if (!parser.at_digit() && parser.word("at")) parser.skip(" ");
-    if (!parser.text_.empty() && !(separated ? parser.read_clock() : parser.read_zone())) return std::nullopt;
-    return parser.date_;
+    if (text.starts_with('[') && text.ends_with(']')) text = text.substr(1, text.size() - 2);  // as logs have it
+    if (DateParser parser(text); parser.read_date_first()) return parser.date_;
+    if (DateParser parser(text); parser.read_clock_first()) return parser.date_;
+    return std::nullopt;
   }
 
   /// A time of day alone.
   static std::optional<DateText> clock(std::string_view text) {
     DateParser parser(text);
-    if (text.find_first_of(":mM") == std::string_view::npos || !parser.read_clock()) return std::nullopt;
+    if (text.find_first_of(":mM") == std::string_view::npos || !parser.read_clock() || !parser.read_last_zone())
+      return std::nullopt;
     return parser.date_;
   }
 
@@ -58,7 +90,7 @@ class DateParser {
   bool skip(std::string_view characters) {
     const std::size_t size = text_.size();
     while (!text_.empty() && !at_digit()) {
-      const bool narrow_space = characters[0] == ' ' && text_.starts_with("\xE2\x80\xAF");
+      const bool narrow_space = characters.starts_with(' ') && text_.starts_with("\xE2\x80\xAF");
       if (!narrow_space && characters.find(text_[0]) == std::string_view::npos) break;
       text_.remove_prefix(narrow_space ? 3 : 1);
     }
@@ -122,31 +154,71 @@ class DateParser {
     (void)(text_.starts_with('-') || text_.starts_with('/') || word("st") || word("nd") || word("rd") || word("th"));
   }
 
+  bool read_date_first() {
+    if (!read_date() || !(date_.month_first || date_.day_first)) return false;
+    if (text_.empty()) return true;
+    const bool separated = skip(clock_marks_);
+    if (!at_digit() && word("at")) skip(" ");
+    return (!separated || text_.empty() || read_clock()) && read_last_zone();
+  }
+
+  /// 12:55 PM · Mar 1, 2021
+  bool read_clock_first() {
+    if (text_.substr(0, 3).find(':') == std::string_view::npos || !read_clock()) return false;
+    skip(" ,");
+    (void)(word("\xC2\xB7") || word("- ") || word("on ") || read_zone());
+    skip(" ,");
+    return read_date() && (date_.month_first || date_.day_first) && text_.empty();
+  }
+
+  /// What follows the name of a month: 4, 2014; or 2014; or as C's `ctime` has it, 4 12:55:26 2014.
+  bool read_after_month(int month) {
+    int day = 0;
+    int year = 0;
+    skip(" ,.-/");
+    const std::size_t length = digits(day);
+    if (length == 4) return text_.empty() && set_day(day, month, 1);
+    skip_ordinal();
+    if (length == 0 || length > 2 || !skip(" ,-/")) return false;
+    if (text_.substr(0, 3).find(':') == std::string_view::npos) return read_year(year) && set_day(year, month, day);
+    // Here CST is as often China's.
+    if (!read_clock() || text_.starts_with("CST") || !read_zone()) return false;
+    skip(" ");
+    clock_marks_ = "";
+    return digits(year) == 4 && set_day(year, month, day);
+  }
+
   bool read_date() {
-    if (!at_digit() && name(std::array<std::string_view, 7>{"monday", "tuesday", "wednesday", "thursday", "friday",
-                                                            "saturday", "sunday"}) != 0)
-      skip(" ,.");
+    has_weekday_ = !at_digit() && name(std::array<std::string_view, 7>{"monday", "tuesday", "wednesday", "thursday",
+                                                                       "friday", "saturday", "sunday"}) != 0;
+    if (has_weekday_) skip(" ,.");
     int first = 0;
     int second = 0;
     int third = 0;
-    if (const int month = month_name()) {  // March 4, 2014
-      skip(" .-/");
-      if (digits(second, 2) == 0) return false;
-      skip_ordinal();
-      return skip(" ,-/") && read_year(third) && set_day(third, month, second);
-    }
+    if (const int month = month_name()) return read_after_month(month);
     const std::size_t length = digits(first);
-    if (length == 8) return set_day(first / 10000, first / 100 % 100, first % 100);
+    if (length == 8) {
+      clock_marks_ = " ,Tt_-";
+      return set_day(first / 10000, first / 100 % 100, first % 100);
+    }
     if (length == 0 || length == 3 || length > 4) return false;
     skip_ordinal();
     const char separator = text_.empty() ? '\0' : text_[0];
     skip(" .-/");
     if (const int month = month_name()) {  // 4 March 2014, or 2014-Mar-04
       skip(" ,.-/");
+      if (separator == '/') clock_marks_ = " ,Tt_:";  // 04/Mar/2014:12:55:26, from a web server
+      if (length == 4 && text_.empty()) return set_day(first, month, 1);
       return length == 4 ? digits(third, 2) > 0 && set_day(first, month, third)
                          : read_year(third) && set_day(third, month, first);
     }
-    if (separator == ' ' || digits(second, 2) == 0 || !take(separator)) return false;
+    const bool monthly = length == 4 && (take('M') || take('m'));  // 2014M03
+    const std::size_t next = separator == ' ' ? 0 : digits(second, length == 4 ? 2 : 4);
+    if (next == 0) return false;
+    // A year and a month alone. With a point they would be a number.
+    if (text_.empty() && (monthly || separator == '-' || separator == '/'))
+      return length == 4 ? set_day(first, second, 1) : next == 4 && set_day(second, first, 1);
+    if (next > 2 || monthly || !take(separator)) return false;
     if (length == 4) return digits(third, 2) > 0 && set_day(first, second, third);
     if (!read_year(third)) return false;
     date_.numeric_order = true;
@@ -180,27 +252,60 @@ class DateParser {
     if (date_.twelve_hours && (hour < 1 || hour > 12)) return false;
     if (date_.twelve_hours) hour = hour % 12 + (afternoon ? 12 : 0);
     date_.seconds.whole = 3600 * hour + 60 * minute + second;
-    return minute < 60 && second <= 60 && date_.seconds.value() < 86401 && read_zone();
+    return minute < 60 && second <= 60 && date_.seconds.value() < 86401;
   }
 
-  /// Z, UTC or an offset in hours and minutes, and then nothing more. Other names of zones are not unique.
+  /// Names that stand for one offset alone. After a weekday, as in mail, so do the American ones.
+  bool read_zone_name() {
+    struct Zone {
+      std::string_view name;
+      int hours;
+    };
+    static constexpr std::array<Zone, 25> zones{{{"utc", 0},   {"gmt", 0},   {"ut", 0},    {"z", 0},     {"wet", 0},
+                                                 {"west", 1},  {"cet", 1},   {"cest", 2},  {"eet", 2},   {"eest", 3},
+                                                 {"jst", 9},   {"kst", 9},   {"aest", 10}, {"aedt", 11}, {"nzst", 12},
+                                                 {"nzdt", 13}, {"akst", -9}, {"est", -5},  {"edt", -4},  {"cst", -6},
+                                                 {"cdt", -5},  {"mst", -7},  {"mdt", -6},  {"pst", -8},  {"pdt", -7}}};
+    constexpr std::size_t american = 8;
+    for (std::size_t k = 0; k < zones.size() - (has_weekday_ ? 0 : american); ++k) {
+      if (!word(zones[k].name)) continue;
+      date_.seconds.whole -= std::int64_t{3600} * zones[k].hours;
+      return true;
+    }
+    return false;
+  }
+
+  /// A zone if there is one, and then nothing more but a remark in brackets.
+  bool read_last_zone() {
+    if (text_.empty()) return true;
+    if (!date_.zoned && !read_zone()) return false;
+    skip(" ");
+    return text_.empty() || (date_.zoned && text_.starts_with('(') && text_.ends_with(')'));
+  }
+
+  /// A name, an offset in hours and minutes, both or neither.
   bool read_zone() {
     skip(" ");
-    if (text_.empty()) return true;
-    date_.zoned = word("utc") || word("gmt") || word("z");
+    if (text_.empty() || at_digit()) return true;
+    const std::int64_t before = date_.seconds.whole;
+    date_.zoned = take('Z') || (text_[0] > '9' && read_zone_name());
+    if (date_.seconds.whole != before) return true;
     const int sign = take('+') ? 1 : take('-') ? -1 : 0;
     if (sign != 0) {
       int hours = 0;
       int minutes = 0;
       if (digits(hours, 2) == 0 || hours > 18) return false;
-      if ((take(':') || !text_.empty()) && (digits(minutes, 2) != 2 || minutes > 59)) return false;
+      if ((take(':') || at_digit()) && (digits(minutes, 2) != 2 || minutes > 59)) return false;
       date_.seconds.whole -= std::int64_t{60} * sign * (60 * hours + minutes);
       date_.zoned = true;
     }
-    return text_.empty();
+    if (date_.zoned && text_.starts_with(" UTC")) text_.remove_prefix(4);  // as Go prints it
+    return true;
   }
 
   std::string_view text_;
+  std::string_view clock_marks_ = " ,Tt_";  ///< What may stand between the date and the time of day.
+  bool has_weekday_ = false;
   DateText date_;
 };
 

@@ -13,6 +13,7 @@
 
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/core/magnitude_fit.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes {
 
@@ -44,7 +45,7 @@ class MagnitudeSample {
   [[nodiscard]] bool is_cut(const GutenbergRichter& law) const {
     if (bin_ == 0 || sorted_.empty() || sorted_[0] < law.threshold - 3 * bin_ / 8) return false;
     const auto finer = [&](double m) { return m < law.threshold + bin_ / 2 && std::abs(m - law.threshold) > 1e-6; };
-    return std::ranges::count_if(sorted_, finer) >= 20;
+    return detail::ranges::count_if(sorted_, finer) >= 20;
   }
 
   /// Matches the law's mean to the sample's. Empty if that is at an end of what a law can have.
@@ -146,7 +147,7 @@ HAWKES_API MagnitudeFit fit_magnitudes(std::span<const double> magnitudes, const
                    options.upper}
       .check();
   for (const double magnitude : magnitudes) require_between("a magnitude", magnitude, -1e6, 1e6);
-  const double greatest = magnitudes.empty() ? -1e6 : std::ranges::max(magnitudes);
+  const double greatest = magnitudes.empty() ? -1e6 : detail::ranges::max(magnitudes);
   if (greatest > options.upper + magnitude_slack)
     fail({"there is a magnitude of ", greatest, ", above the upper limit of ", options.upper,
           "; raise --max-magnitude"});

@@ -11,6 +11,7 @@
 
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
 
 namespace hawkes::detail {
@@ -31,7 +32,7 @@ class Penalties {
         Form form;
         for (const auto& [k, factor] : terms) {
           if (k >= all.size()) fail({penalty.name, " is over parameter ", k, ", but there are ", all.size()});
-          const auto variable = static_cast<std::size_t>(std::ranges::find(free, k) - free.begin());
+          const auto variable = static_cast<std::size_t>(ranges::find(free, k) - free.begin());
           variable < free.size() ? form.terms.push_back({variable, factor})
                                  : void(form.offset += factor * unconstrain(all[k], values[k]));
         }

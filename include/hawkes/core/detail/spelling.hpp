@@ -6,7 +6,9 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -57,12 +59,55 @@ struct Exact {
   }
 };
 
+/// As `parse_plain`, for a standard library whose `from_chars` takes no doubles. `strtod` would look for the locale's
+/// decimal mark, so it gets the digits without one.
+inline std::optional<double> parse_by_digits(std::string_view text) {
+  const bool negative = text.starts_with('-');
+  std::size_t end = negative ? 1 : 0;
+  std::uint64_t whole = 0;
+  std::size_t count = 0;
+  std::int64_t exponent = 0;
+  for (bool point = false; end < text.size() && (is_digit(text[end]) || (text[end] == '.' && !point)); ++end) {
+    point = point || text[end] == '.';
+    if (text[end] == '.') continue;
+    if (++count <= 19) whole = 10 * whole + static_cast<std::uint64_t>(text[end] - '0');
+    exponent -= point ? 1 : 0;
+  }
+  if (count == 0) return std::nullopt;
+  if (end < text.size()) {
+    std::string_view power = text.substr(end + 1);
+    const std::int64_t sign = power.starts_with('-') ? -1 : 1;
+    if (power.starts_with('-') || power.starts_with('+')) power.remove_prefix(1);
+    if (lower(text[end]) != 'e' || power.empty() || !std::all_of(power.begin(), power.end(), is_digit))
+      return std::nullopt;
+    std::int64_t size = 0;
+    for (const char digit : power) size = std::min<std::int64_t>(10 * size + (digit - '0'), 1000000000);
+    exponent += sign * size;
+  }
+  // Where the digits and the power of ten are both exact, one operation rounds correctly (Clinger, 1990).
+  if (count <= 19 && whole < std::uint64_t{1} << 53 && exponent >= -22 && exponent <= 22) {
+    double scale = 1;
+    for (std::int64_t k = 0; k < std::abs(exponent); ++k) scale *= 10;
+    const double size = exponent < 0 ? static_cast<double>(whole) / scale : static_cast<double>(whole) * scale;
+    return negative ? -size : size;
+  }
+  std::string digits(text.substr(0, end));
+  std::erase(digits, '.');
+  const bool zero = digits.find_first_of("123456789") == std::string::npos;
+  const double value = std::strtod(digits.append("e").append(std::to_string(exponent)).c_str(), nullptr);
+  return std::isfinite(value) && (value != 0 || zero) ? std::optional(value) : std::nullopt;
+}
+
 /// For a decimal point and nothing else. Infinities are refused.
 inline std::optional<double> parse_plain(std::string_view text) {
+#ifdef __cpp_lib_to_chars
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
   return value;
+#else
+  return parse_by_digits(text);
+#endif
 }
 
 /// Numbers below 1e8 are all rest, so that they are the same doubles as other programs would read.

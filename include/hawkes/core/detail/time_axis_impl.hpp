@@ -17,7 +17,13 @@ namespace hawkes {
 HAWKES_API double TimeAxis::parse(std::string_view text) const {
   using namespace detail;
   text = trim(text);
-  if (const auto number = parse_exact(text)) return unit ? number->value() : number->minus({origin, origin_fraction});
+  if (const auto number = parse_exact(text)) {
+    if (!unit) return number->minus({origin, origin_fraction});
+    // As a time itself, such a stamp would lie thousands of years on.
+    const auto stamp =
+        number->value() * seconds_in(*unit) > 6e10 ? stamp_seconds(*number, whole_digits(text)) : std::nullopt;
+    return stamp ? stamp->minus({origin, origin_fraction}) / seconds_in(*unit) : number->value();
+  }
   const auto date = DateParser::date(text);
   if (!date) fail({in_quotes(text), " is neither a finite number nor a date"});
   if (!unit) fail({in_quotes(text), " is a date, but the events' times are plain numbers"});

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/workload.hpp"
 
 namespace hawkes::detail {
@@ -52,20 +53,15 @@ inline bool search_far(const Engine& engine, Values values) {
   return settings.worth_far_field(all, size) && settings.worth_far_field(far_pairs(engine, values), size);
 }
 
-inline constexpr double loose_tolerance = 1e-4;
-
-/// Whether sums at that tolerance are worth having. On so many events they move an estimate by a hundredth of a
-/// standard error or so.
-inline bool gains_by_loose_sums(const Recipe& recipe, std::size_t events) { return recipe.spatial && events >= 20000; }
-
-/// Whether a search should begin at that tolerance. A kernel in time that has a shape takes many steps, and a tail or a
-/// mixture that shortens with the tolerance. One exponential gains too little to pay for a second set of indexes.
+/// Whether a search should begin at `loose_tolerance`. A kernel in time that has a shape takes many steps, and a tail
+/// or a mixture that shortens with the tolerance. One exponential gains too little to pay for a second set of indexes.
 inline bool search_loosely(const Engine& engine) {
   const Recipe& recipe = engine.recipe();
   const LikelihoodOptions& options = engine.options();
-  return gains_by_loose_sums(recipe, engine.catalogue().size) && recipe.flexible == nullptr && options.tolerance > 0 &&
-         options.tolerance < loose_tolerance / 100 && options.summation != Summation::far_field &&
-         std::ranges::any_of(recipe.triggers, [](const TriggerKind& kind) { return kind.kernel.time.size > 1; });
+  return gains_by_loose_sums(recipe.spatial, engine.catalogue().size) && recipe.flexible == nullptr &&
+         options.tolerance > 0 && options.tolerance < loose_tolerance / 100 &&
+         options.summation != Summation::far_field &&
+         ranges::any_of(recipe.triggers, [](const TriggerKind& kind) { return kind.kernel.time.size > 1; });
 }
 
 /// As FarField::hold.

@@ -236,16 +236,7 @@ class Part {
   /// The components of a JetLayout. A linear part may leave out its second derivatives.
   virtual Vector integrate(Values own, int order) = 0;
 
-  std::size_t targets_;
-  InstructionSet instructions_;
-
- private:
-  struct KnownIntegral {
-    Vector key;
-    Integral integral;
-  };
-
-  [[nodiscard]] double least_of(const double* row) const {
+  [[nodiscard]] virtual double least_of(const double* row) const {
     std::array<double, lanes> least{};
     least.fill(row[0]);
     const std::size_t whole = targets_ / lanes * lanes;
@@ -256,6 +247,15 @@ class Part {
     for (std::size_t i = whole; i < targets_; ++i) least[0] = std::min(least[0], row[i]);
     return *std::min_element(least.begin(), least.end());
   }
+
+  std::size_t targets_;
+  InstructionSet instructions_;
+
+ private:
+  struct KnownIntegral {
+    Vector key;
+    Integral integral;
+  };
 
   /// EM needs p ∇² log p in place of ∇² p.
   void to_complete(JetArrays& rows) const {

@@ -35,7 +35,8 @@ inline void review_flexible(Engine& engine, Values values, bool excited, std::ve
            {"the flexible kernel ends at a ", axis, " of ", format_number(knots.back(), 3),
             ", as far as the data and a linear cost allow, but ", format_fixed(100 * late, 0),
             "% of it lies in the last fifth of that",
-            "; the branching ratio leaves out whatever lies beyond, which a second term with a formula can take"});
+            "; the branching ratio leaves out whatever lies beyond, which a second term with a formula can take",
+            ", unless it stands for a map or a trend that the background lacks"});
     const double precision = in_space ? engine.events().precision().place : engine.events().precision().time;
     if (precision > 0 && mass_to(precision) > 0.15)
       warn(warnings, "below-precision",

@@ -12,6 +12,7 @@
 
 #include "hawkes/flexible/detail/varying_sums.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/kernel_sum.hpp"
 
 namespace hawkes::detail {
@@ -136,8 +137,8 @@ class BasisSums {
 
   /// It is rounded up to a power of √2, and is infinite for a formula with no bound on its tail.
   [[nodiscard]] double reach_of(Values values, const Vector& of_sources, double floor) const {
-    const double heaviest = of_sources.empty() ? 1 : std::ranges::max(of_sources);
-    const double peak = 1 / std::ranges::min(bases.inner().masses());
+    const double heaviest = of_sources.empty() ? 1 : ranges::max(of_sources);
+    const double peak = 1 / ranges::min(bases.inner().masses());
     const double level = options_.settings.tolerance * floor / (static_cast<double>(sources_.size) * peak * heaviest);
     if (!weights.formula.log_tail_bound || !(level > 0)) return infinity;
     const ScalarFunction bound = weights.formula.log_tail_bound(values.first(weights.formula.size));

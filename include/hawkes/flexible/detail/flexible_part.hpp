@@ -15,6 +15,7 @@
 #include "hawkes/engine/detail/part.hpp"
 #include "hawkes/flexible/detail/basis_mass.hpp"
 #include "hawkes/flexible/detail/row_products.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -114,7 +115,7 @@ class FlexibleStream final : public Stream {
     const std::size_t size = shape_.inner.size();
     const std::size_t outer = sums_.bases.both() ? shape_.outer[0].size() : 0;
     const std::size_t others = sums_.weights.size();
-    std::ranges::fill(terms, 0.0);
+    ranges::fill(terms, 0.0);
     double* const rest = terms.data() + terms.size() - others;
     const auto product = [](const T* pack, const double* by) {
       return std::inner_product(pack, pack + lanes, by, 0.0);

@@ -11,6 +11,7 @@
 #include "hawkes/flexible/detail/first_knots.hpp"
 #include "hawkes/flexible/detail/flexible_part.hpp"
 #include "hawkes/flexible/detail/peaks.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -122,7 +123,7 @@ inline bool place_knots(Recipe& recipe, Engine& engine, Values values) {
   recipe.setting.rough_fit = named_values(recipe.map.all, values);
   for (std::size_t k = 0; k < places.size(); ++k)
     recipe.setting.rough_fit.set(recipe.map.all[places[k]].name, slopes[k]);
-  return std::ranges::any_of(peaks[0], &Peak::sharp) || std::ranges::any_of(peaks[1], &Peak::sharp);
+  return ranges::any_of(peaks[0], &Peak::sharp) || ranges::any_of(peaks[1], &Peak::sharp);
 }
 
 inline Vector rough_knot_fit(Engine& engine) {

@@ -11,6 +11,7 @@
 
 #include "hawkes/engine/detail/engine.hpp"
 #include "hawkes/flexible/detail/spline_basis.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -76,14 +77,14 @@ class LagScan {
         if (const auto tried = test(first, width); tried.first > clear) found.push_back(tried);
       }
     }
-    std::ranges::stable_sort(found, std::greater<>(), &std::pair<double, Peak>::first);
+    ranges::stable_sort(found, std::greater<>(), &std::pair<double, Peak>::first);
     std::vector<Peak> peaks;
     for (const auto& tried : found) {
       const Peak& peak = tried.second;
       const auto overlaps = [&](const Peak& other) {
         return std::abs(other.centre - peak.centre) < 3 * (other.sd + peak.sd);
       };
-      if (peaks.size() < most && peak.ratio > 0.01 && std::ranges::none_of(peaks, overlaps)) peaks.push_back(peak);
+      if (peaks.size() < most && peak.ratio > 0.01 && ranges::none_of(peaks, overlaps)) peaks.push_back(peak);
     }
     return peaks;
   }

@@ -8,6 +8,7 @@
 #include <span>
 
 #include "hawkes/flexible/detail/basis_sums.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -27,7 +28,7 @@ void each_stretch(const BasisSums::View& view, const Visit& visit) {
 inline void combine_sums(BasisSums::View& view, const Vector& coefficients, std::size_t components,
                          InstructionSet instructions, double* out) {
   view.columns.resize(coefficients.size());
-  std::ranges::copy(coefficients, view.columns.data());
+  ranges::copy(coefficients, view.columns.data());
   each_stretch(view, [&](const std::uint64_t* masks, const auto* values, std::size_t count, std::size_t offset) {
     vectorised(instructions, [=, by = view.columns.data()]<std::size_t W>() HAWKES_LOOP {
       using P = Pack<W, lanes / W>;

@@ -14,6 +14,7 @@
 #include "hawkes/core/description.hpp"
 #include "hawkes/flexible/detail/spline_basis.hpp"
 #include "hawkes/numeric/detail/jet.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -55,7 +56,7 @@ struct Bases {
 inline Vector shares_from(const SplineBasis& basis, Values slopes) {
   Vector logs{0};
   for (std::size_t k = 1; k < basis.size(); ++k) logs.push_back(logs.back() + std::clamp(slopes[k - 1], -1e6, 1e6));
-  const double highest = std::ranges::max(logs);
+  const double highest = ranges::max(logs);
   // The floor is far below any rate that counts, and keeps products out of the slow subnormal numbers.
   for (std::size_t k = 0; k < logs.size(); ++k)
     logs[k] = std::exp(std::max(logs[k] - highest, -200.0)) * basis.masses()[k];

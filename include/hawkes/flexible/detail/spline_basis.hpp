@@ -18,6 +18,7 @@
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/kernels/detail/distribution.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/process/detail/choices.hpp"
 
 namespace hawkes::detail {
@@ -152,7 +153,7 @@ class SplineMixture {
 
   [[nodiscard]] double peak_from(double argument) const {
     if (argument >= basis_->top()) return 0;
-    return std::ranges::max(std::span(peaks_).subspan(locate(std::max(argument, 0.0)).first));
+    return ranges::max(std::span(peaks_).subspan(locate(std::max(argument, 0.0)).first));
   }
 
   /// By rejection within a piece, which keeps a sixth of its trials or more.

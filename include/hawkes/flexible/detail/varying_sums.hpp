@@ -13,6 +13,7 @@
 #include "hawkes/flexible/detail/fixed_sums.hpp"
 #include "hawkes/flexible/detail/pair_weights.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -41,7 +42,7 @@ struct PairRun {
                          static_cast<Index>(&piece - inner.pieces().data())});
       });
       const std::span<Pair> own = std::span(pairs).subspan(ends.back());
-      if (!std::ranges::is_sorted(own, {}, &Pair::source)) std::ranges::sort(own, {}, &Pair::source);
+      if (!ranges::is_sorted(own, {}, &Pair::source)) ranges::sort(own, {}, &Pair::source);
       ends.push_back(pairs.size());
     }
   }

@@ -168,6 +168,9 @@ class Backtester {
     settings.intervals = Intervals::wald;
     settings.least_gain = 1e-4;      // far inside the estimate's own uncertainty
     settings.last_step_gain = 0.05;  // no standard error is reported
+    if (gains_by_loose_sums(family->form.spatial, training.size()) &&
+        settings.tolerance >= LikelihoodOptions{}.tolerance)
+      settings.tolerance = std::max(settings.tolerance, loose_tolerance);  // scores keep the user's
     // A fit that only follows the last one would keep to a maximum that has been overtaken.
     settings.also_search = training.size() >= track.search_at;
     settings.progress = carry_on_;

@@ -13,6 +13,7 @@
 
 #include "hawkes/core/detail/typed_catalogue.hpp"
 #include "hawkes/forecast/by_type.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes {
 
@@ -80,7 +81,7 @@ HAWKES_API std::vector<PairCurve> pair_curves(const Fitted& fitted, std::size_t 
     }
   }
   std::vector<std::pair<std::pair<std::size_t, std::size_t>, Mixed>> pairs(all.begin(), all.end());
-  std::ranges::stable_sort(pairs, [](const auto& a, const auto& b) { return a.second.total > b.second.total; });
+  detail::ranges::stable_sort(pairs, [](const auto& a, const auto& b) { return a.second.total > b.second.total; });
   pairs.resize(std::min(most, pairs.size()));
 
   std::map<std::size_t, Vector> densities;

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "hawkes/core/description.hpp"
+#include "hawkes/core/units.hpp"
 #include "hawkes/forecast/fit_settings.hpp"
 #include "hawkes/process/detail/process.hpp"
 
@@ -42,6 +43,8 @@ struct FittedState {
   FitStatus status = FitStatus::converged;
   std::vector<Warning> warnings = {};
 
+  [[nodiscard]] Units units() const;
+
   template <std::copy_constructible Result>
   void keep(Result result) {
     results.emplace_back(std::make_shared<const Result>(std::move(result)));
@@ -53,7 +56,11 @@ struct FittedState {
   void adopt(const Result& result) {
     keep(result);
     estimated = true;
-    table = to_table(result);
+    if constexpr (requires { to_table(result, Units{}); }) {
+      table = to_table(result, units());
+    } else {
+      table = to_table(result);
+    }
     status = result.status;
     warnings = result.warnings;
   }
@@ -95,8 +102,8 @@ class Family : public std::enable_shared_from_this<Family> {
   /// It learns afresh. `previous` is a fit to fewer of the same events, to start from, or null.
   [[nodiscard]] virtual FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
                                         const FittedState* previous) const = 0;
-  /// One of a series of fits to more and more events. It may be a little less exact, and may keep in its result what
-  /// the next can use, which that then takes.
+  /// One of a series of fits to more and more events. It may keep in its result what the next can use, which that then
+  /// takes.
   [[nodiscard]] virtual FittedState refit(const Events& events, const FitSettings& settings, const Executor& executor,
                                           const FittedState* previous) const {
     return fit(events, settings, executor, previous);
@@ -104,6 +111,10 @@ class Family : public std::enable_shared_from_this<Family> {
   /// Adds the likelihood and the warnings of the state's own values on its own events, where the family has them.
   virtual void assess(FittedState& /*state*/, const Executor& /*executor*/) const {}
 };
+
+inline Units FittedState::units() const {
+  return units_of(family->parameters, {description.axis, description.projection});
+}
 
 /// Given values on some events, which may be none. This is the one place where a Fitted gets its window, area, types
 /// and reference mark.

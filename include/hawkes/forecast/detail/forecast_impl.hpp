@@ -14,6 +14,7 @@
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/forecast/detail/level_drift.hpp"
 #include "hawkes/forecast/forecast.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/simulate/detail/paths.hpp"
 #include "hawkes/simulate/detail/thinner.hpp"
 
@@ -23,7 +24,7 @@ namespace hawkes::detail {
 inline void check_magnitudes(const Form& form, const Events& history, const ForecastOptions& options,
                              std::vector<Warning>& warnings) {
   const std::optional<GutenbergRichter>& law = form.marks.law;
-  const double greatest = history.marks().empty() ? -infinity : std::ranges::max(history.marks());
+  const double greatest = history.marks().empty() ? -infinity : ranges::max(history.marks());
   if (law && !options.marks && greatest > law->upper + magnitude_slack)
     warn(warnings, "low-magnitude-limit",
          {"there has been a magnitude of ", greatest, ", but the model allows none above ", law->upper,

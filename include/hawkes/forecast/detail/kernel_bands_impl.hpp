@@ -9,6 +9,7 @@
 #include <Eigen/Core>
 
 #include "hawkes/forecast/kernel_bands.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/optimize/detail/conclude.hpp"
 
 namespace hawkes {
@@ -98,9 +99,9 @@ inline void band_from_fit(const FittedState& state, const Fit& fit, bool in_spac
     const bool shapes_it = estimate.name.starts_with(in_space ? "space_" : "time_");
     return shapes_it && (estimate.condition == Condition::flat || estimate.condition == Condition::collapsed);
   };
-  if (std::ranges::any_of(fit.estimates, undetermined)) {
-    std::ranges::fill(band.lower, 0.0);
-    std::ranges::fill(band.upper, infinity);
+  if (detail::ranges::any_of(fit.estimates, undetermined)) {
+    detail::ranges::fill(band.lower, 0.0);
+    detail::ranges::fill(band.upper, infinity);
     return;
   }
   std::vector<Eigen::Index> moved;
@@ -123,7 +124,7 @@ inline void band_from_fit(const FittedState& state, const Fit& fit, bool in_spac
     }
     errors[n] = normal_975 * std::sqrt(std::max(errors[n], 0.0));
   }
-  const double highest = std::ranges::max(plus(band.density, 2, errors));
+  const double highest = detail::ranges::max(plus(band.density, 2, errors));
   for (std::size_t n = 0; n < errors.size(); ++n) {
     const double factor = band.density[n] > 0 ? std::exp(std::min(errors[n] / band.density[n], 700.0)) : 1;
     band.lower[n] = band.density[n] / factor;

@@ -9,6 +9,7 @@
 #include "hawkes/core/detail/review_events.hpp"
 #include "hawkes/forecast/detail/gaps.hpp"
 #include "hawkes/forecast/residuals.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -47,7 +48,7 @@ HAWKES_API Residuals residuals_of(const Process& process, const Events& events, 
   if (!result.by_type.empty()) result.types = process.form.types;
   test_gaps(result);
   // The time after a type's last event is in no gap, so a type that stops shows only in its count.
-  const auto worst = std::ranges::max_element(result.by_type, {}, count_deviation);
+  const auto worst = ranges::max_element(result.by_type, {}, count_deviation);
   if (worst != result.by_type.end() && count_deviation(*worst) > std::sqrt(16 + 2 * std::log(std::ssize(result.types))))
     warn(result.warnings, "wrong-count",
          {"the model expects ", format_fixed(worst->expected, 1), " events of type ",

@@ -9,6 +9,7 @@
 #include "hawkes/core/detail/reframe.hpp"
 #include "hawkes/core/detail/review_events.hpp"
 #include "hawkes/forecast/score.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -52,7 +53,7 @@ HAWKES_API Score score_fitted(const Fitted& fitted, const Events& events, const 
       const auto serves = [&](const Clusters::Stream& stream) {
         return stream.type == later.type[i] && stream.weight > 0;
       };
-      if (std::ranges::none_of(clusters->streams, serves))
+      if (ranges::none_of(clusters->streams, serves))
         fail<NumericalError>(
             {"the score is minus infinity: the type ", in_quotes(form.types[later.type[i]]), " has an event at ",
              events.frame().axis.format(back(later.t[i])),

@@ -88,7 +88,7 @@ inline void add_scatter(const Scatter& scatter, const Catalogue& catalogue, cons
 }
 
 HAWKES_API SpatialResiduals count_in_cells(const Clusters* clusters, const Events& events, const Grid& grid,
-                                           const SpatialResidualOptions& options) {
+                                           const SpatialResidualOptions& options, bool background_alone) {
   if (clusters == nullptr || !clusters->form.spatial) fail({"residuals in space need a spatial model"});
   if (options.region) check_rectangle(*options.region);
   Catalogue catalogue = clusters->form.arrange(events, options.window, options.condition_on_first);
@@ -110,6 +110,7 @@ HAWKES_API SpatialResiduals count_in_cells(const Clusters* clusters, const Event
   }
   result.observed.pop_back();
   add_scatter(scatter, catalogue, options, *clusters, result);
+  if (background_alone) return result;
   const Vector boosts = clusters->boosts(catalogue.covariates);
   for (std::size_t k = 0; k < clusters->kernels.size(); ++k) {
     const Distribution& lag = clusters->kernels[k].lag;

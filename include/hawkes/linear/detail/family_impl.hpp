@@ -11,10 +11,10 @@
 
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/magnitude_fit.hpp"
-#include "hawkes/engine/detail/far_terms.hpp"
 #include "hawkes/engine/detail/take_over.hpp"
 #include "hawkes/linear/detail/linear_process.hpp"
 #include "hawkes/linear/family.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/optimize/maximum_likelihood.hpp"
 
 namespace hawkes {
@@ -70,9 +70,10 @@ class LinearFamily final : public Family {
 
   [[nodiscard]] FittedState refit(const Events& events, const FitSettings& settings, const Executor& executor,
                                   const FittedState* previous) const override {
+    // Their likelihoods would only hold memory.
+    if (!form.spatial || executor.devices || recipe->flexible != nullptr || settings.summation == Summation::far_field)
+      return fit(events, settings, executor, previous);
     FitSettings settled = settings;
-    if (gains_by_loose_sums(*recipe, events.size()) && settings.tolerance >= LikelihoodOptions{}.tolerance)
-      settled.tolerance = std::max(settings.tolerance, loose_tolerance);
     const Carried own{shared_from_this(), std::make_shared<Likelihood>(likelihood_for(events, settled, executor))};
     // A model that is made anew for each fit may have other kernels under the same names.
     if (const Carried* const last = previous != nullptr ? previous->result<Carried>() : nullptr;
@@ -84,7 +85,7 @@ class LinearFamily final : public Family {
                std::abs(each.value - settings.start[each.name]) <= found[each.name].standard_error;
       };
       const auto held = [&](const Parameters::Entry& each) { return settings.fixed.contains(each.name); };
-      if (std::ranges::all_of(summed, [&](const auto& each) { return held(each) || near(each); })) {
+      if (detail::ranges::all_of(summed, [&](const auto& each) { return held(each) || near(each); })) {
         for (const Parameters::Entry& each : summed) {
           if (!held(each)) settled.start.set(each.name, each.value);
         }

@@ -9,6 +9,7 @@
 
 #include "hawkes/engine/detail/later_sums.hpp"
 #include "hawkes/engine/likelihood.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/process/detail/cluster_process.hpp"
 
 namespace hawkes::detail {
@@ -59,8 +60,7 @@ class LinearProcess final : public ClusterProcess {
         continue;
       }
       const auto& kernels = clusters()->kernels;
-      const auto kernel =
-          static_cast<std::size_t>(std::ranges::find(kernels, k, &Clusters::Kernel::term) - kernels.begin());
+      const auto kernel = static_cast<std::size_t>(ranges::find(kernels, k, &Clusters::Kernel::term) - kernels.begin());
       Vector own = pick(values_, map.triggers[k].shape);
       if (!places) own.resize(kind.kernel.time.size);
       if (!places && map.productivity) own.push_back(values_[*map.productivity]);

@@ -12,6 +12,7 @@
 
 #include "hawkes/multivariate/detail/penalty.hpp"
 #include "hawkes/multivariate/detail/screening.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -94,7 +95,7 @@ class ActiveSet {
   [[nodiscard]] TypedPoint unexcited(const SharedData& data, Values kernel) const {
     const TypedEngine engine = tied_alone(data);
     Vector values = backgrounds_alone(engine).first;
-    std::ranges::copy(kernel, values.data() + engine.layout().first_kernel);
+    ranges::copy(kernel, values.data() + engine.layout().first_kernel);
     return {engine.shared_layout(), std::move(values)};
   }
 
@@ -126,7 +127,7 @@ class ActiveSet {
       TypedLayout::Columns columns = none.layout().columns;
       for (const Vector& each : kernels) {
         if (!carry_on(options.progress, {"screening pairs", 0, 0})) return kernel;
-        std::ranges::copy(each, plain.values.data() + plain.layout->first_kernel);
+        ranges::copy(each, plain.values.data() + plain.layout->first_kernel);
         add_pairs(best_pairs(split.training, plain, most), columns);
       }
       const TypedEngine engine = none.over(std::move(columns));
@@ -143,7 +144,7 @@ class ActiveSet {
     bool any = false;
     for (std::size_t k = 0; k < columns.size(); ++k) {
       for (const WantedPair& pair : wanted[k]) {
-        if (std::ranges::count(columns[k], pair.source, &TypedLayout::Pair::source) == 0)
+        if (ranges::count(columns[k], pair.source, &TypedLayout::Pair::source) == 0)
           columns[k].push_back({pair.source});
         any = true;
       }

@@ -11,6 +11,7 @@
 
 #include "hawkes/multivariate/detail/bounded_quadratic.hpp"
 #include "hawkes/multivariate/detail/engine.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
 
 namespace hawkes::detail {
@@ -43,7 +44,7 @@ class ArrowModel {
       blocks_.emplace_back(at.shares[k].curvature, std::move(least));
       const Positions& shared = at.shares[k].shared;
       for (std::size_t n = 0; n < shared.size(); ++n) {
-        if (const auto found = std::ranges::lower_bound(free, shared[n]); found != free.end() && *found == shared[n])
+        if (const auto found = ranges::lower_bound(free, shared[n]); found != free.end() && *found == shared[n])
           links_[k].push_back({layout_.own_size(k) + n, static_cast<std::size_t>(found - free.begin())});
       }
     }
@@ -79,7 +80,7 @@ class ArrowModel {
           longest = std::max(longest, std::abs(block.move[a]) / unit(layout_.first[k] + a));
       }
       Vector move = plus(Vector(block.move.size()), most_shape_move / longest, block.move);
-      std::ranges::copy(move, whole.move.data() + layout_.first[k]);
+      ranges::copy(move, whole.move.data() + layout_.first[k]);
       for (const std::size_t a : at_.shares[k].shared) move.push_back(whole.move[a]);
       gains[k] = dot(at_.shares[k].gradient, move) - 0.5 * dot(move, at_.shares[k].curvature.times(move));
     });
@@ -98,10 +99,9 @@ class ArrowModel {
   /// Whether a value is estimated, and the model does not put it on its bound.
   [[nodiscard]] bool is_free(std::size_t position) const {
     if (position >= layout_.border())
-      return std::ranges::binary_search(free_, position) &&
-             (!layout_.slots[position].linear() || at_.values[position] > 0);
+      return ranges::binary_search(free_, position) && (!layout_.slots[position].linear() || at_.values[position] > 0);
     const std::size_t k = target_of(position);
-    return std::ranges::binary_search(blocks_[k].free, position - layout_.first[k]);
+    return ranges::binary_search(blocks_[k].free, position - layout_.first[k]);
   }
 
   /// For the pair whose first weight is there. EM's weights only approach 0, so they alone cannot say.
@@ -122,7 +122,7 @@ class ArrowModel {
     Errors errors{Vector(layout_.size(), infinity), Vector(layout_.size(), infinity)};
     const Square border = border_covariance();
     for (std::size_t a = layout_.border(); a < layout_.size(); ++a) {
-      if (!std::ranges::binary_search(free_, a)) errors.each[a] = errors.totals[a] = 0;
+      if (!ranges::binary_search(free_, a)) errors.each[a] = errors.totals[a] = 0;
     }
     for (std::size_t n = 0; n < free_.size(); ++n) {
       if (border(n, n) > 0) errors.each[free_[n]] = std::sqrt(border(n, n));
@@ -178,7 +178,7 @@ class ArrowModel {
   }
 
   [[nodiscard]] std::size_t target_of(std::size_t position) const {
-    return static_cast<std::size_t>(std::ranges::upper_bound(layout_.first, position) - layout_.first.begin() - 1);
+    return static_cast<std::size_t>(ranges::upper_bound(layout_.first, position) - layout_.first.begin() - 1);
   }
 
   /// The Schur complement among some of the free values, in their units.

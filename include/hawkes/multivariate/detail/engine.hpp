@@ -16,6 +16,7 @@
 #include "hawkes/multivariate/detail/spline_pairs.hpp"
 #include "hawkes/multivariate/detail/swept_pairs.hpp"
 #include "hawkes/multivariate/detail/target_pass.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -189,7 +190,7 @@ class TypedEngine {
     kept.buffers.resize(layout_->types());
     data_->executor.for_each(layout_->types(), [&](std::size_t j) {
       kept.buffers[j].resize(sums.rows.size);
-      std::ranges::copy(sums.masses(j), kept.buffers[j].data());
+      ranges::copy(sums.masses(j), kept.buffers[j].data());
     });
     kept.key = std::move(key);
     return kept.buffers;

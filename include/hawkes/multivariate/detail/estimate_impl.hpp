@@ -15,6 +15,7 @@
 #include "hawkes/multivariate/detail/term_order.hpp"
 #include "hawkes/multivariate/detail/typed_values.hpp"
 #include "hawkes/multivariate/estimate.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -112,8 +113,7 @@ class TypedConclusion {
 
   void order_terms(TypedSearch& search) {
     std::vector<bool> fixed(layout_.size());
-    for (std::size_t a = layout_.border(); a < fixed.size(); ++a)
-      fixed[a] = !std::ranges::binary_search(search.free(), a);
+    for (std::size_t a = layout_.border(); a < fixed.size(); ++a) fixed[a] = !ranges::binary_search(search.free(), a);
     const Positions from = reorder_typed_terms(recipe_, layout_, found_.best.values, fixed);
     if (!from.empty() || kernel_held_)
       found_.best = search.expand(from.empty() ? found_.best.values : pick(found_.best.values, from), false);
@@ -187,7 +187,7 @@ class TypedConclusion {
       if (model.has_weight(own))
         fit_.edges.push_back({j, k, weight, again, errors.totals[position], again > clear * errors.totals[position]});
     });
-    std::ranges::stable_sort(fit_.edges, std::greater{}, &EdgeEstimate::weight);
+    ranges::stable_sort(fit_.edges, std::greater{}, &EdgeEstimate::weight);
   }
 
   /// Weights that are too small predict best with a kernel that is too sharp, by about as much.
@@ -198,7 +198,7 @@ class TypedConclusion {
     for (const EdgeEstimate& edge : fit_.edges) {
       if (edge.clear) shrunk += edge.weight, whole += edge.refitted;
     }
-    if (shrunk < 0.9 * whole && std::ranges::any_of(recipe_.kernel, is_free))
+    if (shrunk < 0.9 * whole && ranges::any_of(recipe_.kernel, is_free))
       warn(fit_.warnings, "shrunk-kernel",
            {"the penalty takes ", format_fixed(100 * (1 - shrunk / whole), 0),
             "% off the clear weights, and may shorten the kernel by as much, which its standard errors leave out; "
@@ -216,7 +216,7 @@ class TypedConclusion {
                     fit_.spectral_radius, pairs * static_cast<double>(layout_.terms), fit_.l1);
     warn_if_explosive(fit_.warnings, fit_.spectral_radius);
     // Each is a count over the source's events, and so of any size.
-    const auto scant = std::ranges::find_if(fit_.edges, [&](const EdgeEstimate& edge) {
+    const auto scant = ranges::find_if(fit_.edges, [&](const EdgeEstimate& edge) {
       return engine_.data().types[edge.source].sources.size < 5 && !edge.clear && edge.weight > 0.5;
     });
     if (scant != fit_.edges.end())

@@ -14,6 +14,7 @@
 #include "hawkes/multivariate/detail/review_estimate.hpp"
 #include "hawkes/multivariate/detail/typed_process.hpp"
 #include "hawkes/multivariate/family.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes {
 
@@ -94,7 +95,7 @@ class TypedFamily final : public Family {
       if (const double weight = point.layout->total(point.values, position); weight > 0)
         fit.edges.push_back({j, k, weight, weight, 0});
     });
-    std::ranges::stable_sort(fit.edges, std::greater{}, &EdgeEstimate::weight);
+    detail::ranges::stable_sort(fit.edges, std::greater{}, &EdgeEstimate::weight);
     fit.log_likelihood = likelihood(fit.parameters);
     if (!std::isfinite(fit.log_likelihood))
       fail<NumericalError>({"the log-likelihood is minus infinity: some event has an intensity of 0"});

@@ -20,6 +20,7 @@
 #include "hawkes/multivariate/detail/type_maps.hpp"
 #include "hawkes/multivariate/detail/typed_values.hpp"
 #include "hawkes/multivariate/likelihood.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes {
 
@@ -230,8 +231,8 @@ HAWKES_API double MultivariateLikelihood::evaluation_cost() const {
 }
 
 HAWKES_API std::vector<Warning> MultivariateLikelihood::warnings(std::span<const double> values) const {
-  const auto weights =
-      std::ranges::count(whole().layout().slots, detail::TypedLayout::Role::weight, &detail::TypedLayout::Slot::role);
+  const auto weights = detail::ranges::count(whole().layout().slots, detail::TypedLayout::Role::weight,
+                                             &detail::TypedLayout::Slot::role);
   // On noise, half the weights would be 0.
   return detail::review_typed_values(whole(), values, (*this)(values), std::ceil(static_cast<double>(weights) / 2));
 }

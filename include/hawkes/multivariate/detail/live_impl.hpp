@@ -18,6 +18,7 @@
 #include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/multivariate/detail/typed_values.hpp"
 #include "hawkes/multivariate/live.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes {
 
@@ -29,8 +30,8 @@ HAWKES_API LiveIntensity::LiveIntensity(const MultivariateModel& model, const Mu
   const auto known = [](const FactorKind& factor) {
     return !factor.bind || (factor.remake != nullptr && !factor.zoning);
   };
-  if (!std::ranges::all_of(linear.triggers, [](const TriggerKind& kind) { return kind.lags.exponential; }) ||
-      !std::ranges::all_of(linear.factors, known) || linear.setting.boundary)
+  if (!detail::ranges::all_of(linear.triggers, [](const TriggerKind& kind) { return kind.lags.exponential; }) ||
+      !detail::ranges::all_of(linear.factors, known) || linear.setting.boundary)
     fail(
         {"a live intensity needs exponential kernels, and no zones, boundary or formula in the background, but the "
          "model is ",

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/multivariate/detail/starting_points.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -76,7 +77,7 @@ inline TypedMaxima climb_types(const TypedEngine& engine, const MultivariateFitO
              kernels_alike(engine.recipe(), kernel, tops[k].kernel, true);
     };
     const auto same = [&](const TypedMaxima::Other& known) { return is(known.kernel, known.objective); };
-    if (!is(layout.kernel(found.best.values), found.path.back()) && std::ranges::none_of(found.others, same))
+    if (!is(layout.kernel(found.best.values), found.path.back()) && ranges::none_of(found.others, same))
       found.others.push_back(tops[k]);
   }
   return found;
@@ -141,7 +142,7 @@ inline std::vector<Vector> kernel_starts(const TypedEngine& engine, const Multiv
       starts = {found.best.values};
       for (const TypedMaxima::Other& other : found.others) {
         if (found.path.back() - other.objective > decisive) continue;
-        std::ranges::copy(other.kernel, starts.emplace_back(even).data() + layout.first_kernel);
+        ranges::copy(other.kernel, starts.emplace_back(even).data() + layout.first_kernel);
       }
     }
   }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "hawkes/multivariate/detail/maxima.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -44,7 +45,7 @@ struct TimeSplit {
     const Setting& setting = held_out->recipe.linear.setting;
     const double span = training->events.latest_end() - training->events.earliest_start();
     const bool repeats = !setting.trend && !setting.periods &&
-                         std::ranges::all_of(setting.cycles, [&](const Cycle& cycle) { return cycle.period < span; });
+                         ranges::all_of(setting.cycles, [&](const Cycle& cycle) { return cycle.period < span; });
     if (!repeats) refit_backgrounds(later, values);
     // A type that was too rare to show in the training time must still be possible.
     for (std::size_t k = 0; k < layout->types() && !layout->tied_backgrounds; ++k) {
@@ -132,7 +133,7 @@ struct PenaltyTrial {
 
 /// Scores within a nat of the best cannot be told apart, and the largest such penalty gives the fewest false edges.
 inline const PenaltyTrial& sparsest_of_best(const std::vector<PenaltyTrial>& tried) {
-  const PenaltyTrial* chosen = &*std::ranges::max_element(tried, {}, &PenaltyTrial::score);
+  const PenaltyTrial* chosen = &*ranges::max_element(tried, {}, &PenaltyTrial::score);
   const double best = chosen->score;
   for (const PenaltyTrial& each : tried) chosen = each.score >= best - 1 && each.l1 > chosen->l1 ? &each : chosen;
   return *chosen;

@@ -14,6 +14,7 @@
 #include "hawkes/multivariate/detail/review.hpp"
 #include "hawkes/multivariate/detail/sparse_radius.hpp"
 #include "hawkes/numeric/detail/normal.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -95,13 +96,10 @@ inline std::vector<Warning> review_typed_data(const TypedData& data) {
     warn(warnings, "few-events",
          {"a fit leaves the background flat for ", join_some(rare), ", with fewer than 5 events for each of its ",
           data.recipe.shapes.size(), " shapes; --tie backgrounds gives all types one"});
-  const auto has_events = [&](const std::string& name) {
-    return std::ranges::count(data.given.types().names, name) > 0;
-  };
+  const auto has_events = [&](const std::string& name) { return ranges::count(data.given.types().names, name) > 0; };
   const auto& pairs = data.recipe.structure().pairs;
-  if (pairs && !pairs->empty() && std::ranges::none_of(*pairs, [&](const TypePair& pair) {
-        return has_events(pair.source) && has_events(pair.target);
-      }))
+  if (pairs && !pairs->empty() &&
+      ranges::none_of(*pairs, [&](const TypePair& pair) { return has_events(pair.source) && has_events(pair.target); }))
     warn(warnings, "unmatched-pairs",
          {"no listed pair has events at both ends; the first is from ", in_quotes((*pairs)[0].source), " to ",
           in_quotes((*pairs)[0].target), ", and the events have ", join_some(data.given.types().names)});
@@ -116,7 +114,7 @@ inline std::vector<Warning> review_typed_values(const TypedEngine& engine, Value
   const TypedLayout& layout = engine.layout();
   Vector children;
   for (std::size_t s = 0; s < layout.terms; ++s) children.push_back(engine.children(values, s) + 1e-100);
-  const auto heaviest = static_cast<std::size_t>(std::ranges::max_element(children) - children.begin());
+  const auto heaviest = static_cast<std::size_t>(ranges::max_element(children) - children.begin());
   LagFamily family = recipe.flexible() ? LagFamily() : recipe.family(heaviest);
   if (recipe.flexible()) family.at = [&](Values /*none*/) { return spline_distribution(pair_basis(recipe), children); };
   const Vector kernel =

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/multivariate/detail/engine.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -59,11 +60,10 @@ class PairScreen {
 
   /// Leaves the best, each source once.
   void trim(std::vector<WantedPair>& list, std::size_t target) const {
-    std::ranges::stable_sort(list, std::greater{}, &WantedPair::priority);
+    ranges::stable_sort(list, std::greater{}, &WantedPair::priority);
     std::size_t kept = 0;
     for (std::size_t n = 0; n < list.size() && kept < most_[target]; ++n) {
-      if (std::ranges::count(std::span(list).first(kept), list[n].source, &WantedPair::source) == 0)
-        list[kept++] = list[n];
+      if (ranges::count(std::span(list).first(kept), list[n].source, &WantedPair::source) == 0) list[kept++] = list[n];
     }
     list.resize(kept);
   }

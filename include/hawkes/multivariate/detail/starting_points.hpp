@@ -15,6 +15,7 @@
 #include "hawkes/engine/detail/scan.hpp"
 #include "hawkes/engine/detail/starts.hpp"
 #include "hawkes/multivariate/detail/search.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -54,10 +55,10 @@ inline bool kernels_alike(const TypedRecipe& recipe, Values first, Values second
   const auto shapes = [&](Values kernel) {
     std::vector<LagShape> all;
     for (std::size_t s = 0; s < recipe.terms.size(); ++s) all.push_back(LagShape::of(recipe.lags(kernel, s)));
-    std::ranges::sort(all, {}, &LagShape::median);
+    ranges::sort(all, {}, &LagShape::median);
     return all;
   };
-  return std::ranges::equal(shapes(first), shapes(second), [&](const LagShape& a, const LagShape& b) {
+  return ranges::equal(shapes(first), shapes(second), [&](const LagShape& a, const LagShape& b) {
     return !closely ? a.is_near(b)
                     : std::abs(std::log(a.median / b.median)) < 0.1 * b.spread &&
                           std::abs(std::log(a.spread / b.spread)) < 0.1;
@@ -117,7 +118,7 @@ class KernelTrials {
     } else {
       recipe_.terms.size() > 1 ? scan_terms() : scan_one();
     }
-    std::ranges::stable_sort(peaks_, std::greater{}, &Trial::gain);
+    ranges::stable_sort(peaks_, std::greater{}, &Trial::gain);
     const std::size_t most = thorough_ && recipe_.terms.size() == 1 ? 12 : 3;
     std::vector<Vector> starts;
     for (const Trial& peak : peaks_) {
@@ -143,7 +144,7 @@ class KernelTrials {
 
   Trial try_kernel(const Vector& kernel) {
     Vector values = typical_;
-    std::ranges::copy(kernel, values.data() + pilot_.layout().first_kernel);
+    ranges::copy(kernel, values.data() + pilot_.layout().first_kernel);
     try {
       if (!search_.may_go_on()) return {std::move(values)};
       search_.begin(values, thorough_ ? 6 : 3);

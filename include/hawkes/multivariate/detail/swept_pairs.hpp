@@ -11,6 +11,7 @@
 
 #include "hawkes/multivariate/detail/decayed_term.hpp"
 #include "hawkes/multivariate/detail/pair_sums.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -50,7 +51,7 @@ class SweptPairs final : public PairSums {
     Buffer block_rows((types + 1) * rows.size * Block::stride);
     Positions done;  // of each target's events
     for (const std::vector<Index>& members : events_.members)
-      done.push_back(static_cast<std::size_t>(std::ranges::lower_bound(members, begin) - members.begin()));
+      done.push_back(static_cast<std::size_t>(ranges::lower_bound(members, begin) - members.begin()));
     std::vector<double*> next;
     const auto first_line = [&](std::size_t k) { return waiting.data() + k * capacity_ * width_; };
     for (std::size_t k = 0; k < types; ++k) next.push_back(first_line(k));

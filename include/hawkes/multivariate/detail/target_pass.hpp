@@ -16,6 +16,7 @@
 #include "hawkes/multivariate/detail/target_share.hpp"
 #include "hawkes/numeric/detail/compensated_sum.hpp"
 #include "hawkes/numeric/detail/matrix_product.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -171,7 +172,7 @@ class TargetPass {
   /// The variable of a position in the layout.
   [[nodiscard]] std::size_t slot(std::size_t position) const {
     if (position < layout_.border()) return position - layout_.first[target_];
-    return own_ + static_cast<std::size_t>(std::ranges::lower_bound(shared_, position) - shared_.begin());
+    return own_ + static_cast<std::size_t>(ranges::lower_bound(shared_, position) - shared_.begin());
   }
   [[nodiscard]] std::size_t kernel_slot(std::size_t term, std::size_t p) const {
     return first_kernel_ + data_.recipe.terms[term][p];
@@ -179,7 +180,7 @@ class TargetPass {
   /// That of a parameter of the background's own engine.
   [[nodiscard]] std::size_t background_slot(std::size_t parameter) const {
     const Positions& order = data_.recipe.background;
-    return slot(layout_.level(target_)) + static_cast<std::size_t>(std::ranges::find(order, parameter) - order.begin());
+    return slot(layout_.level(target_)) + static_cast<std::size_t>(ranges::find(order, parameter) - order.begin());
   }
 
   /// Calls `visit(first row, term, position of the weight)` for each term of each pair.

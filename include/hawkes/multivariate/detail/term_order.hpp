@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "hawkes/multivariate/detail/layout.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -31,7 +32,7 @@ inline Positions reorder_typed_terms(const TypedRecipe& recipe, const TypedLayou
   for (std::size_t a = 0; a < fixed.size(); ++a) {
     if (fixed[a] != fixed[from[a]] || (fixed[a] && values[a] != values[from[a]])) return {};
   }
-  return std::ranges::is_sorted(order) ? Positions{} : from;
+  return ranges::is_sorted(order) ? Positions{} : from;
 }
 
 }  // namespace hawkes::detail

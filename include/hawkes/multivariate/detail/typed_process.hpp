@@ -14,6 +14,7 @@
 #include "hawkes/engine/detail/later_sums.hpp"
 #include "hawkes/multivariate/detail/typed_clusters.hpp"
 #include "hawkes/multivariate/likelihood.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/process/detail/cluster_process.hpp"
 
 namespace hawkes::detail {
@@ -46,7 +47,6 @@ class TypedProcess final : public ClusterProcess {
 
   [[nodiscard]] std::optional<EventRates> event_rates(const Events& events, const LikelihoodOptions& options,
                                                       const Executor& executor) const override {
-    if (!form.spatial) return std::nullopt;
     return static_cast<const EventRates&>(
         likelihood(events, options, {executor.threads, executor.run_parallel}).rates(parameters()));
   }
@@ -102,7 +102,7 @@ class TypedProcess final : public ClusterProcess {
       if (events.has_marks()) points.mark = gather_padded(events.mark, chosen);
       for (std::size_t s = 0; s < points.segments.size(); ++s)
         points.segments[s].scored =
-            static_cast<std::size_t>(std::ranges::lower_bound(chosen, events.segments[s].scored) - chosen.begin());
+            static_cast<std::size_t>(ranges::lower_bound(chosen, events.segments[s].scored) - chosen.begin());
       points.measure_lags();
       return points;
     }
@@ -133,7 +133,7 @@ class TypedProcess final : public ClusterProcess {
         weighted.emplace_back(i, std::log(weights[term]));
     }
     if (weighted.empty()) return;
-    std::ranges::sort(weighted);
+    ranges::sort(weighted);
     std::vector<Index> chosen;
     Vector tilts;
     Vector inside;

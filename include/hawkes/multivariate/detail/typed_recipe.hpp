@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "hawkes/engine/detail/recipe.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -33,14 +34,14 @@ struct TypedRecipe {
       if (p == background[0]) continue;
       background.push_back(p);
       shapes.push_back(map.all[p]);
-      const auto covariate = std::ranges::find(map.coefficients, p, &Coefficient::position);
+      const auto covariate = ranges::find(map.coefficients, p, &Coefficient::position);
       shape_units.push_back(covariate != map.coefficients.end() ? 1 / covariate->covariate.sd : 1);
     }
     terms.resize(flexible() ? basis_functions : map.triggers.size());
     for (std::size_t p = map.first_trigger(); p < map.all.size() && !flexible(); ++p) {
       if (map.is_weight[p]) continue;
       for (std::size_t s = 0; s < terms.size(); ++s) {
-        if (std::ranges::count(map.triggers[s].shape, p) > 0) terms[s].push_back(kernel.size());
+        if (ranges::count(map.triggers[s].shape, p) > 0) terms[s].push_back(kernel.size());
       }
       kernel.push_back(map.all[p]);
     }
@@ -55,7 +56,7 @@ struct TypedRecipe {
   /// Whether every term is an exponential in time alone.
   [[nodiscard]] bool exponential() const {
     return !linear.spatial &&
-           std::ranges::all_of(linear.triggers, [](const TriggerKind& kind) { return kind.lags.exponential; });
+           ranges::all_of(linear.triggers, [](const TriggerKind& kind) { return kind.lags.exponential; });
   }
 
   // These take the values of `kernel`, and are not for a flexible one.
@@ -119,7 +120,7 @@ struct TypedRecipe {
       fail({"with types, a flexible kernel must be the only term, with no places or marks, but the model is ",
             in_quotes(linear.name), linear.marks.used() ? " with marks" : ""});
     const auto grouped = [](const TypePair& pair) { return !pair.group.empty(); };
-    if (structure().tie_pairs || (structure().pairs && std::ranges::any_of(*structure().pairs, grouped)))
+    if (structure().tie_pairs || (structure().pairs && ranges::any_of(*structure().pairs, grouped)))
       fail({"pairs with flexible kernels cannot be tied"});
   }
 };

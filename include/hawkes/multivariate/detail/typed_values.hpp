@@ -14,6 +14,7 @@
 
 #include "hawkes/multivariate/detail/layout.hpp"
 #include "hawkes/multivariate/model.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -102,7 +103,7 @@ inline Vector values_in(const TypedRecipe& recipe, const TypedLayout& layout, co
     if (uses[a] > 0 && uses[a] < layout.slots[a].number)
       fail({layout.slots[a].number, " pairs are tied, but only ", uses[a], " of them have the weight ", values[a]});
   }
-  std::ranges::copy(ordered_values(recipe.kernel, given.kernel), values.data() + layout.first_kernel);
+  ranges::copy(ordered_values(recipe.kernel, given.kernel), values.data() + layout.first_kernel);
   return values;
 }
 

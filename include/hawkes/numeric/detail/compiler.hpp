@@ -8,6 +8,8 @@
 #error "hawkes gives wrong results under -ffast-math or -Ofast: its exp, log and sums rely on IEEE arithmetic"
 #endif
 
+#include "hawkes/numeric/detail/strict_math.hpp"
+
 // A loop is compiled for an instruction set only as far as its callees are inlined into it. Clang flattens one level
 // of calls, so each level asks again. Unoptimised builds run the portable path and inline nothing.
 #if defined(__OPTIMIZE__)

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/geometry.hpp"
-#include "hawkes/read/csv_options.hpp"
+#include "hawkes/read/detail/roles.hpp"
 
 namespace hawkes::detail {
 
@@ -64,6 +64,22 @@ class UnreadSequences {
   std::size_t rows_ = 0;
   bool grouped_ = true;
 };
+
+/// For longitudes that are not projected, whose two ends would then lie a world apart.
+inline void inspect_longitudes(std::span<const double> x, std::span<const double> y, CsvResult& result) {
+  if (x.empty()) return;
+  const auto [west, east] = std::minmax_element(x.begin(), x.end());
+  if (*east - *west < 320 || *east - *west > 360 ||
+      std::any_of(y.begin(), y.end(), [](double value) { return std::abs(value) > 90; }))
+    return;
+  // Under another name, only a gap between the two ends shows that they are longitudes.
+  const auto between = [middle = (*west + *east) / 2](double value) { return std::abs(value - middle) < 60; };
+  if (!simplify(result.x).starts_with("lon") && simplify(result.x) != "lng" && std::any_of(x.begin(), x.end(), between))
+    return;
+  warn(result.warnings, "date-line",
+       {"longitudes lie on both sides of ", *west < 0 ? "180" : "0", ", from ", *west, " to ", *east,
+        ", so neighbours are taken to be far apart; give --project, which has no such edge"});
+}
 
 /// Far means more than twice as far outside the bulk of the places as the bulk is wide.
 inline void inspect_places(std::span<const double> x, std::span<const double> y, CsvResult& result) {

@@ -55,6 +55,14 @@ inline std::string name_of(const Field& field) {
   return text.starts_with('\'') && looks_like_formula(text.substr(1)) ? text.substr(1) : text;
 }
 
+/// For the message about a text that is not a number.
+inline const char* separators_hint(std::string_view text) {
+  const bool numeric = text.find_first_not_of("0123456789+-.,' ") == std::string_view::npos;
+  return numeric && text.find_first_of(",.") != std::string_view::npos
+             ? "; if it has separators, name the decimal mark with the option --decimal"
+             : "";
+}
+
 /// The first line of a file that showed something, with the text that did.
 struct Sighting {
   std::size_t line = 0;

@@ -5,76 +5,24 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <istream>
+#include <span>
 #include <string>
 #include <string_view>
-#include <unordered_map>
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/ordering.hpp"
+#include "hawkes/read/detail/doubts.hpp"
 #include "hawkes/read/detail/inspect.hpp"
-#include "hawkes/read/detail/layout.hpp"
+#include "hawkes/read/detail/similar_labels.hpp"
+#include "hawkes/read/detail/text_columns.hpp"
 #include "hawkes/read/detail/time_column.hpp"
+#include "hawkes/read/detail/time_parts.hpp"
 #include "hawkes/read/read_csv.hpp"
 
 namespace hawkes {
 
 namespace detail {
-
-class LabelColumn {
- public:
-  Labels labels;
-
-  void add(const Field& field) {
-    if (labels.codes.empty() || field.raw != last_) {
-      last_ = field.raw;
-      const auto [entry, added] = known_.try_emplace(name_of(field), static_cast<std::uint32_t>(known_.size()));
-      if (added) labels.names.push_back(entry->first);
-      code_ = entry->second;
-    }
-    labels.codes.push_back(code_);
-  }
-
- private:
-  std::unordered_map<std::string, std::uint32_t> known_;
-  std::string last_;
-  std::uint32_t code_ = 0;
-};
-
-/// A covariate is read as text, since only its whole column can show that it holds numbers.
-class CovariateColumn {
- public:
-  void add(const Field& field, std::size_t line) {
-    column_.add(field);
-    lines_.resize(column_.labels.names.size(), line);
-  }
-
-  /// A few words among many numbers are more likely slips than levels.
-  Covariate finish(const std::string& name, bool as_text, NumberReader& numbers) {
-    const std::vector<std::string>& texts = column_.labels.names;
-    const auto is_word = [trial = NumberReader(numbers)](const std::string& text) mutable {
-      return !parse_plain(trial.normalise(text, 1));
-    };
-    const auto words = static_cast<std::size_t>(std::count_if(texts.begin(), texts.end(), is_word));
-    if (as_text || (words > 0 && (texts.size() < 10 || 4 * words > texts.size())))
-      return {name, {}, std::move(column_.labels)};
-    std::vector<double> distinct;
-    for (std::size_t k = 0; k < texts.size(); ++k) {
-      const auto value = parse_plain(numbers.normalise(texts[k], lines_[k]));
-      if (!value || std::abs(*value) > largest_value)
-        fail({"line ", lines_[k], ": ", in_quotes(texts[k]), " in column ", in_quotes(name),
-              " is not a finite number, as most of its values are"});
-      distinct.push_back(*value);
-    }
-    return {name, gather(distinct, column_.labels.codes)};
-  }
-
- private:
-  LabelColumn column_;
-  std::vector<std::size_t> lines_;  ///< On which each text first stands.
-};
 
 class CsvReader {
  public:
@@ -83,10 +31,12 @@ class CsvReader {
         records_(std::move(bytes)),
         layout_(records_, options),
         numbers_(options.decimal),
-        times_(options, layout_.names[*layout_.column[time_role]], numbers_),
+        times_(options, layout_.heading.names[*layout_.column[time_role]], numbers_),
+        parts_(layout_.times, layout_.heading),
         covariates_(layout_.covariates.size()) {}
 
   CsvResult read() {
+    const std::vector<Warning> doubts = Doubts(layout_, options_).warnings;
     while (records_.next()) {
       if (!records_.splitter.blank()) read_row(records_.splitter.fields, records_.splitter.line);
     }
@@ -99,18 +49,22 @@ class CsvReader {
     }
     numbers_.check();
     for (std::size_t role = 0; role < roles; ++role) {
-      if (layout_.column[role]) result_.*role_names[role].found = layout_.names[*layout_.column[role]];
+      if (layout_.column[role]) result_.*role_names[role].found = layout_.heading.names[*layout_.column[role]];
     }
-    result_.description = concat(
-        {result_.rows.size(), result_.rows.size() == 1 ? " event: time" : " events: time", source_of(time_role)});
-    if (layout_.column[clock_role]) result_.description += concat({" and ", in_quotes(result_.clock)});
+    result_.description = concat({"time", source_of(time_role)});
+    for (const auto& part : layout_.times.parts) {
+      if (part && part != layout_.times.time) result_.description += concat({", ", layout_.heading.label(*part)});
+    }
+    if (layout_.column[clock_role])
+      result_.description += concat({" and ", layout_.heading.label(*layout_.column[clock_role])});
     Events& events = result_.events = Events(times_.finish(result_));
-    for (const Role role : {x_role, y_role, mark_role, sequence_role, type_role}) {
+    for (const Role role : {x_role, y_role, mark_role, count_role, sequence_role, type_role}) {
       if (layout_.column[role]) result_.description += concat({", ", role_names[role].option, source_of(role)});
     }
     for (Covariate& covariate : covariates) {
       result_.description +=
           concat({", ", in_quotes(covariate.name), covariate.is_text() ? " as text" : " as numbers"});
+      warn_of_similar_labels(covariate.labels, covariate.name, "levels", result_.warnings);
       events = events.with_covariate(std::move(covariate));
     }
     if (result_.rows_skipped > 0) {
@@ -123,33 +77,45 @@ class CsvReader {
     if (layout_.column[sequence_role]) events = events.with_sequences(std::move(sequences_.labels));
     if (layout_.column[type_role]) events = events.with_types(std::move(types_.labels));
     events = events.with_frame({result_.axis, result_.projection});
+    warn_of_similar_labels(events.sequences(), result_.sequence, "sequences", result_.warnings);
+    warn_of_similar_labels(events.types(), result_.type, "types", result_.warnings);
+    if (layout_.column[count_role]) repeat_rows();
+    result_.description = concat({events.size(), events.size() == 1 ? " event: " : " events: ", result_.description});
     inspect_times(result_);
-    if (layout_.unread_sequence) unread_.review(layout_.names[*layout_.unread_sequence], layout_.names_owners, result_);
+    append(result_.warnings, doubts);
+    if (const Sighting& year = parts_.far_year; year.line != 0)
+      warn(result_.warnings, "date-order",
+           {"line ", year.line, ": the year ", in_quotes(year.text),
+            " is taken to be after 2000, as all below 69 are; write it with four digits"});
+    if (layout_.unread_sequence)
+      unread_.review(layout_.heading.names[*layout_.unread_sequence], layout_.names_owners, result_);
     return std::move(result_);
   }
 
  private:
   [[nodiscard]] std::string source_of(Role role) const {
-    const std::string& name = layout_.names[*layout_.column[role]];
-    return layout_.has_header ? concat({" from ", in_quotes(name)}) : concat({" from column ", name});
+    return " from " + layout_.heading.label(*layout_.column[role]);
   }
 
   void skip(std::size_t line, std::size_t column) {
     if (result_.rows_skipped++ == 0)
-      first_skipped_ = concat({"on line ", line, " in column ", in_quotes(layout_.names[column])});
+      first_skipped_ = concat({"on line ", line, " in column ", in_quotes(layout_.heading.names[column])});
   }
 
   void read_row(const std::vector<Field>& fields, std::size_t line) {
     const std::size_t time = *layout_.column[time_role];
-    const bool comment = !fields[0].was_quoted && is_comment(fields[0].raw) &&
-                         (fields.size() < layout_.names.size() || (time == 0 && !is_overflow_mark(fields[0].raw)));
-    const bool header_again = layout_.has_header && time < fields.size() && !layout_.names[time].empty() &&
-                              fields[time].raw == layout_.names[time] && !parse_plain(fields[time].raw);
+    const bool comment =
+        !fields[0].was_quoted && is_comment(fields[0].raw) &&
+        (fields.size() < layout_.heading.names.size() || (time == 0 && !is_overflow_mark(fields[0].raw)));
+    const bool header_again = layout_.heading.has_header && time < fields.size() &&
+                              !layout_.heading.names[time].empty() && fields[time].raw == layout_.heading.names[time] &&
+                              !parse_plain(fields[time].raw);
     if (comment || header_again) return;
-    for (std::size_t k = layout_.names.size(); k < fields.size(); ++k) {
-      if (fields[k].raw.empty()) continue;
-      fail({"line ", line, " has ", fields.size(), " fields where ", layout_.names.size(),
-            " are expected; quote values that hold the delimiter, or give the option --delimiter"});
+    for (std::size_t k = layout_.heading.names.size(); k < fields.size(); ++k) {
+      if (fields[k].raw.empty() || layout_.heading.is_log) continue;
+      fail({"line ", line, " has ", fields.size(), " fields where ", layout_.heading.names.size(),
+            " are expected; quote values that hold the delimiter, or give the option --delimiter",
+            records_.splitter.delimiter == ',' ? "; a decimal comma needs another one, and --decimal" : ""});
     }
     ++row_;
     std::array<Field, roles> chosen{};
@@ -162,11 +128,19 @@ class CsvReader {
     for (const auto& [name, k] : layout_.covariates) {
       if (k >= fields.size() || is_missing_label(fields[k].raw)) return skip(line, k);
     }
+    if (in_parts_) {
+      for (const auto& k : std::span(layout_.times.parts).first(TimeLayout::hour)) {
+        if (k && (*k >= fields.size() || is_missing(fields[*k].raw))) return skip(line, *k);
+      }
+      if (layout_.times.parts[TimeLayout::year]) chosen[time_role].raw = parts_.date(fields, line);
+      if (layout_.times.parts[TimeLayout::hour]) chosen[clock_role].raw = parts_.clock(fields, line, numbers_);
+    }
     for (std::size_t k = 0; k < covariates_.size(); ++k) covariates_[k].add(fields[layout_.covariates[k].second], line);
     times_.add(chosen[time_role].raw, chosen[clock_role].raw, line);
     for (const Role role : {x_role, y_role, mark_role}) {
       if (layout_.column[role]) values_[role].push_back(number(chosen[role].raw, role, line));
     }
+    if (layout_.column[count_role]) values_[count_role].push_back(count(chosen[count_role].raw, line));
     if (layout_.column[sequence_role]) sequences_.add(chosen[sequence_role]);
     if (layout_.column[type_role]) types_.add(chosen[type_role]);
     if (layout_.unread_sequence.value_or(fields.size()) < fields.size())
@@ -179,13 +153,43 @@ class CsvReader {
     const bool angle = (options_.project || options_.projection) && role != mark_role;
     const double limit = !angle ? largest_value : role == x_role ? 360 : 90;
     if (value && std::abs(*value) <= limit) return *value;
-    fail({"line ", line, ": ", in_quotes(text), " in column ", in_quotes(layout_.names[*layout_.column[role]]),
+    fail({"line ", line, ": ", in_quotes(text), " in column ", in_quotes(layout_.heading.names[*layout_.column[role]]),
           value && angle
               ? (role == x_role ? " is not a longitude" : " is not a latitude; check the options --x and --y")
               : " is not a finite number",
-          !value && text.find_first_of(",.") != std::string_view::npos
-              ? "; if it has separators, give the option --decimal"
-              : ""});
+          value ? "" : separators_hint(text)});
+  }
+
+  double count(std::string_view text, std::size_t line) {
+    constexpr double most_events = 1e8;  // about 20 GB in a likelihood
+    const auto value = parse_plain(numbers_.normalise(text, line));
+    if (!value || *value < 0 || *value != std::floor(*value))
+      fail({"line ", line, ": ", in_quotes(text), " in column ",
+            in_quotes(layout_.heading.names[*layout_.column[count_role]]),
+            " is not a count, which is a whole number from 0 up", separators_hint(text)});
+    if ((counted_ += *value) > most_events)
+      fail({"line ", line, ": the counts add up to more than ", most_events, " events"});
+    return *value;
+  }
+
+  /// Each as often as its count says.
+  void repeat_rows() {
+    std::vector<std::size_t> positions;
+    for (std::size_t i = 0; i < result_.rows.size(); ++i)
+      positions.insert(positions.end(), static_cast<std::size_t>(values_[count_role][i]), i);
+    const Events rows = std::exchange(result_.events, result_.events.select(positions));
+    if (result_.projection) {
+      const Events places = rows.with_places(result_.longitudes, result_.latitudes).select(positions);
+      result_.longitudes = places.x();
+      result_.latitudes = places.y();
+    }
+    for (std::size_t& position : positions) position = result_.rows[position];
+    result_.rows = std::move(positions);
+    if (result_.events.empty() || rows.has_sequences()) return;
+    const auto [first, last] = std::minmax_element(rows.time().begin(), rows.time().end());
+    const auto [from, to] = std::minmax_element(result_.events.time().begin(), result_.events.time().end());
+    if (*first < *from) result_.watched.start = *first;
+    if (*last > *to) result_.watched.end = *last;
   }
 
   void add_places() {
@@ -208,7 +212,8 @@ class CsvReader {
       result_.description += concat({"; places in km about (", format_fixed(projection.longitude, 3), ", ",
                                      format_fixed(projection.latitude, 3), ")"});
     } else {
-      inspect_places(x, y, result_);
+      inspect_longitudes(x, y, result_);
+      if (!has_warning(result_.warnings, "date-line")) inspect_places(x, y, result_);
     }
     result_.events = result_.events.with_places(std::move(x), std::move(y));
   }
@@ -218,12 +223,15 @@ class CsvReader {
   Layout layout_;
   NumberReader numbers_;
   TimeColumn times_;
+  TimeParts parts_;
+  bool in_parts_ = layout_.times.parts[TimeLayout::year] || layout_.times.parts[TimeLayout::hour];
   std::vector<CovariateColumn> covariates_;
   std::array<std::vector<double>, roles> values_;
   LabelColumn sequences_;
   LabelColumn types_;
   UnreadSequences unread_;
   std::size_t row_ = 0;
+  double counted_ = 0;
   std::string first_skipped_;
   CsvResult result_;
 };

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/read/detail/numbers.hpp"
 #include "hawkes/read/read_pairs.hpp"
 
@@ -30,7 +31,7 @@ inline PairColumns find_pair_columns(const std::vector<Field>& header) {
     std::string name = header[c].text();
     for (char& letter : name) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
     for (std::size_t n = 0; n < names.size(); ++n) {
-      if (std::ranges::count(names[n], name) > 0 && std::exchange(columns[n], c))
+      if (detail::ranges::count(names[n], name) > 0 && std::exchange(columns[n], c))
         fail({"it has two columns for the ", names[n][0]});
     }
   }

@@ -13,7 +13,7 @@
 #include <string_view>
 #include <utility>
 
-#include "hawkes/core/error.hpp"
+#include "hawkes/read/detail/packed_files.hpp"
 
 namespace hawkes::detail {
 
@@ -48,7 +48,9 @@ inline std::string read_file(const std::string& path) {
 template <std::invocable<std::string_view> Decode>
 auto load_file(const std::string& path, const Decode& decode) {
   try {
-    return decode(read_file(path));
+    const std::string contents = read_file(path);
+    refuse_packed(contents);
+    return decode(contents);
   } catch (const InvalidInput& error) {
     fail({"cannot load ", in_quotes(path), ": ", error.what()});
   }
@@ -114,9 +116,7 @@ class TextSource {
  private:
   void detect(std::string_view& text) {
     using namespace std::string_view_literals;
-    if (text.starts_with("\x1F\x8B")) fail({"the file is compressed with gzip; unpack it first, or pipe it in"});
-    if (text.starts_with("PK\x03\x04") || text.starts_with("\xD0\xCF\x11\xE0"))
-      fail({"the file is a workbook or an archive; save it as CSV"});
+    refuse_packed(text);
     if (text.starts_with("\xFF\xFE\0\0"sv) || text.starts_with("\0\0\xFE\xFF"sv))
       fail({"the file is in UTF-32; save it as UTF-8"});
     if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {

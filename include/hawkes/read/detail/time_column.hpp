@@ -13,7 +13,8 @@
 
 #include "hawkes/core/detail/dates.hpp"
 #include "hawkes/read/csv_options.hpp"
-#include "hawkes/read/detail/numbers.hpp"
+#include "hawkes/read/detail/digit_clocks.hpp"
+#include "hawkes/read/detail/roles.hpp"
 
 namespace hawkes::detail {
 
@@ -39,14 +40,16 @@ class TimeColumn {
     auto date = DateParser::date(text);
     if (!date || number_.line != 0) refuse(text, line);
     if (!clock.empty()) {
-      const auto time = DateParser::clock(clock);
-      if (!time) fail({"line ", line, ": ", in_quotes(clock), " is not a time of day"});
       if (date->seconds.value() != 0)
         fail({"line ", line, ": ", in_quotes(text), " has a time of day already, so ", in_quotes(clock),
               " cannot be added"});
-      date->seconds = time->seconds;
-      date->zoned = time->zoned;
-      date->twelve_hours = time->twelve_hours;
+      if (const auto time = DateParser::clock(clock)) {
+        date->seconds = time->seconds;
+        date->zoned = time->zoned;
+        date->twelve_hours = time->twelve_hours;
+      } else if (!digit_clocks_.add(clock, times_.size(), line)) {
+        fail({"line ", line, ": ", in_quotes(clock), " is not a time of day"});
+      }
     }
     add_date(*date, text, line);
   }
@@ -55,9 +58,23 @@ class TimeColumn {
   std::vector<double> finish(CsvResult& result) {
     TimeAxis& axis = result.axis;
     if (date_.line != 0) axis.order = settle_order(result.warnings);
-    const std::optional<TimeUnit> epoch = date_.line != 0 ? std::nullopt : epoch_unit();
+    if (const std::string_view form = digit_clocks_.add_to(times_); !form.empty())
+      result.description += concat({" (", form, ")"});
+    const bool dated = date_.line != 0 || read_stamps(result);
+    const std::optional<TimeUnit> epoch = dated ? std::nullopt : epoch_unit();
     if (epoch) to_seconds(*epoch);
-    if (date_.line != 0 || epoch) axis.unit = options_.time_unit.value_or(TimeUnit::days);
+    if (dated || epoch) axis.unit = options_.time_unit.value_or(TimeUnit::days);
+    if (!axis.unit && !options_.plain_times && !options_.axis && all_fit(TimeUnit::seconds)) {
+      warn(result.warnings, "plain-times",
+           {"times such as ", in_quotes(number_.text),
+            " look like seconds since 1970, but are read as plain numbers; give --time-unit, as in "
+            "--time-unit days, to read them as dates, or --epoch none if they are not"});
+    }
+    if (!axis.unit && !options_.plain_times && whole_digits(number_.text) >= 6 && simplify(name_).ends_with("date") &&
+        !all_fit(TimeUnit::seconds))
+      warn(result.warnings, "plain-times",
+           {"column ", in_quotes(name_), " is named for dates, but ", in_quotes(number_.text),
+            " and the others are read as plain numbers; write dates with years of four digits, or give --epoch none"});
     const auto earliest =
         std::min_element(times_.begin(), times_.end(), [](const Exact& a, const Exact& b) { return a.minus(b) < 0; });
     if (options_.axis && !times_.empty()) {
@@ -93,13 +110,52 @@ class TimeColumn {
     if (DateParser::clock(text))
       fail({where,
             " is a time of day with no date; name the dates with the option --time and this column with --clock"});
-    if (first.line == 0)
-      fail({where, " is neither a finite number nor a date",
-            text.find_first_of(",.") != std::string_view::npos
-                ? "; for a number with separators, give the option --decimal"
-                : ""});
+    if (const std::size_t gap = text.rfind(' ');
+        gap != std::string_view::npos && !is_digit(text.back()) && DateParser::date(text.substr(0, gap)))
+      fail({where, " ends in ", in_quotes(text.substr(gap + 1)),
+            ", which names no one time zone; write an offset such as -05:00, or none"});
+    if (DateParser::date(concat({text, " 2000"}))) fail({where, " has no year"});
+    const char* const hint = date_.line == 0 ? separators_hint(text) : "";
+    if (first.line == 0) fail({where, " is neither a finite number nor a date", hint});
     fail({where, number_.line != 0 ? " is not a finite number" : " is not a valid date", " like ",
-          in_quotes(first.text), " on line ", first.line});
+          in_quotes(first.text), " on line ", first.line, hint});
+  }
+
+  /// Numbers are taken for stamps such as 20210301125526 if every one is valid as that. A few short ones might be so by
+  /// chance, and need a name that says so, or dates to go with.
+  bool read_stamps(CsvResult& result) {
+    const std::size_t digits =
+        times_.empty() ? 0 : whole_digits(format_fixed(std::floor(times_[0].value() / 1000), 0)) + 3;
+    const std::string name = simplify(name_);
+    const bool hinted = options_.axis || name.find("date") != std::string::npos ||
+                        name.find("month") != std::string::npos || name.starts_with("yyyy") || name == "ym";
+    const auto valid = [&](const Exact& time) { return stamp_seconds(time, digits).has_value(); };
+    if (options_.plain_times || options_.epoch || (options_.axis && !options_.axis->unit) || times_.empty() ||
+        !valid(times_[0]))
+      return false;
+    const auto bad = std::find_if_not(times_.begin(), times_.end(), valid);
+    const auto good = static_cast<std::size_t>(std::count_if(times_.begin(), times_.end(), valid));
+    const std::string_view form = std::string_view("YYYYMMDDHHMMSSfff").substr(0, digits);
+    if (bad != times_.end() && digits >= 12 && good >= 10 && 10 * good >= 9 * times_.size()) {
+      fail({"column ", in_quotes(name_), " holds stamps of the form ", form, ", but ",
+            std::to_string(bad->whole + static_cast<std::int64_t>(std::clamp(bad->rest, -1e18, 1e18))), " in row ",
+            result.rows[static_cast<std::size_t>(bad - times_.begin())],
+            " is no such time; --epoch none reads them as plain numbers"});
+    }
+    std::size_t changes = 0;
+    for (std::size_t i = 1; i < times_.size(); ++i) changes += times_[i].minus(times_[i - 1]) != 0 ? 1U : 0U;
+    if (bad != times_.end() || (digits < 12 && changes < 10 && (!hinted || (digits == 10 && !options_.axis))))
+      return false;
+    const auto like_short_date = [](const Exact& time) {
+      return day_start(2000, static_cast<int>(time.value()) / 100 % 100, 1).has_value();
+    };
+    if (digits == 6 && std::all_of(times_.begin(), times_.end(), like_short_date))
+      warn(result.warnings, "date-order",
+           {"times such as ", in_quotes(number_.text),
+            " are read as YYYYMM; if they are YYMMDD, write their years with four digits"});
+    for (Exact& time : times_) time = stamp_seconds(time, digits).value_or(time);
+    result.description += concat({" (", form, ")"});
+    return true;
   }
 
   void add_date(const DateText& date, std::string_view text, std::size_t line) {
@@ -155,17 +211,20 @@ class TimeColumn {
     return order;
   }
 
-  /// Numbers are taken for times since 1970 if all of them would fall from 1979 to 2112 in the same unit.
+  /// Whether the numbers, in that unit since 1970, would all fall from 1979 to 2112.
+  [[nodiscard]] bool all_fit(TimeUnit unit) const {
+    return !times_.empty() && std::all_of(times_.begin(), times_.end(), [&](const Exact& time) {
+      return time.value() * seconds_in(unit) >= 3e8 && time.value() * seconds_in(unit) < 4.5e9;
+    });
+  }
+
   [[nodiscard]] std::optional<TimeUnit> epoch_unit() const {
     if (options_.plain_times || options_.epoch) return options_.plain_times ? std::nullopt : options_.epoch;
     if (options_.axis && !options_.axis->unit) return std::nullopt;
     for (const TimeUnit unit :
          {TimeUnit::seconds, TimeUnit::milliseconds, TimeUnit::microseconds, TimeUnit::nanoseconds}) {
-      const auto fits = [&](const Exact& time) {
-        return time.value() * seconds_in(unit) >= 3e8 && time.value() * seconds_in(unit) < 4.5e9;
-      };
       const bool asked = unit != TimeUnit::seconds || options_.time_unit || options_.axis;
-      if (asked && !times_.empty() && std::all_of(times_.begin(), times_.end(), fits)) return unit;
+      if (asked && all_fit(unit)) return unit;
     }
     return std::nullopt;
   }
@@ -188,6 +247,7 @@ class TimeColumn {
   NumberReader& numbers_;
   std::vector<Exact> times_;                   ///< Dates are read month first where they can be.
   std::vector<std::int16_t> day_first_shift_;  ///< In days.
+  DigitClocks digit_clocks_;
   Sighting number_, date_, zoned_, unzoned_, short_year_, only_month_first_, only_day_first_, either_;
   bool dotted_ = true;
   bool twelve_hours_ = true;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 #include <initializer_list>
 #include <span>
 #include <string>
@@ -13,7 +14,9 @@
 #include <Eigen/Core>
 
 #include "hawkes/report/contents.hpp"
-#include "hawkes/report/detail/band_plot.hpp"
+#include "hawkes/report/detail/background_plots.hpp"
+#include "hawkes/report/detail/findings.hpp"
+#include "hawkes/report/detail/kernel_plots.hpp"
 #include "hawkes/report/detail/type_plots.hpp"
 
 namespace hawkes::detail {
@@ -26,32 +29,23 @@ class ReportPage {
     add_estimates();
     if (report_.draws) add_draws(*report_.draws, "Posterior");
     if (report_.network) add_draws(report_.network->draws, "Diagnostics");
-    const std::span<const PairCurve> pairs = report_.pair_curves;
-    if (!report_.kernels.empty() || !report_.bands.empty() || !pairs.empty()) heading("Fitted kernels");
-    for (std::size_t first = 0; first < pairs.size(); first += series_colours.size())
-      body_ += plot_pairs(pairs.subspan(first, std::min(series_colours.size(), pairs.size() - first)),
-                          first == 0 ? "The pairs with the largest weights" : "The next largest");
-    for (std::size_t k = 0; !report_.bands.empty() && k < report_.bands[0].bands.size(); ++k)
-      body_ += plot_band(report_.bands, report_.bands[0].bands[k]);
-    for (const KernelCurve& kernel : report_.kernels) {
-      std::vector<Place> points;
-      for (std::size_t k = 0; k < std::min(kernel.x.size(), kernel.density.size()); ++k)
-        points.push_back({kernel.x[k], kernel.density[k]});
-      const Rectangle range = range_of(points);
-      body_ += Plot(kernel.title, {0, range.x1, 0, range.y1})
-                   .axes(kernel.argument, "density")
-                   .line(points, series_colours[0])
-                   .svg();
+    add_kernels();
+    add_background();
+    if (report_.rates) {
+      heading("Events");
+      in_both_widths([&](double width) {
+        return plot_events(report_.events, *report_.rates, report_.axis, report_.x_name, report_.y_name, width);
+      });
     }
-    if (report_.rates)
-      heading("Events").append(
-          plot_events(report_.events, *report_.rates, report_.axis, report_.x_name, report_.y_name));
     add_checks();
     std::string notes;
     for (const Warning& warning : warnings_) notes += concat({"<li>", escape_markup(warning.message), "</li>\n"});
+    std::string opening;
+    for (const std::string& sentence : report_.findings) opening += concat({"<p>", escape_markup(sentence), "</p>\n"});
+    if (!opening.empty()) opening += concat({"<p>", escape_markup(what_to_doubt(report_, warnings_)), "</p>\n"});
     return concat({head, "<title>", escape_markup(report_.title), "</title>\n<style>", style,
-                   "</style></head><body>\n<h1>", escape_markup(report_.title), "</h1>\n<p>",
-                   escape_markup(report_.description), "</p>\n",
+                   "</style></head><body>\n<h1>", escape_markup(report_.title), "</h1>\n", opening,
+                   "<p class=\"about\">", escape_markup(report_.description), "</p>\n",
                    notes.empty() ? "" : "<h2>Warnings</h2>\n<ul>" + notes + "</ul>\n", body_, "</body></html>\n"});
   }
 
@@ -61,27 +55,60 @@ class ReportPage {
       "<meta name=\"viewport\" content=\"width=device-width\">"
       "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">";
   static constexpr std::string_view style =
-      "body{font:15px/1.45 sans-serif;color:#222;background:#fff;max-width:950px;margin:2em auto;padding:0 "
-      "1em;overflow-wrap:anywhere}"
-      "h2{border-bottom:1px solid #ccc;margin-top:1.6em}svg{max-width:100%}"
-      "ul{background:#fff6e0;padding:.7em 1em .7em 2em}table{border-collapse:collapse;margin:1em "
-      "0;font-variant-numeric:tabular-nums}"
-      "td,th{padding:.2em .7em;text-align:right;border-bottom:1px solid "
-      "#e6e8eb}td:first-child,th:first-child{text-align:left}";
+      "body{font:15px/1.45 sans-serif;color:#222;background:#fff;max-width:950px;margin:2em auto;padding:0 1em;"
+      "overflow-wrap:anywhere}h2{border-bottom:1px solid #ccc;margin-top:1.6em}svg{max-width:100%;"
+      "vertical-align:top}"
+      ".about{color:#555;font-size:13px}ul{background:#fff6e0;padding:.7em 1em .7em 2em}.table{overflow-x:auto}"
+      "table{border-collapse:collapse;margin:1em 0;font-variant-numeric:tabular-nums;white-space:nowrap}"
+      "td,th{padding:.2em .7em;text-align:right;border-bottom:1px solid #e6e8eb}"
+      "td:first-child,th:first-child{text-align:left}.narrow{display:none}"
+      "@media(max-width:640px){.wide{display:none}.narrow{display:block}table{font-size:13px}}";
 
-  std::string& heading(std::string_view title) { return body_ += concat({"<h2>", title, "</h2>\n"}); }
+  /// Text in a plot that was shrunk to a phone's width could not be read.
+  void in_both_widths(const std::function<std::string(double)>& plot) {
+    body_ += concat(
+        {R"(<div class="wide">)", plot(wide_plot), R"(</div><div class="narrow">)", plot(narrow_plot), "</div>\n"});
+  }
+
+  void add_kernels() {
+    const std::span<const PairCurve> pairs = report_.pair_curves;
+    if (!report_.kernels.empty() || !report_.bands.empty() || !pairs.empty()) heading("Fitted kernels");
+    for (std::size_t first = 0; first < pairs.size(); first += series_colours.size()) {
+      in_both_widths([&](double width) {
+        return plot_pairs(pairs.subspan(first, std::min(series_colours.size(), pairs.size() - first)),
+                          first == 0 ? "The pairs with the largest weights" : "The next largest",
+                          unit_name(Unit::time, {report_.axis}), width);
+      });
+    }
+    for (std::size_t k = 0; !report_.bands.empty() && k < report_.bands[0].bands.size(); ++k)
+      in_both_widths([&](double width) { return plot_band(report_, report_.bands[0].bands[k], width); });
+    for (const KernelCurve& kernel : report_.kernels) body_ += plot_kernel(kernel, report_);
+  }
+
+  void add_background() {
+    const std::span<const BackgroundCurve> curves = report_.background;
+    if (report_.background_map || !curves.empty()) heading("Background");
+    if (const auto& map = report_.background_map)
+      in_both_widths([&](double width) { return plot_background(*map, report_, width); });
+    for (std::size_t first = 0, end = 0; first < curves.size(); first = end) {
+      while (end < curves.size() && curves[end].title == curves[first].title) ++end;
+      body_ += plot_background(curves.subspan(first, end - first), report_.axis);
+    }
+  }
+
+  void heading(std::string_view title) { body_ += concat({"<h2>", title, "</h2>\n"}); }
   void paragraph(std::initializer_list<Piece> text) { body_ += concat({"<p>", escape_markup(concat(text)), "</p>\n"}); }
 
   void table(const std::vector<std::vector<std::string>>& rows) {
     constexpr std::size_t most = 200;
-    body_ += "<table>";
+    body_ += R"(<div class="table"><table>)";
     for (std::size_t r = 0; r < std::min(rows.size(), most + 1); ++r) {
       body_ += "<tr>";
       for (const std::string& cell : rows[r])
         body_ += concat({r == 0 ? "<th>" : "<td>", escape_markup(cell), r == 0 ? "</th>" : "</td>"});
       body_ += "</tr>\n";
     }
-    body_ += "</table>\n";
+    body_ += "</table></div>\n";
     if (rows.size() > most + 1) paragraph({rows.size() - most - 1, " more rows are not shown."});
   }
 
@@ -104,7 +131,7 @@ class ReportPage {
         paragraph({"With ", intervals, "."});
       if (fit.effective_parameters) paragraph({"With ", describe_smoothing(fit), "."});
     }
-    table(fit_rows(fit));
+    table(with_units(fit_rows(fit), report_.units));
     note(fit.warnings);
   }
 
@@ -150,14 +177,17 @@ class ReportPage {
     heading(title);
     paragraph({draws.chains, " chains of ", draws.iterations, " draws", describe_trajectories(summary),
                draws.surrogate && draws.surrogate->used ? ", from an approximate surrogate." : "."});
-    table(summary_rows(summary));
+    table(with_units(summary_rows(summary), report_.units));
     note(summary.warnings);
     // Of many parameters, the last are the trigger's.
     std::vector<std::size_t> shown;
     for (std::size_t k = draws.names.size(); k-- > 0 && shown.size() < 12;) {
       if (!is_slope(draws.names[k])) shown.insert(shown.begin(), k);
     }
-    for (const std::size_t k : shown) body_ += plot_trace(draws, k) + plot_density(draws, k);
+    for (const std::size_t k : shown) {
+      const std::string unit = unit_of_row(draws.names[k], report_.units);
+      body_ += plot_trace(draws, k, unit) + plot_density(draws, k, unit);
+    }
   }
 
   void add_checks() {
@@ -176,7 +206,8 @@ class ReportPage {
     }
     if (report_.spatial_residuals) body_ += plot_residuals(*report_.spatial_residuals, report_.x_name, report_.y_name);
     if (const auto& forecast = report_.forecast; forecast && forecast->total.paths() > 0) {
-      heading("Forecast").append(plot_forecast(*forecast, report_.events, report_.axis));
+      heading("Forecast");
+      in_both_widths([&](double width) { return plot_forecast(*forecast, report_.events, report_.axis, width); });
       table(forecast_rows(
           *forecast, time_format(report_.axis, forecast->horizon / static_cast<double>(forecast->periods.size()))));
       if (!forecast->magnitudes.empty()) table(magnitude_rows(*forecast));
@@ -184,10 +215,10 @@ class ReportPage {
     }
     if (const auto& backtest = report_.backtest) {
       heading("Backtest");
-      paragraph({backtest->origins_scored, " origins with a horizon of ", format_number(backtest->horizon, 6),
+      paragraph({backtest->origins_scored, " origins with a horizon of ", in_words(backtest->horizon, report_.axis),
                  ". A higher log score and a lower CRPS are better."});
       table(backtest_rows(*backtest));
-      body_ += plot_backtest(*backtest, report_.axis);
+      in_both_widths([&](double width) { return plot_backtest(*backtest, report_.axis, width); });
       note(backtest->warnings);
     }
   }

@@ -19,7 +19,8 @@
 #include "hawkes/forecast/forecast_result.hpp"
 #include "hawkes/forecast/spatial_residuals.hpp"
 #include "hawkes/forecast/uniformity.hpp"
-#include "hawkes/report/detail/svg.hpp"
+#include "hawkes/report/detail/time_ticks.hpp"
+#include "hawkes/report/detail/words.hpp"
 #include "hawkes/sample/draws.hpp"
 
 namespace hawkes::detail {
@@ -29,9 +30,9 @@ inline Plot::Format time_format(const TimeAxis& axis, double span) {
   return [axis, days](double time) { return axis.format(time).substr(0, days ? 10 : 19); };
 }
 
-inline std::string plot_trace(const Draws& draws, std::size_t k) {
+inline std::string plot_trace(const Draws& draws, std::size_t k, std::string_view unit) {
   const auto [low, high] = std::minmax_element(draws.columns[k].begin(), draws.columns[k].end());
-  Plot plot(draws.names[k], {1, static_cast<double>(draws.iterations), *low, *high}, 460, 190);
+  Plot plot(with_unit(draws.names[k], unit), {1, static_cast<double>(draws.iterations), *low, *high}, 460, 190);
   plot.axes("draw", "");
   for (std::size_t c = 0; c < std::min(draws.chains, series_colours.size()); ++c) {
     std::vector<Place> points;
@@ -42,7 +43,7 @@ inline std::string plot_trace(const Draws& draws, std::size_t k) {
   return plot.svg();
 }
 
-inline std::string plot_density(const Draws& draws, std::size_t k) {
+inline std::string plot_density(const Draws& draws, std::size_t k, std::string_view unit) {
   const Vector values = sorted(draws.columns[k]);
   const double spread = (quantile(values, 0.84) - quantile(values, 0.16)) / 2;
   const double width =
@@ -57,30 +58,31 @@ inline std::string plot_density(const Draws& draws, std::size_t k) {
   }
   curve.push_back({to, 0});
   return Plot("density", range_of(curve), 460, 190)
-      .axes(draws.names[k], "", {}, [](double /*height*/) { return std::string(); })
+      .axes(with_unit(draws.names[k], unit), "", {}, [](double /*height*/) { return std::string(); })
       .area(curve, "#cfe0f3")
       .line(curve, series_colours[0])
       .svg();
 }
 
 /// A plot on which a unit of x is as long as one of y.
-inline Plot map_plot(std::string_view title, Rectangle range) {
-  constexpr double width = 860;
+inline Plot map_plot(std::string_view title, Rectangle range, double whole_width) {
+  const double width = whole_width - Plot::left - Plot::right;
   const double aspect = (range.y1 - range.y0) / (range.x1 - range.x0);
-  const double height = aspect > 0.3 ? std::round(std::min(aspect * width, 520.0)) : 260;
+  const double height = std::round(aspect > 0.3 ? std::min({aspect * width, 520.0, 1.3 * width}) : 0.3 * width);
   const double unit = std::max((range.x1 - range.x0) / width, (range.y1 - range.y0) / height) / 2;
   const Place centre{(range.x0 + range.x1) / 2, (range.y0 + range.y1) / 2};
   range = {centre.x - unit * width, centre.x + unit * width, centre.y - unit * height, centre.y + unit * height};
   return {title, range, width + Plot::left + Plot::right, height + Plot::top + Plot::bottom};
 }
 
-/// Up to 30,000 events, evenly spaced in the user's order: on a map, or against time if they have no places.
+/// Up to 30,000 events, or a fifth of that on a narrow screen, evenly spaced in the user's order: on a map, or against
+/// time if they have no places.
 inline std::string plot_events(const Events& events, const EventRates& rates, const TimeAxis& axis,
-                               std::string_view x_name, std::string_view y_name) {
+                               std::string_view x_name, std::string_view y_name, double width) {
   std::array<std::vector<Place>, 10> classes;
   Vector xs;
   Vector ys;
-  for (std::size_t i = 0; i < rates.event.size(); i += rates.event.size() / 30000 + 1) {
+  for (std::size_t i = 0; i < rates.event.size(); i += rates.event.size() / (width < wide_plot ? 6000 : 30000) + 1) {
     const std::size_t event = rates.event[i];
     if (event >= events.size())
       fail({"the rates are for event ", event, ", but the report has ", events.size(), " events"});
@@ -95,13 +97,14 @@ inline std::string plot_events(const Events& events, const EventRates& rates, co
   const double cut = xs.size() > 1000 ? 0.004 : 0;  // a few far places would shrink the map to a dot
   const double margin = 0.02 * (quantile(ys, 1 - cut) - quantile(ys, cut));
   const std::string_view title = "Events by probability of being triggered";
-  Plot plot = events.has_places() ? map_plot(title, {quantile(xs, cut) - margin, quantile(xs, 1 - cut) + margin,
-                                                     quantile(ys, cut) - margin, quantile(ys, 1 - cut) + margin})
-                                  : Plot(title, {xs.front(), xs.back(), 0, 1}, 944, 300);
-  events.has_places() ? plot.axes(x_name, y_name)
-                      : plot.axes(x_name, "probability", time_format(axis, xs.back() - xs.front()));
+  Plot plot = events.has_places() ? map_plot(title,
+                                             {quantile(xs, cut) - margin, quantile(xs, 1 - cut) + margin,
+                                              quantile(ys, cut) - margin, quantile(ys, 1 - cut) + margin},
+                                             width)
+                                  : Plot(title, {xs.front(), xs.back(), 0, 1}, width, 300);
+  events.has_places() ? plot.axes(x_name, y_name) : time_axes(plot, axis, x_name, "probability");
   for (std::size_t k = 0; k < classes.size(); ++k)
-    plot.dots(classes[k], colour_at(cold_to_hot, (static_cast<double>(k) + 0.5) / 10), xs.size() > 10000 ? 1.6 : 3);
+    plot.dots(classes[k], colour_at(cold_to_hot, (static_cast<double>(k) + 0.5) / 10), xs.size() > 3000 ? 1.6 : 3);
   return plot.scale(cold_to_hot, "0", "1").svg();
 }
 
@@ -120,18 +123,18 @@ inline std::string plot_residuals(const Residuals& residuals, std::string_view t
 }
 
 inline std::string plot_residuals(const SpatialResiduals& residuals, std::string_view x_name, std::string_view y_name) {
-  Plot plot("Counts in space, standardised", residuals.grid.region());
+  Plot plot = map_plot("Counts in space, standardised", residuals.grid.region(), 460);
   plot.axes(x_name, y_name);
   for (std::size_t k = 0; k < std::min<std::size_t>(residuals.grid.cells(), 4096); ++k) {
     if (residuals.observed[k] == 0 && residuals.expected[k] < 0.01) continue;
     plot.box(residuals.grid.cell(k), colour_at(cold_to_hot, 0.5 + residuals.standardised(k) / 8),
              concat({residuals.observed[k], " observed, ", format_fixed(residuals.expected[k], 1), " expected"}));
   }
-  return plot.scale(cold_to_hot, "−4", "4").svg();
+  return plot.scale(cold_to_hot, "-4", "4").svg();
 }
 
 /// The counts that were observed in periods of the same length, then the median with its 50% and stated intervals.
-inline std::string plot_forecast(const Forecast& forecast, const Events& events, const TimeAxis& axis) {
+inline std::string plot_forecast(const Forecast& forecast, const Events& events, const TimeAxis& axis, double width) {
   const double length = forecast.horizon / static_cast<double>(forecast.periods.size());
   const double first = events.empty() ? forecast.origin : *std::min_element(events.time().begin(), events.time().end());
   std::vector<Place> past(
@@ -152,9 +155,9 @@ inline std::string plot_forecast(const Forecast& forecast, const Events& events,
   };
   const double start = forecast.origin - length * static_cast<double>(past.size());
   const double most = std::max(range_of(past).y1, range_of(steps(std::max(0.75, (1 + forecast.level) / 2))).y1);
-  Plot plot(concat({"Forecast: median, 50% and ", format_number(100 * forecast.level, 4), "% intervals"}),
-            {start, forecast.origin + forecast.horizon, 0, 1.05 * most}, 944, 300);
-  plot.axes("time", "events in a period", time_format(axis, forecast.origin + forecast.horizon - start));
+  Plot plot(concat({"Median, 50% and ", format_number(100 * forecast.level, 4), "% intervals"}),
+            {start, forecast.origin + forecast.horizon, 0, 1.05 * most}, width, 300);
+  time_axes(plot, axis, "time", concat({"events in ", in_words(length, axis)}));
   for (const auto& [level, colour] : {std::pair(forecast.level, "#cfe0f3"), std::pair(0.5, "#92b8e2")}) {
     std::vector<Place> outline = steps((1 + level) / 2);
     const std::vector<Place> lower = steps((1 - level) / 2);
@@ -165,7 +168,7 @@ inline std::string plot_forecast(const Forecast& forecast, const Events& events,
 }
 
 /// The baseline is left out, because it is usually so far behind that it would flatten the rest.
-inline std::string plot_backtest(const Backtest& backtest, const TimeAxis& axis) {
+inline std::string plot_backtest(const Backtest& backtest, const TimeAxis& axis, double width) {
   if (backtest.origins.empty() || backtest.models.size() < 2) return "";
   const std::size_t shown =
       std::min(series_colours.size(), backtest.models.size() > 2 ? backtest.models.size() - 1 : 2);
@@ -181,11 +184,9 @@ inline std::string plot_backtest(const Backtest& backtest, const TimeAxis& axis)
       include(range, backtest.origins[o], total);
     }
   }
-  Plot plot("Held-out log-likelihood so far, less the best model's", range, 944, 300);
-  plot.axes("origin", "nats", time_format(axis, range.x1 - range.x0));
-  for (std::size_t m = 0; m < shown; ++m)
-    plot.line(lines[m], series_colours[m])
-        .text(922 - 100 * static_cast<double>(shown - 1 - m), 18, backtest.models[m].name, "end", 0, series_colours[m]);
+  Plot plot("Held-out score, less the best model's", range, width, 300);
+  time_axes(plot, axis, "origin", "nats so far");
+  for (std::size_t m = 0; m < shown; ++m) plot.line(lines[m], series_colours[m]).legend(m, backtest.models[m].name);
   return plot.svg();
 }
 
@@ -195,7 +196,7 @@ inline std::string plot_matrix(std::string_view title, const std::vector<std::st
   order = order.first(std::min<std::size_t>(order.size(), 100));
   const auto size = static_cast<double>(order.size());
   const double side = order.size() > 30 ? 944 : 460;
-  Plot plot(title, {-size / 25, size, -size / 20, size}, side, side);
+  Plot plot(title, {-size / 25, size, -size / 13, size}, side, side);
   plot.box({0, size, 0, size}, colour_at(pale_to_dark, 0));
   for (std::size_t a = 0; a < order.size(); ++a) {
     const auto along = static_cast<double>(a);

@@ -49,9 +49,10 @@ inline std::string colour_at(const Ramp& ramp, double level) {
 class Plot {
  public:
   using Format = std::function<std::string(double)>;
+  using Tick = std::pair<double, std::string>;
   static constexpr double left = 62;
   static constexpr double right = 22;
-  static constexpr double top = 30;
+  static constexpr double top = 40;  ///< With room for a scale under the title.
   static constexpr double bottom = 44;
 
   /// A range that is empty or not finite is widened.
@@ -62,24 +63,35 @@ class Plot {
     svg_ = concat(
         {R"(<svg xmlns="http://www.w3.org/2000/svg" role="img" font-family="sans-serif" font-size="11" viewBox="0 0 )",
          width, " ", height, R"(" width=")", width, R"("><rect width="100%" height="100%" fill="#fff"/><text x=")",
-         left, R"(" y="18" font-size="13" font-weight="bold">)", escape_markup(title, 80), "</text>"});
+         left, R"(" y="16" font-size="13" font-weight="bold">)", escape_markup(title, 80), "</text>"});
   }
 
   /// Ticks at round numbers, and the axes' names.
   Plot& axes(std::string_view x_name, std::string_view y_name, const Format& x_format = {},
              const Format& y_format = {}) {
-    const auto labelled = [](const std::vector<double>& values, const Format& format) {
-      std::vector<Tick> all;
-      for (const double value : values) all.push_back({value, format ? format(value) : format_number(value, 7)});
-      return all;
-    };
-    return grid(x_name, y_name, labelled(ticks(range_.x0, range_.x1, width_ / 120), x_format),
-                labelled(ticks(range_.y0, range_.y1, height_ / 60), y_format));
+    return grid(x_name, y_name, round_ticks(range_.x0, range_.x1, width_ / 120, x_format),
+                round_ticks(range_.y0, range_.y1, height_ / 60, y_format));
   }
+
+  /// The same with given ticks along x.
+  Plot& axes_at(const std::vector<Tick>& xs, std::string_view x_name, std::string_view y_name) {
+    return grid(x_name, y_name, xs, round_ticks(range_.y0, range_.y1, height_ / 60));
+  }
+
+  /// About that many.
+  static std::vector<Tick> round_ticks(double low, double high, double count, const Format& format = {}) {
+    std::vector<Tick> all;
+    for (const double value : ticks(low, high, count))
+      all.push_back({value, format ? format(value) : format_number(value, 7)});
+    return all;
+  }
+
+  [[nodiscard]] const Rectangle& range() const { return range_; }
+  [[nodiscard]] double width() const { return width_; }
 
   /// The same where all coordinates are logarithms to base 10.
   Plot& logarithmic_axes(std::string_view x_name, std::string_view y_name) {
-    return grid(x_name, y_name, powers(range_.x0, range_.x1), powers(range_.y0, range_.y1));
+    return grid(x_name, y_name, powers(range_.x0, range_.x1, width_ / 70), powers(range_.y0, range_.y1, height_ / 30));
   }
 
   Plot& line(const std::vector<Place>& points, std::string_view colour, double thickness = 1.6) {
@@ -96,6 +108,15 @@ class Plot {
 
   Plot& box(const Rectangle& r, std::string_view colour, std::string_view tip = {}) {
     return area({{r.x0, r.y0}, {r.x1, r.y0}, {r.x1, r.y1}, {r.x0, r.y1}}, colour, tip);
+  }
+
+  Plot& boxes(const std::vector<Rectangle>& all, std::string_view colour) {
+    svg_ += concat({R"(<path shape-rendering="crispEdges" fill=")", colour, R"(" d=")"});
+    for (const Rectangle& r : all)
+      svg_ += concat({path({{r.x0, r.y0}}, "", ""), "H", format_fixed(column(r.x1), 1), "V", format_fixed(row(r.y1), 1),
+                      "H", format_fixed(column(r.x0), 1), "z"});
+    svg_ += R"("/>)";
+    return *this;
   }
 
   /// Those outside the range are left out.
@@ -115,12 +136,19 @@ class Plot {
     return *this;
   }
 
-  /// A colour scale at the top right.
+  /// A colour scale at the top left.
   Plot& scale(const Ramp& ramp, std::string_view low, std::string_view high) {
+    const double start = left + 4 + 6.5 * static_cast<double>(low.size());
     for (int k = 0; k < 10; ++k)
-      svg_ += concat({R"(<rect y="9" width="7" height="10" x=")", width_ - 115 + 7 * k, R"(" fill=")",
+      svg_ += concat({R"(<rect y="24" width="7" height="10" x=")", start + 7 * k, R"(" fill=")",
                       colour_at(ramp, (k + 0.5) / 10), R"("/>)"});
-    return text(width_ - 119, 18, low, "end").text(width_ - 41, 18, high, "start");
+    return text(start - 4, 33, low, "end").text(start + 74, 33, high, "start");
+  }
+
+  /// Names the series of that number, at the top right.
+  Plot& legend(std::size_t series, std::string_view name) {
+    return text(width_ - right - 6, top + 14 + 14 * static_cast<double>(series), name, "end", 0,
+                series_colours[series]);
   }
 
   [[nodiscard]] double column(double x) const {
@@ -132,8 +160,6 @@ class Plot {
   [[nodiscard]] std::string svg() const { return svg_ + "</svg>\n"; }
 
  private:
-  using Tick = std::pair<double, std::string>;
-
   Plot& grid(std::string_view x_name, std::string_view y_name, const std::vector<Tick>& xs,
              const std::vector<Tick>& ys) {
     for (const auto& [x, label] : xs)
@@ -144,14 +170,14 @@ class Plot {
         .text(11, (top + height_ - bottom) / 2, y_name, "middle", -90);
   }
 
-  /// Up to a dozen powers of 10, with twice and five times each if they are few.
-  static std::vector<Tick> powers(double low, double high) {
+  /// Up to about that many powers of 10, with twice and five times each if they are few.
+  static std::vector<Tick> powers(double low, double high, double count) {
     std::vector<Tick> all;
-    const int stride = 1 + static_cast<int>((high - low) / 12);
+    const int stride = 1 + static_cast<int>((high - low) / count);
     for (auto power = static_cast<int>(std::floor(low)); power <= high; power += stride) {
       for (const double digit : {1.0, 2.0, 5.0}) {
         const double at = power + std::log10(digit);
-        if (at >= low && at <= high && (digit == 1 || high - low < 3.5))
+        if (at >= low && at <= high && (digit == 1 || 3.5 * (high - low) < count))
           all.emplace_back(at, format_number(digit * std::pow(10, power), 5));
       }
     }
@@ -193,6 +219,20 @@ class Plot {
   double height_;
   std::string svg_;
 };
+
+/// The width of a plot that fills the page, on a wide screen and on a narrow one.
+inline constexpr double wide_plot = 944;
+inline constexpr double narrow_plot = 400;
+
+/// A quantity and, if it is known, its unit.
+inline std::string with_unit(std::string_view name, std::string_view unit) {
+  return unit.empty() ? std::string(name) : concat({name, " (", unit, ")"});
+}
+
+/// The same for a quantity that has a unit, known or not.
+inline std::string with_own_unit(std::string_view name, std::string_view unit) {
+  return with_unit(name, unit.empty() ? "the file's unit" : unit);
+}
 
 inline Rectangle range_of(const std::vector<Place>& points) {
   Rectangle range = empty_box;

@@ -18,7 +18,8 @@ namespace hawkes::detail {
 
 /// Each curve's rate times the lag, whose area over the logarithm of the lag is the pair's weight. So a slow term shows
 /// as well as a fast one.
-inline std::string plot_pairs(std::span<const PairCurve> curves, std::string_view title) {
+inline std::string plot_pairs(std::span<const PairCurve> curves, std::string_view title, std::string_view unit,
+                              double width) {
   constexpr double decades = 3;  // below the top
   std::vector<std::vector<Place>> lines;
   std::vector<Place> all;
@@ -32,15 +33,14 @@ inline std::string plot_pairs(std::span<const PairCurve> curves, std::string_vie
   range.y0 = std::max(range.y0, range.y1 - decades);
   range.y1 += 0.2;
   const double right = range.x1;
-  range.x1 += (range.x1 - range.x0) / 3;  // for the names
-  Plot plot(title, range, 944, 320);
-  plot.logarithmic_axes("lag", "added rate × lag");
+  if (width >= wide_plot) range.x1 += (range.x1 - range.x0) / 3;  // for the names
+  if (width < wide_plot) range.y1 += (range.y1 - range.y0) / 2;
+  Plot plot(title, range, width, 340);
+  plot.logarithmic_axes(with_own_unit("lag", unit), "added rate × lag");
   for (std::size_t c = 0; c < curves.size(); ++c) {
     std::erase_if(lines[c], [&](const Place& point) { return point.x > right; });
     plot.line(lines[c], series_colours[c])
-        .text(914, 46 + 15 * static_cast<double>(c),
-              concat({shortened(curves[c].source, 16), " → ", shortened(curves[c].target, 16)}), "end", 0,
-              series_colours[c]);
+        .legend(c, concat({shortened(curves[c].source, 16), " → ", shortened(curves[c].target, 16)}));
   }
   return plot.svg();
 }

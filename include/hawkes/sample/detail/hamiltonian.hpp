@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/sample/detail/trajectory.hpp"
 #include "hawkes/sample/detail/warm_up.hpp"
 #include "hawkes/sample/diagnostics.hpp"
@@ -111,8 +112,8 @@ struct Hamiltonian {
 /// The warnings of Stan's own checks, for chains of equal length that stand one after another.
 inline void review_transitions(std::span<const Transition> all, std::size_t chains, std::size_t most_depth,
                                std::vector<Warning>& warnings) {
-  const auto divergent = std::ranges::count_if(all, &Transition::divergent);
-  const auto deepest = std::ranges::count(all, most_depth, &Transition::tree_depth);
+  const auto divergent = ranges::count_if(all, &Transition::divergent);
+  const auto deepest = ranges::count(all, most_depth, &Transition::tree_depth);
   if (divergent > 0)
     warn(warnings, "divergences",
          {divergent, " of ", all.size(),

@@ -26,7 +26,7 @@ HAWKES_API void write_csv(const std::string& path, const Draws& draws) {
   }
   // Both files are whole before either replaces an earlier one.
   std::optional<detail::OutputFile> description;
-  if (draws.model && draws.size() > 0 && !out.is_direct() && !path.starts_with("/dev/"))
+  if (draws.model && draws.size() > 0 && !out.is_direct())
     (description.emplace(description_path(path)) << detail::encode_description(draws)).flush();
   out.commit();
   if (description) description->commit();

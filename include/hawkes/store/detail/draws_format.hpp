@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/fingerprint.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/sample/draws.hpp"
 #include "hawkes/store/detail/model_format.hpp"
 
@@ -27,7 +28,7 @@ inline Draws decode_draws(ByteSource bytes) {
   for (std::size_t k = first; k < width; ++k) draws.names.push_back(fields[k].text());
   constexpr std::size_t extra = transition_columns.size();
   const bool glided =
-      draws.names.size() > extra && std::ranges::equal(std::span(draws.names).last(extra), transition_columns);
+      draws.names.size() > extra && ranges::equal(std::span(draws.names).last(extra), transition_columns);
   if (glided) draws.names.resize(draws.names.size() - extra);
   // A file with no description does not say which columns are derived, so these are known by their names.
   const bool terms = std::find(draws.names.begin(), draws.names.end(), "branching_ratio_1") != draws.names.end();

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "hawkes/core/description.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/store/detail/document.hpp"
 #include "hawkes/store/detail/setting_format.hpp"
 
@@ -55,8 +56,7 @@ inline constexpr int model_version = 6;
 /// Whether it has types, and more than a constant background and one kernel for a full matrix of them.
 inline bool has_rich_types(const SavedModel& model) {
   const std::size_t types = model.types.size();
-  if (types == 0 || std::ranges::count(model.name, '/') != 2 || model.parameters.contains("branching_ratio"))
-    return false;
+  if (types == 0 || ranges::count(model.name, '/') != 2 || model.parameters.contains("branching_ratio")) return false;
   return model.setting || model.mark_reference || !model.name.ends_with("/none") ||
          !model.parameters.contains("weight_0_0") || model.parameters.size() < types * (types + 1);
 }

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/block_sum.hpp"
 #include "hawkes/summation/detail/sum_call.hpp"
 
@@ -34,7 +35,7 @@ struct EarlierSums {
   bool serve(SumCall& call, const Request& request) const {
     const auto close = [](double a, double b) { return std::abs(a - b) <= 1e-14 * std::abs(a); };
     if (request.kind != Request::derivatives || floor > call.accuracy.floor ||
-        !std::ranges::equal(values, call.values, close))
+        !ranges::equal(values, call.values, close))
       return false;
     for (std::size_t c = 0; c < call.out.layout().components(); ++c) std::copy_n(rows[c], count, call.out[c]);
     call.done.assign(count, 1);

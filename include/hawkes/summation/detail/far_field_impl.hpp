@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/all_pairs.hpp"
 #include "hawkes/summation/detail/device_sum.hpp"
 #include "hawkes/summation/detail/far/index.hpp"
@@ -98,7 +99,7 @@ class ListedFarField final : public FarField {
 
   bool ready_for(const FarPoint& point) {
     if (!index_->usable()) return false;
-    if (std::ranges::equal(point.tilts, tilts_)) return true;
+    if (ranges::equal(point.tilts, tilts_)) return true;
     tilts_.clear();
     ++versions_.packs;
     if (!index_->retilt(point.tilts, executor_)) return false;

@@ -13,6 +13,7 @@
 
 #include "hawkes/core/detail/executor.hpp"
 #include "hawkes/core/detail/recent.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/jet_arrays.hpp"
 #include "hawkes/summation/detail/lattice_pass.hpp"
 #include "hawkes/summation/detail/sum_call.hpp"
@@ -85,8 +86,8 @@ class Lattice {
     for (const TileShare& share : shares_) picked[static_cast<std::size_t>(share.tile - tiles_.all().data())] = 1;
     if (last.shape == shape && last.tiles == picked) return last.targets;
     std::vector<std::uint8_t> targets(tiles_.seats().size());
-    std::ranges::transform(tiles_.seats(), targets.begin(),
-                           [&](const Tiles::Seat& seat) { return picked[std::min<std::size_t>(seat.tile, count)]; });
+    ranges::transform(tiles_.seats(), targets.begin(),
+                      [&](const Tiles::Seat& seat) { return picked[std::min<std::size_t>(seat.tile, count)]; });
     last = {shape, std::move(picked), std::move(targets)};
     return last.targets;
   }

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "hawkes/write/detail/csv_writer.hpp"
+#include "hawkes/write/detail/frame_columns.hpp"
 #include "hawkes/write/write_csv.hpp"
 
 namespace hawkes {
@@ -62,7 +62,12 @@ HAWKES_API void write_csv(const std::string& path, const Events& events) {
   detail::CsvWriter out(path);
   detail::write_event_header(out, events);
   const auto covariates = detail::written_covariates(events);
-  for (std::size_t i = 0; out.end_row(), i < events.size(); ++i) detail::write_event(out, events, covariates, i);
+  const detail::FrameColumns frame(events, events.covariate_names());
+  frame.write_header(out);
+  for (std::size_t i = 0; out.end_row(), i < events.size(); ++i) {
+    detail::write_event(out, events, covariates, i);
+    frame.write(out, i);
+  }
   out.commit();
 }
 
@@ -77,35 +82,47 @@ HAWKES_API void write_csv(const std::string& path, const Simulation& simulation,
   const bool tree = simulation.parent.size() == simulation.events.size();
   if (tree) out.cells({"parent", "generation"});
   if (!simulation.history_parent.empty()) out << "history_parent";
+  const detail::FrameColumns frame(simulation.events, simulation.events.covariate_names());
+  frame.write_header(out);
   for (std::size_t i = 0; out.end_row(), i < simulation.events.size(); ++i) {
     detail::write_event(out, simulation.events, covariates, i);
-    if (!tree) continue;
-    detail::write_row_number(out, position(simulation.parent[i]), {});
-    out << simulation.generation[i];
-    if (!simulation.history_parent.empty())
-      detail::write_row_number(out, position(simulation.history_parent[i]), history_rows);
+    if (tree) {
+      detail::write_row_number(out, position(simulation.parent[i]), {});
+      out << simulation.generation[i];
+      if (!simulation.history_parent.empty())
+        detail::write_row_number(out, position(simulation.history_parent[i]), history_rows);
+    }
+    frame.write(out, i);
   }
   out.commit();
 }
 
-HAWKES_API void write_csv(const std::string& path, const EventRates& rates, std::span<const std::size_t> rows) {
+HAWKES_API void write_csv(const std::string& path, const EventRates& rates, std::span<const std::size_t> rows,
+                          const Events& events) {
   detail::CsvWriter out(path);
   out.cells({"row", "intensity", "triggered_probability"});
+  const detail::FrameColumns frame(events);
+  frame.write_header(out);
   for (std::size_t i = 0; out.end_row(), i < rates.event.size(); ++i) {
     detail::write_row_number(out, rates.event[i], rows);
     out << rates.intensity[i] << rates.triggered_probability[i];
+    frame.write(out, rates.event[i]);
   }
   out.commit();
 }
 
-HAWKES_API void write_csv(const std::string& path, const TypedRates& rates, std::span<const std::size_t> rows) {
+HAWKES_API void write_csv(const std::string& path, const TypedRates& rates, std::span<const std::size_t> rows,
+                          const Events& events) {
   detail::CsvWriter out(path);
   out.cells({"row", "type", "intensity", "triggered_probability", "likeliest_source", "likeliest_probability"});
+  const detail::FrameColumns frame(events);
+  frame.write_header(out);
   for (std::size_t i = 0; out.end_row(), i < rates.event.size(); ++i) {
     detail::write_row_number(out, rates.event[i], rows);
     const std::optional<std::size_t> source = rates.likeliest_source.at(i);
     out << rates.types.at(rates.type.at(i)) << rates.intensity[i] << rates.triggered_probability[i]
         << (source ? rates.types.at(*source) : "") << rates.likeliest_probability.at(i);
+    frame.write(out, rates.event[i]);
   }
   out.commit();
 }
@@ -116,10 +133,15 @@ HAWKES_API void write_csv(const std::string& path, const Intensities& intensitie
     detail::fail({"there are ", times.size(), " times and ", types.size(), " types, but ", rates.rows(), " by ",
                   rates.cols(), " rates"});
   detail::CsvWriter out(path);
-  out.cells({"time", "type", "intensity"}).end_row();
+  out.cells({"time", "type", "intensity"});
+  if (axis.unit) out << "date";
+  out.end_row();
   for (std::size_t n = 0; n < times.size(); ++n) {
-    for (std::size_t k = 0; k < types.size(); ++k)
-      (out << axis.number(times[n]) << types[k] << rates.data()[k * times.size() + n]).end_row();
+    for (std::size_t k = 0; k < types.size(); ++k) {
+      out << axis.number(times[n]) << types[k] << rates.data()[k * times.size() + n];
+      if (axis.unit) out << detail::full_date(axis, times[n]);
+      out.end_row();
+    }
   }
   out.commit();
 }
@@ -134,16 +156,20 @@ HAWKES_API void write_csv(const std::string& path, const std::vector<PairCurve>&
   out.commit();
 }
 
-HAWKES_API void write_csv(const std::string& path, const Parentage& parentage, std::span<const std::size_t> rows) {
+HAWKES_API void write_csv(const std::string& path, const Parentage& parentage, std::span<const std::size_t> rows,
+                          const Events& events) {
   detail::CsvWriter out(path);
   out.cells({"row", "background_probability", "likeliest_parent", "likeliest_probability", "drawn_parent"});
   for (std::size_t k = 0; k < parentage.term_probability.size(); ++k)
     out << detail::concat({"term_", k + 1, "_probability"});
+  const detail::FrameColumns frame(events);
+  frame.write_header(out);
   for (std::size_t i = 0; out.end_row(), i < parentage.event.size(); ++i) {
     detail::write_row_number(out, parentage.event[i], rows);
     detail::write_row_number(out << parentage.background_probability[i], parentage.likeliest_parent[i], rows);
     detail::write_row_number(out << parentage.likeliest_probability[i], parentage.drawn_parent[i], rows);
     for (const std::vector<double>& term : parentage.term_probability) out << term[i];
+    frame.write(out, parentage.event[i]);
   }
   out.commit();
 }

@@ -18,6 +18,7 @@
 #include "hawkes/backends/detail/opencl/pair_code.hpp"
 #include "hawkes/backends/detail/opencl/tile_sharing.hpp"
 #include "hawkes/core/detail/recent.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail::cl {
 
@@ -100,7 +101,7 @@ class PoolSum final : public DeviceSum {
 
   Assignment& assign(const DeviceCall& call, Kept& kept, const Executor& executor) {
     while (workers_.size() < placements_.size()) workers_.emplace_back(placements_[workers_.size()]);
-    if (kept.assigned && std::ranges::equal(kept.assigned->claimed, call.claimed)) return *kept.assigned;
+    if (kept.assigned && ranges::equal(kept.assigned->claimed, call.claimed)) return *kept.assigned;
     const auto fresh = std::make_shared<Assignment>(call, kept.lists, executor.team, ++versions_);
     fresh->tiles = listed(
         call, kept, fresh->numbers, [&](const TargetTile& /*any*/) { return kept.reach; }, executor);
@@ -113,7 +114,7 @@ class PoolSum final : public DeviceSum {
     const auto able = [&](const Worker& worker) { return worker.can_hold(tiles, call.tree.points.size); };
     std::size_t set = 0;
     while (set < held_.size() && !held_[set].expired()) ++set;
-    if (tiles == 0 || set == held_.size() || !std::ranges::all_of(workers_, able)) return nullptr;
+    if (tiles == 0 || set == held_.size() || !ranges::all_of(workers_, able)) return nullptr;
     kept.assigned->prepare_to_hold(call, tile_size());
     auto made = std::make_shared<HeldSet>(workers_, set, kept.assigned);
     held_[set] = made;

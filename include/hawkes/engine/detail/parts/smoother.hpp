@@ -111,6 +111,14 @@ class SmootherPart final : public KernelSumPart {
     return report;
   }
 
+  [[nodiscard]] double least_of(const double* row) const override {
+    if (!sum.kernel().weighted) return KernelSumPart::least_of(row);
+    double least = infinity;
+    for (std::size_t k = 0; k < times_.points->size; row += static_cast<std::size_t>(times_.counts[k++]))
+      least = std::min(least, *row);
+    return least;
+  }
+
   std::shared_ptr<const Catalogue> events_;
   DistinctTimes times_;
   LinearMethod in_time_;

@@ -17,6 +17,7 @@
 
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/random.hpp"
 #include "hawkes/summation/detail/far/stand_ins.hpp"
 
@@ -102,7 +103,7 @@ class SourceBlocks {
     SourceBlock* made = nullptr;
     for (SourceBlock* head = bucket.load(std::memory_order_acquire);;) {
       for (SourceBlock* block = head; block != nullptr; block = block->next) {
-        if (block->digest != digest || !std::ranges::equal(block->members(), members)) continue;
+        if (block->digest != digest || !ranges::equal(block->members(), members)) continue;
         ::operator delete(made);
         return block;
       }

@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/pair_kernel.hpp"
 
 namespace hawkes::detail {
@@ -61,7 +62,7 @@ class RoughnessTable {
       const double fine_step = (start(top_ - k + 1) - x) / fine_steps;
       for (std::size_t i = 0; i < fine.size(); ++i) fine[i] = at(x + static_cast<double>(i) * fine_step);
       for (std::size_t i = 0; i < fine_steps; ++i) cover(std::span(fine).subspan(i).first<4>(), 2 * fine_step, 0);
-      most.value = std::exp(std::min(fine[fine_steps / 2], std::ranges::min(fine) + 1));
+      most.value = std::exp(std::min(fine[fine_steps / 2], ranges::min(fine) + 1));
       entries_[k] = most;
     }
   }

@@ -1,0 +1,132 @@
+// What the reader says of a file that it may have misread, or cannot read.
+#include <cstddef>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "support/reading.hpp"
+
+namespace {
+
+/// Thirty rows, in which # stands for the row's number from 10 and @ for a digit that wanders.
+std::string rows_like(const std::string& header, const std::string& pattern) {
+  std::string text = header + "\n";
+  for (int row = 10; row < 40; ++row) {
+    for (const char c : pattern)
+      text += c == '#' ? std::to_string(row) : c == '@' ? std::to_string(row * row % 7) : std::string(1, c);
+    text += '\n';
+  }
+  return text;
+}
+
+}  // namespace
+
+TEST_CASE("a guess at the columns is warned of, with the way to choose") {
+  const auto guess = [](const std::string& text, const CsvOptions& options = {}) {
+    return message_of(read_text(text, options), "guessed-columns");
+  };
+  const std::string trades = rows_like("", "#.5,50.@,@.25");
+  CHECK_THAT(guess(trades), has("column 1 is taken as the time") && has("--x and --y") && has("--spatial none"));
+  CHECK_THAT(guess(trades, {.time = "1"}), has("x and y") && !has("--time"));
+  CHECK(guess(trades, {.time = "1", .x = "2", .y = "3"}).empty());
+  CHECK(guess(trades, {.time = "1", .places = Want::never}).empty());
+  CHECK_THAT(guess(rows_like("", "12.@ 41.@ 2021.# 3")), has("not in order and column 3 is"));
+  CHECK_THAT(guess(rows_like("event_date,timestamp", "19#-01-01,16@0000000")), has("'event_date'") && has("--time"));
+  CHECK_THAT(guess("date,onset date\n2020-01-09,2020-01-02\n"), has("'onset date'"));
+  for (const std::string& clear : {rows_like("", "#.5"), rows_like("", "x@,19#-01-01"),
+                                   rows_like("time,date", "#.5,19#-01-01"), rows_like("time,updated", "#,20@0-01-01")})
+    CHECK(guess(clear).empty());
+}
+
+TEST_CASE("what may be a time of day, or another time, is not taken or left in silence") {
+  const auto guess = [](const std::string& text, const CsvOptions& options = {}) {
+    return message_of(read_text(text, options), "guessed-columns");
+  };
+  const std::string trades = "date,time\n2012-06-21,34200.5\n2012-06-21,34212.1\n";
+  CHECK(hours_of(trades)[0] == 34200.5);
+  CHECK_THAT(guess(trades), has("--time 'date' --clock 'time'"));
+  CHECK_THAT(guess(rows_like("date,time_m", "19#-01-01,9:#:00")), has("--clock 'time_m'"));
+  CHECK_THAT(guess(rows_like("date,hour", "19#-01-01,@"), {.time = "date"}), has("--clock 'hour'"));
+  CHECK(hours_of("date,hours\n2020-01-01,8\n2020-01-02,3\n")[1] == 24);
+  CHECK(hours_of("date,hour,min\n2020-01-01,8,-3\n2020-01-02,,-4\n")[1] == 16);
+  const std::string births = "1.5,3,2,1990-03-09\n2.5,4,1,1985-03-10\n";
+  CHECK(hours_of(births)[1] == 2.5);
+  CHECK(!guess(births).empty());
+  CHECK_ERROR(InvalidInput, "no column for time", read_text("occurred_on_date,year,month\n2018-09-02 13:00,2018,9\n"));
+  CHECK_ERROR(InvalidInput, "line 32: '99' in column 'hour'",
+              read_text(rows_like("year,month,day,hour", "19#,1,1,@") + "1950,1,1,99\n"));
+  CHECK_ERROR(InvalidInput, "line 32: '9999'",
+              read_text(rows_like("date,time", "19#-01-01,0@#") + "1950-01-01,9999\n"));
+  CHECK_ERROR(InvalidInput, "neither", read_text("date\nMon Mar 01 10:27:13 CST 2021\n"));
+  CHECK_THAT(message_of(read_text("yr,mo,dy\n64,3,28\n"), "date-order"), has("'64'"));
+  CHECK_THAT(message_of(read_text("date\n200301\n200302\n"), "date-order"), has("YYMMDD"));
+  CHECK(has_warning(read_text("date\n210331022713\n").warnings, "plain-times"));
+  CHECK(read_text("date\n1612051010\n1612051015\n", {.time_unit = TimeUnit::days}).axis.format(0).starts_with("2021"));
+}
+
+TEST_CASE("rows that hold counts are hinted at, and are read as that many events") {
+  for (const std::string& text :
+       {rows_like("date,cases", "19#-01-01,@"), rows_like("time,hospitalised", "#,@"), rows_like("time,n", "#.@,@")})
+    CHECK_THAT(message_of(read_text(text), "unread-counts"), has("--count"));
+  for (const std::string& text :
+       {rows_like("time,age", "#.@,@"), rows_like("time,id", "#,#"), rows_like("time,count", "#,1")})
+    CHECK(message_of(read_text(text), "unread-counts").empty());
+  const CsvResult read = read_text("time,n,lon,lat,type\n0,0,1,1,a\n1,2,2,3,b\n2,NA,1,1,a\n3,1.0,4,5,a\n7,0,1,1,a\n",
+                                   {.types = Want::always, .project = true, .count = "n"});
+  CHECK(copy_of(read.events.time()) == std::vector<double>{1, 1, 3});
+  CHECK(read.rows == std::vector<std::size_t>{2, 2, 4});
+  CHECK(copy_of(read.latitudes.values()) == std::vector<double>{3, 3, 5});
+  CHECK(read.events.types().names[read.events.types().codes[1]] == "b");
+  CHECK((read.watched.start == 0 && read.watched.end == 7));
+  for (const std::string count : {"-1", "2.5", "many"})
+    CHECK_ERROR(InvalidInput, "line 2: '" + count + "' in column 'n' is not a count",
+                read_text("time,n\n1," + count, {.count = "n"}));
+  CHECK_ERROR(InvalidInput, "add up to more than", read_text("time,n\n1,1e15", {.count = "n"}));
+}
+
+TEST_CASE("the date line and seconds since 1970 are hinted at") {
+  const std::string fiji = "time,lon,lat\n1,179.5,-18\n2,-179.5,-17\n";
+  CHECK_THAT(message_of(read_text(fiji), "date-line"), has("--project"));
+  CHECK(read_text(fiji, {.project = true}).warnings.empty());
+  CHECK(read_text("time,x,y\n1,0,1\n2,170,2\n3,350,3\n").warnings.empty());
+  const std::string epoch = "time\n1600001038\n1600001844\n";
+  CHECK_THAT(message_of(read_text(epoch), "plain-times"), has("--time-unit"));
+  CHECK(read_text(epoch, {.time_unit = TimeUnit::hours}).warnings.empty());
+  CHECK(read_text(epoch, {.plain_times = true}).warnings.empty());
+}
+
+TEST_CASE("labels that differ only in case, padding or composition are named") {
+  const auto warning = [](const std::string& a, const std::string& b) {
+    return message_of(read_text(detail::concat({"time,type\n1,", a, "\n2,", b, "\n"}), {.types = Want::always}),
+                      "similar-labels");
+  };
+  using Pairs = std::vector<std::pair<std::string, std::string>>;
+  for (const auto& [a, b] : Pairs{{"Buy", "BUY"},
+                                  {"a b", "a  b"},
+                                  {"a", "a\u200B"},
+                                  {"a b", "a\u00A0b"},
+                                  {"7", "007"},
+                                  {"caf\u00E9", "cafe\u0301"},
+                                  {"\u00C9", "e\u0301"},
+                                  {"\u1EC7", "e\u0302\u0323"},
+                                  {"\u0416\u0439", "\u0436\u0418\u0306"},
+                                  {"\uD55C", "\u1112\u1161\u11AB"},
+                                  {"\u304C", "\u304B\u3099"}})
+    CHECK_THAT(warning(a, b), has(detail::concat({"'", a, "' and '", b, "'"})));
+  for (const auto& [a, b] : Pairs{{"cafe", "caf\u00E9"}, {"ab", "a b"}, {"70", "7"}, {"\u00E8", "\u00E9"}})
+    CHECK(warning(a, b).empty());
+}
+
+TEST_CASE("a packed file is named, with the command that converts it") {
+  using namespace std::string_literals;
+  for (const auto& kind : std::vector<std::pair<std::string, std::string>>{
+           {"\x1F\x8B\x08", "gzip -dc"},
+           {"BZh91AY&SY", "bzip2 -dc"},
+           {"\xFD\x37zXZ", "xz -dc"},
+           {"\x28\xB5\x2F\xFD", "zstd -dc"},
+           {"PK\x03\x04..xl/workbook.xml", "Excel workbook; convert it first, as by: libreoffice"},
+           {"PK\x03\x04..a.csv", "unzip"},
+           {"PAR1\0"s, "read_parquet"}})
+    CHECK_ERROR(InvalidInput, kind.second, read_text(kind.first));
+  CHECK_ERROR(InvalidInput, "--decimal", read_text("time;a\n1;1\n1.234,5;1\n"));
+}

@@ -1,0 +1,26 @@
+# The package accepts a request for any version up to its own, and an old compiler is refused with the least version.
+function(expect outcome pattern)
+  execute_process(COMMAND ${CMAKE_COMMAND} ${ARGN} RESULT_VARIABLE status OUTPUT_VARIABLE log ERROR_VARIABLE log)
+  string(REGEX REPLACE "[ \n]+" " " log "${log}")
+  if(NOT status EQUAL outcome OR NOT log MATCHES "${pattern}")
+    message(FATAL_ERROR "${ARGN} gave ${status}: ${log}")
+  endif()
+endfunction()
+
+file(REMOVE_RECURSE ${WORK})
+file(WRITE ${WORK}/old.cmake "set(CMAKE_CXX_COMPILER_VERSION 9.4)")
+file(WRITE ${WORK}/user/CMakeLists.txt
+     "cmake_minimum_required(VERSION 3.22)\nproject(user CXX)\nfind_package(hawkes \${WANTED} REQUIRED)")
+set(library -S ${SOURCE} -B ${WORK}/library -DCMAKE_CXX_COMPILER=${CXX} -DHAWKES_BUILD_EXAMPLES=OFF
+            -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON)
+set(user -S ${WORK}/user -B ${WORK}/built -DCMAKE_CXX_COMPILER=${CXX} -DCMAKE_PREFIX_PATH=${WORK}/prefix)
+expect(0 "" ${library})
+expect(0 "" --install ${WORK}/library --prefix ${WORK}/prefix)
+foreach(wanted 0 0.0.1 0.1 ${VERSION})
+  expect(0 "" ${user} -DWANTED=${wanted})
+endforeach()
+expect(1 "requested version" ${user} -DWANTED=99)
+foreach(project library user)
+  expect(1 "needs GCC 12, Clang 14 .* 9.4" ${${project}} -DWANTED=0.1 -DCMAKE_PROJECT_INCLUDE=${WORK}/old.cmake)
+endforeach()
+file(REMOVE_RECURSE ${WORK})

@@ -1,0 +1,27 @@
+// Events from text.
+#pragma once
+
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "support/test.hpp"
+
+inline CsvResult read_text(const std::string& text, const CsvOptions& options = {}) {
+  std::istringstream stream(text);
+  return read_csv(stream, options);
+}
+
+/// Hours since the first.
+inline std::vector<double> hours_of(const std::string& rows, CsvOptions options = {}) {
+  options.time_unit = TimeUnit::hours;
+  return copy_of(read_text(rows, options).events.time());
+}
+
+/// Empty if there is none.
+inline std::string message_of(const CsvResult& result, const std::string& code) {
+  for (const Warning& warning : result.warnings) {
+    if (warning.code == code) return warning.message;
+  }
+  return "";
+}

@@ -57,7 +57,8 @@ struct Splitter {
       const char* const closed = p;
       if (delimiter == ' ' && p < end && *p == '[') logged = skip_stamp(p, end) || logged;
       const char other = delimiter == ' ' ? '\t' : delimiter;
-      while (p < end && *p != delimiter && *p != other && *p != '\n' && *p != '\r') ++p;
+      // Most characters are settled by the first two comparisons.
+      while (p < end && *p != delimiter && (*p > '\r' || (*p != other && *p != '\n' && *p != '\r'))) ++p;
       const bool whole_quoted = closed > begin && trim({closed, p}).empty();
       if (!whole_quoted && breaks > 0 && closed > begin)
         fail({"line ", next_line, ": a quoted field runs over several lines and is not closed properly"});

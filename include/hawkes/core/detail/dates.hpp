@@ -90,7 +90,7 @@ class DateParser {
   bool skip(std::string_view characters) {
     const std::size_t size = text_.size();
     while (!text_.empty() && !at_digit()) {
-      const bool narrow_space = characters.starts_with(' ') && text_.starts_with("\xE2\x80\xAF");
+      const bool narrow_space = text_[0] == '\xE2' && characters.starts_with(' ') && text_.starts_with("\xE2\x80\xAF");
       if (!narrow_space && characters.find(text_[0]) == std::string_view::npos) break;
       text_.remove_prefix(narrow_space ? 3 : 1);
     }
@@ -188,7 +188,19 @@ class DateParser {
     return digits(year) == 4 && set_day(year, month, day);
   }
 
+  /// YYYY-MM-DD is by far the commonest form, and needs no search.
+  [[nodiscard]] bool is_at_iso_date() const {
+    const auto digit = [&](std::size_t k) { return is_digit(text_[k]); };
+    return text_.size() >= 10 && text_[4] == '-' && text_[7] == '-' && digit(0) && digit(1) && digit(2) && digit(3) &&
+           digit(5) && digit(6) && digit(8) && digit(9);
+  }
+
   bool read_date() {
+    if (is_at_iso_date()) {
+      const auto two = [start = text_.data()](std::size_t k) { return 10 * (start[k] - '0') + start[k + 1] - '0'; };
+      text_.remove_prefix(10);
+      return set_day(100 * two(0) + two(2), two(5), two(8));
+    }
     has_weekday_ = !at_digit() && name(std::array<std::string_view, 7>{"monday", "tuesday", "wednesday", "thursday",
                                                                        "friday", "saturday", "sunday"}) != 0;
     if (has_weekday_) skip(" ,.");
@@ -247,8 +259,8 @@ class DateParser {
       }
     }
     skip(" ");
-    const bool afternoon = text_.size() > 1 && (word("pm") || word("p.m."));
-    date_.twelve_hours = afternoon || (text_.size() > 1 && (word("am") || word("a.m.")));
+    const bool afternoon = text_.size() > 1 && text_[0] > '9' && (word("pm") || word("p.m."));
+    date_.twelve_hours = afternoon || (text_.size() > 1 && text_[0] > '9' && (word("am") || word("a.m.")));
     if (date_.twelve_hours && (hour < 1 || hour > 12)) return false;
     if (date_.twelve_hours) hour = hour % 12 + (afternoon ? 12 : 0);
     date_.seconds.whole = 3600 * hour + 60 * minute + second;
@@ -299,7 +311,7 @@ class DateParser {
       date_.seconds.whole -= std::int64_t{60} * sign * (60 * hours + minutes);
       date_.zoned = true;
     }
-    if (date_.zoned && text_.starts_with(" UTC")) text_.remove_prefix(4);  // as Go prints it
+    if (sign != 0 && text_.starts_with(" UTC")) text_.remove_prefix(4);  // as Go prints it
     return true;
   }
 

@@ -20,7 +20,8 @@ inline bool is_missing_label(std::string_view text) {
 }
 
 inline bool is_missing(std::string_view text) {
-  if (!text.empty() && is_digit(text.back())) return false;
+  constexpr std::size_t longest_word = 7;
+  if (text.size() > longest_word || (!text.empty() && is_digit(text.back()))) return false;
   constexpr std::array<std::string_view, 20> words{"",     "na",  "n/a",     "#n/a",    "n.a.", "null",        "nan",
                                                    "-nan", "nat", "<na>",    ".",       "-",    "--",          "?",
                                                    "none", "nil", "missing", "unknown", "\\n",  "\xE2\x80\x94"};

@@ -18,6 +18,7 @@ if(PROJECT_IS_TOP_LEVEL)
   # These are regular expressions over whole paths.
   string(REGEX REPLACE "[][.*+?^$()|\\\\]" "\\\\\\0" source_pattern "${PROJECT_SOURCE_DIR}")
   string(REGEX REPLACE "[][.*+?^$()|\\\\]" "\\\\\\0" binary_pattern "${PROJECT_BINARY_DIR}")
-  set(CPACK_SOURCE_IGNORE_FILES "^${source_pattern}/\\.git/" "^${source_pattern}/build[^/]*/" "^${binary_pattern}/")
+  # In a linked work tree, .git is a file that points at the repository.
+  set(CPACK_SOURCE_IGNORE_FILES "^${source_pattern}/\\.git(/|$)" "^${source_pattern}/build[^/]*/" "^${binary_pattern}/")
   include(CPack)
 endif()

@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "hawkes/numeric/detail/compiler.hpp"
 
@@ -27,7 +28,7 @@ struct Register;
 #else
 #define HAWKES_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, Bits{__VA_ARGS__})
 #endif
-#define HAWKES_REGISTER(Width, Target, Singles, Low, High, ...)                                            \
+#define HAWKES_REGISTER(Width, Target, Singles, ...)                                                       \
   template <>                                                                                              \
   struct Register<Width> {                                                                                 \
     using Real __attribute__((vector_size(8 * Width))) = double;                                           \
@@ -35,9 +36,11 @@ struct Register;
     using Bits __attribute__((vector_size(8 * Width))) = std::uint64_t;                                    \
     Target static void broadcast(double v, Real& out) { out = Real{__VA_ARGS__}; }                         \
     Target static void widen(const float* f, Real& out) { out = Real{HAWKES_UNPACK Singles}; }             \
-    Target static void interleave(const Real& a, const Real& b, Real& low, Real& high) {                   \
-      low = HAWKES_SHUFFLE(a, b, HAWKES_UNPACK Low);                                                       \
-      high = HAWKES_SHUFFLE(a, b, HAWKES_UNPACK High);                                                     \
+    template <std::size_t Block, std::size_t... I>                                                         \
+    Target static void swap_blocks(Real& a, Real& b, std::index_sequence<I...> /*lanes*/) {                \
+      const Real low = HAWKES_SHUFFLE(a, b, ((I & Block) != 0 ? Width + I - Block : I)...);                \
+      b = HAWKES_SHUFFLE(a, b, ((I & Block) != 0 ? Width + I : I + Block)...);                             \
+      a = low;                                                                                             \
     }                                                                                                      \
     Target static void if_less(const Real& a, const Real& b, const Real& yes, const Real& no, Real& out) { \
       const Real if_yes = yes, if_no = no;                                                                 \
@@ -46,10 +49,9 @@ struct Register;
   }
 // NOLINTEND(bugprone-macro-parentheses)
 
-HAWKES_REGISTER(2, HAWKES_INLINE, (f[0], f[1]), (0, 2), (1, 3), v, v);
-HAWKES_REGISTER(4, HAWKES_TARGET_AVX2, (f[0], f[1], f[2], f[3]), (0, 4, 1, 5), (2, 6, 3, 7), v, v, v, v);
-HAWKES_REGISTER(8, HAWKES_TARGET_AVX512, (f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7]), (0, 8, 1, 9, 2, 10, 3, 11),
-                (4, 12, 5, 13, 6, 14, 7, 15), v, v, v, v, v, v, v, v);
+HAWKES_REGISTER(2, HAWKES_INLINE, (f[0], f[1]), v, v);
+HAWKES_REGISTER(4, HAWKES_TARGET_AVX2, (f[0], f[1], f[2], f[3]), v, v, v, v);
+HAWKES_REGISTER(8, HAWKES_TARGET_AVX512, (f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7]), v, v, v, v, v, v, v, v);
 
 #undef HAWKES_REGISTER
 #undef HAWKES_SHUFFLE
@@ -111,6 +113,19 @@ struct alignas(8 * Width) Pack {
     HAWKES_UNROLL
     for (std::size_t k = 0; k < Count; ++k) *reinterpret_cast<Unaligned*>(to + k * Width) += part[k] * times.part[0];
   }
+  /// The same, which also returns the products of this with what was in memory, summed into one register.
+  HAWKES_INLINE Pack<Width> dot_then_add_times(const Pack<Width>& times, double* to) const {
+    HAWKES_CONTRACT
+    Pack<Width> dot;
+    HAWKES_UNROLL
+    for (std::size_t k = 0; k < Count; ++k) {
+      // Without volatile, GCC loads it twice.
+      const Real before = *reinterpret_cast<const volatile Unaligned*>(to + k * Width);
+      dot.part[0] = k == 0 ? part[k] * before : dot.part[0] + part[k] * before;
+      *reinterpret_cast<Unaligned*>(to + k * Width) = before + part[k] * times.part[0];
+    }
+    return dot;
+  }
 
   HAWKES_INLINE double sum() const {
     Real total = part[0];
@@ -149,6 +164,7 @@ struct alignas(8 * Width) Pack {
     }
     return result;
   }
+  HAWKES_INLINE friend Pack least(const Pack& a, const Pack& b) { return if_less(a, b, a, b); }
   HAWKES_INLINE friend Pack abs(const Pack& a) { HAWKES_EACH_REGISTER((Real)((Bits)a.part[k] & (~0ULL >> 1))); }
 
   /// The bits of each lane, shifted and taken as a double again.
@@ -160,22 +176,25 @@ struct alignas(8 * Width) Pack {
 
 #undef HAWKES_EACH_REGISTER
 
+/// Swaps the blocks off the diagonal of each square of twice `Block` rows and lanes, then those of larger squares.
+template <std::size_t Block, std::size_t Width>
+HAWKES_INLINE void swap_blocks(std::array<Pack<Width>, Width>& rows) {
+  HAWKES_UNROLL
+  for (std::size_t k = 0; k < Width; ++k) {
+    if ((k & Block) == 0)
+      Register<Width>::template swap_blocks<Block>(rows[k].part[0], rows[k | Block].part[0],
+                                                   std::make_index_sequence<Width>{});
+  }
+  if constexpr (2 * Block < Width) swap_blocks<2 * Block>(rows);
+}
+
 /// Writes column l of a square, whose rows are `stride` apart, at `to(l)`.
 template <std::size_t Width, std::invocable<std::size_t> To>
 HAWKES_INLINE void transpose(const double* from, std::size_t stride, const To& to) {
   std::array<Pack<Width>, Width> rows;
   HAWKES_UNROLL
   for (std::size_t k = 0; k < Width; ++k) rows[k] = Pack<Width>::load(from + k * stride);
-  HAWKES_UNROLL
-  for (std::size_t round = 0; round < (Width == 8 ? 3 : Width / 2); ++round) {
-    std::array<Pack<Width>, Width> mixed;
-    HAWKES_UNROLL
-    for (std::size_t k = 0; k < Width / 2; ++k)
-      Register<Width>::interleave(rows[k].part[0], rows[k + Width / 2].part[0], mixed[2 * k].part[0],
-                                  mixed[2 * k + 1].part[0]);
-    HAWKES_UNROLL
-    for (std::size_t k = 0; k < Width; ++k) rows[k] = mixed[k];
-  }
+  swap_blocks<1>(rows);
   HAWKES_UNROLL
   for (std::size_t k = 0; k < Width; ++k) rows[k].store(to(k));
 }

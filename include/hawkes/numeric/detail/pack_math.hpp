@@ -139,6 +139,13 @@ HAWKES_INLINE Pack<8, C> log1p(const Pack<8, C>& x) {
 }
 #endif
 
+/// For |x| below 2^51.
+template <std::size_t W, std::size_t C>
+HAWKES_INLINE Pack<W, C> floor_bounded(const Pack<W, C>& x) {
+  const Pack<W, C> nearest = (x + 0x1.8p52) - 0x1.8p52;
+  return if_less(x, nearest, nearest - 1.0, nearest);
+}
+
 template <std::size_t W, std::size_t C>
 Pack<W, C> sqrt(const Pack<W, C>& x) {
   return x.map([](double v) { return std::sqrt(v); });

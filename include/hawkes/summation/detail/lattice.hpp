@@ -34,9 +34,9 @@ class Lattice {
 
   static GaussNodes nodes_for(double scale, double tolerance) {
     const double step = std::min(0.7, std::numbers::pi / std::sqrt(2 * std::log(4 / (0.4 * tolerance))));
-    // The windows then lose little enough where the crowd about an event is a few hundred times its own sum.
-    const double radius = std::sqrt(7.5 - std::log(tolerance));
-    return {scale, step, 2 * static_cast<std::size_t>(std::min(16.0, std::ceil(radius / step)))};
+    // The windows then lose little enough unless the crowd at their edge is thousands of times an event's own.
+    const double radius = std::sqrt(9 - std::log(tolerance));
+    return {scale, step, static_cast<std::size_t>(std::min(32.0, std::ceil(2 * radius / step)))};
   }
 
   /// Spacings are rounded up to a power of sqrt(2), so that one set of tiles serves all nearby scales.
@@ -64,7 +64,7 @@ class Lattice {
         cost += area * (80 * members + 60 * static_cast<double>(tile.targets)) +
                 size * (0.15 + 0.4 * std::min(epochs, members));
       }
-      if (speedup * cost >= pair_cost * recent_share * tile.close_pairs + 40 * static_cast<double>(tile.targets))
+      if (speedup * cost >= pair_cost * recent_share * tile.close_pairs + 150 * static_cast<double>(tile.targets))
         continue;
       chosen.push_back(&tile);
       savings.push_back(-cost);
@@ -117,14 +117,17 @@ class Lattice {
       far_error += 1e-140 * gaussian_peak * mixture_.coefficient(k, 0, 0);
     }
 
+    const double share = 0.35 * accuracy.tolerance;
+    const double spare = share * accuracy.floor - far_error;
     std::vector<Buffer> partial(shares_.size());
     executor.for_each(shares_.size(), [&](std::size_t task) {
-      const TileShare& share = shares_[task];
-      if (!executor.team.owns(task - share.part)) return;
-      Buffer& sums = partial[task] = Buffer(share.tile->targets * width, 0.0);
-      LatticePass pass(share, nodes_, mixture_.powers, mixture_.layout.order, executor.instructions);
+      const TileShare& own = shares_[task];
+      if (!executor.team.owns(task - own.part)) return;
+      Buffer& sums = partial[task] = Buffer(own.tile->targets * width, 0.0);
+      LatticePass pass(own, nodes_, mixture_.powers, mixture_.layout.order, executor.instructions);
       for (std::size_t k = 0; k < taps.size(); ++k) {
-        pass.run(mixture_.rates[k], taps[k], weights, near_error * mixture_.coefficient(k, 0, 0), sums.data(), width);
+        pass.run(mixture_.rates[k], taps[k], weights,
+                 {near_error * mixture_.coefficient(k, 0, 0), spare / 2, share / 2}, sums.data(), width);
       }
     });
     std::vector<const double*> by_tile(tiles_.all().size());
@@ -138,12 +141,11 @@ class Lattice {
     }
     // Tiles that wrote their own results would fight over every cache line.
     executor.for_ranges(done.size(), 16384, [&](std::size_t begin, std::size_t end) {
-      const double share = 0.35 * accuracy.tolerance;
-      const double spare = share * accuracy.floor - far_error;
       for (std::size_t i = begin; i < end; ++i) {
         const auto [tile, rank] = tiles_.seats()[i];
         if (tile == Tiles::none || by_tile[tile] == nullptr) continue;
         const double* const sums = by_tile[tile] + rank * width;
+        __builtin_prefetch(sums + 2 * lanes);  // there are more tiles than the processor follows
         for (std::size_t c = 0; c + 1 < width; ++c) out[c][i] = sums[c];
         done[i] = sums[width - 1] <= spare + share * sums[0] ? 1 : 0;
       }

@@ -16,6 +16,7 @@
 #include "hawkes/numeric/detail/pack_math.hpp"
 #include "hawkes/numeric/dispatch.hpp"
 #include "hawkes/summation/detail/gauss_nodes.hpp"
+#include "hawkes/summation/detail/lattice_crowd.hpp"
 #include "hawkes/summation/detail/mixture.hpp"
 #include "hawkes/summation/detail/tiles.hpp"
 
@@ -43,19 +44,18 @@ class LatticePass {
         powers_(powers),
         order_(static_cast<std::size_t>(order)),
         instructions_(instructions),
-        window_(static_cast<std::ptrdiff_t>(nodes.window)),
-        per_window_((1 << 16) / window_ + 1),
+        window_(static_cast<double>(nodes.window)),
+        per_scale_(1 / nodes.scale),
         shift_(std::countr_zero(share.parts)),
-        first_column_(nodes.interval_of(share.tile->box.x0) - static_cast<double>(window_)),
-        first_row_(nodes.interval_of(share.tile->box.y0) - static_cast<double>(window_)),
-        columns_(static_cast<std::ptrdiff_t>(nodes.interval_of(share.tile->box.x1) - first_column_) + window_ + 1),
-        rows_(static_cast<std::ptrdiff_t>(nodes.interval_of(share.tile->box.y1) - first_row_) + window_ + 1),
+        first_column_(nodes.interval_of(share.tile->box.x0) - window_),
+        first_row_(nodes.interval_of(share.tile->box.y0) - window_),
+        columns_(nodes.interval_of(share.tile->box.x1) - first_column_ + window_ + 1),
+        rows_(nodes.interval_of(share.tile->box.y1) - first_row_ + window_ + 1),
         // An odd number of cache lines, so that rows do not compete for the same cache sets.
         stride_((padded(static_cast<std::size_t>(columns_)) + padded(nodes.window) + lanes) | lanes),
         plane_(stride_ * ((static_cast<std::size_t>(rows_ - window_) >> shift_) + 1)),
         values_(plane_ * powers),
-        crowd_columns_(static_cast<std::size_t>(columns_ / window_) + 2),
-        crowds_(crowd_columns_ * (static_cast<std::size_t>(rows_ / window_) + 2)),
+        crowd_(nodes, static_cast<std::size_t>(columns_), static_cast<std::size_t>(rows_)),
         x_weights_(ring * x_stride, 0.0),
         y_weights_(3 * most_nodes * ring) {
     for (std::size_t k = 0; k < nodes.window; ++k) {
@@ -64,42 +64,68 @@ class LatticePass {
     }
   }
 
-  /// Adds to `sums`, which has `width` entries for each target: the components, then `crowd_weight` times the decayed
-  /// weight of the sources whose windows may overlap the target's. `weights` are by position, or empty for 1.
-  void run(double rate, std::span<const Tap> taps, std::span<const double> weights, double crowd_weight, double* sums,
+  /// What the windows cut off from a sum S is at most `per_weight` times the decayed weight of the crowd about its
+  /// target. A loose bound serves while it stays within `spare` + `share` · S.
+  struct Loss {
+    double per_weight;
+    double spare;
+    double share;
+  };
+
+  /// Adds to `sums`, which has `width` entries for each target: the components, then the bound on the loss. `weights`
+  /// are by position, or empty for 1.
+  void run(double rate, std::span<const Tap> taps, std::span<const double> weights, Loss loss, double* sums,
            std::size_t width) {
     std::fill_n(values_.data(), values_.size(), 0.0);
-    std::fill_n(crowds_.data(), crowds_.size(), 0.0);
+    crowd_.clear();
     loaded_.fill(~std::size_t{0});
     const std::vector<Tile::Member>& members = share_.tile->members;
     rate_ = rate;
     epoch_ = members.front().t;
+    if (share_.part != 0) loss = {0, 0, 0};
     over_window([&]<std::size_t W, std::size_t Count>() HAWKES_LOOP {
       const Tile::Member* const all = members.data();
       const std::size_t count = members.size();
       const double coefficient = taps.empty() ? 0 : taps[0].coefficient;
       const bool plain = order_ == 0 && taps.size() == 1 && taps[0].power == 0;
-      const double own_crowd = share_.part == 0 ? crowd_weight : 0;
-      for (std::size_t begin = 0, end = 0; begin < count; begin = end) {
-        const double time = all[begin].t;
-        if (rate * (time - epoch_) > epoch_length) rescale(time);
-        const double age = time - epoch_;
-        // Tied events all read before any of them adds.
-        for (; end < count && all[end].t == time; ++end) {
-          if (!all[end].inside) continue;
-          const std::size_t slot = slot_of(end);
-          if (plain) {
-            sums[0] += coefficient * (decays_[slot] * weighted_columns<W, Count>(slot, 0, 0).sum());
-          } else {
-            read(slot, age, taps, sums);
-          }
-          sums[width - 1] += own_crowd * decays_[slot] * crowd_around(slot);
-          sums += width;
+      const auto add_loss = [&](std::size_t slot, double* own) HAWKES_LOOP {
+        const double unit = loss.per_weight * decays_[slot];
+        const double loose = own[width - 1] + unit * crowd_.total();
+        own[width - 1] = loose <= loss.spare + loss.share * own[0] ? loose : own[width - 1] + unit * crowd_around(slot);
+      };
+      const auto read_into = [&](std::size_t slot, double age, double* own) HAWKES_LOOP {
+        if (plain) {
+          own[0] += coefficient * (decays_[slot] * weighted_columns<W, Count>(slot, 0, 0).sum());
+        } else {
+          read(slot, age, taps, own);
         }
-        for (std::size_t i = begin; i < end; ++i) {
-          const double weight = weights.empty() ? 1 : weights[all[i].position];
-          if (all[i].source && weight > 0) spread<W, Count>(slot_of(i), age, weight);
+        add_loss(slot, own);
+      };
+      for (std::size_t i = 0; i < count; ++i) {
+        const Tile::Member& member = all[i];
+        if (rate * (member.t - epoch_) > epoch_length) rescale(member.t);
+        const double age = member.t - epoch_;
+        // Tied events that could see each other all read before any of them adds.
+        double* ahead = sums;
+        for (std::size_t k = i; member.leads && k < count && all[k].t == member.t; ++k) {
+          if (all[k].early) read_into(slot_of(k), age, ahead);
+          ahead += all[k].inside ? width : 0;
         }
+        const std::size_t slot = slot_of(i);
+        const double weight = !member.source ? 0 : weights.empty() ? 1 : weights[member.position];
+        const bool reads = member.inside && !member.early;
+        const bool narrow = rows_of(slot).offset % W + nodes_.window <= W * (Count - 1);
+        if (reads && plain && weight > 0) {
+          const double sum =
+              narrow ? read_and_spread<W, Count - 1>(slot, weight) : read_and_spread<W, Count>(slot, weight);
+          sums[0] += coefficient * (decays_[slot] * sum);
+          add_loss(slot, sums);
+        } else {
+          if (reads) read_into(slot, age, sums);
+          if (weight > 0) narrow ? spread<W, Count - 1>(slot, age, weight) : spread<W, Count>(slot, age, weight);
+        }
+        crowd_.add(whole(cells_[slot]), growths_[slot] * weight);
+        sums += member.inside ? width : 0;
       }
     });
   }
@@ -128,17 +154,13 @@ class LatticePass {
     const std::vector<Tile::Member>& members = share_.tile->members;
     const std::size_t base = first % ring;
     vectorised(instructions_, [&]<std::size_t W>() HAWKES_LOOP {
-      const double inverse = 1 / nodes_.scale;
       for (std::size_t lane = 0; lane < lanes; ++lane) {
         const Tile::Member& member = members[std::min(first + lane, members.size() - 1)];
-        const double column = nodes_.interval_of(member.x);
-        const double row = nodes_.interval_of(member.y);
-        x_offset_[base + lane] = (member.x - (column + 0.5) * nodes_.spacing) * inverse;
-        y_offset_[base + lane] = (member.y - (row + 0.5) * nodes_.spacing) * inverse;
+        x_offset_[base + lane] = member.x;
+        y_offset_[base + lane] = member.y;
         growths_[base + lane] = member.t;
-        locate(base + lane, static_cast<std::ptrdiff_t>(column - first_column_),
-               static_cast<std::ptrdiff_t>(row - first_row_));
       }
+      for (std::size_t lane = 0; lane < lanes; lane += W) locate<W>(base + lane);
       using P = WidePack<W>;
       const std::size_t window = nodes_.window;
       double* const y_weights = y_weights_.data();
@@ -175,26 +197,49 @@ class LatticePass {
     });
   }
 
-  /// Targets have a column and row of at least one window, so the first window of rows is never read or stored.
-  HAWKES_INLINE void locate(std::size_t slot, std::ptrdiff_t column, std::ptrdiff_t row) {
-    rows_of_[slot] = {};
-    crowd_of_[slot] = 0;  // a corner that no target looks at
-    if (column < 0 || column >= columns_ || row < 0 || row >= rows_) return;
-    const auto cell = [&](std::ptrdiff_t node) { return static_cast<std::size_t>(node * per_window_ >> 16); };
-    crowd_of_[slot] = (cell(row) + 1) * crowd_columns_ + cell(column) + 1;
-    const auto low = static_cast<std::size_t>(std::max(row, window_) - window_);
-    const auto high = static_cast<std::size_t>(std::min(row + window_, rows_) - window_);
-    const std::size_t first = low + ((share_.part - low) & (share_.parts - 1));
-    if (first >= high) return;
-    rows_of_[slot] = {static_cast<std::size_t>(static_cast<std::ptrdiff_t>(first) + window_ - row),
-                      ((high - first - 1) >> shift_) + 1,
-                      (first >> shift_) * stride_ + static_cast<std::size_t>(column)};
+  /// Turns the places in W slots into offsets and windows. Targets have a column and row of at least one window, so the
+  /// first window of rows is never read or stored.
+  template <std::size_t W>
+  HAWKES_INLINE void locate(std::size_t slot) {
+    using P = Pack<W>;
+    const auto interval = [&](double* place, double first, P& node) HAWKES_LOOP {
+      const P at = P::load(place);
+      const P number = floor_bounded(at / nodes_.spacing);
+      ((at - (number + 0.5) * nodes_.spacing) * per_scale_).store(place);
+      node = number - first;
+    };
+    P column;
+    P row;
+    interval(&x_offset_[slot], first_column_, column);
+    interval(&y_offset_[slot], first_row_, row);
+    // Above 0 if the window's corner is in range.
+    const P room = least(least(column + 1.0, columns_ - column), least(row + 1.0, rows_ - row));
+    const auto part = static_cast<double>(share_.part);
+    const auto parts = static_cast<double>(share_.parts);
+    const P first = floor_bounded((if_less(row, window_, window_, row) + (parts - 1 - part - window_)) * (1 / parts));
+    const P end = floor_bounded((least(row, rows_ - window_) + (parts - 1 - part)) * (1 / parts));
+    const P count = if_less(0.0, room, end - first, 0.0);
+    const auto keep = [&](const P& when, const P& value, std::array<double, ring>& to)
+                          HAWKES_LOOP { (if_less(0.0, when, value, 0.0) + 0x1p52).store(&to[slot]); };
+    keep(count, count, row_counts_);
+    keep(count, first * parts + (part + window_) - row, first_nodes_);
+    keep(count, first * static_cast<double>(stride_) + column, corners_);
+    keep(room, crowd_.cell_of(column, row), cells_);
   }
 
-  [[nodiscard]] HAWKES_INLINE double crowd_around(std::size_t slot) const {
-    const auto three = [](const double* middle) { return middle[-1] + middle[0] + middle[1]; };
-    const double* const own = &crowds_[crowd_of_[slot]];
-    return three(own - crowd_columns_) + three(own) + three(own + crowd_columns_);
+  /// A whole number that was stored with 2^52 added, which leaves it in the lowest bits.
+  static HAWKES_INLINE std::size_t whole(double kept) {
+    return static_cast<std::uint32_t>(std::bit_cast<std::uint64_t>(kept));
+  }
+
+  [[nodiscard]] HAWKES_INLINE Rows rows_of(std::size_t slot) const {
+    return {whole(first_nodes_[slot]), whole(row_counts_[slot]), whole(corners_[slot])};
+  }
+
+  [[nodiscard]] __attribute__((noinline)) double crowd_around(std::size_t slot) const {
+    double weight = 0;
+    vectorised(instructions_, [&]<std::size_t W>() HAWKES_LOOP { weight = crowd_.around<W>(whole(cells_[slot])); });
+    return weight;
   }
 
   /// Calls `loop` with the width of a register and the number of them that cover a window from an aligned start. The
@@ -202,9 +247,9 @@ class LatticePass {
   template <class Loop>
   void over_window(const Loop& loop) const {
     vectorised(instructions_, [&]<std::size_t W>() HAWKES_LOOP {
-      if (nodes_.window <= 12) return loop.template operator()<W, (12 + W - 1) / W + 1>();
-      if (nodes_.window <= 16) return loop.template operator()<W, 16 / W + 1>();
-      if (nodes_.window <= 24) return loop.template operator()<W, 24 / W + 1>();
+      if (nodes_.window <= 13) return loop.template operator()<W, (12 + W - 1) / W + 1>();
+      if (nodes_.window <= 17) return loop.template operator()<W, 16 / W + 1>();
+      if (nodes_.window <= 25) return loop.template operator()<W, 24 / W + 1>();
       loop.template operator()<W, 32 / W + 1>();
     });
   }
@@ -212,9 +257,8 @@ class LatticePass {
   template <std::size_t W, std::size_t Count>
   HAWKES_INLINE void spread(std::size_t slot, double age, double weight) {
     using P = Pack<W, Count>;
-    const Rows rows = rows_of_[slot];
+    const Rows rows = rows_of(slot);
     const double growth = growths_[slot] * weight;
-    crowds_[crowd_of_[slot]] += growth;
     const std::size_t lead = rows.offset % W;
     const std::size_t stride = stride_;
     const std::size_t y_step = ring << shift_;
@@ -227,12 +271,32 @@ class LatticePass {
     }
   }
 
+  /// Both for a value, in one visit to each node. The stores set the pace, so the reading is nearly free.
+  template <std::size_t W, std::size_t Count>
+  HAWKES_INLINE double read_and_spread(std::size_t slot, double weight) {
+    using P = Pack<W, Count>;
+    const Rows rows = rows_of(slot);
+    const std::size_t lead = rows.offset % W;
+    const std::size_t stride = stride_;
+    const std::size_t y_step = ring << shift_;
+    const double growth = growths_[slot] * weight;
+    const P x = P::load(&x_weights_[slot * x_stride + lanes - lead]);
+    Pack<W> total(0.0);
+    double* row = &values_[rows.offset - lead];
+    const double* y = &y_weights_[rows.first_node * ring + slot];
+    for (std::size_t r = 0; r < rows.count; ++r, row += stride, y += y_step) {
+      const Pack<W> in_y(*y);
+      total += x.dot_then_add_times(in_y * growth, row) * in_y;
+    }
+    return total.sum();
+  }
+
   /// One lattice under an event's weights, summed down each column. `in_y` picks a derivative of the weights in y.
   template <std::size_t W, std::size_t Count>
   [[nodiscard]] HAWKES_INLINE Pack<W, Count> weighted_columns(std::size_t slot, std::size_t power,
                                                               std::size_t in_y) const {
     using P = Pack<W, Count>;
-    const Rows rows = rows_of_[slot];
+    const Rows rows = rows_of(slot);
     const std::size_t lead = rows.offset % W;
     const std::size_t stride = stride_;
     const std::size_t y_step = ring << shift_;
@@ -248,7 +312,7 @@ class LatticePass {
     std::array<std::array<double, 3>, 3> moments{};  // by power of time, then by derivative in the spatial scale
     over_window([&]<std::size_t W, std::size_t Count>() HAWKES_LOOP {
       using P = Pack<W, Count>;
-      const std::size_t lead = rows_of_[slot].offset % W;
+      const std::size_t lead = rows_of(slot).offset % W;
       for (std::size_t power = 0; power < powers_; ++power) {
         for (std::size_t in_y = 0; in_y + power <= order_; ++in_y) {
           const P columns = weighted_columns<W, Count>(slot, power, in_y);
@@ -286,7 +350,7 @@ class LatticePass {
       if (powers_ > 1) values_[plane_ + i] = sums.once;
       if (powers_ > 2) values_[2 * plane_ + i] = sums.twice;
     }
-    for (std::size_t i = 0; i < crowds_.size(); ++i) crowds_[i] *= crowds_[i] > least ? decay : 0;
+    crowd_.scale(decay, least);
   }
 
   TileShare share_;
@@ -294,18 +358,17 @@ class LatticePass {
   std::size_t powers_;
   std::size_t order_;
   InstructionSet instructions_;
-  std::ptrdiff_t window_;
-  std::ptrdiff_t per_window_;  ///< In 65,536ths, which divide a node's number exactly.
+  double window_;
+  double per_scale_;
   int shift_;
   double first_column_;
   double first_row_;
-  std::ptrdiff_t columns_;  ///< The range of the windows' corners.
-  std::ptrdiff_t rows_;
+  double columns_;  ///< The range of the windows' corners.
+  double rows_;
   std::size_t stride_;
   std::size_t plane_;
   Buffer values_;
-  std::size_t crowd_columns_;
-  Buffer crowds_;     ///< The weight of the sources in squares of one window.
+  LatticeCrowd crowd_;
   Buffer x_weights_;  ///< By slot, then node.
   Buffer y_weights_;  ///< By derivative, node, then slot.
   std::array<double, x_stride> node_{};
@@ -317,8 +380,10 @@ class LatticePass {
   std::array<double, ring> decays_{};
   double rate_ = 0;
   double epoch_ = 0;
-  std::array<Rows, ring> rows_of_{};
-  std::array<std::size_t, ring> crowd_of_{};
+  std::array<double, ring> first_nodes_{};  ///< These four are read by `whole`.
+  std::array<double, ring> row_counts_{};
+  std::array<double, ring> corners_{};
+  std::array<double, ring> cells_{};
 };
 
 }  // namespace hawkes::detail

@@ -23,6 +23,8 @@ struct Tile {
     Index position;
     bool inside;  ///< A target of this tile.
     bool source;
+    bool early = false;  ///< Its window may meet that of an earlier source at the same time, so it must read first.
+    bool leads = false;  ///< The first at a time that has an early one.
   };
 
   std::vector<Member> members;
@@ -43,7 +45,8 @@ struct TileShape {
 class Tiles {
  public:
   Tiles(const Points& points, const TileShape& shape)
-      : side_(shape.spacing * static_cast<double>(std::min<std::size_t>(shape.window, 24)) / 2 * cells),
+      : cells_(std::max<std::size_t>(14, 2 * least_nodes / shape.window)),
+        side_(shape.spacing * static_cast<double>(std::min<std::size_t>(shape.window, 24) * cells_) / 2),
         per_side_(1 / side_),
         margin_(shape.spacing * static_cast<double>(shape.window)),
         seats_(points.size) {
@@ -72,8 +75,8 @@ class Tiles {
 
  private:
   static constexpr std::size_t least_targets = 96;
-  /// A tile is `cells` cells wide and a cell about half a window. Three cells span about the kernel's reach both ways.
-  static constexpr std::size_t cells = 14;
+  /// Across a tile. Narrower ones repeat more sources in their margins, and wider ones leave the second-level cache.
+  static constexpr std::size_t least_nodes = 168;
 
   /// Tiles are numbered from the origin. Those too far out to number all get a key that is never kept.
   [[nodiscard]] std::uint64_t key_of(double x, double y) const {
@@ -141,21 +144,37 @@ class Tiles {
       const bool inside = square == own[i - begin] && points.is_target(i);
       tile.members.push_back({points.t[i], points.x[i], points.y[i], i, inside, points.is_source(i)});
       if (!inside) continue;
+      mark_if_early(tile.members);
       seats_[i] = {square->tile, static_cast<Index>(tile.targets++)};
       include(tile.box, points.x[i], points.y[i]);
     }
     for (std::size_t k = first_tile; k < tiles_.size(); ++k) measure(tiles_[k]);
   }
 
+  /// For the last of them. Past a few ties it is taken to be early, which costs only time.
+  void mark_if_early(std::vector<Tile::Member>& members) const {
+    constexpr std::size_t most_ties = 16;
+    Tile::Member& last = members.back();
+    std::size_t first = members.size() - 1;
+    for (; first > 0 && members[first - 1].t == last.t; --first) {
+      const Tile::Member& tied = members[first - 1];
+      last.early = last.early || members.size() - first > most_ties ||
+                   (std::abs(tied.x - last.x) < margin_ && std::abs(tied.y - last.y) < margin_);
+      if (last.early && tied.early) return;  // the first is marked already
+    }
+    members[first].leads = members[first].leads || last.early;
+  }
+
   void measure(Tile& tile) const {
     tile.close_pairs = 0;
-    constexpr std::size_t width = cells + 3;
-    std::array<double, width * width> sources{};
-    std::array<double, width * width> targets{};
+    const std::size_t width = cells_ + 3;
+    const double per_cell = per_side_ * static_cast<double>(cells_);
+    std::vector<double> sources(width * width);
+    std::vector<double> targets(width * width);
     for (const Tile::Member& member : tile.members) {
-      const double column = (member.x - tile.box.x0) * per_side_ * cells + 1;
-      const double row = (member.y - tile.box.y0) * per_side_ * cells + 1;
-      if (column < 0 || row < 0 || column >= width || row >= width) continue;
+      const double column = (member.x - tile.box.x0) * per_cell + 1;
+      const double row = (member.y - tile.box.y0) * per_cell + 1;
+      if (column < 0 || row < 0 || std::max(column, row) >= static_cast<double>(width)) continue;
       const std::size_t cell = static_cast<std::size_t>(row) * width + static_cast<std::size_t>(column);
       sources[cell] += member.source ? 1 : 0;
       targets[cell] += member.inside ? 1 : 0;
@@ -167,6 +186,8 @@ class Tiles {
     }
   }
 
+  /// Across a tile. A cell is about half a window, so three span about the kernel's reach both ways.
+  std::size_t cells_;
   double side_;
   double per_side_;
   double margin_;

@@ -59,7 +59,7 @@ class Lattice {
                           ((tile.box.y1 - tile.box.y0) / nodes.spacing + margin / 2);
       double cost = 0;
       for (const double rate : mixture.rates) {
-        const double epochs = rate * (tile.members.back().t - tile.members.front().t) / LatticePass::epoch_length;
+        const double epochs = rate * (tile.members.back().t - tile.members.front().t) / LatticeWindows::epoch_length;
         const auto members = static_cast<double>(tile.members.size());
         cost += area * (80 * members + 60 * static_cast<double>(tile.targets)) +
                 size * (0.15 + 0.4 * std::min(epochs, members));

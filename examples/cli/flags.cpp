@@ -17,7 +17,7 @@ namespace {
 void add_columns(Flags& flags, Arguments& a) {
   flags.heading("Reading (columns by name or number; usual names are found)")
       .value("--time", "COL", a.time, "Times: numbers or dates; or YEAR,MONTH,DAY and so on")
-      .value("--clock", "COL", a.clock, "Times of day, if --time has only dates")
+      .value("--clock", "COL", a.clock, "Times of day, if --time has only dates; none joins no column")
       .value("--count", "COL", a.count, "Each row stands for this many events");
 }
 
@@ -61,7 +61,7 @@ void add_model(Flags& flags, const Choices& choices, Arguments& a) {
       .joined("--spatial", a.spatial, choices.spatial, '+',
               "; A+B gives each term its own [gaussian if there are places]")
       .value("--area", "A", a.area, "In the coordinates' units [convex hull]")
-      .value("--region", "X0,X1,Y0,Y1", a.region, "Of a grid, and of simulated background events")
+      .value("--region", "X0,X1,Y0,Y1", a.region, "Of a grid, and of simulated background events; in km if projected")
       .value("--grid", "NX,NY", a.grid, "Cells of the grid background, 250,000 at most [8,8]")
       .choice("--mark-effect", a.mark_effect, {"productivity", "spread", "both"}, "[productivity]")
       .value("--mark-reference", "M", a.mark_reference, "[least mark, or the law's threshold]")

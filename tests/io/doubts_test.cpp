@@ -38,6 +38,72 @@ TEST_CASE("a guess at the columns is warned of, with the way to choose") {
     CHECK(guess(clear).empty());
 }
 
+TEST_CASE("a date beside a small number is two columns, and a header is not cut at the spaces in its names") {
+  for (const std::string header : {"week,cases", "month;cases", "day cases"}) {
+    const std::string text = rows_like(header, "19#-01-01" + header.substr(header.size() - 6, 1) + "@");
+    CHECK_THAT(message_of(read_text(text), "unread-counts"), has("--count 'cases'"));
+    CHECK(read_text(text, {.count = "cases"}).events.size() > 50);
+  }
+  CHECK(read_text(rows_like("", "19#-01-01,@"), {.time = "1", .count = "2"}).events.size() > 50);
+  CHECK(hours_of("2020-01-06,0130\n2020-01-06,1330\n")[1] == 12);
+  CHECK(hours_of("DATE OCC,TIME OCC\n02/20/2021 12:00:00 AM,2230\n02/21/2021 12:00:00 AM,130\n")[1] == 3);
+  CHECK(hours_of("Date Reported,Kind\n2020-01-06 10:00,a\n2020-01-06 12:00,b\n")[1] == 2);
+}
+
+TEST_CASE("the parts of a time are all read, and other columns are not taken for them") {
+  for (const std::string text :
+       {"YR,MO,DA,HR,MN\n2021,2,20,1,0\n2021,2,21,14,30\n",
+        "year,month,d,hours,minutes\n2021,2,20,1,0\n2021,2,21,14,30\n",
+        "year,month,doy,hour_utc,minute_utc\n2021,2,51,1,0\n2021,2,52,14,30\n",
+        "date,hours,minutes\n2021-02-20,1,0\n2021-02-21,14,30\n",
+        "date,time,half\n2021-02-20,01:00,AM\n2021-02-21,02:30,PM\n",
+        "date,time,half\n2021-02-20,01:00,AM\n2021-02-21,14:30,AM\n",
+        "time,x1\n2021-02-20 1:00,a.m.\n2021-02-21 2:30,p.m.\n",
+        "year,month,day,hour,minute,period\n2021,2,20,1,0,am\n2021,2,21,2,30,pm\n",
+        "date,time\n2021-02-20,01.00\n2021-02-21,14.30\n", "date,hour\n2021-02-20,01\n2021-02-21,14.5\n",
+        "time\n2021-02-20 02:00:00 +0100 CET\n2021-02-21 17:30:00 +0300 +03\n",
+        "time\n20210220010000Z\n20210221143000Z\n", "time\n20Feb2021:01:00:00\n21Feb2021:14:30:00\n"}) {
+    CAPTURE(text);
+    CHECK(hours_of(text)[1] == 37.5);
+  }
+  for (const std::string name : {"hh", "HR", "hrs", "hours"})
+    CHECK(hours_of("date," + name + "\n2020-01-01,8\n2020-01-02,3\n")[1] == 24);
+  const std::string races = "date,time\n2020-01-01,330\n2020-01-02,214\n";
+  CHECK(hours_of(races, {.time = "date", .clock = "none"})[1] == 24);
+  CHECK(read_text(races, {.time = "date", .clock = "none"}).warnings.empty());
+  CHECK_ERROR(InvalidInput, "is not AM or PM", read_text(rows_like("date,time,half", "19#-01-01,1:#,PM") + [] {
+                std::string more;
+                for (int k = 0; k < 200; ++k) more += "1950-01-01,1:00,AM\n";
+                return more + "1950-01-01,1:00,noon\n";
+              }()));
+}
+
+TEST_CASE("counts since midnight, odd stamps, and parts or zones that are not read, are warned of") {
+  const auto said = [](const std::string& code, const std::string& header, const std::string& pattern) {
+    return message_of(read_text(rows_like(header, pattern)), code);
+  };
+  for (const std::string pattern : {"2021-03-01,342#024", "2021-03-1@,342#024", "2021-03-1@,342#.5"}) {
+    CHECK(!read_text(rows_like("date,time", pattern)).axis.unit);
+    CHECK_THAT(said("guessed-columns", "date,time", pattern), has("--clock 'time'"));
+  }
+  CHECK_THAT(said("guessed-columns", "date,hour", "19#-01-01,1@.5"), has("--clock 'hour', or else --clock none"));
+  CHECK_THAT(said("guessed-columns", "year,month,tag", "19#,3,1@"), has("'tag' may hold more"));
+  CHECK_THAT(said("guessed-columns", "year,month,day,hour", "19#,3,Sat,@"), has("'day' may hold more"));
+  CHECK(said("guessed-columns", "year,month,cases", "19#,3,1@").empty());
+  CHECK_THAT(said("guessed-columns", "seen,year,month,day", "2021-03-1@,19#,3,1@"), has("'seen' could be it"));
+  CHECK(said("guessed-columns", "seen,year,month,day", "19#-03-1@,19#,3,1@").empty());
+  CHECK_THAT(said("mixed-zones", "time,tz", "19#-01-01 10:00,+0@00"), has("'tz' holds time zones"));
+  CHECK(said("mixed-zones", "time,tz", "19#-01-01 10:00,+0900").empty());
+  CHECK(said("mixed-zones", "time,tz", "19#-01-01 10:00Z,+0@00").empty());
+  for (const auto& [pattern, form] : {std::pair{"21021@01#46", "YYMMDDhhmmss"},
+                                      {"2021021@.01#46", "YYYYMMDD.hhmmss"},
+                                      {"2@02202101#46", "DDMMYYYYhhmmss"},
+                                      {"20210#", "YYYYJJJ"}})
+    CHECK_THAT(said("plain-times", "time", pattern), has(form));
+  for (const std::string pattern : {"#.5", "2021@#", "21021@01#9@", "#@#@#@"})
+    CHECK(said("plain-times", "time", pattern).empty());
+}
+
 TEST_CASE("what may be a time of day, or another time, is not taken or left in silence") {
   const auto guess = [](const std::string& text, const CsvOptions& options = {}) {
     return message_of(read_text(text, options), "guessed-columns");

@@ -26,7 +26,8 @@ struct CsvOptions {
   std::string mark = {};
   std::string sequence = {};
   std::string type = {};
-  std::string clock = {};  ///< The time of day, if `time` holds only the date: 12:55, 1255 or 125526.
+  /// The time of day, if `time` holds only the date: 12:55, 1255 or 125526. "none" joins no column to the date.
+  std::string clock = {};
   Want places = Want::if_found;
   Want marks = Want::never;
   Want sequences = Want::never;

@@ -157,7 +157,9 @@ class DateParser {
   bool read_date_first() {
     if (!read_date() || !(date_.month_first || date_.day_first)) return false;
     if (text_.empty()) return true;
-    const bool separated = skip(clock_marks_);
+    // Digits that run on from a date are its time of day only before a Z. Otherwise they are a number.
+    const bool separated =
+        skip(clock_marks_) || (text_.size() == 7 && at_digit() && text_.back() == 'Z' && !clock_marks_.empty());
     if (!at_digit() && word("at")) skip(" ");
     return (!separated || text_.empty() || read_clock()) && read_last_zone();
   }
@@ -219,7 +221,7 @@ class DateParser {
     skip(" .-/");
     if (const int month = month_name()) {  // 4 March 2014, or 2014-Mar-04
       skip(" ,.-/");
-      if (separator == '/') clock_marks_ = " ,Tt_:";  // 04/Mar/2014:12:55:26, from a web server
+      if (length <= 2) clock_marks_ = " ,Tt_:";  // 04/Mar/2014:12:55:26 from a web server, or SAS's 04Mar2014:12:55:26
       if (length == 4 && text_.empty()) return set_day(first, month, 1);
       return length == 4 ? digits(third, 2) > 0 && set_day(first, month, third)
                          : read_year(third) && set_day(third, month, first);
@@ -311,7 +313,13 @@ class DateParser {
       date_.seconds.whole -= std::int64_t{60} * sign * (60 * hours + minutes);
       date_.zoned = true;
     }
-    if (sign != 0 && text_.starts_with(" UTC")) text_.remove_prefix(4);  // as Go prints it
+    // Go prints the zone's name or its offset once more, at the end.
+    const std::string_view again = text_.substr(std::min<std::size_t>(1, text_.size()));
+    if (sign != 0 && text_.starts_with(' ') && again.size() >= 3 && again.size() <= 5 &&
+        (again[0] == '+' || again[0] == '-'
+             ? whole_digits(again.substr(1)) + 1 == again.size()
+             : std::all_of(again.begin(), again.end(), [](char c) { return c >= 'A' && c <= 'Z'; })))
+      text_ = {};
     return true;
   }
 

@@ -28,10 +28,13 @@ class Doubts {
            {heading_.label((*pair)[1]), " may hold the times of day for ", heading_.label((*pair)[0]),
             ", but only one of them is read; to join them, give ",
             (*pair)[0] == layout.times.time ? "" : concat({"--time ", in_quotes(heading_.names[(*pair)[0]]), " "}),
-            "--clock ", in_quotes(heading_.names[(*pair)[1]])});
+            "--clock ", in_quotes(heading_.names[(*pair)[1]]),
+            (*pair)[0] == layout.times.time ? ", or else --clock none" : ""});
     } else if (options.time.empty() && !heading_.doubtful) {
       warn_of_rivals();
     }
+    if (options.time.empty()) warn_of_unread_day();
+    warn_of_zones();
     if (!layout.column[count_role] && !options.other_columns) warn_of_counts();
   }
 
@@ -89,14 +92,76 @@ class Doubts {
       const std::vector<std::string_view> happenings = words_of("event occur onset origin incident");
       const bool likely = is_among(name, role_names[time_role].usual) ||
                           ((has("date") || has("time")) && std::any_of(happenings.begin(), happenings.end(), has));
-      if (!likely || layout_.uses(k) || heading_.first_in(k).empty()) continue;
-      if (const std::vector<double> others = times_in(k); !others.empty() && !repeats(others, k))
+      const bool beside_parts = layout_.times.parts[TimeLayout::year] && layout_.times.holds_dates(k);
+      if (!(likely || beside_parts) || layout_.uses(k) || heading_.first_in(k).empty()) continue;
+      if (const std::vector<double> others = times_in(k);
+          !others.empty() && !(beside_parts ? repeats_parts(others) : repeats(others, k)))
         rivals.push_back(heading_.label(k));
     }
     if (rivals.empty()) return;
     warn(warnings, "guessed-columns",
          {"the time is taken from ", heading_.label(*layout_.times.time), ", but ", join_some(rivals),
           " could be it too, and ", rivals.size() == 1 ? "differs" : "differ", "; choose with --time"});
+  }
+
+  /// Whether dates lie within a day of the year, the month and the day, as far as those are given in numbers.
+  [[nodiscard]] bool repeats_parts(const std::vector<double>& dates) const {
+    for (std::size_t i = 0; i < dates.size(); ++i) {
+      const auto part = [&](TimeLayout::Part which) {
+        const std::optional<std::size_t> k = layout_.times.parts[which];
+        return static_cast<int>(std::clamp(k ? parse_plain(heading_.data[i].at(*k)).value_or(0) : 0, 0.0, 9999.0));
+      };
+      const int year = part(TimeLayout::year);
+      const int month = part(TimeLayout::month);
+      const int day = month > 0 ? part(TimeLayout::day) : 0;
+      const auto start = day_start(year < 69    ? year + 2000
+                                   : year < 100 ? year + 1900
+                                                : year,
+                                   std::max(month, 1), std::max(day, 1));
+      if (!start) continue;
+      const double days_after = (dates[i] - static_cast<double>(*start)) / 86400;
+      if (days_after < -1 || days_after > (day > 0 ? 2 : month > 0 ? 32 : 367)) return false;
+    }
+    return true;
+  }
+
+  /// A year and a month alone, beside a column that seems to go on from them.
+  void warn_of_unread_day() {
+    const auto& parts = layout_.times.parts;
+    if (!parts[TimeLayout::month] || parts[TimeLayout::day]) return;
+    for (std::size_t k = 0; k < std::min(heading_.names.size(), most_columns); ++k) {
+      const std::string name = simplify(heading_.names[k]);
+      const bool next = k == *parts[TimeLayout::month] + 1 && !layout_.column[count_role] &&
+                        !is_among(name, count_names) && layout_.times.holds_numbers(k, 1, 31);
+      if (layout_.uses(k) || !(next || name == "day" || name == "hour")) continue;
+      return warn(warnings, "guessed-columns",
+                  {"only the year and the month are read, though ", heading_.label(k),
+                   " may hold more of the time; list the columns from the year on, as in --time year,month,day"});
+    }
+  }
+
+  /// One offset would only shift every time alike. Whether the times are local or in UTC already, the file does not
+  /// say.
+  void warn_of_zones() {
+    const auto k = heading_.first_named("tz zone timezone offset tzoffset utcoffset gmtoffset");
+    if (!k || layout_.uses(*k) ||
+        !(layout_.times.clock || layout_.times.parts[TimeLayout::hour] ||
+          layout_.times.holds_dates(*layout_.times.time)))
+      return;
+    const std::string_view first = heading_.first_in(*k);
+    const auto is_zone = [](std::string_view text) {
+      const auto clock = DateParser::clock(concat({"12:00 ", text}));
+      return (clock && clock->zoned) || text.find('/') != std::string_view::npos ||
+             (text.size() <= 4 && text.size() >= 3 && text.ends_with('T'));
+    };
+    const std::string_view time = heading_.first_in(layout_.times.clock.value_or(*layout_.times.time));
+    if ((layout_.times.clock ? DateParser::clock(time) : DateParser::date(time)).value_or(DateText{}).zoned) return;
+    for (const Heading::Row& row : heading_.data) {
+      if (row.at(*k) == first || !is_zone(first) || !is_zone(row.at(*k))) continue;
+      return warn(warnings, "mixed-zones",
+                  {heading_.label(*k), " holds time zones, such as ", in_quotes(first), " and ", in_quotes(row.at(*k)),
+                   ", but is not read; if the times are local, write each with its offset"});
+    }
   }
 
   [[nodiscard]] bool repeats(const std::vector<double>& others, std::size_t k) const {
@@ -142,12 +207,7 @@ class Doubts {
     const bool periodic = is_table_of_periods();
     std::optional<std::size_t> found;
     for (std::size_t k = 0; k < std::min(heading_.names.size(), most_columns); ++k) {
-      const bool named =
-          !heading_.doubtful &&
-          is_among(
-              simplify(heading_.names[k]),
-              "count counts cnt n freq frequency cases newcases casecount ncases numcases incidence events nevents "
-              "numevents eventcount incidents occurrences");
+      const bool named = !heading_.doubtful && is_among(simplify(heading_.names[k]), count_names);
       const auto covariate = [&](const auto& entry) { return entry.second == k; };
       if (!(named || (periodic && !found)) || layout_.uses(k) ||
           std::any_of(layout_.covariates.begin(), layout_.covariates.end(), covariate) || !holds_counts(k))
@@ -177,7 +237,10 @@ class Doubts {
     return other_than(0) && other_than(1);
   }
 
-  static constexpr std::size_t most_columns = 300;
+  static constexpr std::size_t most_columns = TimeLayout::most_columns;
+  static constexpr std::string_view count_names =
+      "count counts cnt n freq frequency cases newcases casecount ncases numcases incidence events nevents numevents "
+      "eventcount incidents occurrences";
 
   const Layout& layout_;
   const Heading& heading_;

@@ -206,7 +206,11 @@ class Heading {
         if (name.find_first_of(",;| ") == std::string_view::npos || equal_ignoring_case(name, options_.time))
           return '\t';
       }
-      if (width < 2 || (delimiter == ' ' && best_score > 0 && !named)) continue;
+      const auto cut_by_best = [&](const Field& field) { return field.raw.find(best) != std::string_view::npos; };
+      if (width < 2 ||
+          (delimiter == ' ' && best_score > 0 &&
+           (!named || (best_score > 0.9 && std::any_of(header->fields.begin(), header->fields.end(), cut_by_best)))))
+        continue;
       const double score = static_cast<double>(count) / static_cast<double>(rows.size()) +
                            (named ? (header->fields.size() == width ? 1 : 0.5) : 0);
       if (score > best_score + 0.05) best = delimiter, best_score = score;
@@ -215,7 +219,20 @@ class Heading {
     const std::vector<Row> lines = peek(splitter, true);
     const bool one_date =
         !lines.empty() && lines.back().fields.size() == 1 && DateParser::date(lines.back().fields[0].raw);
-    return one_date && best_score <= 1 ? '\t' : best;
+    splitter.delimiter = best;
+    return one_date && best_score <= 1 && !is_date_and_count(peek(splitter, true), best) ? '\t' : best;
+  }
+
+  /// `2020-01-06,3` is also a date with an hour. Numbers of one width may well be a time of day, unless a header names
+  /// them.
+  static bool is_date_and_count(const std::vector<Row>& rows, char delimiter) {
+    if (rows.empty() || !DateParser::date(rows.back().at(0))) return false;
+    const std::size_t width = whole_digits(rows.back().at(1));
+    if (rows.back().fields.size() != 2 || width == 0) return false;
+    const bool named = delimiter != ' ' && rows[0].fields.size() == 2 && !has_value(rows[0]);
+    return named || width == 1 || std::any_of(rows.begin() + 1, rows.end(), [&](const Row& row) {
+             return whole_digits(row.at(1)) > 0 && whole_digits(row.at(1)) != width;
+           });
   }
 
   [[nodiscard]] bool names_time(const Row& row) const {

@@ -57,6 +57,8 @@ class CsvReader {
     }
     if (layout_.column[clock_role])
       result_.description += concat({" and ", layout_.heading.label(*layout_.column[clock_role])});
+    if (layout_.times.half_day)
+      result_.description += concat({" with ", layout_.heading.label(*layout_.times.half_day)});
     Events& events = result_.events = Events(times_.finish(result_));
     for (const Role role : {x_role, y_role, mark_role, count_role, sequence_role, type_role}) {
       if (layout_.column[role]) result_.description += concat({", ", role_names[role].option, source_of(role)});
@@ -134,6 +136,10 @@ class CsvReader {
       }
       if (layout_.times.parts[TimeLayout::year]) chosen[time_role].raw = parts_.date(fields, line);
       if (layout_.times.parts[TimeLayout::hour]) chosen[clock_role].raw = parts_.clock(fields, line, numbers_);
+    }
+    if (layout_.times.half_day) {
+      std::string_view& clock = chosen[chosen[clock_role].raw.empty() ? time_role : clock_role].raw;
+      clock = parts_.with_half_day(clock, fields, line);
     }
     for (std::size_t k = 0; k < covariates_.size(); ++k) covariates_[k].add(fields[layout_.covariates[k].second], line);
     times_.add(chosen[time_role].raw, chosen[clock_role].raw, line);

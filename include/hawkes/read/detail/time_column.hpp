@@ -14,6 +14,7 @@
 #include "hawkes/core/detail/dates.hpp"
 #include "hawkes/read/csv_options.hpp"
 #include "hawkes/read/detail/digit_clocks.hpp"
+#include "hawkes/read/detail/odd_stamps.hpp"
 #include "hawkes/read/detail/roles.hpp"
 
 namespace hawkes::detail {
@@ -64,17 +65,7 @@ class TimeColumn {
     const std::optional<TimeUnit> epoch = dated ? std::nullopt : epoch_unit();
     if (epoch) to_seconds(*epoch);
     if (dated || epoch) axis.unit = options_.time_unit.value_or(TimeUnit::days);
-    if (!axis.unit && !options_.plain_times && !options_.axis && all_fit(TimeUnit::seconds)) {
-      warn(result.warnings, "plain-times",
-           {"times such as ", in_quotes(number_.text),
-            " look like seconds since 1970, but are read as plain numbers; give --time-unit, as in "
-            "--time-unit days, to read them as dates, or --epoch none if they are not"});
-    }
-    if (!axis.unit && !options_.plain_times && whole_digits(number_.text) >= 6 && simplify(name_).ends_with("date") &&
-        !all_fit(TimeUnit::seconds))
-      warn(result.warnings, "plain-times",
-           {"column ", in_quotes(name_), " is named for dates, but ", in_quotes(number_.text),
-            " and the others are read as plain numbers; write dates with years of four digits, or give --epoch none"});
+    if (!axis.unit && !options_.plain_times) doubt_numbers(result.warnings);
     const auto earliest =
         std::min_element(times_.begin(), times_.end(), [](const Exact& a, const Exact& b) { return a.minus(b) < 0; });
     if (options_.axis && !times_.empty()) {
@@ -104,6 +95,24 @@ class TimeColumn {
   }
 
  private:
+  void doubt_numbers(std::vector<Warning>& warnings) const {
+    if (all_fit(TimeUnit::seconds)) {
+      if (options_.axis) return;
+      warn(warnings, "plain-times",
+           {"times such as ", in_quotes(number_.text),
+            " look like seconds since 1970, but are read as plain numbers; give --time-unit, as in "
+            "--time-unit days, to read them as dates, or --epoch none if they are not"});
+    } else if (whole_digits(number_.text) >= 6 && simplify(name_).ends_with("date")) {
+      warn(warnings, "plain-times",
+           {"column ", in_quotes(name_), " is named for dates, but ", in_quotes(number_.text),
+            " and the others are read as plain numbers; write dates with years of four digits, or give --epoch none"});
+    } else if (const std::string_view form = odd_stamp_form(times_); !form.empty()) {
+      warn(warnings, "plain-times",
+           {"times such as ", in_quotes(number_.text), " look like dates of the form ", form,
+            ", but are read as plain numbers; write them as YYYYMMDDhhmmss, or give --epoch none if they are not"});
+    }
+  }
+
   [[noreturn]] void refuse(std::string_view text, std::size_t line) {
     const Sighting& first = number_.line != 0 ? number_ : date_;
     const std::string where = concat({"line ", line, ": ", in_quotes(text), " in column ", in_quotes(name_)});

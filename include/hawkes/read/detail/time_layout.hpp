@@ -20,32 +20,59 @@ namespace hawkes::detail {
 
 class TimeLayout {
  public:
-  enum Part : std::size_t { year, month, day, hour, minute, second, millisecond, half_day, part_count };
+  enum Part : std::size_t { year, month, day, hour, minute, second, millisecond, part_count };
 
   std::optional<std::size_t> time;  ///< Always set: that of the year, if the date is in parts.
   std::optional<std::size_t> clock;
+  std::optional<std::size_t> half_day;                       ///< AM or PM.
   std::array<std::optional<std::size_t>, part_count> parts;  ///< A day without a month counts from the new year.
   bool guessed = false;  ///< No name or option settled it, and another column might have served.
   /// A column of days and one that may hold their times of day, which were not joined.
   std::optional<std::array<std::size_t, 2>> unjoined;
 
   TimeLayout(const Heading& heading, const CsvOptions& options) : heading_(heading), options_(options) {
-    if (!options.clock.empty()) clock = heading.given_column(clock_role, options.clock);
+    const bool days_alone = options.clock == "none" && !heading.find("none");
+    if (!options.clock.empty() && !days_alone) clock = heading.given_column(clock_role, options.clock);
     if (!options.time.empty() && !take_listed_parts()) time = heading.given_column(time_role, options.time);
     for (const std::string_view name : words_of(role_names[time_role].usual)) {
       if (!time) time = heading.find(name);
     }
     if (options.time.empty()) find_date_parts();
     if (!time) guess();
+    if (days_alone) return;
     if (!clock && !parts[hour]) join_date_and_clock();
-    if (clock || parts[hour] || !(parts[day] || holds_days(time))) return;
-    if (options.time.empty()) find_clock_parts();
-    if (!clock && !parts[hour]) find_unjoined_clock();
+    if (!clock && !parts[hour] && (parts[day] || holds_days(time))) {
+      if (options.time.empty()) find_clock_parts();
+      if (!clock && !parts[hour]) find_unjoined_clock();
+    }
+    find_half_day();
   }
 
   [[nodiscard]] bool uses(std::size_t k) const {
-    return time == k || clock == k || std::find(parts.begin(), parts.end(), k) != parts.end();
+    return time == k || clock == k || half_day == k || std::find(parts.begin(), parts.end(), k) != parts.end();
   }
+
+  /// Whether nearly all the first values of a column are whole numbers within these limits. One that is not will be
+  /// refused by its line.
+  [[nodiscard]] bool holds_numbers(std::optional<std::size_t> k, double least, double most) const {
+    std::size_t given = 0;
+    std::size_t good = 0;
+    for (const Heading::Row& row : heading_.data) {
+      if (!k || row.at(*k).empty()) continue;
+      const auto number = parse_plain(row.at(*k));
+      ++given;
+      good += number && *number >= least && *number <= most && *number == std::floor(*number) ? 1U : 0U;
+    }
+    return given > 0 && is_nearly_all(good, given);
+  }
+
+  /// Not in bare digits.
+  [[nodiscard]] bool holds_dates(std::size_t k) const {
+    return whole_digits(heading_.first_in(k)) == 0 && DateParser::date(heading_.first_in(k));
+  }
+
+  static constexpr std::size_t most_columns = 300;  ///< That guesses look at.
+  static constexpr std::string_view hour_names = "hour hours hr hrs hh hourofday hourutc hourlocal utchour localhour";
 
  private:
   enum Verdict { no, perhaps, yes };
@@ -64,26 +91,7 @@ class TimeLayout {
     return true;
   }
 
-  /// Whether nearly all the first values of a column are whole numbers within these limits. One that is not will be
-  /// refused by its line.
-  [[nodiscard]] bool holds_numbers(std::optional<std::size_t> k, double least, double most) const {
-    std::size_t given = 0;
-    std::size_t good = 0;
-    for (const Heading::Row& row : heading_.data) {
-      if (!k || row.at(*k).empty()) continue;
-      const auto number = parse_plain(row.at(*k));
-      ++given;
-      good += number && *number >= least && *number <= most && *number == std::floor(*number) ? 1U : 0U;
-    }
-    return given > 0 && is_nearly_all(good, given);
-  }
-
   static bool is_nearly_all(std::size_t count, std::size_t all) { return 10 * (all - count) <= all; }
-
-  /// Not in bare digits.
-  [[nodiscard]] bool holds_dates(std::size_t k) const {
-    return whole_digits(heading_.first_in(k)) == 0 && DateParser::date(heading_.first_in(k));
-  }
 
   /// Dates with no time of day. The first alone might be at midnight by chance.
   [[nodiscard]] bool holds_days(std::optional<std::size_t> k) const {
@@ -121,13 +129,17 @@ class TimeLayout {
         numbers.begin(), numbers.end(), [&](double n) { return digit_clock(n, clock_form(widest)).has_value(); }));
     if (widest == 0 || !is_nearly_all(valid, numbers.size())) return no;
     if (padded) return yes;
+    // A count since midnight that passes no 60 in these rows looks just the same.
+    const auto [lowest, highest] = std::minmax_element(numbers.begin(), numbers.end());
+    const bool like_count = widest == 5 || widest == 7 || widest == 8;
+    const bool narrow = like_count && *highest - *lowest < (widest == 5 ? 200 : 2e5);
     if (by_day.size() > 1) {
       const auto falls = [](const auto& a, const auto& b) { return b.second.first < a.second.second; };
-      return std::adjacent_find(by_day.begin(), by_day.end(), falls) == by_day.end() ? no : widest > 2 ? yes : perhaps;
+      return std::adjacent_find(by_day.begin(), by_day.end(), falls) == by_day.end() ? no
+             : widest > 2 && !narrow                                                 ? yes
+                                                                                     : perhaps;
     }
-    const auto [least, greatest] = by_day.begin()->second;
-    const bool like_seconds = (widest == 5 && (numbers.size() < 12 || greatest - least < 200)) || least < 100;
-    return like_seconds || valid < numbers.size() ? perhaps : yes;
+    return narrow || (like_count && numbers.size() < 12) || *lowest < 100 || valid < numbers.size() ? perhaps : yes;
   }
 
   /// A number that rises with a row's day.
@@ -154,11 +166,12 @@ class TimeLayout {
   /// give way to any dates.
   void find_date_parts() {
     const auto years = heading_.first_named("year yr yyyy yy iyear");
-    const auto months = heading_.first_named("month mo mon mm imonth");
+    auto months = heading_.first_named("month mo mon mm imonth");
     if (!years) return;
-    auto days = months ? part_named("day dy dd dom iday dayofmonth", 0, 31)
-                       : part_named("doy dayofyear jday yday julianday", 1, 366);
-    if (const auto date = heading_.first_named("date"); months && !days && holds_numbers(date, 1, 31)) days = date;
+    auto days = months ? part_named("day dy dd da dom iday mday dayofmonth", 0, 31) : std::nullopt;
+    if (months && !days) days = part_named("date", 1, 31);
+    if (months && !days && holds_numbers(beside(*months, "d"), 1, 31)) days = *months + 1;
+    if (!days && (days = part_named("doy dayofyear jday yday julianday", 1, 366))) months.reset();
     for (std::size_t k = 0; k < heading_.names.size() && !days; ++k) {
       if (!months || holds_dates(k)) return;
     }
@@ -171,46 +184,76 @@ class TimeLayout {
     time = years;
   }
 
-  /// A single letter names a part only beside the next one.
+  /// A single letter names a part only beside another.
+  [[nodiscard]] std::optional<std::size_t> beside(std::size_t k, std::string_view letter) const {
+    return k + 1 < heading_.names.size() && simplify(heading_.names[k + 1]) == letter ? std::optional(k + 1)
+                                                                                      : std::nullopt;
+  }
+
   void find_clock_parts() {
-    const auto beside = [&](std::size_t k, std::string_view letter) {
-      return k + 1 < heading_.names.size() && simplify(heading_.names[k + 1]) == letter ? std::optional(k + 1)
-                                                                                        : std::nullopt;
-    };
-    auto hours = heading_.first_named("hour hr hh hrs hourofday");
+    auto hours = heading_.first_named("hour");
+    if (!hours) hours = heading_.first_named(hour_names);
     if (const auto letter = heading_.first_named("h"); !hours && letter && beside(*letter, "m")) hours = letter;
     if (!hours) return;
     if (!holds_numbers(hours, 0, 24)) {
       if (holds_clocks(hours) || holds_digit_clocks(*hours, *time) == yes) clock = hours;
       return;
     }
+    const std::string name = simplify(heading_.names[*hours]);
+    auto minutes = heading_.first_named("minute minuteutc minutelocal");
+    if (!minutes) minutes = part_named("min mi mn mins minutes mm", 0, 59);
+    if (!minutes && name == "h") minutes = beside(*hours, "m");
+    // Alone beside a date, these are as often a duration, a household or home runs.
+    if (!minutes && !parts[day] && is_among(name, "hours hr hrs hh") && holds_digit_clocks(*hours, *time) != yes)
+      return;
     parts[hour] = hours;
-    parts[half_day] = heading_.first_named("ampm meridiem");
-    parts[minute] = heading_.first_named("minute");
-    if (!parts[minute]) parts[minute] = part_named("min mi mn mins minutes mm", 0, 59);
-    if (!parts[minute] && simplify(heading_.names[*hours]) == "h") parts[minute] = beside(*hours, "m");
-    if (!parts[minute]) return;
-    parts[second] = heading_.first_named("second sec sc secs seconds ss sss ssss sssss");
+    if (!(parts[minute] = minutes)) return;
+    parts[second] = heading_.first_named("second sec sc secs seconds ss sss ssss sssss secondutc secondlocal");
     if (!parts[second]) parts[second] = beside(*parts[minute], "s");
     if (parts[second]) parts[millisecond] = part_named("millisecond milliseconds msec millis", 0, 999);
   }
 
+  /// By its values, whatever its name, beside hours that run only from 1 to 12.
+  void find_half_day() {
+    const auto on_dial = [&](const Heading::Row& row) {
+      const std::string_view text = row.at(parts[hour].value_or(clock.value_or(*time)));
+      const std::string marked = concat({text, " pm"});
+      return text.empty() || (clock || parts[hour] ? DateParser::clock(marked) : DateParser::date(marked))
+                                 .value_or(DateText{})
+                                 .twelve_hours;
+    };
+    for (std::size_t k = 0; k < std::min(heading_.names.size(), most_columns) && !half_day; ++k) {
+      const auto marks = [&](const Heading::Row& row) {
+        return row.at(k).empty() || is_among(simplify(row.at(k)), "am pm");
+      };
+      if (!uses(k) && !heading_.first_in(k).empty() && std::all_of(heading_.data.begin(), heading_.data.end(), marks) &&
+          std::all_of(heading_.data.begin(), heading_.data.end(), on_dial))
+        half_day = k;
+    }
+  }
+
   void find_unjoined_clock() {
-    for (std::size_t k = 0; k < std::min<std::size_t>(heading_.names.size(), 300) && !unjoined; ++k) {
+    for (std::size_t k = 0; k < std::min(heading_.names.size(), most_columns) && !unjoined; ++k) {
       const std::string name = simplify(heading_.names[k]);
-      const bool named = name.find("time") != std::string::npos || is_among(name, "hour hr hh hrmn") ||
+      const bool named = name.find("time") != std::string::npos || name == "hrmn" || is_among(name, hour_names) ||
                          (heading_.doubtful && k == *time + 1);
       const bool clocks = heading_.first_in(k).find(':') != std::string_view::npos && holds_clocks(k);
       if (!uses(k) && (clocks || (named && holds_digit_clocks(k, *time) != no))) unjoined = {*time, k};
     }
   }
 
-  /// With a header, a column of dates that is named for a period. Without one, the first column, unless that is no time
-  /// or numbers the rows, and another holds dates.
+  /// With a header, a column of dates that is named for a period, or whose name starts as a time's does. Without one,
+  /// the first column, unless that is no time or numbers the rows, and another holds dates.
   void guess() {
     const std::size_t width = heading_.names.size();
     if (const auto k = heading_.first_named("month yearmonth week day period"); k && holds_dates(*k))
       return void(time = k);
+    for (std::size_t k = width; k-- > 0 && !heading_.doubtful && width > 1;) {
+      const std::string name = simplify(heading_.names[k]);
+      if ((name.starts_with("date") || name.starts_with("time")) && holds_dates(k))
+        guessed = std::exchange(time, k).has_value();
+    }
+    if (time) return;
     if (!heading_.doubtful && width > 1) heading_.lacks(time_role, "");
     std::size_t dated = 0;
     for (std::size_t k = width; k-- > 0;) {

@@ -62,9 +62,18 @@ class TimeParts {
       second += parse_plain(numbers.normalise(text(fields, TimeLayout::second), line)).value_or(-1);
       if (!(second >= 0 && second < 61)) refuse(fields, TimeLayout::second, line);
     }
-    return clock_ =
-               concat({hour, ":", std::to_string(100 + minute).substr(1), ":", format_fixed(100 + second, 9).substr(1),
-                       given(TimeLayout::half_day) ? text(fields, TimeLayout::half_day) : ""});
+    return clock_ = concat(
+               {hour, ":", std::to_string(100 + minute).substr(1), ":", format_fixed(100 + second, 9).substr(1)});
+  }
+
+  /// A clock, or a date with one, and the row's AM or PM. One that runs to 24 hours needs none. Valid until the next
+  /// call.
+  std::string_view with_half_day(std::string_view clock, const std::vector<Field>& fields, std::size_t line) {
+    const std::string_view mark = *layout_.half_day < fields.size() ? fields[*layout_.half_day].raw : "";
+    marked_ = concat({clock, " ", is_missing(mark) ? "" : mark});
+    if (!is_missing(mark) && !is_among(simplify(mark), "am pm"))
+      fail({"line ", line, ": ", in_quotes(mark), " in ", heading_.label(*layout_.half_day), " is not AM or PM"});
+    return DateParser::clock(marked_) || DateParser::date(marked_) ? marked_ : clock;
   }
 
  private:
@@ -80,15 +89,17 @@ class TimeParts {
 
   [[noreturn]] void refuse(const std::vector<Field>& fields, TimeLayout::Part part, std::size_t line) const {
     constexpr std::array<std::string_view, TimeLayout::part_count> names{
-        "a year", "a month", "a day", "an hour", "a minute", "a second", "a millisecond", "AM or PM"};
+        "a year", "a month", "a day", "an hour", "a minute", "a second", "a millisecond"};
     fail({"line ", line, ": ", in_quotes(text(fields, part)), " in column ",
-          in_quotes(heading_.names[*layout_.parts[part]]), " is not ", names[part]});
+          in_quotes(heading_.names[*layout_.parts[part]]), " is not ", names[part],
+          "; if that column is no part of the time, choose with --time"});
   }
 
   const TimeLayout& layout_;
   const Heading& heading_;
   std::string date_;
   std::string clock_;
+  std::string marked_;
 };
 
 }  // namespace hawkes::detail

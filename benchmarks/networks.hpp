@@ -34,7 +34,7 @@ struct RandomNetwork {
     for (std::vector<std::uint32_t>& own : all) {
       while (own.size() < degree) {
         const auto target = static_cast<std::uint32_t>(random.index(types));
-        if (detail::ranges::count(own, target) == 0) own.push_back(target);
+        if (hawkes::detail::ranges::count(own, target) == 0) own.push_back(target);
       }
     }
     return all;
@@ -68,7 +68,7 @@ struct RandomNetwork {
     double found = 0;
     double covered = 0;
     for (const hawkes::EdgeEstimate& edge : fit.edges) {
-      if (detail::ranges::count(edges[edge.source], edge.target) == 0) continue;
+      if (hawkes::detail::ranges::count(edges[edge.source], edge.target) == 0) continue;
       ++found;
       covered += std::abs(edge.refitted - weight) < 1.96 * edge.standard_error ? 1 : 0;
     }

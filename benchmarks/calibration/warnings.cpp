@@ -106,6 +106,20 @@ Warnings square_warnings(double spread, bool clipped, std::uint64_t seed) {
   return maximum_likelihood(Likelihood(open, events, Serial{}), {.intervals = Intervals::wald}).warnings;
 }
 
+/// Poisson events in a square, of which one in a hundred is put up to a fifth of its side beyond it.
+Warnings misplaced_warnings(std::uint64_t seed) {
+  Random random(seed);
+  std::vector<double> t, x, y;
+  for (std::size_t k = 0; k < 1200; ++k) {
+    t.push_back(random.uniform(0, 1000));
+    x.push_back(random.uniform(0, 10));
+    y.push_back(random.uniform(0, 10));
+    if (k % 100 == 0) (k % 200 == 0 ? x : y).back() = 5 + (k % 400 < 200 ? 1 : -1) * random.uniform(5, 7);
+  }
+  const Likelihood likelihood(make_model({.spatial = "gaussian"}), Events(t, x, y), Serial{});
+  return maximum_likelihood(likelihood, {.intervals = Intervals::wald}).warnings;
+}
+
 /// A daily cycle, with a week's levels over it, fitted as such.
 Warnings cycle_warnings(std::uint64_t seed) {
   const AnyModel model = make_model({.cycles = {{1, 2}, {7, 1}}});
@@ -203,6 +217,9 @@ std::vector<Check> checks() {
        }},
       {"confounded", "A day and a week that the model has, 2,000 events", false, cycle_warnings},
       {"confounded", "In space and time, 2,000 events", false, [](Seed s) { return square_warnings(0.2, false, s); }},
+      {"confounded", "Children that widen the hull, spread over a tenth of the width", true,
+       [](Seed s) { return square_warnings(1, false, s); }},
+      {"confounded", "Poisson in a square with 1% misplaced, 1,200 events", true, misplaced_warnings},
       {"confounded", "Poisson with a rising rate, 2,000 events", true,
        [](Seed s) {
          return fit_warnings(rising(2000, s), {0, 2000});

@@ -40,6 +40,22 @@ TEST_CASE("a cycle, a trend or towns that a model lacks are named with their fla
   CHECK(advice("confounded", Model{MapBackground{}, Exponential{}, Gaussian{}}, towns).empty());
 }
 
+TEST_CASE("a few misplaced events that widen the hull do not pass for excitation") {
+  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+    Random random(seed);
+    std::vector<double> t, x, y;
+    for (std::size_t k = 0; k < 1212; ++k) {
+      const double margin = k < 1200 ? 0 : 20;
+      t.push_back(random.uniform(0, 1000));
+      x.push_back(random.uniform(-margin, 100 + margin));
+      y.push_back(k < 1200 ? random.uniform(0, 100) : k % 2 == 0 ? random.uniform(-20, 0) : random.uniform(100, 120));
+    }
+    CAPTURE(seed);
+    const Fitted found = fit(spatial_model, Events(t, x, y), {.intervals = Intervals::wald});
+    CHECK((has_warning(found.warnings(), "confounded") || has_warning(found.warnings(), "no-excitation")));
+  }
+}
+
 TEST_CASE("weekends with a shape of their own are found beside a day and a week") {
   Random random(1);
   std::vector<double> times;

@@ -71,29 +71,54 @@ inline double turn(const Place& a, const Place& b, const Place& c) {
   return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
 }
 
-/// O(N log N). The hull is Andrew's monotone chain.
-inline PlaceSurvey survey_places(std::span<const double> x, std::span<const double> y) {
-  PlaceSurvey survey;
+inline bool by_x_then_y(const Place& a, const Place& b) { return a.x < b.x || (a.x == b.x && a.y < b.y); }
+
+inline std::vector<Place> sorted_places(std::span<const double> x, std::span<const double> y) {
   std::vector<Place> order(x.size());
   for (std::size_t i = 0; i < x.size(); ++i) order[i] = {x[i], y[i]};
-  std::sort(order.begin(), order.end(),
-            [](const Place& a, const Place& b) { return a.x < b.x || (a.x == b.x && a.y < b.y); });
+  std::sort(order.begin(), order.end(), [](const Place& a, const Place& b) { return by_x_then_y(a, b); });
+  return order;
+}
+
+/// Andrew's monotone chain, anticlockwise, on sorted places.
+inline std::vector<Place> convex_hull(std::span<const Place> order) {
+  std::vector<Place> hull;
+  for (int side = 0; side < 2 && !order.empty(); ++side) {
+    const std::size_t kept = hull.size();
+    for (std::size_t k = 0; k < order.size(); ++k) {
+      const Place& place = order[side == 0 ? k : order.size() - 1 - k];
+      while (hull.size() >= kept + 2 && turn(hull[hull.size() - 2], hull.back(), place) <= 0) hull.pop_back();
+      hull.push_back(place);
+    }
+    hull.pop_back();
+  }
+  return hull;
+}
+
+inline double convex_area(std::span<const Place> hull) {
+  double area = 0;
+  for (std::size_t k = 2; k < hull.size(); ++k) area += turn(hull[0], hull[k - 1], hull[k]) / 2;
+  return area;
+}
+
+/// Edges included. O(log corners).
+inline bool in_hull(const std::vector<Place>& hull, const Place& place) {
+  const auto next = std::partition_point(hull.begin() + 1, hull.end() - 1,
+                                         [&](const Place& corner) { return turn(hull[0], corner, place) >= 0; });
+  return next != hull.begin() + 1 && turn(hull[0], hull.back(), place) <= 0 && turn(*(next - 1), *next, place) >= 0;
+}
+
+/// O(N log N).
+inline PlaceSurvey survey_places(std::span<const double> x, std::span<const double> y) {
+  PlaceSurvey survey;
+  const std::vector<Place> order = sorted_places(x, y);
   for (std::size_t k = 1; k < order.size(); ++k) {
     const double dx = order[k].x - order[k - 1].x;
     const double step = dx > 0 ? dx : order[k].y - order[k - 1].y;
     step > 0 ? void(survey.resolution = std::min(survey.resolution, step)) : void(++survey.repeats);
   }
-  std::vector<Place>& hull = survey.hull;
-  for (int side = 0; side < 2 && !order.empty(); ++side) {
-    const std::size_t kept = hull.size();
-    for (const Place& place : order) {
-      while (hull.size() >= kept + 2 && turn(hull[hull.size() - 2], hull.back(), place) <= 0) hull.pop_back();
-      hull.push_back(place);
-    }
-    hull.pop_back();
-    std::reverse(order.begin(), order.end());
-  }
-  for (std::size_t k = 2; k < hull.size(); ++k) survey.hull_area += turn(hull[0], hull[k - 1], hull[k]) / 2;
+  survey.hull = convex_hull(order);
+  survey.hull_area = convex_area(survey.hull);
   // Places on one line leave an area of rounding error.
   if (!x.empty() && survey.hull_area < 1e-13 * squared_diagonal(bounding_box(x, y))) survey.hull_area = 0;
   return survey;

@@ -63,13 +63,55 @@ inline void review_towns(Engine& engine, const RateSample& sample, std::vector<W
                   warnings);
 }
 
+/// A few misplaced events or distant children widen the hull, and a slow kernel then stands for the true region. That
+/// is one contrast, which the many cells of a quadtree would drown. Hulls are peeled off, and the one that best parts a
+/// quiet rim is tried.
+inline void review_rim(Engine& engine, const RateSample& sample, std::vector<Warning>& warnings) {
+  constexpr double most_outside = 0.1;
+  const Vector x = gather(engine.catalogue().x, sample.events);
+  const Vector y = gather(engine.catalogue().y, sample.events);
+  std::vector<Place> left = sorted_places(x, y);
+  std::vector<Place> core;
+  double best = 0;
+  double rim_events = 0;  // as shares
+  double rim_area = 0;
+  for (double outside = 0; outside <= most_outside;) {
+    const std::vector<Place> hull = convex_hull(left);
+    const double area = 1 - convex_area(hull) / engine.area();
+    if (!(area < 1)) break;
+    if (area > outside) {
+      const double gain =
+          (outside > 0 ? outside * std::log(outside / area) : 0) + (1 - outside) * std::log((1 - outside) / (1 - area));
+      if (gain > best) best = gain, core = hull, rim_events = outside, rim_area = area;
+    }
+    std::vector<Place> corners = hull;
+    std::sort(corners.begin(), corners.end(), by_x_then_y);
+    std::erase_if(left,
+                  [&](const Place& p) { return std::binary_search(corners.begin(), corners.end(), p, by_x_then_y); });
+    outside = 1 - static_cast<double>(left.size()) / static_cast<double>(x.size());
+  }
+  if (core.empty()) return;
+  std::vector<Index> cells(x.size());
+  for (std::size_t k = 0; k < x.size(); ++k) cells[k] = in_hull(core, {x[k], y[k]}) ? 0 : 1;
+  Confounder(sample, cells, {1 - rim_area, rim_area})
+      .warn_above(
+          12, "a quiet outer rim",
+          concat({"--background map, or drop any misplaced events: the outermost ", format_fixed(100 * rim_events, 1),
+                  "% of the events have ", format_fixed(std::floor(100 * rim_area), 0), "% of the area"}),
+          warnings);
+}
+
 inline void review_confounding(Engine& engine, Values values, const Clusters& clusters,
                                std::vector<Warning>& warnings) {
   // Enough events to see what matters, and few enough to take some milliseconds.
   constexpr std::size_t most = 16384;
   const std::vector<TermState> terms = engine.states(values);
   const RateSample sample(sample_scored(engine.catalogue(), most), terms);
-  if (engine.recipe().uses_area()) review_towns(engine, sample, warnings);
+  if (engine.recipe().uses_area()) {
+    const std::size_t before = warnings.size();
+    review_towns(engine, sample, warnings);
+    if (warnings.size() == before && !engine.recipe().setting.boundary) review_rim(engine, sample, warnings);
+  }
   if (engine.recipe().has_smoother()) return;  // which follows both of the others itself
   review_trend(engine, clusters, sample, warnings);
   review_cycle(engine, values, clusters, terms, most, warnings);

@@ -11,13 +11,6 @@
 
 namespace hawkes::detail {
 
-/// Edges included. O(log corners).
-inline bool in_hull(const std::vector<Place>& hull, const Place& place) {
-  const auto next = std::partition_point(hull.begin() + 1, hull.end() - 1,
-                                         [&](const Place& corner) { return turn(hull[0], corner, place) >= 0; });
-  return next != hull.begin() + 1 && turn(hull[0], hull.back(), place) <= 0 && turn(*(next - 1), *next, place) >= 0;
-}
-
 /// Draws children of a sample of the events, and counts those beyond the convex hull of all. If children could be seen
 /// anywhere, that would be about as many as the hull has corners.
 inline void review_edges(Engine& engine, Values values, const Clusters& clusters, std::vector<Warning>& warnings) {

@@ -71,11 +71,9 @@ TEST_CASE("the parts of a time are all read, and other columns are not taken for
   const std::string races = "date,time\n2020-01-01,330\n2020-01-02,214\n";
   CHECK(hours_of(races, {.time = "date", .clock = "none"})[1] == 24);
   CHECK(read_text(races, {.time = "date", .clock = "none"}).warnings.empty());
-  CHECK_ERROR(InvalidInput, "is not AM or PM", read_text(rows_like("date,time,half", "19#-01-01,1:#,PM") + [] {
-                std::string more;
-                for (int k = 0; k < 200; ++k) more += "1950-01-01,1:00,AM\n";
-                return more + "1950-01-01,1:00,noon\n";
-              }()));
+  CHECK_ERROR(InvalidInput, "line 32: 'noon' in 'half' is not AM or PM",
+              read_text(rows_like("date,time,half", "19#-01-01,1:#,PM") + "1950-01-01,1:00,noon\n"));
+  CHECK_ERROR(InvalidInput, "is not AM or PM", read_text(rows_like("date,time,AM/PM", "19#-01-01,1:#,@")));
 }
 
 TEST_CASE("counts since midnight, odd stamps, and parts or zones that are not read, are warned of") {

@@ -213,7 +213,7 @@ class TimeLayout {
     if (parts[second]) parts[millisecond] = part_named("millisecond milliseconds msec millis", 0, 999);
   }
 
-  /// By its values, whatever its name, beside hours that run only from 1 to 12.
+  /// By its name or its values, beside hours that run only from 1 to 12.
   void find_half_day() {
     const auto on_dial = [&](const Heading::Row& row) {
       const std::string_view text = row.at(parts[hour].value_or(clock.value_or(*time)));
@@ -223,11 +223,15 @@ class TimeLayout {
                                  .twelve_hours;
     };
     for (std::size_t k = 0; k < std::min(heading_.names.size(), most_columns) && !half_day; ++k) {
-      const auto marks = [&](const Heading::Row& row) {
-        return row.at(k).empty() || is_among(simplify(row.at(k)), "am pm");
+      const auto marks = [&](const Heading::Row& row) { return is_among(simplify(row.at(k)), "am pm"); };
+      const auto given = [&](const Heading::Row& row) { return !row.at(k).empty(); };
+      const auto rows = [&](const auto& test) {
+        return static_cast<std::size_t>(std::count_if(heading_.data.begin(), heading_.data.end(), test));
       };
-      if (!uses(k) && !heading_.first_in(k).empty() && std::all_of(heading_.data.begin(), heading_.data.end(), marks) &&
-          std::all_of(heading_.data.begin(), heading_.data.end(), on_dial))
+      const bool named = is_among(simplify(heading_.names[k]), "ampm meridiem");
+      // A value that is neither will be refused by its line.
+      if (!uses(k) && !heading_.first_in(k).empty() && (named || is_nearly_all(rows(marks), rows(given))) &&
+          rows(on_dial) == heading_.data.size())
         half_day = k;
     }
   }

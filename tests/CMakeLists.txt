@@ -23,7 +23,8 @@ hawkes_group(hawkes_tests answers
 hawkes_group(hawkes_tests composed flexible/sums_test.cpp flexible/learning_test.cpp sample/no_u_turn_test.cpp)
 hawkes_group(hawkes_tests types multivariate/terms_test.cpp multivariate/fits_test.cpp multivariate/live_test.cpp
                                 sample/guide_test.cpp forecast/history_test.cpp optimize/short_cuts_test.cpp
-                                io/times_test.cpp io/doubts_test.cpp io/own_units_test.cpp summation/lattice_test.cpp)
+                                io/times_test.cpp io/doubts_test.cpp io/clocks_test.cpp io/own_units_test.cpp
+                                summation/lattice_test.cpp)
 target_sources(hawkes_tests PRIVATE support/allocations.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"

@@ -17,7 +17,7 @@ namespace {
 void add_columns(Flags& flags, Arguments& a) {
   flags.heading("Reading (columns by name or number; usual names are found)")
       .value("--time", "COL", a.time, "Times: numbers or dates; or YEAR,MONTH,DAY and so on")
-      .value("--clock", "COL", a.clock, "Times of day, if --time has only dates; none joins no column")
+      .value("--clock", "COL", a.clock, "Times of day, or a list such as hour,minute,ampm; none joins no column")
       .value("--count", "COL", a.count, "Each row stands for this many events");
 }
 

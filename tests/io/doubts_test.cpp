@@ -6,21 +6,6 @@
 
 #include "support/reading.hpp"
 
-namespace {
-
-/// Thirty rows, in which # stands for the row's number from 10 and @ for a digit that wanders.
-std::string rows_like(const std::string& header, const std::string& pattern) {
-  std::string text = header + "\n";
-  for (int row = 10; row < 40; ++row) {
-    for (const char c : pattern)
-      text += c == '#' ? std::to_string(row) : c == '@' ? std::to_string(row * row % 7) : std::string(1, c);
-    text += '\n';
-  }
-  return text;
-}
-
-}  // namespace
-
 TEST_CASE("a guess at the columns is warned of, with the way to choose") {
   const auto guess = [](const std::string& text, const CsvOptions& options = {}) {
     return message_of(read_text(text, options), "guessed-columns");
@@ -71,9 +56,6 @@ TEST_CASE("the parts of a time are all read, and other columns are not taken for
   const std::string races = "date,time\n2020-01-01,330\n2020-01-02,214\n";
   CHECK(hours_of(races, {.time = "date", .clock = "none"})[1] == 24);
   CHECK(read_text(races, {.time = "date", .clock = "none"}).warnings.empty());
-  CHECK_ERROR(InvalidInput, "line 32: 'noon' in 'half' is not AM or PM",
-              read_text(rows_like("date,time,half", "19#-01-01,1:#,PM") + "1950-01-01,1:00,noon\n"));
-  CHECK_ERROR(InvalidInput, "is not AM or PM", read_text(rows_like("date,time,AM/PM", "19#-01-01,1:#,@")));
 }
 
 TEST_CASE("counts since midnight, odd stamps, and parts or zones that are not read, are warned of") {
@@ -85,7 +67,7 @@ TEST_CASE("counts since midnight, odd stamps, and parts or zones that are not re
     CHECK_THAT(said("guessed-columns", "date,time", pattern), has("--clock 'time'"));
   }
   CHECK_THAT(said("guessed-columns", "date,hour", "19#-01-01,1@.5"), has("--clock 'hour', or else --clock none"));
-  CHECK_THAT(said("guessed-columns", "year,month,tag", "19#,3,1@"), has("'tag' may hold more"));
+  CHECK_THAT(said("guessed-columns", "year,month,tag", "1950,3,1@"), has("'tag' may hold more"));
   CHECK_THAT(said("guessed-columns", "year,month,day,hour", "19#,3,Sat,@"), has("'day' may hold more"));
   CHECK(said("guessed-columns", "year,month,cases", "19#,3,1@").empty());
   CHECK_THAT(said("guessed-columns", "seen,year,month,day", "2021-03-1@,19#,3,1@"), has("'seen' could be it"));
@@ -116,7 +98,7 @@ TEST_CASE("what may be a time of day, or another time, is not taken or left in s
   const std::string births = "1.5,3,2,1990-03-09\n2.5,4,1,1985-03-10\n";
   CHECK(hours_of(births)[1] == 2.5);
   CHECK(!guess(births).empty());
-  CHECK_ERROR(InvalidInput, "no column for time", read_text("occurred_on_date,year,month\n2018-09-02 13:00,2018,9\n"));
+  CHECK(read_text("occurred_on_date,year,month\n2018-09-02 13:00,2018,9\n").time == "occurred_on_date");
   CHECK_ERROR(InvalidInput, "line 32: '99' in column 'hour'",
               read_text(rows_like("year,month,day,hour", "19#,1,1,@") + "1950,1,1,99\n"));
   CHECK_ERROR(InvalidInput, "line 32: '9999'",

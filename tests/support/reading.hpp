@@ -25,3 +25,14 @@ inline std::string message_of(const CsvResult& result, const std::string& code) 
   }
   return "";
 }
+
+/// Thirty rows, in which # stands for the row's number from 10 and @ for a digit that wanders.
+inline std::string rows_like(const std::string& header, const std::string& pattern) {
+  std::string text = header + "\n";
+  for (int row = 10; row < 40; ++row) {
+    for (const char c : pattern)
+      text += c == '#' ? std::to_string(row) : c == '@' ? std::to_string(row * row % 7) : std::string(1, c);
+    text += '\n';
+  }
+  return text;
+}

@@ -26,7 +26,8 @@ struct CsvOptions {
   std::string mark = {};
   std::string sequence = {};
   std::string type = {};
-  /// The time of day, if `time` holds only the date: 12:55, 1255 or 125526. "none" joins no column to the date.
+  /// The time of day, if `time` holds only the date: 12:55, 1255 or 125526. Or the columns of its parts, from the hour
+  /// on and with any of AM and PM last. "none" joins no column to the date.
   std::string clock = {};
   Want places = Want::if_found;
   Want marks = Want::never;

@@ -5,7 +5,9 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -42,22 +44,44 @@ inline std::optional<Exact> digit_clock(double number, ClockDigits form) {
   return Exact{*seconds, fine ? static_cast<double>(whole % 1000) / 1000 : number - std::floor(number)};
 }
 
-/// A column of them, whose form only the whole of it shows.
+/// The mark in a time of day need not be the one in the file's other numbers.
+inline std::string with_point(std::string_view given) {
+  std::string text(given);
+  std::replace(text.begin(), text.end(), ',', '.');
+  return text;
+}
+
+enum class HalfDay : char { unsaid, am, pm };
+
+/// Nothing if it cannot be in that half. Some write noon as 0 PM, and some add PM to a clock of 24 hours.
+inline std::optional<Exact> in_half_day(Exact clock, HalfDay half) {
+  constexpr std::int64_t noon = std::int64_t{12} * 3600;
+  if (half == HalfDay::am && clock.whole >= noon + 3600) return std::nullopt;
+  if (half == HalfDay::am && clock.whole >= noon) clock.whole -= noon;
+  if (half == HalfDay::pm && clock.whole < noon) clock.whole += noon;
+  return clock;
+}
+
+/// A column of times of day in digits, whose form only the whole of it shows.
 class DigitClocks {
  public:
   /// For the time at that position. Returns false unless the text is such a number.
-  bool add(std::string_view text, std::size_t position, std::size_t line) {
+  bool add(std::string_view given, HalfDay half, std::size_t position, std::size_t line) {
+    const std::string text = with_point(given);
     const std::size_t digits = whole_digits(text);
     const auto number = digits > 0 ? parse_plain(text) : std::nullopt;
     if (!number) return false;
     widest_ = std::max(widest_, digits);
-    const std::string_view after = text.substr(digits);
-    pointed_ = pointed_ || !after.empty();
-    like_minutes_ = like_minutes_ && (after.empty() || (after.size() == 3 && after[1] < '6'));
+    greatest_ = std::max(greatest_, *number);
+    if (digits < text.size()) note_fraction(std::string_view(text).substr(digits + 1));
     numbers_.resize(position);
     numbers_.push_back(*number);
+    halves_.resize(position);
+    halves_.push_back(half);
     for (std::size_t form = 0; form < against_.size(); ++form) {
-      if (against_[form].line == 0 && !digit_clock(*number, ClockDigits{form})) against_[form].note(line, text);
+      if (against_[form].line != 0) continue;
+      const auto clock = digit_clock(*number, ClockDigits{form});
+      if (!clock || !in_half_day(*clock, half)) against_[form].note(line, concat({given, clock ? " AM" : ""}));
     }
     return true;
   }
@@ -67,25 +91,42 @@ class DigitClocks {
     if (numbers_.empty()) return {};
     constexpr std::array<std::string_view, 4> names{"hours", "HHMM", "HHMMSS", "HHMMSS and milliseconds"};
     const ClockDigits form = clock_form(widest_);
-    const bool dotted = form == ClockDigits::hours && pointed_ && like_minutes_;
-    const std::string_view name = dotted ? "HH.MM" : names[static_cast<std::size_t>(form)];
+    const bool of_day = form == ClockDigits::hours && greatest_ < 1 && fractions_ > 0 && (!like_minutes_ || uneven_);
+    // A spreadsheet writes 6.10 as 6.1, but a dozen decimal hours would hardly all stay below .6.
+    const bool dotted =
+        form == ClockDigits::hours && !of_day && like_minutes_ && !quarters_ && (!uneven_ || fractions_ >= 12);
+    const std::string_view name = dotted   ? "HH.MM"
+                                  : of_day ? "fractions of a day"
+                                           : names[static_cast<std::size_t>(form)];
     if (const Sighting& bad = against_[static_cast<std::size_t>(form)]; bad.line != 0)
       fail({"line ", bad.line, ": ", in_quotes(bad.text), " is not a time of day in the form of its column, ", name,
             "; if the column holds the time itself, name it with the option --time"});
     for (std::size_t i = 0; i < numbers_.size(); ++i) {
-      const Exact clock =
-          (dotted ? digit_clock(std::round(100 * numbers_[i]), ClockDigits::minutes) : digit_clock(numbers_[i], form))
-              .value_or(Exact{});
+      const auto read = dotted ? digit_clock(std::round(1e4 * numbers_[i]), ClockDigits::seconds)
+                               : digit_clock((of_day ? 24 : 1) * numbers_[i], form);
+      const Exact clock = in_half_day(read.value_or(Exact{}), halves_[i]).value_or(read.value_or(Exact{}));
       times[i] = {times[i].whole + clock.whole, times[i].rest + clock.rest};
     }
     return name;
   }
 
  private:
+  void note_fraction(std::string_view digits) {
+    like_minutes_ = like_minutes_ && digits.size() <= 4 && digits < "6" && (digits.size() < 3 || digits[2] < '6');
+    uneven_ = uneven_ || digits.size() != 2;
+    digits = digits.substr(0, digits.find_last_not_of('0') + 1);
+    fractions_ += digits.empty() ? 0U : 1U;
+    quarters_ = quarters_ && (digits.empty() || digits == "25" || digits == "5");
+  }
+
   std::vector<double> numbers_;
+  std::vector<HalfDay> halves_;
   std::size_t widest_ = 0;
-  bool pointed_ = false;
-  bool like_minutes_ = true;         ///< Every point has two digits after it, below 60.
+  double greatest_ = 0;
+  std::size_t fractions_ = 0;        ///< Other than 0.
+  bool like_minutes_ = true;         ///< Each could be minutes, and perhaps seconds.
+  bool uneven_ = false;              ///< One has other than two digits.
+  bool quarters_ = true;             ///< Each is a whole number of quarters.
   std::array<Sighting, 4> against_;  ///< By form.
 };
 

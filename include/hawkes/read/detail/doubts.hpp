@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <iterator>
 #include <limits>
 #include <map>
@@ -24,15 +25,16 @@ class Doubts {
       : layout_(layout), heading_(layout.heading), times_(times_in(*layout.times.time)) {
     if (layout.times.guessed || layout.places_guessed) warn_of_guesses();
     if (const auto& pair = layout.times.unjoined) {
+      const bool chosen = pair->time_option.empty();
       warn(warnings, "guessed-columns",
-           {heading_.label((*pair)[1]), " may hold the times of day for ", heading_.label((*pair)[0]),
+           {heading_.label(pair->clock), " may hold the times of day for ", heading_.label(pair->days),
             ", but only one of them is read; to join them, give ",
-            (*pair)[0] == layout.times.time ? "" : concat({"--time ", in_quotes(heading_.names[(*pair)[0]]), " "}),
-            "--clock ", in_quotes(heading_.names[(*pair)[1]]),
-            (*pair)[0] == layout.times.time ? ", or else --clock none" : ""});
-    } else if (options.time.empty() && !heading_.doubtful) {
-      warn_of_rivals();
+            chosen ? "" : concat({"--time ", in_quotes(pair->time_option), " "}), "--clock ",
+            in_quotes(heading_.names[pair->clock]), chosen ? ", or else --clock none" : ""});
     }
+    if (options.time.empty() && !heading_.doubtful) warn_of_rivals(options.clock == "none");
+    if (layout.times.unread_half_day) warn_of_half_day(*layout.times.unread_half_day);
+    if (!heading_.has_header && heading_.names.size() == 1 && options.delimiter == 0) warn_of_bare_hour();
     if (options.time.empty()) warn_of_unread_day();
     warn_of_zones();
     if (!layout.column[count_role] && !options.other_columns) warn_of_counts();
@@ -83,17 +85,43 @@ class Doubts {
           layout_.places_guessed ? "--x and --y, or give --spatial none if they are not places" : ""});
   }
 
+  void warn_of_half_day(std::size_t k) {
+    const TimeLayout& times = layout_.times;
+    std::string list = times.clock ? heading_.names[*times.clock] + "," : "";
+    for (std::size_t part = TimeLayout::second; part < TimeLayout::part_count && times.clock; ++part)
+      list += times.parts[part] ? heading_.names[*times.parts[part]] + "," : "";
+    warn(warnings, "guessed-columns",
+         {heading_.label(k), " may hold the AM or PM of the time, but is not read; to read it, give --clock ",
+          in_quotes(list + heading_.names[k])});
+  }
+
+  /// `2021-03-01,19` is read as one value.
+  void warn_of_bare_hour() {
+    const std::string_view first = heading_.first_in(0);
+    const std::size_t gap = first.find_last_not_of("0123456789");
+    if (gap == std::string_view::npos || first.size() - gap > 3 || (first[gap] != ',' && first[gap] != ' ') ||
+        !DateParser::date(first) || !DateParser::date(first.substr(0, gap)))
+      return;
+    warn(warnings, "guessed-columns",
+         {"the file has no header, so ", in_quotes(first),
+          " is taken as a date and an hour; if that is a count, give --delimiter ", in_quotes(first.substr(gap, 1)),
+          " --count 2"});
+  }
+
   /// Another column with as good a name is no rival if it only repeats the time, perhaps more coarsely.
-  void warn_of_rivals() {
+  void warn_of_rivals(bool days_alone) {
     std::vector<std::string> rivals;
     for (std::size_t k = 0; k < std::min(heading_.names.size(), most_columns); ++k) {
       const std::string name = simplify(heading_.names[k]);
-      const auto has = [&](std::string_view word) { return name.find(word) != std::string::npos; };
-      const std::vector<std::string_view> happenings = words_of("event occur onset origin incident");
       const bool likely = is_among(name, role_names[time_role].usual) ||
-                          ((has("date") || has("time")) && std::any_of(happenings.begin(), happenings.end(), has));
-      const bool beside_parts = layout_.times.parts[TimeLayout::year] && layout_.times.holds_dates(k);
-      if (!(likely || beside_parts) || layout_.uses(k) || heading_.first_in(k).empty()) continue;
+                          (mentions(name, "date time") && mentions(name, "event occur onset origin incident"));
+      const bool other_dates = layout_.times.holds_dates(k) && !mentions(name, bookkeeping_words);
+      const bool beside_parts = layout_.times.parts[TimeLayout::year] && other_dates;
+      const auto& pair = layout_.times.unjoined;
+      if (days_alone && !layout_.times.holds_dates(k)) continue;
+      if (!(likely || beside_parts || (other_dates && layout_.times.loosely_named)) || layout_.uses(k) ||
+          heading_.first_in(k).empty() || (pair && (pair->days == k || pair->clock == k)))
+        continue;
       if (const std::vector<double> others = times_in(k);
           !others.empty() && !(beside_parts ? repeats_parts(others) : repeats(others, k)))
         rivals.push_back(heading_.label(k));
@@ -104,23 +132,26 @@ class Doubts {
           " could be it too, and ", rivals.size() == 1 ? "differs" : "differ", "; choose with --time"});
   }
 
-  /// Whether dates lie within a day of the year, the month and the day, as far as those are given in numbers.
+  /// The start of a row's year, month or day, as far as its parts are given in numbers, and the most days in that.
+  [[nodiscard]] std::pair<std::optional<std::int64_t>, int> period_in(const Heading::Row& row) const {
+    const auto part = [&](TimeLayout::Part which) {
+      const std::optional<std::size_t> k = layout_.times.parts[which];
+      return static_cast<int>(std::clamp(k ? parse_plain(row.at(*k)).value_or(0) : 0, 0.0, 9999.0));
+    };
+    const int year = part(TimeLayout::year);
+    const int month = part(TimeLayout::month);
+    const int day = month > 0 ? part(TimeLayout::day) : 0;
+    const int century = year < 69 ? 2000 : year < 100 ? 1900 : 0;
+    return {day_start(century + year, std::max(month, 1), std::max(day, 1)), day > 0 ? 1 : month > 0 ? 31 : 366};
+  }
+
+  /// Whether dates lie within a day of those periods.
   [[nodiscard]] bool repeats_parts(const std::vector<double>& dates) const {
     for (std::size_t i = 0; i < dates.size(); ++i) {
-      const auto part = [&](TimeLayout::Part which) {
-        const std::optional<std::size_t> k = layout_.times.parts[which];
-        return static_cast<int>(std::clamp(k ? parse_plain(heading_.data[i].at(*k)).value_or(0) : 0, 0.0, 9999.0));
-      };
-      const int year = part(TimeLayout::year);
-      const int month = part(TimeLayout::month);
-      const int day = month > 0 ? part(TimeLayout::day) : 0;
-      const auto start = day_start(year < 69    ? year + 2000
-                                   : year < 100 ? year + 1900
-                                                : year,
-                                   std::max(month, 1), std::max(day, 1));
+      const auto [start, days] = period_in(heading_.data[i]);
       if (!start) continue;
       const double days_after = (dates[i] - static_cast<double>(*start)) / 86400;
-      if (days_after < -1 || days_after > (day > 0 ? 2 : month > 0 ? 32 : 367)) return false;
+      if (days_after < -1 || days_after > days + 1) return false;
     }
     return true;
   }
@@ -132,7 +163,7 @@ class Doubts {
     for (std::size_t k = 0; k < std::min(heading_.names.size(), most_columns); ++k) {
       const std::string name = simplify(heading_.names[k]);
       const bool next = k == *parts[TimeLayout::month] + 1 && !layout_.column[count_role] &&
-                        !is_among(name, count_names) && layout_.times.holds_numbers(k, 1, 31);
+                        !is_among(name, count_names) && layout_.times.holds_numbers(k, 1, 31) && !is_table_of_periods();
       if (layout_.uses(k) || !(next || name == "day" || name == "hour")) continue;
       return warn(warnings, "guessed-columns",
                   {"only the year and the month are read, though ", heading_.label(k),
@@ -146,13 +177,19 @@ class Doubts {
     const auto k = heading_.first_named("tz zone timezone offset tzoffset utcoffset gmtoffset");
     if (!k || layout_.uses(*k) ||
         !(layout_.times.clock || layout_.times.parts[TimeLayout::hour] ||
-          layout_.times.holds_dates(*layout_.times.time)))
+          (layout_.times.holds_dates(*layout_.times.time) && !layout_.times.holds_days(layout_.times.time))))
       return;
     const std::string_view first = heading_.first_in(*k);
-    const auto is_zone = [](std::string_view text) {
+    // A column `zone` more often names a district, such as EAST or N/E.
+    const bool vague = simplify(heading_.names[*k]) == "zone";
+    const auto is_zone = [&](std::string_view text) {
       const auto clock = DateParser::clock(concat({"12:00 ", text}));
-      return (clock && clock->zoned) || text.find('/') != std::string_view::npos ||
-             (text.size() <= 4 && text.size() >= 3 && text.ends_with('T'));
+      const bool short_name = text.size() == 3 && (text.ends_with("ST") || text.ends_with("DT"));
+      return (clock && clock->zoned) || short_name ||
+             (!vague && text.size() <= 4 && text.size() >= 3 && text.ends_with('T')) ||
+             (text.find('/') != std::string_view::npos &&
+              is_among(text.substr(0, text.find('/')),
+                       "Africa America Antarctica Asia Atlantic Australia Canada Etc Europe Indian Pacific US"));
     };
     const std::string_view time = heading_.first_in(layout_.times.clock.value_or(*layout_.times.time));
     if ((layout_.times.clock ? DateParser::clock(time) : DateParser::date(time)).value_or(DateText{}).zoned) return;
@@ -188,8 +225,9 @@ class Doubts {
   /// Whether the times come at even steps, as days or months do, with the same number of rows at each.
   [[nodiscard]] bool is_table_of_periods() const {
     std::map<double, std::size_t> rows;
-    for (const double time : times_) {
-      if (!std::isnan(time)) ++rows[time];
+    for (std::size_t i = 0; i < times_.size(); ++i) {
+      const auto start = layout_.times.parts[TimeLayout::year] ? period_in(heading_.data[i]).first : std::nullopt;
+      if (!std::isnan(times_[i])) ++rows[start ? static_cast<double>(*start) : times_[i]];
     }
     if (rows.size() < 10 || layout_.times.clock) return false;
     rows.erase(rows.begin());  // the rows of either end may be cut short

@@ -219,8 +219,12 @@ class Heading {
     const std::vector<Row> lines = peek(splitter, true);
     const bool one_date =
         !lines.empty() && lines.back().fields.size() == 1 && DateParser::date(lines.back().fields[0].raw);
+    const bool all_dates = options_.count.empty() && std::all_of(lines.begin(), lines.end(), [](const Row& row) {
+                             return DateParser::date(row.fields[0].raw).has_value();
+                           });
     splitter.delimiter = best;
-    return one_date && best_score <= 1 && !is_date_and_count(peek(splitter, true), best) ? '\t' : best;
+    const bool counts = !(best == ' ' && all_dates) && is_date_and_count(peek(splitter, true), best);
+    return one_date && best_score <= 1 && !counts ? '\t' : best;
   }
 
   /// `2020-01-06,3` is also a date with an hour. Numbers of one width may well be a time of day, unless a header names

@@ -52,11 +52,11 @@ class CsvReader {
       if (layout_.column[role]) result_.*role_names[role].found = layout_.heading.names[*layout_.column[role]];
     }
     result_.description = concat({"time", source_of(time_role)});
-    for (const auto& part : layout_.times.parts) {
-      if (part && part != layout_.times.time) result_.description += concat({", ", layout_.heading.label(*part)});
+    for (std::size_t part = TimeLayout::month; part < TimeLayout::part_count; ++part) {
+      if (part == TimeLayout::hour && layout_.column[clock_role])
+        result_.description += concat({" and ", layout_.heading.label(*layout_.column[clock_role])});
+      if (const auto& k = layout_.times.parts[part]) result_.description += concat({", ", layout_.heading.label(*k)});
     }
-    if (layout_.column[clock_role])
-      result_.description += concat({" and ", layout_.heading.label(*layout_.column[clock_role])});
     if (layout_.times.half_day)
       result_.description += concat({" with ", layout_.heading.label(*layout_.times.half_day)});
     Events& events = result_.events = Events(times_.finish(result_));
@@ -130,19 +130,21 @@ class CsvReader {
     for (const auto& [name, k] : layout_.covariates) {
       if (k >= fields.size() || is_missing_label(fields[k].raw)) return skip(line, k);
     }
+    TimeColumn::Extras extras;
+    if (const auto& k = layout_.times.half_day) {
+      if (*k >= fields.size() || is_missing(fields[*k].raw)) return skip(line, *k);
+      extras.half = parts_.half_day(fields[*k].raw, line);
+    }
     if (in_parts_) {
       for (const auto& k : std::span(layout_.times.parts).first(TimeLayout::hour)) {
         if (k && (*k >= fields.size() || is_missing(fields[*k].raw))) return skip(line, *k);
       }
       if (layout_.times.parts[TimeLayout::year]) chosen[time_role].raw = parts_.date(fields, line);
-      if (layout_.times.parts[TimeLayout::hour]) chosen[clock_role].raw = parts_.clock(fields, line, numbers_);
-    }
-    if (layout_.times.half_day) {
-      std::string_view& clock = chosen[chosen[clock_role].raw.empty() ? time_role : clock_role].raw;
-      clock = parts_.with_half_day(clock, fields, line);
+      if (layout_.times.parts[TimeLayout::hour]) chosen[clock_role].raw = parts_.clock(fields, line);
+      extras.seconds = parts_.seconds(fields, line, numbers_);
     }
     for (std::size_t k = 0; k < covariates_.size(); ++k) covariates_[k].add(fields[layout_.covariates[k].second], line);
-    times_.add(chosen[time_role].raw, chosen[clock_role].raw, line);
+    times_.add(chosen[time_role].raw, chosen[clock_role].raw, extras, line);
     for (const Role role : {x_role, y_role, mark_role}) {
       if (layout_.column[role]) values_[role].push_back(number(chosen[role].raw, role, line));
     }
@@ -230,7 +232,7 @@ class CsvReader {
   NumberReader numbers_;
   TimeColumn times_;
   TimeParts parts_;
-  bool in_parts_ = layout_.times.parts[TimeLayout::year] || layout_.times.parts[TimeLayout::hour];
+  bool in_parts_ = layout_.times.parts != decltype(layout_.times.parts){};
   std::vector<CovariateColumn> covariates_;
   std::array<std::vector<double>, roles> values_;
   LabelColumn sequences_;

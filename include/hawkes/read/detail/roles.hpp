@@ -60,4 +60,15 @@ inline bool is_among(std::string_view word, std::string_view list) {
   return std::find(words.begin(), words.end(), word) != words.end();
 }
 
+/// Whether a name has any word of such a list in it.
+inline bool mentions(std::string_view name, std::string_view list) {
+  const std::vector<std::string_view> words = words_of(list);
+  return std::any_of(words.begin(), words.end(),
+                     [&](std::string_view word) { return name.find(word) != std::string_view::npos; });
+}
+
+/// In the names of dates: of when an event happened, and of what else a row may be dated by.
+inline constexpr std::string_view happening_words = "event occ onset origin incident";
+inline constexpr std::string_view bookkeeping_words = "birth dob modif updat";
+
 }  // namespace hawkes::detail

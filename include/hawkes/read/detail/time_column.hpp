@@ -24,14 +24,20 @@ class TimeColumn {
   TimeColumn(const CsvOptions& options, std::string name, NumberReader& numbers)
       : options_(options), name_(std::move(name)), numbers_(numbers) {}
 
-  void add(std::string_view text, std::string_view clock, std::size_t line) {
+  /// What other columns add to a time of day.
+  struct Extras {
+    HalfDay half = HalfDay::unsaid;
+    double seconds = 0;
+  };
+
+  void add(std::string_view text, std::string_view clock, Extras extras, std::size_t line) {
     // Eight digits under a name like "date" are YYYYMMDD.
     const bool packed =
         text.size() == 8 && !options_.plain_times && !options_.epoch && number_.line == 0 &&
         (!clock.empty() || name_.find("ate") != std::string::npos || name_.find("ATE") != std::string::npos);
     if (date_.line == 0 && !(packed && DateParser::date(text))) {
       if (const auto number = parse_exact(numbers_.normalise(text, line))) {
-        if (!clock.empty())
+        if (!clock.empty() || extras.half != HalfDay::unsaid)
           fail({"line ", line, ": ", in_quotes(text), " in column ", in_quotes(name_),
                 " is not a date, so it takes no time of day"});
         number_.note(line, text);
@@ -48,10 +54,12 @@ class TimeColumn {
         date->seconds = time->seconds;
         date->zoned = time->zoned;
         date->twelve_hours = time->twelve_hours;
-      } else if (!digit_clocks_.add(clock, times_.size(), line)) {
-        fail({"line ", line, ": ", in_quotes(clock), " is not a time of day"});
+      } else if (!digit_clocks_.add(clock, std::exchange(extras.half, HalfDay::unsaid), times_.size(), line)) {
+        fail({"line ", line, ": ", in_quotes(clock), " is not a time of day; --clock none reads the dates alone"});
       }
     }
+    if (extras.half != HalfDay::unsaid || extras.seconds != 0)
+      complete(*date, extras, clock.empty() ? text : clock, line);
     add_date(*date, text, line);
   }
 
@@ -95,6 +103,20 @@ class TimeColumn {
   }
 
  private:
+  static void complete(DateText& date, Extras extras, std::string_view text, std::size_t line) {
+    const auto clock = date.zoned ? std::nullopt : in_half_day(date.seconds, extras.half);
+    if (extras.half != HalfDay::unsaid) {
+      if (!clock || (date.twelve_hours && clock->whole != date.seconds.whole))
+        fail({"line ", line, ": ", in_quotes(text), " does not go with ", extras.half == HalfDay::am ? "AM" : "PM",
+              date.zoned ? " in another column, as it has a time zone" : ""});
+      date.seconds = *clock;
+      date.twelve_hours = true;
+    }
+    const double whole = std::floor(extras.seconds);
+    date.seconds = {date.seconds.whole + static_cast<std::int64_t>(whole),
+                    date.seconds.rest + (extras.seconds - whole)};
+  }
+
   void doubt_numbers(std::vector<Warning>& warnings) const {
     if (all_fit(TimeUnit::seconds)) {
       if (options_.axis) return;

@@ -8,17 +8,17 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "hawkes/read/detail/digit_clocks.hpp"
-#include "hawkes/read/detail/heading.hpp"
+#include "hawkes/read/detail/half_day_column.hpp"
 
 namespace hawkes::detail {
 
-class TimeLayout {
+class TimeLayout : public ColumnSample {
  public:
   enum Part : std::size_t { year, month, day, hour, minute, second, millisecond, part_count };
 
@@ -26,85 +26,98 @@ class TimeLayout {
   std::optional<std::size_t> clock;
   std::optional<std::size_t> half_day;                       ///< AM or PM.
   std::array<std::optional<std::size_t>, part_count> parts;  ///< A day without a month counts from the new year.
-  bool guessed = false;  ///< No name or option settled it, and another column might have served.
-  /// A column of days and one that may hold their times of day, which were not joined.
-  std::optional<std::array<std::size_t, 2>> unjoined;
+  bool guessed = false;        ///< There is no header to go by, and another column might have served.
+  bool loosely_named = false;  ///< Its name is no usual one, so any other dates might have served.
+  std::optional<std::size_t> unread_half_day;
 
-  TimeLayout(const Heading& heading, const CsvOptions& options) : heading_(heading), options_(options) {
+  /// A column of days and one that may hold their times of day, which were not joined.
+  struct Unjoined {
+    std::size_t days;
+    std::size_t clock;
+    std::string time_option;  ///< That chooses the days, unless they are read already.
+  };
+  std::optional<Unjoined> unjoined;
+
+  TimeLayout(const Heading& heading, const CsvOptions& options) : ColumnSample(heading), options_(options) {
     const bool days_alone = options.clock == "none" && !heading.find("none");
-    if (!options.clock.empty() && !days_alone) clock = heading.given_column(clock_role, options.clock);
-    if (!options.time.empty() && !take_listed_parts()) time = heading.given_column(time_role, options.time);
+    if (!options.time.empty()) take_given_time();
+    if (!options.clock.empty() && !days_alone) take_given_clock();
     for (const std::string_view name : words_of(role_names[time_role].usual)) {
-      if (!time) time = heading.find(name);
+      if (const auto k = time ? std::nullopt : heading.find(name); k && !uses(*k)) time = k;
     }
     if (options.time.empty()) find_date_parts();
     if (!time) guess();
-    if (days_alone) return;
-    if (!clock && !parts[hour]) join_date_and_clock();
+    if (!clock && !parts[hour] && !(days_alone && !options.time.empty())) join_date_and_clock();
+    if (days_alone) {
+      clock.reset();
+      return;
+    }
     if (!clock && !parts[hour] && (parts[day] || holds_days(time))) {
       if (options.time.empty()) find_clock_parts();
       if (!clock && !parts[hour]) find_unjoined_clock();
     }
-    find_half_day();
+    if (clock && !parts[second] && !parts[millisecond]) find_rest_of_clock();
+    if (!half_day && (clock || parts[hour] || !(parts[year] || holds_days(time)))) find_half_day();
   }
 
   [[nodiscard]] bool uses(std::size_t k) const {
     return time == k || clock == k || half_day == k || std::find(parts.begin(), parts.end(), k) != parts.end();
   }
 
-  /// Whether nearly all the first values of a column are whole numbers within these limits. One that is not will be
-  /// refused by its line.
-  [[nodiscard]] bool holds_numbers(std::optional<std::size_t> k, double least, double most) const {
-    std::size_t given = 0;
-    std::size_t good = 0;
-    for (const Heading::Row& row : heading_.data) {
-      if (!k || row.at(*k).empty()) continue;
-      const auto number = parse_plain(row.at(*k));
-      ++given;
-      good += number && *number >= least && *number <= most && *number == std::floor(*number) ? 1U : 0U;
-    }
-    return given > 0 && is_nearly_all(good, given);
-  }
-
-  /// Not in bare digits.
-  [[nodiscard]] bool holds_dates(std::size_t k) const {
-    return whole_digits(heading_.first_in(k)) == 0 && DateParser::date(heading_.first_in(k));
-  }
-
-  static constexpr std::size_t most_columns = 300;  ///< That guesses look at.
-  static constexpr std::string_view hour_names = "hour hours hr hrs hh hourofday hourutc hourlocal utchour localhour";
+  static constexpr std::string_view hour_names =
+      "hour hours hr hrs hh ho hourofday hourutc hourlocal utchour localhour";
 
  private:
   enum Verdict { no, perhaps, yes };
 
-  bool take_listed_parts() {
-    const std::string& list = options_.time;
-    if (list.find(',') == std::string::npos || heading_.find(list)) return false;
-    std::size_t part = 0;
-    for (std::size_t begin = 0, end = 0; begin <= list.size(); begin = end + 1, ++part) {
-      if (part > second)
-        fail({in_quotes(list), " lists more columns than a year, month, day, hour, minute and second"});
+  static constexpr std::string_view millisecond_names = "millisecond milliseconds msec millis";
+
+  /// One, or several with commas between.
+  [[nodiscard]] std::vector<std::size_t> given_columns(Role role, const std::string& list) const {
+    if (heading_.find(list)) return {heading_.given_column(role, list)};
+    std::vector<std::size_t> columns;
+    for (std::size_t begin = 0, end = 0; begin <= list.size(); begin = end + 1) {
       end = std::min(list.find(',', begin), list.size());
-      parts[part] = heading_.given_column(time_role, list.substr(begin, end - begin));
+      columns.push_back(heading_.given_column(role, list.substr(begin, end - begin)));
     }
-    time = parts[year];
-    return true;
+    return columns;
   }
 
-  static bool is_nearly_all(std::size_t count, std::size_t all) { return 10 * (all - count) <= all; }
-
-  /// Dates with no time of day. The first alone might be at midnight by chance.
-  [[nodiscard]] bool holds_days(std::optional<std::size_t> k) const {
-    const auto timed = [&](const Heading::Row& row) {
-      const auto date = DateParser::date(row.at(*k));
-      return date && date->seconds.value() != 0;
-    };
-    return k && DateParser::date(heading_.first_in(*k)) &&
-           std::none_of(heading_.data.begin(), heading_.data.end(), timed);
+  void take_parts(const std::string& list, std::span<const std::size_t> columns, Part first) {
+    if (first + columns.size() > part_count)
+      fail({in_quotes(list), " lists more columns than there are parts of a time, down to a millisecond"});
+    std::copy(columns.begin(), columns.end(), parts.begin() + first);
   }
 
-  [[nodiscard]] bool holds_clocks(std::optional<std::size_t> k) const {
-    return k && DateParser::clock(heading_.first_in(*k));
+  void take_given_time() {
+    const std::vector<std::size_t> columns = given_columns(time_role, options_.time);
+    time = columns[0];
+    if (columns.size() > 1) take_parts(options_.time, columns, year);
+  }
+
+  void take_given_clock() {
+    std::vector<std::size_t> columns = given_columns(clock_role, options_.clock);
+    if (HalfDayColumn::is_one(heading_, columns.back())) {
+      half_day = columns.back();
+      columns.pop_back();
+    }
+    if (columns.empty()) return;
+    if (parts[hour])
+      fail({"--time ", in_quotes(options_.time), " has an hour already, so --clock ", in_quotes(options_.clock),
+            " cannot be added"});
+    if (columns.size() > 1 && holds_numbers(columns[0], 0, 24)) return take_parts(options_.clock, columns, hour);
+    clock = columns[0];
+    take_parts(options_.clock, std::span(columns).subspan(1), part_after(columns[0]));
+  }
+
+  /// The first part that a column of times of day leaves out.
+  [[nodiscard]] Part part_after(std::size_t k) const {
+    Part part = second;
+    for (const std::optional<DateText>& time_of_day : clocks_in(k)) {
+      if (time_of_day && time_of_day->seconds.rest != 0) return part_count;
+      if (time_of_day && time_of_day->seconds.whole % 60 != 0) part = millisecond;
+    }
+    return part;
   }
 
   /// Whether a column holds HHMM or HHMMSS. The time since some start would rise with the days, and seconds after
@@ -117,10 +130,11 @@ class TimeLayout {
     std::vector<double> numbers;
     for (const Heading::Row& row : heading_.data) {
       if (row.at(k).empty()) continue;
-      const auto number = parse_plain(row.at(k));
-      if (!number || whole_digits(row.at(k)) == 0) return no;
-      widest = std::max(widest, whole_digits(row.at(k)));
-      padded = padded || (row.at(k)[0] == '0' && whole_digits(row.at(k)) > 1);
+      const std::string text = with_point(row.at(k));
+      const auto number = parse_plain(text);
+      if (!number || whole_digits(text) == 0) return no;
+      widest = std::max(widest, whole_digits(text));
+      padded = padded || (text[0] == '0' && whole_digits(text) > 1);
       numbers.push_back(*number);
       auto& range = by_day.try_emplace(day_in(row, days), *number, *number).first->second;
       range = {std::min(range.first, *number), std::max(range.second, *number)};
@@ -178,16 +192,21 @@ class TimeLayout {
     parts = {years, months, days};
     if (time && time != days) {
       const Verdict clocks = !days ? no : holds_clocks(time) ? yes : holds_digit_clocks(*time, *years);
+      if (clocks == perhaps) {
+        unjoined = {*years, *time, heading_.names[*years]};
+        for (const auto& k : {months, days}) unjoined->time_option += k ? "," + heading_.names[*k] : "";
+        if (!months) unjoined.reset();  // a list has no place for a day of the year
+      }
       if (clocks != yes) return void(parts = {});
       if (!clock) clock = time;
     }
     time = years;
   }
 
-  /// A single letter names a part only beside another.
-  [[nodiscard]] std::optional<std::size_t> beside(std::size_t k, std::string_view letter) const {
-    return k + 1 < heading_.names.size() && simplify(heading_.names[k + 1]) == letter ? std::optional(k + 1)
-                                                                                      : std::nullopt;
+  /// The next column, if it has one of these names. Some are too short to name a part anywhere else.
+  [[nodiscard]] std::optional<std::size_t> beside(std::size_t k, std::string_view list) const {
+    return k + 1 < heading_.names.size() && is_among(simplify(heading_.names[k + 1]), list) ? std::optional(k + 1)
+                                                                                            : std::nullopt;
   }
 
   void find_clock_parts() {
@@ -199,64 +218,84 @@ class TimeLayout {
       if (holds_clocks(hours) || holds_digit_clocks(*hours, *time) == yes) clock = hours;
       return;
     }
-    const std::string name = simplify(heading_.names[*hours]);
-    auto minutes = heading_.first_named("minute minuteutc minutelocal");
-    if (!minutes) minutes = part_named("min mi mn mins minutes mm", 0, 59);
-    if (!minutes && name == "h") minutes = beside(*hours, "m");
     // Alone beside a date, these are as often a duration, a household or home runs.
-    if (!minutes && !parts[day] && is_among(name, "hours hr hrs hh") && holds_digit_clocks(*hours, *time) != yes)
-      return;
-    parts[hour] = hours;
-    if (!(parts[minute] = minutes)) return;
-    parts[second] = heading_.first_named("second sec sc secs seconds ss sss ssss sssss secondutc secondlocal");
-    if (!parts[second]) parts[second] = beside(*parts[minute], "s");
-    if (parts[second]) parts[millisecond] = part_named("millisecond milliseconds msec millis", 0, 999);
+    if (minutes_for(*hours) || parts[day] || !is_among(simplify(heading_.names[*hours]), "hours hr hrs hh ho") ||
+        holds_digit_clocks(*hours, *time) == yes)
+      take_hours(*hours);
   }
 
-  /// By its name or its values, beside hours that run only from 1 to 12.
+  [[nodiscard]] std::optional<std::size_t> minutes_for(std::size_t hours) const {
+    auto minutes = heading_.first_named("minute minuteutc minutelocal");
+    if (!minutes) minutes = part_named("min mi mn mins minutes mm", 0, 59);
+    return !minutes && simplify(heading_.names[hours]) == "h" ? beside(hours, "m") : minutes;
+  }
+
+  void take_hours(std::size_t hours) {
+    parts[hour] = hours;
+    if (!(parts[minute] = minutes_for(hours))) return;
+    parts[second] = heading_.first_named("second sec sc secs seconds ss sss ssss sssss secondutc secondlocal");
+    if (!parts[second]) parts[second] = beside(*parts[minute], "s se");
+    if (parts[second]) parts[millisecond] = part_named(millisecond_names, 0, 999);
+    if (parts[second] && !parts[millisecond] && holds_numbers(beside(*parts[second], "ms"), 0, 999))
+      parts[millisecond] = *parts[second] + 1;
+  }
+
+  /// Minutes for bare hours; or the seconds or milliseconds that a time of day lacks, in the very next column.
+  void find_rest_of_clock() {
+    if (holds_numbers(clock, 0, 24) && minutes_for(*clock)) return take_hours(*std::exchange(clock, std::nullopt));
+    const auto seconds = beside(*clock, "second sec ss");
+    const auto thousandths = beside(seconds.value_or(*clock), millisecond_names);
+    if (!seconds && !thousandths) return;
+    const Part lacking = part_after(*clock);
+    if (seconds && lacking == second && holds_numbers(seconds, 0, 61, false)) parts[second] = seconds;
+    if ((seconds ? parts[second].has_value() : lacking != part_count) && holds_numbers(thousandths, 0, 999))
+      parts[millisecond] = thousandths;
+  }
+
   void find_half_day() {
-    const auto on_dial = [&](const Heading::Row& row) {
-      const std::string_view text = row.at(parts[hour].value_or(clock.value_or(*time)));
-      const std::string marked = concat({text, " pm"});
-      return text.empty() || (clock || parts[hour] ? DateParser::clock(marked) : DateParser::date(marked))
-                                 .value_or(DateText{})
-                                 .twelve_hours;
-    };
-    for (std::size_t k = 0; k < std::min(heading_.names.size(), most_columns) && !half_day; ++k) {
-      const auto marks = [&](const Heading::Row& row) { return is_among(simplify(row.at(k)), "am pm"); };
-      const auto given = [&](const Heading::Row& row) { return !row.at(k).empty(); };
-      const auto rows = [&](const auto& test) {
-        return static_cast<std::size_t>(std::count_if(heading_.data.begin(), heading_.data.end(), test));
-      };
-      const bool named = is_among(simplify(heading_.names[k]), "ampm meridiem");
-      // A value that is neither will be refused by its line.
-      if (!uses(k) && !heading_.first_in(k).empty() && (named || is_nearly_all(rows(marks), rows(given))) &&
-          rows(on_dial) == heading_.data.size())
-        half_day = k;
-    }
+    const std::size_t hours = parts[hour].value_or(clock.value_or(*time));
+    std::size_t last = hours;
+    for (const Part part : {minute, second, millisecond}) last = parts[part].value_or(last);
+    if (hours == time && !holds_dates(hours)) return;
+    const HalfDayColumn found(heading_, hours, last);
+    half_day = found.sure;
+    unread_half_day = found.doubtful;
+  }
+
+  /// Its name, with one word for another, as `TIME OCC` is to `DATE OCC`.
+  [[nodiscard]] std::string twin_name(std::size_t k, std::string_view own, std::string_view other) const {
+    std::string twin = simplify(heading_.names[k]);
+    if (const std::size_t at = twin.find(own); at != std::string::npos) twin.replace(at, own.size(), other);
+    return twin;
   }
 
   void find_unjoined_clock() {
     for (std::size_t k = 0; k < std::min(heading_.names.size(), most_columns) && !unjoined; ++k) {
       const std::string name = simplify(heading_.names[k]);
-      const bool named = name.find("time") != std::string::npos || name == "hrmn" || is_among(name, hour_names) ||
+      const bool named = name.find("time") != std::string::npos || is_among(name, "hrmn hora ora heure zeit uhrzeit") ||
+                         is_among(name, hour_names) || name == twin_name(*time, "date", "hour") ||
                          (heading_.doubtful && k == *time + 1);
       const bool clocks = heading_.first_in(k).find(':') != std::string_view::npos && holds_clocks(k);
-      if (!uses(k) && (clocks || (named && holds_digit_clocks(k, *time) != no))) unjoined = {*time, k};
+      if (uses(k) || !(clocks || (named && holds_digit_clocks(k, *time) != no))) continue;
+      const auto own_days = heading_.first_named(twin_name(k, "time", "date"));
+      if (!own_days || own_days == k || own_days == time || !holds_days(own_days)) unjoined = {*time, k, ""};
     }
   }
 
-  /// With a header, a column of dates that is named for a period, or whose name starts as a time's does. Without one,
-  /// the first column, unless that is no time or numbers the rows, and another holds dates.
+  /// With a header, a column of dates that is named for a period, or for a happening, or as a time is. Without one, the
+  /// first column, unless that is no time or numbers the rows, and another holds dates.
   void guess() {
     const std::size_t width = heading_.names.size();
-    if (const auto k = heading_.first_named("month yearmonth week day period"); k && holds_dates(*k))
-      return void(time = k);
-    for (std::size_t k = width; k-- > 0 && !heading_.doubtful && width > 1;) {
-      const std::string name = simplify(heading_.names[k]);
-      if ((name.starts_with("date") || name.starts_with("time")) && holds_dates(k))
-        guessed = std::exchange(time, k).has_value();
+    if (const auto k = heading_.first_named("month yearmonth week day period"); k && holds_dates(*k)) time = k;
+    for (const bool happening : {true, false}) {
+      for (std::size_t k = 0; k < width && !time && !heading_.doubtful && width > 1; ++k) {
+        const std::string name = simplify(heading_.names[k]);
+        if (mentions(name, happening ? happening_words : "date time") && !mentions(name, bookkeeping_words) &&
+            holds_dates(k))
+          time = k;
+      }
     }
+    loosely_named = time.has_value();
     if (time) return;
     if (!heading_.doubtful && width > 1) heading_.lacks(time_role, "");
     std::size_t dated = 0;
@@ -271,8 +310,7 @@ class TimeLayout {
   /// A column of dates and one of times of day belong together, whichever of them was chosen.
   void join_date_and_clock() {
     const auto partners = [&](std::string_view own, std::string_view other, std::string_view more) {
-      std::string twin = simplify(heading_.names[*time]);
-      if (const std::size_t at = twin.find(own); at != std::string::npos) twin.replace(at, own.size(), other);
+      const std::string twin = twin_name(*time, own, other);
       std::vector<std::size_t> found;
       for (const std::string_view list : {std::string_view(twin), other, more}) {
         if (const auto k = heading_.first_named(list); k && k != time) found.push_back(*k);
@@ -292,11 +330,10 @@ class TimeLayout {
       // Numbers that were asked for as the time are the time.
       const Verdict clocks = holds_clocks(time) ? yes : options_.time.empty() ? holds_digit_clocks(*time, k) : no;
       if (clocks == yes) clock = std::exchange(time, k);
-      if (clocks == perhaps) unjoined = {k, *time};
+      if (clocks == perhaps) unjoined = {k, *time, heading_.names[k]};
     }
   }
 
-  const Heading& heading_;
   const CsvOptions& options_;
 };
 

@@ -46,37 +46,40 @@ class TimeParts {
     return date_ = TimeAxis{TimeUnit::days, *start}.format(0);
   }
 
-  /// As H:MM:SS, with any fraction. A part that is missing counts as 0, as old catalogues need. Valid until the next
-  /// call.
-  std::string_view clock(const std::vector<Field>& fields, std::size_t line, NumberReader& numbers) {
-    const auto given = [&](TimeLayout::Part part) {
-      return layout_.parts[part] && *layout_.parts[part] < fields.size() && !is_missing(text(fields, part));
-    };
-    const auto or_zero = [&](TimeLayout::Part part, int most) {
-      return given(part) ? whole(fields, part, most, line) : 0;
-    };
-    const int hour = or_zero(TimeLayout::hour, 24);
-    const int minute = or_zero(TimeLayout::minute, 59);
-    double second = or_zero(TimeLayout::millisecond, 999) / 1000.0;
-    if (given(TimeLayout::second)) {
+  /// As H:MM. Valid until the next call.
+  std::string_view clock(const std::vector<Field>& fields, std::size_t line) {
+    const int hour = or_zero(fields, TimeLayout::hour, 24, line);
+    const int minute = or_zero(fields, TimeLayout::minute, 59, line);
+    return clock_ = concat({hour, ":", std::to_string(100 + minute).substr(1)});
+  }
+
+  /// Those in columns of their own, with milliseconds.
+  double seconds(const std::vector<Field>& fields, std::size_t line, NumberReader& numbers) const {
+    double second = or_zero(fields, TimeLayout::millisecond, 999, line) / 1000.0;
+    if (given(fields, TimeLayout::second)) {
       second += parse_plain(numbers.normalise(text(fields, TimeLayout::second), line)).value_or(-1);
       if (!(second >= 0 && second < 61)) refuse(fields, TimeLayout::second, line);
     }
-    return clock_ = concat(
-               {hour, ":", std::to_string(100 + minute).substr(1), ":", format_fixed(100 + second, 9).substr(1)});
+    return second;
   }
 
-  /// A clock, or a date with one, and the row's AM or PM. One that runs to 24 hours needs none. Valid until the next
-  /// call.
-  std::string_view with_half_day(std::string_view clock, const std::vector<Field>& fields, std::size_t line) {
-    const std::string_view mark = *layout_.half_day < fields.size() ? fields[*layout_.half_day].raw : "";
-    marked_ = concat({clock, " ", is_missing(mark) ? "" : mark});
-    if (!is_missing(mark) && !is_among(simplify(mark), "am pm"))
+  [[nodiscard]] HalfDay half_day(std::string_view mark, std::size_t line) const {
+    const HalfDay half = half_day_of(mark);
+    if (half == HalfDay::unsaid)
       fail({"line ", line, ": ", in_quotes(mark), " in ", heading_.label(*layout_.half_day), " is not AM or PM"});
-    return DateParser::clock(marked_) || DateParser::date(marked_) ? marked_ : clock;
+    return half;
   }
 
  private:
+  [[nodiscard]] bool given(const std::vector<Field>& fields, TimeLayout::Part part) const {
+    return layout_.parts[part] && *layout_.parts[part] < fields.size() && !is_missing(text(fields, part));
+  }
+
+  /// A part of the time of day that is missing counts as 0, as old catalogues need.
+  [[nodiscard]] int or_zero(const std::vector<Field>& fields, TimeLayout::Part part, int most, std::size_t line) const {
+    return given(fields, part) ? whole(fields, part, most, line) : 0;
+  }
+
   [[nodiscard]] std::string_view text(const std::vector<Field>& fields, TimeLayout::Part part) const {
     return fields[*layout_.parts[part]].raw;
   }
@@ -99,7 +102,6 @@ class TimeParts {
   const Heading& heading_;
   std::string date_;
   std::string clock_;
-  std::string marked_;
 };
 
 }  // namespace hawkes::detail

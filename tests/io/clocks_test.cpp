@@ -33,7 +33,7 @@ TEST_CASE("AM and PM in a column of their own go with every form of a time of da
       const bool padded = style % 2 == 0;
       const bool letters = style / 2 == 1;
       const bool zero_noon = style / 2 == 2;
-      std::string text = "date," + names + (letters ? ",A/P\n" : ",half\n");
+      std::string text = "date," + names + (letters ? ",A/P\n" : zero_noon ? ",am_pm\n" : ",half\n");
       std::vector<double> truth;
       for (int row = 0; row < 300; ++row) {
         const auto minutes = static_cast<int>(random.uniform(0, 1440));
@@ -67,11 +67,18 @@ TEST_CASE("a symbol, a shift or another time's AM and PM is not taken for the ha
        {"timestamp,symbol\n2021-03-01 09:00:00,PM\n", "date,time,work_type\n2021-03-01,9:00,PM\n",
         "date,time,shift\n2021-03-01,9:00,PM\n2021-03-01,13:00,AM\n",
         "seen,seen_ampm,date,time,ampm\n1:00,PM,2021-03-01,9:00,AM\n",
-        "date,time,seen,seen_ampm\n2021-03-01,9:00,1:00,PM\n"}) {
+        "time,timestamp_ms,AP\n2021-03-01 9:00,1614589200000,hall\n"}) {
     CAPTURE(text);
     CHECK(seconds_of(text)[0] == 9 * 3600);
     CHECK(guess_for(text).empty());
   }
+  for (const std::string text :
+       {"date,time,shift\n2021-03-01,9:00,AM\n2021-03-01,3:00,PM\n",
+        "time,kind\n2021-03-01 0:10,PM\n2021-03-01 9:00,AM\n", "date,time,length,ampm\n2021-03-01,9:00,0:45,PM\n",
+        "date,time,period\n2021-03-01,9:00,P\n2021-03-01,9:30,A\n",
+        "date,ampm,time\n2021-03-01,PM,9:00\n2021-03-01,PM,19:00\n"})
+    CHECK_THAT(guess_for(text), has("may hold the AM or PM"));
+  CHECK(seconds_of("date,time\n2021-03-01,1201A\n2021-03-01,0301P\n") == std::vector<double>{60, 54060});
   const std::string evening = "date,time,half\n2021-03-01,9:00,PM\n";
   CHECK_THAT(guess_for(evening), has("'half' may hold the AM or PM") && has("--clock 'time,half'"));
   CHECK(seconds_of(evening, {.clock = "time,half"})[0] == 21 * 3600);
@@ -81,14 +88,25 @@ TEST_CASE("a symbol, a shift or another time's AM and PM is not taken for the ha
 
 TEST_CASE("seconds and milliseconds are joined to a time of day that lacks them") {
   for (const std::string text :
-       {"Date,HrMn,Sec\n2021-03-01,0105,7.25\n", "date,time,sec,msec\n2021-03-01,1:05,7,250\n",
-        "date,time,millisecond\n2021-03-01,1:05:07,250\n", "date,hour,minute,second,ms\n2021-03-01,1,5,7,250\n",
-        "Year,Mo,Da,Ho,Mi,Se\n2021,3,1,1,5,7.25\n", "date,time,sec\n2021-03-01,1:05:07.25,7\n"}) {
+       {"Date,HrMn,Sec\n2021-03-01,0105,7.25\n", "Date,HrMn,Sec\n20210301.0,105.0,7.25\n",
+        "date,time,sec,msec\n2021-03-01,1:05,7,250\n", "date,time,millisecond\n2021-03-01,1:05:07,250\n",
+        "date,hour,minute,second,ms\n2021-03-01,1,5,7,250\n", "Year,Mo,Da,Ho,Mi,Se\n2021,3,1,1,5,7.25\n",
+        "date,time,sec\n2021-03-01,1:05:07.25,7\n"}) {
     CAPTURE(text);
     CHECK(seconds_of(text)[0] == 3907.25);
   }
   const std::string parts = "date,hour,minute,second\n2021-03-01,1,5,7\n";
-  CHECK(seconds_of(parts, {.time = "date", .clock = "hour"})[0] == 3907);
+  CHECK_THAT(guess_for(parts, {.time = "date"}), has("--clock 'hour,minute,second'"));
+  CHECK(seconds_of(parts, {.time = "date", .clock = "hour"})[0] == 3600);
+  CHECK(seconds_of("year,month,day,h1,m1,hour\n2021,3,1,1,5,9\n", {.clock = "h1,m1"})[0] == 3900);
+  CHECK(seconds_of("date,year,month,day,h1,m1\n2021-03-01,2021,3,1,1,5\n", {.clock = "h1,m1"})[0] == 3900);
+  CHECK(seconds_of("date,time,sec\n2021-03-01,1:05,7\n", {.clock = "time"})[0] == 3900);
+  CHECK_THAT(guess_for("date,time,seconds\n2021-03-01,1:05,7\n"), has("--clock 'time,seconds'"));
+  CHECK_THAT(guess_for(rows_like("date,time,sec", "19#-01-01,1:05,#") + "1950-01-01,1:05,200\n"),
+             has("'sec' may hold"));
+  CHECK_THAT(guess_for("sec,date,time\n7,2021-03-01,1:05\n"), has("--clock 'time,sec'"));
+  CHECK_THAT(guess_for("date,time,ms\n2021-03-01,1:05:07,250\n"), has("--clock 'time,ms'"));
+  CHECK(seconds_of("date,time\n2021-03-01,3.01\n", {.clock = "none"})[0] == 0);
   CHECK(seconds_of(parts, {.time = "date", .clock = "hour,minute"})[0] == 3900);
   CHECK(seconds_of("date,a,b\n2021-03-01,0105,7\n", {.clock = "a,b"})[0] == 3907);
   CHECK_ERROR(InvalidInput, "lists more columns", read_text(parts, {.time = "date", .clock = "2,3,4,4,4"}));
@@ -102,6 +120,7 @@ TEST_CASE("the whole column decides what a point in a time of day means") {
     return seconds_of(rows_like("date;t1\n2000-01-01;" + lead, "20#-01-01;" + pattern), {.clock = "t1"})[0];
   };
   CHECK(clock_of("@.#", "6.1") == 6 * 3600 + 600);
+  CHECK(clock_of("@.#0000", "6.100000") == 6 * 3600 + 600);
   CHECK(clock_of("@,#", "6,10") == 6 * 3600 + 600);
   CHECK(clock_of("@.#1@", "6.1007") == 6 * 3600 + 607);
   CHECK(clock_of("@.#7", "6.1") == 6 * 3600 + 360);
@@ -111,6 +130,7 @@ TEST_CASE("the whole column decides what a point in a time of day means") {
 
 TEST_CASE("among dates with no usual name, that of the happening is taken and its rivals are named") {
   const std::string crimes = rows_like("id,Date Rptd,DATE OCC,TIME OCC", "#,19#-02-1@,19#-01-01,0@#");
+  CHECK(read_text("id\tDate Seen\tkind\n1\t03/21/2021 12:00:00 AM\ta\n").time == "Date Seen");
   CHECK(read_text(crimes).clock == "TIME OCC");
   CHECK_THAT(guess_for(crimes), has("taken from 'DATE OCC', but 'Date Rptd' could be it"));
   CHECK(guess_for(crimes, {.time = "Date Rptd"}).empty());

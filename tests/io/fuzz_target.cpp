@@ -32,6 +32,8 @@ void read_events(const std::string& text, unsigned flags) {
                      .other_columns = (flags & 3) == 3};
   if ((flags & 8) != 0) options.time_unit = TimeUnit::seconds;
   if ((flags & 20) == 16) options.epoch = TimeUnit::microseconds;
+  // A first line such as #2,3 is a comment to the reader, and here lists the columns of the time of day.
+  if (text.starts_with('#') && text.find('\n') < 10) options.clock = text.substr(1, text.find('\n') - 1);
   if (text.find(",n\n") != std::string::npos) {
     // Counts in the millions would only take time and memory.
     CsvOptions trial = options;

@@ -71,6 +71,8 @@ class DateParser {
   /// A date, perhaps with a time of day.
   static std::optional<DateText> date(std::string_view text) {
     if (text.starts_with('[') && text.ends_with(']')) text = text.substr(1, text.size() - 2);  // as logs have it
+    if (text.size() == 10 && text[8] == '.' && text[9] == '0' && whole_digits(text) == 8)
+      text.remove_suffix(2);  // YYYYMMDD from a column of floats
     if (DateParser parser(text); parser.read_date_first()) return parser.date_;
     if (DateParser parser(text); parser.read_clock_first()) return parser.date_;
     return std::nullopt;

@@ -57,11 +57,11 @@ class ColumnSample {
   /// The time of day in each row, in whatever form the column has it.
   [[nodiscard]] std::vector<std::optional<DateText>> clocks_in(std::size_t k) const {
     std::size_t widest = 0;
-    for (const Heading::Row& row : heading_.data) widest = std::max(widest, whole_digits(with_point(row.at(k))));
+    for (const Heading::Row& row : heading_.data) widest = std::max(widest, whole_digits(bare_clock(row.at(k)).text));
     std::vector<std::optional<DateText>> clocks;
     for (const Heading::Row& row : heading_.data) {
       std::optional<DateText> clock = DateParser::clock(row.at(k));
-      if (const auto number = parse_plain(with_point(row.at(k)))) {
+      if (const auto number = parse_plain(bare_clock(row.at(k)).text)) {
         if (const auto seconds = digit_clock(*number, clock_form(widest))) clock.emplace().seconds = *seconds;
       } else if (!clock) {
         clock = DateParser::date(row.at(k));

@@ -13,6 +13,7 @@
 
 #include "hawkes/core/detail/dates.hpp"
 #include "hawkes/read/detail/numbers.hpp"
+#include "hawkes/read/detail/roles.hpp"
 
 namespace hawkes::detail {
 
@@ -44,14 +45,27 @@ inline std::optional<Exact> digit_clock(double number, ClockDigits form) {
   return Exact{*seconds, fine ? static_cast<double>(whole % 1000) / 1000 : number - std::floor(number)};
 }
 
-/// The mark in a time of day need not be the one in the file's other numbers.
-inline std::string with_point(std::string_view given) {
-  std::string text(given);
-  std::replace(text.begin(), text.end(), ',', '.');
-  return text;
+enum class HalfDay : char { unsaid, am, pm };
+
+inline HalfDay half_day_of(std::string_view text) {
+  if (text.size() > 5) return HalfDay::unsaid;
+  const std::string mark = simplify(text);
+  return mark == "am" || mark == "a" ? HalfDay::am : mark == "pm" || mark == "p" ? HalfDay::pm : HalfDay::unsaid;
 }
 
-enum class HalfDay : char { unsaid, am, pm };
+struct BareClock {
+  std::string text;  ///< With a point for a comma, since its mark need not be that of the file's other numbers.
+  HalfDay half;
+};
+
+/// Takes off a last letter, as in 0301A.
+inline BareClock bare_clock(std::string_view given) {
+  const bool lettered = given.size() > 3 && !is_digit(given.back());
+  const HalfDay half = lettered ? half_day_of(given.substr(given.size() - 1)) : HalfDay::unsaid;
+  std::string text(given.substr(0, given.size() - (half == HalfDay::unsaid ? 0 : 1)));
+  std::replace(text.begin(), text.end(), ',', '.');
+  return {text, half};
+}
 
 /// Nothing if it cannot be in that half. Some write noon as 0 PM, and some add PM to a clock of 24 hours.
 inline std::optional<Exact> in_half_day(Exact clock, HalfDay half) {
@@ -67,7 +81,9 @@ class DigitClocks {
  public:
   /// For the time at that position. Returns false unless the text is such a number.
   bool add(std::string_view given, HalfDay half, std::size_t position, std::size_t line) {
-    const std::string text = with_point(given);
+    const auto [text, own] = bare_clock(given);
+    if (own != HalfDay::unsaid && half != HalfDay::unsaid && own != half) return false;
+    if (own != HalfDay::unsaid) half = own;
     const std::size_t digits = whole_digits(text);
     const auto number = digits > 0 ? parse_plain(text) : std::nullopt;
     if (!number) return false;
@@ -81,7 +97,8 @@ class DigitClocks {
     for (std::size_t form = 0; form < against_.size(); ++form) {
       if (against_[form].line != 0) continue;
       const auto clock = digit_clock(*number, ClockDigits{form});
-      if (!clock || !in_half_day(*clock, half)) against_[form].note(line, concat({given, clock ? " AM" : ""}));
+      if (!clock || !in_half_day(*clock, half))
+        against_[form].note(line, concat({given, clock && own == HalfDay::unsaid ? " AM" : ""}));
     }
     return true;
   }
@@ -112,9 +129,9 @@ class DigitClocks {
 
  private:
   void note_fraction(std::string_view digits) {
-    like_minutes_ = like_minutes_ && digits.size() <= 4 && digits < "6" && (digits.size() < 3 || digits[2] < '6');
     uneven_ = uneven_ || digits.size() != 2;
     digits = digits.substr(0, digits.find_last_not_of('0') + 1);
+    like_minutes_ = like_minutes_ && digits.size() <= 4 && digits < "6" && (digits.size() < 3 || digits[2] < '6');
     fractions_ += digits.empty() ? 0U : 1U;
     quarters_ = quarters_ && (digits.empty() || digits == "25" || digits == "5");
   }

@@ -30,10 +30,10 @@ class Doubts {
            {heading_.label(pair->clock), " may hold the times of day for ", heading_.label(pair->days),
             ", but only one of them is read; to join them, give ",
             chosen ? "" : concat({"--time ", in_quotes(pair->time_option), " "}), "--clock ",
-            in_quotes(heading_.names[pair->clock]), chosen ? ", or else --clock none" : ""});
+            listed(pair->clock, FinerColumns(heading_, pair->clock).columns), chosen ? ", or else --clock none" : ""});
     }
     if (options.time.empty() && !heading_.doubtful) warn_of_rivals(options.clock == "none");
-    if (layout.times.unread_half_day) warn_of_half_day(*layout.times.unread_half_day);
+    warn_of_unread_clock();
     if (!heading_.has_header && heading_.names.size() == 1 && options.delimiter == 0) warn_of_bare_hour();
     if (options.time.empty()) warn_of_unread_day();
     warn_of_zones();
@@ -85,14 +85,25 @@ class Doubts {
           layout_.places_guessed ? "--x and --y, or give --spatial none if they are not places" : ""});
   }
 
-  void warn_of_half_day(std::size_t k) {
+  /// As an option takes them.
+  [[nodiscard]] std::string listed(std::optional<std::size_t> first, const std::vector<std::size_t>& others) const {
+    std::string list = first ? heading_.names[*first] : "";
+    for (const std::size_t k : others) list += (list.empty() ? "" : ",") + heading_.names[k];
+    return in_quotes(list);
+  }
+
+  void warn_of_unread_clock() {
     const TimeLayout& times = layout_.times;
-    std::string list = times.clock ? heading_.names[*times.clock] + "," : "";
-    for (std::size_t part = TimeLayout::second; part < TimeLayout::part_count && times.clock; ++part)
-      list += times.parts[part] ? heading_.names[*times.parts[part]] + "," : "";
+    if (times.unread_finer.empty() && !times.unread_half_day) return;
+    std::vector<std::size_t> columns = times.unread_finer;
+    for (std::size_t part = TimeLayout::hour; part < TimeLayout::part_count; ++part) {
+      if (const auto& k = times.parts[part]; k && !times.hour_in_time_list) columns.push_back(*k);
+    }
+    if (times.unread_half_day) columns.push_back(*times.unread_half_day);
     warn(warnings, "guessed-columns",
-         {heading_.label(k), " may hold the AM or PM of the time, but is not read; to read it, give --clock ",
-          in_quotes(list + heading_.names[k])});
+         {heading_.label(times.unread_half_day ? columns.back() : columns.front()), " may hold ",
+          times.unread_half_day ? "the AM or PM" : "more", " of the time, but is not read; to read it, give --clock ",
+          listed(times.clock, columns)});
   }
 
   /// `2021-03-01,19` is read as one value.

@@ -12,12 +12,6 @@
 
 namespace hawkes::detail {
 
-inline HalfDay half_day_of(std::string_view text) {
-  if (text.size() > 5) return HalfDay::unsaid;
-  const std::string mark = simplify(text);
-  return mark == "am" || mark == "a" ? HalfDay::am : mark == "pm" || mark == "p" ? HalfDay::pm : HalfDay::unsaid;
-}
-
 class HalfDayColumn : ColumnSample {
  public:
   std::optional<std::size_t> sure;
@@ -29,22 +23,28 @@ class HalfDayColumn : ColumnSample {
       : ColumnSample(heading), clocks_(clocks_in(hours)) {
     std::size_t all = 0;
     std::size_t on_dial = 0;
+    bool from_one = true;
     for (std::optional<DateText>& clock : clocks_) {
       if (clock && (clock->zoned || clock->twelve_hours)) clock.reset();
       all += clock ? 1U : 0U;
+      from_one = from_one && !(clock && clock->seconds.whole < 3600);
       on_dial += clock && clock->seconds.value() < 13 * 3600 ? 1U : 0U;
     }
     std::vector<std::size_t> found;
     for (std::size_t k = 0; k < std::min(heading.names.size(), most_columns) && all > 0; ++k) {
       const std::string name = simplify(heading.names[k]);
-      const bool named = name == "ap" || mentions(name, "ampm meridiem");
       const Marks marks = marks_in(heading, k);
-      if (marks.given == 0 || !(named || (marks.spelt && !mentions(name, "sym ticker type")))) continue;
       const bool next = k == last + 1;
-      if (!next && k > 0 && holds_clocks(k - 1)) continue;  // it goes with that one
-      if (!is_nearly_all(on_dial, all) && !(named && next && changes_times(k))) continue;
+      const bool named = name == "ampm" || (marks.lettered && (name == "ap" || mentions(name, "ampm meridi")));
+      const bool likely = named || (marks.spelt && marks.both && from_one && !mentions(name, "shift peak"));
+      const bool possible =
+          marks.spelt ? marks.both || !mentions(name, "sym ticker type") : marks.lettered && marks.both && next;
+      if (marks.given == 0 || !(likely || possible)) continue;
+      const bool another_clock = !next && k > 0 && holds_clocks(k - 1);
+      const bool dial = is_nearly_all(on_dial, all);
+      if (!dial && !(named && !another_clock && changes_times(k))) continue;
       if (!doubtful || next) doubtful = k;
-      if (named || marks.both) found.push_back(k);
+      if (likely && (next || (dial && !another_clock))) found.push_back(k);
     }
     if (std::find(found.begin(), found.end(), last + 1) != found.end()) sure = last + 1;
     if (found.size() == 1) sure = found[0];
@@ -53,13 +53,14 @@ class HalfDayColumn : ColumnSample {
 
   /// Whether a column that the user lists is one of AM and PM.
   static bool is_one(const Heading& heading, std::size_t k) {
-    return half_day_of(heading.first_in(k)) != HalfDay::unsaid || marks_in(heading, k).spelt;
+    return half_day_of(heading.first_in(k)) != HalfDay::unsaid || marks_in(heading, k).lettered;
   }
 
  private:
   struct Marks {
     std::size_t given;
-    bool spelt;  ///< Nearly all are AM or PM, with both letters.
+    bool lettered;  ///< Nearly all are AM, PM, A or P.
+    bool spelt;     ///< With both letters.
     bool both;
   };
 
@@ -67,13 +68,16 @@ class HalfDayColumn : ColumnSample {
     std::size_t given = 0;
     std::size_t am = 0;
     std::size_t pm = 0;
+    std::size_t spelt = 0;
     for (const Heading::Row& row : heading.data) {
+      const HalfDay half = half_day_of(row.at(k));
       given += row.at(k).empty() ? 0U : 1U;
-      if (row.at(k).find_first_of("mM") == std::string_view::npos) continue;
-      am += half_day_of(row.at(k)) == HalfDay::am ? 1U : 0U;
-      pm += half_day_of(row.at(k)) == HalfDay::pm ? 1U : 0U;
+      am += half == HalfDay::am ? 1U : 0U;
+      pm += half == HalfDay::pm ? 1U : 0U;
+      spelt += half != HalfDay::unsaid && row.at(k).find_first_of("mM") != std::string_view::npos ? 1U : 0U;
     }
-    return {given, given > 0 && is_nearly_all(am + pm, given), am > 0 && pm > 0};
+    return {given, given > 0 && is_nearly_all(am + pm, given), given > 0 && is_nearly_all(spelt, given),
+            am > 0 && pm > 0};
   }
 
   [[nodiscard]] bool changes_times(std::size_t k) const {

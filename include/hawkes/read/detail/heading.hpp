@@ -209,7 +209,9 @@ class Heading {
       const auto cut_by_best = [&](const Field& field) { return field.raw.find(best) != std::string_view::npos; };
       if (width < 2 ||
           (delimiter == ' ' && best_score > 0 &&
-           (!named || (best_score > 0.9 && std::any_of(header->fields.begin(), header->fields.end(), cut_by_best)))))
+           (!named || (best_score > 0.9 &&
+                       (best == '\t' ? header->fields.size() != width
+                                     : std::any_of(header->fields.begin(), header->fields.end(), cut_by_best))))))
         continue;
       const double score = static_cast<double>(count) / static_cast<double>(rows.size()) +
                            (named ? (header->fields.size() == width ? 1 : 0.5) : 0);

@@ -69,6 +69,6 @@ inline bool mentions(std::string_view name, std::string_view list) {
 
 /// In the names of dates: of when an event happened, and of what else a row may be dated by.
 inline constexpr std::string_view happening_words = "event occ onset origin incident";
-inline constexpr std::string_view bookkeeping_words = "birth dob modif updat";
+inline constexpr std::string_view bookkeeping_words = "birth born dob modif updat";
 
 }  // namespace hawkes::detail

@@ -33,7 +33,8 @@ class TimeColumn {
   void add(std::string_view text, std::string_view clock, Extras extras, std::size_t line) {
     // Eight digits under a name like "date" are YYYYMMDD.
     const bool packed =
-        text.size() == 8 && !options_.plain_times && !options_.epoch && number_.line == 0 &&
+        (text.size() == 8 || (!clock.empty() && text.size() == 10)) && !options_.plain_times && !options_.epoch &&
+        number_.line == 0 &&
         (!clock.empty() || name_.find("ate") != std::string::npos || name_.find("ATE") != std::string::npos);
     if (date_.line == 0 && !(packed && DateParser::date(text))) {
       if (const auto number = parse_exact(numbers_.normalise(text, line))) {

@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/read/detail/finer_columns.hpp"
 #include "hawkes/read/detail/half_day_column.hpp"
 
 namespace hawkes::detail {
@@ -29,6 +30,8 @@ class TimeLayout : public ColumnSample {
   bool guessed = false;        ///< There is no header to go by, and another column might have served.
   bool loosely_named = false;  ///< Its name is no usual one, so any other dates might have served.
   std::optional<std::size_t> unread_half_day;
+  bool hour_in_time_list = false;         ///< The option for the time lists it, so the one for the clock must not.
+  std::vector<std::size_t> unread_finer;  ///< Columns that may carry on from `clock`.
 
   /// A column of days and one that may hold their times of day, which were not joined.
   struct Unjoined {
@@ -38,17 +41,18 @@ class TimeLayout : public ColumnSample {
   };
   std::optional<Unjoined> unjoined;
 
-  TimeLayout(const Heading& heading, const CsvOptions& options) : ColumnSample(heading), options_(options) {
-    const bool days_alone = options.clock == "none" && !heading.find("none");
+  TimeLayout(const Heading& heading, const CsvOptions& options)
+      : ColumnSample(heading), options_(options), days_alone_(options.clock == "none" && !heading.find("none")) {
     if (!options.time.empty()) take_given_time();
-    if (!options.clock.empty() && !days_alone) take_given_clock();
+    if (!options.clock.empty() && !days_alone_) take_given_clock();
+    const bool clock_given = clock.has_value();
     for (const std::string_view name : words_of(role_names[time_role].usual)) {
       if (const auto k = time ? std::nullopt : heading.find(name); k && !uses(*k)) time = k;
     }
     if (options.time.empty()) find_date_parts();
     if (!time) guess();
-    if (!clock && !parts[hour] && !(days_alone && !options.time.empty())) join_date_and_clock();
-    if (days_alone) {
+    if (!clock && !parts[hour] && !(days_alone_ && !options.time.empty())) join_date_and_clock();
+    if (days_alone_) {
       clock.reset();
       return;
     }
@@ -56,7 +60,7 @@ class TimeLayout : public ColumnSample {
       if (options.time.empty()) find_clock_parts();
       if (!clock && !parts[hour]) find_unjoined_clock();
     }
-    if (clock && !parts[second] && !parts[millisecond]) find_rest_of_clock();
+    if (clock && !clock_given) find_rest_of_clock(*clock);
     if (!half_day && (clock || parts[hour] || !(parts[year] || holds_days(time)))) find_half_day();
   }
 
@@ -70,8 +74,6 @@ class TimeLayout : public ColumnSample {
  private:
   enum Verdict { no, perhaps, yes };
 
-  static constexpr std::string_view millisecond_names = "millisecond milliseconds msec millis";
-
   /// One, or several with commas between.
   [[nodiscard]] std::vector<std::size_t> given_columns(Role role, const std::string& list) const {
     if (heading_.find(list)) return {heading_.given_column(role, list)};
@@ -83,16 +85,17 @@ class TimeLayout : public ColumnSample {
     return columns;
   }
 
-  void take_parts(const std::string& list, std::span<const std::size_t> columns, Part first) {
+  void take_parts(const std::string& list, std::span<const std::size_t> columns, std::size_t first) {
     if (first + columns.size() > part_count)
       fail({in_quotes(list), " lists more columns than there are parts of a time, down to a millisecond"});
-    std::copy(columns.begin(), columns.end(), parts.begin() + first);
+    for (const std::size_t k : columns) parts[first++] = k;
   }
 
   void take_given_time() {
     const std::vector<std::size_t> columns = given_columns(time_role, options_.time);
     time = columns[0];
     if (columns.size() > 1) take_parts(options_.time, columns, year);
+    hour_in_time_list = parts[hour].has_value();
   }
 
   void take_given_clock() {
@@ -102,22 +105,17 @@ class TimeLayout : public ColumnSample {
       columns.pop_back();
     }
     if (columns.empty()) return;
-    if (parts[hour])
+    if (hour_in_time_list)
       fail({"--time ", in_quotes(options_.time), " has an hour already, so --clock ", in_quotes(options_.clock),
             " cannot be added"});
-    if (columns.size() > 1 && holds_numbers(columns[0], 0, 24)) return take_parts(options_.clock, columns, hour);
-    clock = columns[0];
-    take_parts(options_.clock, std::span(columns).subspan(1), part_after(columns[0]));
+    take_clock(columns[0], std::span(columns).subspan(1));
   }
 
-  /// The first part that a column of times of day leaves out.
-  [[nodiscard]] Part part_after(std::size_t k) const {
-    Part part = second;
-    for (const std::optional<DateText>& time_of_day : clocks_in(k)) {
-      if (time_of_day && time_of_day->seconds.rest != 0) return part_count;
-      if (time_of_day && time_of_day->seconds.whole % 60 != 0) part = millisecond;
-    }
-    return part;
+  void take_clock(std::size_t k, std::span<const std::size_t> finer) {
+    const std::size_t places = FinerColumns(heading_, k).places;
+    clock = k;
+    take_parts(options_.clock, finer, hour + places);
+    if (places == 1 && !finer.empty()) parts[hour] = std::exchange(clock, std::nullopt);
   }
 
   /// Whether a column holds HHMM or HHMMSS. The time since some start would rise with the days, and seconds after
@@ -130,11 +128,11 @@ class TimeLayout : public ColumnSample {
     std::vector<double> numbers;
     for (const Heading::Row& row : heading_.data) {
       if (row.at(k).empty()) continue;
-      const std::string text = with_point(row.at(k));
+      const auto [text, half] = bare_clock(row.at(k));
       const auto number = parse_plain(text);
       if (!number || whole_digits(text) == 0) return no;
       widest = std::max(widest, whole_digits(text));
-      padded = padded || (text[0] == '0' && whole_digits(text) > 1);
+      padded = padded || half != HalfDay::unsaid || (text[0] == '0' && whole_digits(text) > 1);
       numbers.push_back(*number);
       auto& range = by_day.try_emplace(day_in(row, days), *number, *number).first->second;
       range = {std::min(range.first, *number), std::max(range.second, *number)};
@@ -179,6 +177,8 @@ class TimeLayout : public ColumnSample {
   /// They give way to a column of times, unless that holds only times of day, or days of the month. A year and a month
   /// give way to any dates.
   void find_date_parts() {
+    const auto take_date = [&](std::optional<std::size_t> y, std::optional<std::size_t> m,
+                               std::optional<std::size_t> d) { parts[year] = y, parts[month] = m, parts[day] = d; };
     const auto years = heading_.first_named("year yr yyyy yy iyear");
     auto months = heading_.first_named("month mo mon mm imonth");
     if (!years) return;
@@ -189,16 +189,16 @@ class TimeLayout : public ColumnSample {
     for (std::size_t k = 0; k < heading_.names.size() && !days; ++k) {
       if (!months || holds_dates(k)) return;
     }
-    parts = {years, months, days};
+    take_date(years, months, days);
     if (time && time != days) {
-      const Verdict clocks = !days ? no : holds_clocks(time) ? yes : holds_digit_clocks(*time, *years);
+      const Verdict clocks = !days ? no : days_alone_ || holds_clocks(time) ? yes : holds_digit_clocks(*time, *years);
       if (clocks == perhaps) {
         unjoined = {*years, *time, heading_.names[*years]};
         for (const auto& k : {months, days}) unjoined->time_option += k ? "," + heading_.names[*k] : "";
         if (!months) unjoined.reset();  // a list has no place for a day of the year
       }
-      if (clocks != yes) return void(parts = {});
-      if (!clock) clock = time;
+      if (clocks != yes) return take_date({}, {}, {});
+      if (!clock && !parts[hour]) clock = time;
     }
     time = years;
   }
@@ -235,21 +235,16 @@ class TimeLayout : public ColumnSample {
     if (!(parts[minute] = minutes_for(hours))) return;
     parts[second] = heading_.first_named("second sec sc secs seconds ss sss ssss sssss secondutc secondlocal");
     if (!parts[second]) parts[second] = beside(*parts[minute], "s se");
-    if (parts[second]) parts[millisecond] = part_named(millisecond_names, 0, 999);
+    if (parts[second]) parts[millisecond] = part_named(FinerColumns::millisecond_names, 0, 999);
     if (parts[second] && !parts[millisecond] && holds_numbers(beside(*parts[second], "ms"), 0, 999))
       parts[millisecond] = *parts[second] + 1;
   }
 
-  /// Minutes for bare hours; or the seconds or milliseconds that a time of day lacks, in the very next column.
-  void find_rest_of_clock() {
-    if (holds_numbers(clock, 0, 24) && minutes_for(*clock)) return take_hours(*std::exchange(clock, std::nullopt));
-    const auto seconds = beside(*clock, "second sec ss");
-    const auto thousandths = beside(seconds.value_or(*clock), millisecond_names);
-    if (!seconds && !thousandths) return;
-    const Part lacking = part_after(*clock);
-    if (seconds && lacking == second && holds_numbers(seconds, 0, 61, false)) parts[second] = seconds;
-    if ((seconds ? parts[second].has_value() : lacking != part_count) && holds_numbers(thousandths, 0, 999))
-      parts[millisecond] = thousandths;
+  void find_rest_of_clock(std::size_t k) {
+    const FinerColumns finer(heading_, k);
+    if (std::any_of(finer.columns.begin(), finer.columns.end(), [&](std::size_t other) { return uses(other); })) return;
+    if (finer.sure) return take_clock(k, finer.columns);
+    unread_finer = finer.columns;
   }
 
   void find_half_day() {
@@ -328,13 +323,16 @@ class TimeLayout : public ColumnSample {
     for (const std::size_t k : partners("time", "date", "day")) {
       if (clock || !holds_days(k)) continue;
       // Numbers that were asked for as the time are the time.
-      const Verdict clocks = holds_clocks(time) ? yes : options_.time.empty() ? holds_digit_clocks(*time, k) : no;
+      const Verdict clocks = holds_clocks(time) || (days_alone_ && !holds_dates(*time)) ? yes
+                             : options_.time.empty()                                    ? holds_digit_clocks(*time, k)
+                                                                                        : no;
       if (clocks == yes) clock = std::exchange(time, k);
       if (clocks == perhaps) unjoined = {k, *time, heading_.names[k]};
     }
   }
 
   const CsvOptions& options_;
+  bool days_alone_;
 };
 
 }  // namespace hawkes::detail

@@ -95,7 +95,8 @@ class TimeParts {
         "a year", "a month", "a day", "an hour", "a minute", "a second", "a millisecond"};
     fail({"line ", line, ": ", in_quotes(text(fields, part)), " in column ",
           in_quotes(heading_.names[*layout_.parts[part]]), " is not ", names[part],
-          "; if that column is no part of the time, choose with --time"});
+          "; if that column is no part of the time, choose with --time",
+          part >= TimeLayout::hour ? " and --clock" : ""});
   }
 
   const TimeLayout& layout_;

@@ -136,3 +136,18 @@ TEST_CASE("numbers are read to the same bits without the standard library's from
   CHECK(detail::parse_by_digits("-.5E+1") == -5);
   CHECK(detail::parse_by_digits("0e999") == 0);
 }
+
+TEST_CASE("short numbers are read to the same bits as strtod gives") {
+  Random random(2);
+  for (int turn = 0; turn < 20000; ++turn) {
+    std::string text;
+    for (std::size_t k = random.index(18) + 1; k-- > 0;) text += static_cast<char>('0' + random.index(10));
+    if (turn % 4 != 0) text.insert(random.index(text.size() + 1), ".");
+    if (turn % 3 == 0) text.insert(0, "-");
+    const double value = detail::parse_plain(text).value_or(1e99);
+    const double truth = std::strtod(text.c_str(), nullptr);
+    CAPTURE(text);
+    REQUIRE((value == truth && std::signbit(value) == std::signbit(truth)));
+  }
+  for (const char* text : {"", "-", ".", "-.", "1.2.3", "1-", "--1", "1.x", "1 "}) CHECK(!detail::parse_plain(text));
+}

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <cstddef>
@@ -98,16 +99,41 @@ inline std::optional<double> parse_by_digits(std::string_view text) {
   return std::isfinite(value) && (value != 0 || zero) ? std::optional(value) : std::nullopt;
 }
 
-/// For a decimal point and nothing else. Infinities are refused.
-inline std::optional<double> parse_plain(std::string_view text) {
+/// Most numbers in files: up to 16 characters after any sign, and no exponent. With a point, the digits and their power
+/// of ten are both exact, so one division rounds correctly. Returns false for any other text.
+__attribute__((noinline)) inline bool parse_short(std::string_view text, double& value) {
+  static constexpr std::array<double, 16> powers{1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+  const bool negative = text.starts_with('-');
+  text.remove_prefix(negative ? 1 : 0);
+  if (text.size() > powers.size()) return false;
+  std::int64_t digits = 0;
+  std::size_t at = 0;
+  for (; at < text.size() && is_digit(text[at]); ++at) digits = 10 * digits + (text[at] - '0');
+  if (at == 0 || (at < text.size() && text[at++] != '.')) return false;
+  const double power = powers[text.size() - at];
+  for (; at < text.size() && is_digit(text[at]); ++at) digits = 10 * digits + (text[at] - '0');
+  value = static_cast<double>(digits) / (negative ? -power : power);
+  return at == text.size();
+}
+
+__attribute__((noinline)) inline bool parse_long(std::string_view text, double& value) {
 #ifdef __cpp_lib_to_chars
-  double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
-  return value;
+  return error == std::errc() && end == text.data() + text.size() && std::isfinite(value);
 #else
-  return parse_by_digits(text);
+  const std::optional<double> parsed = parse_by_digits(text);
+  value = parsed.value_or(0);
+  return parsed.has_value();
 #endif
+}
+
+/// For a decimal point and nothing else. Infinities are refused. It is kept small enough to inline, since GCC returns
+/// an optional through memory.
+inline std::optional<double> parse_plain(std::string_view text) {
+  double value = 0;
+  if (parse_short(text, value) || parse_long(text, value)) return value;
+  return std::nullopt;
 }
 
 /// Numbers below 1e8 are all rest, so that they are the same doubles as other programs would read.

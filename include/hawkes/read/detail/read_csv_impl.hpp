@@ -120,11 +120,10 @@ class CsvReader {
             records_.splitter.delimiter == ',' ? "; a decimal comma needs another one, and --decimal" : ""});
     }
     ++row_;
-    std::array<Field, roles> chosen{};
     for (std::size_t role = 0; role < roles; ++role) {
       if (!layout_.column[role]) continue;
-      if (*layout_.column[role] < fields.size()) chosen[role] = fields[*layout_.column[role]];
-      if (role >= sequence_role ? is_missing_label(chosen[role].raw) : is_missing(chosen[role].raw))
+      chosen_[role] = *layout_.column[role] < fields.size() ? fields[*layout_.column[role]] : Field{};
+      if (role >= sequence_role ? is_missing_label(chosen_[role].raw) : is_missing(chosen_[role].raw))
         return skip(line, *layout_.column[role]);
     }
     for (const auto& [name, k] : layout_.covariates) {
@@ -139,18 +138,18 @@ class CsvReader {
       for (const auto& k : std::span(layout_.times.parts).first(TimeLayout::hour)) {
         if (k && (*k >= fields.size() || is_missing(fields[*k].raw))) return skip(line, *k);
       }
-      if (layout_.times.parts[TimeLayout::year]) chosen[time_role].raw = parts_.date(fields, line);
-      if (layout_.times.parts[TimeLayout::hour]) chosen[clock_role].raw = parts_.clock(fields, line);
+      if (layout_.times.parts[TimeLayout::year]) chosen_[time_role].raw = parts_.date(fields, line);
+      if (layout_.times.parts[TimeLayout::hour]) chosen_[clock_role].raw = parts_.clock(fields, line);
       extras.seconds = parts_.seconds(fields, line, numbers_);
     }
     for (std::size_t k = 0; k < covariates_.size(); ++k) covariates_[k].add(fields[layout_.covariates[k].second], line);
-    times_.add(chosen[time_role].raw, chosen[clock_role].raw, extras, line);
+    times_.add(chosen_[time_role].raw, chosen_[clock_role].raw, extras, line);
     for (const Role role : {x_role, y_role, mark_role}) {
-      if (layout_.column[role]) values_[role].push_back(number(chosen[role].raw, role, line));
+      if (layout_.column[role]) values_[role].push_back(number(chosen_[role].raw, role, line));
     }
-    if (layout_.column[count_role]) values_[count_role].push_back(count(chosen[count_role].raw, line));
-    if (layout_.column[sequence_role]) sequences_.add(chosen[sequence_role]);
-    if (layout_.column[type_role]) types_.add(chosen[type_role]);
+    if (layout_.column[count_role]) values_[count_role].push_back(count(chosen_[count_role].raw, line));
+    if (layout_.column[sequence_role]) sequences_.add(chosen_[sequence_role]);
+    if (layout_.column[type_role]) types_.add(chosen_[type_role]);
     if (layout_.unread_sequence.value_or(fields.size()) < fields.size())
       unread_.add(fields[*layout_.unread_sequence].raw);
     result_.rows.push_back(row_);
@@ -233,6 +232,8 @@ class CsvReader {
   TimeColumn times_;
   TimeParts parts_;
   bool in_parts_ = layout_.times.parts != decltype(layout_.times.parts){};
+  std::array<Field, roles>
+      chosen_{};  ///< The row's fields. Clearing them for each row would take a twentieth of the time.
   std::vector<CovariateColumn> covariates_;
   std::array<std::vector<double>, roles> values_;
   LabelColumn sequences_;

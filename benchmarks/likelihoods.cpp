@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include <hawkes/core/detail/geometry.hpp>
 #include <hawkes/engine/detail/engine.hpp>
+#include <hawkes/geometry/detail/measures.hpp>
 
 #include "catalogue.hpp"
 #ifdef HAWKES_HAS_OPENCL

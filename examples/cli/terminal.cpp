@@ -37,9 +37,22 @@ std::string progress_line(const hawkes::Progress& progress, double seconds_left,
 
 }  // namespace
 
+std::string with_flags(std::string text) {
+  for (std::size_t open = text.find('`'); open != std::string::npos; open = text.find('`', open + 1)) {
+    const std::size_t close = text.find('`', open + 1);
+    if (close == std::string::npos) break;
+    std::string flag = "--" + text.substr(open + 1, close - open - 1);
+    const std::size_t equals = std::min(flag.find('='), flag.size());
+    std::replace(flag.begin(), flag.begin() + static_cast<std::ptrdiff_t>(equals), '_', '-');
+    if (equals < flag.size()) flag[equals] = ' ';
+    text.replace(open, close + 1 - open, flag);
+  }
+  return text;
+}
+
 void note(const std::string& text) {
   clear_bar();
-  std::cerr << text << '\n';
+  std::cerr << with_flags(text) << '\n';
 }
 
 void warn(const std::vector<hawkes::Warning>& warnings) {
@@ -50,7 +63,7 @@ void warn(const std::vector<hawkes::Warning>& warnings) {
     };
     if (std::any_of(shown_warnings().begin(), shown_warnings().end(), same)) continue;
     shown_warnings().push_back(warning);
-    note("warning: " + warning.message);
+    note("warning: " + to_string(warning));
   }
 }
 
@@ -108,7 +121,7 @@ int print(const Arguments& arguments, Json json, const std::string& text) {
   clear_bar();
   json["warnings"] = Json::array();
   for (const hawkes::Warning& warning : shown_warnings())
-    json["warnings"].push_back({{"code", warning.code}, {"message", warning.message}});
+    json["warnings"].push_back({{"code", warning.code}, {"message", with_flags(to_string(warning))}});
   std::cout << (arguments.json ? json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n" : text) << std::flush;
   if (!std::cout) throw hawkes::FileError("cannot write to standard output");
   return interrupted() ? interrupted_status : 0;

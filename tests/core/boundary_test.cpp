@@ -5,7 +5,7 @@
 #include <numbers>
 #include <vector>
 
-#include <hawkes/core/detail/edge_table.hpp>
+#include <hawkes/geometry/detail/edge_table.hpp>
 
 #include "support/regions.hpp"
 

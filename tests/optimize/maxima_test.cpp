@@ -9,7 +9,7 @@
 
 #include <hawkes/engine/detail/engine.hpp>
 
-#include <hawkes/engine/detail/pair_table.hpp>
+#include <hawkes/estimation/detail/starts/pair_table.hpp>
 #include "log_normal.hpp"
 
 #include "support/misleading.hpp"

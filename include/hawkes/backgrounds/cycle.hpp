@@ -8,9 +8,9 @@
 #include <string_view>
 
 #include "hawkes/backgrounds/product.hpp"
-#include "hawkes/core/detail/time_step.hpp"
 #include "hawkes/core/events.hpp"
-#include "hawkes/core/time_axis.hpp"
+#include "hawkes/time/detail/time_step.hpp"
+#include "hawkes/time/time_axis.hpp"
 
 namespace hawkes {
 

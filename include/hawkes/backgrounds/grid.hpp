@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "hawkes/backgrounds/product.hpp"
-#include "hawkes/core/grid.hpp"
+#include "hawkes/geometry/grid.hpp"
 
 namespace hawkes {
 

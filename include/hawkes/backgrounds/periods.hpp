@@ -7,7 +7,7 @@
 #include "hawkes/backgrounds/product.hpp"
 #include "hawkes/core/covariates.hpp"
 #include "hawkes/core/events.hpp"
-#include "hawkes/core/time_axis.hpp"
+#include "hawkes/time/time_axis.hpp"
 
 namespace hawkes {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "hawkes/backgrounds/product.hpp"
-#include "hawkes/core/boundary.hpp"
 #include "hawkes/core/events.hpp"
+#include "hawkes/geometry/boundary.hpp"
 
 namespace hawkes {
 

@@ -6,12 +6,12 @@
 #include <string>
 #include <vector>
 
-#include "hawkes/core/boundary.hpp"
 #include "hawkes/core/frame.hpp"
-#include "hawkes/core/grid.hpp"
-#include "hawkes/core/magnitudes.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/core/type_structure.hpp"
+#include "hawkes/geometry/boundary.hpp"
+#include "hawkes/geometry/grid.hpp"
+#include "hawkes/magnitudes/gutenberg_richter.hpp"
 
 namespace hawkes {
 

@@ -17,7 +17,8 @@
 
 namespace hawkes {
 
-/// The base of everything that the library throws. The message is one line.
+/// The base of everything that the library throws. The message is one line. It names an option of a Spec between
+/// backticks, as `date_order` or `date_order=day-first`, which a front end may respell as a flag or a keyword.
 struct Error : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
@@ -47,15 +48,39 @@ struct Cancelled : Error {
   using Error::Error;
 };
 
+/// An option of a Spec, such as "cycle", and a value for it as text. A switch has the value "true". An empty value is
+/// one that only the user can supply, such as the name of a file.
+struct OptionValue {
+  std::string option;
+  std::string value = {};
+
+  bool operator==(const OptionValue&) const = default;
+};
+
+/// The options to set together to remove the cause of a warning. It is empty if no option would.
+using Remedy = std::vector<OptionValue>;
+
 /// A reason to doubt a result. Results carry them; the library prints none.
 struct Warning {
   std::string code;  ///< Stable, for programs to test; docs/api.md lists the codes.
   std::string message;
+  Remedy remedy = {};
 };
 
-/// Prints "warning: " and the message, on a line.
+/// Returns the message followed by the remedy, as in "... (try `cycle=7`)".
+__attribute__((noinline, cold)) inline std::string to_string(const Warning& warning) {
+  std::string text = warning.message;
+  for (const OptionValue& each : warning.remedy) {
+    const bool bare = each.value.empty() || each.value == "true";
+    text += detail::concat({&each == warning.remedy.data() ? " (try `" : " `", each.option, bare ? "" : "=",
+                            bare ? std::string_view() : each.value, &each == &warning.remedy.back() ? "`)" : "`"});
+  }
+  return text;
+}
+
+/// Prints "warning: ", the message and the remedy, on a line.
 inline std::ostream& operator<<(std::ostream& out, const Warning& warning) {
-  return out << "warning: " << warning.message << '\n';
+  return out << "warning: " << to_string(warning) << '\n';
 }
 
 /// Whether any of them has this code.
@@ -71,8 +96,8 @@ template <std::derived_from<Error> Kind = InvalidInput>
 }
 
 __attribute__((noinline, cold)) inline void warn(std::vector<Warning>& warnings, const char* code,
-                                                 std::initializer_list<Piece> message) {
-  warnings.push_back({code, concat(message)});
+                                                 std::initializer_list<Piece> message, const Remedy& remedy = {}) {
+  warnings.push_back({code, concat(message), remedy});
 }
 
 /// `code` is an errno.

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "hawkes/core/projection.hpp"
-#include "hawkes/core/time_axis.hpp"
+#include "hawkes/geometry/projection.hpp"
+#include "hawkes/time/time_axis.hpp"
 
 namespace hawkes {
 

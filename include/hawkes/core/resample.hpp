@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/boundary.hpp"
 #include "hawkes/core/events.hpp"
+#include "hawkes/geometry/boundary.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes {

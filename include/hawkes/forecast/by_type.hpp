@@ -8,7 +8,7 @@
 
 #include <Eigen/Core>
 
-#include "hawkes/forecast/fitted.hpp"
+#include "hawkes/estimation/fitted.hpp"
 
 namespace hawkes {
 

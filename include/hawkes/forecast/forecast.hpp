@@ -6,7 +6,7 @@
 #include <functional>
 #include <memory>
 
-#include "hawkes/forecast/fitted.hpp"
+#include "hawkes/estimation/fitted.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
 #include "hawkes/process/detail/as_process.hpp"
 #include "hawkes/simulate/simulate.hpp"

@@ -14,10 +14,10 @@
 #include <vector>
 
 #include "hawkes/core/detail/silence.hpp"
-#include "hawkes/core/grid.hpp"
-#include "hawkes/core/magnitudes.hpp"
 #include "hawkes/core/progress.hpp"
 #include "hawkes/forecast/counts.hpp"
+#include "hawkes/geometry/grid.hpp"
+#include "hawkes/magnitudes/gutenberg_richter.hpp"
 #include "hawkes/numeric/random.hpp"
 #include "hawkes/simulate/options.hpp"
 

@@ -1,7 +1,7 @@
 // Goodness of fit in time.
 #pragma once
 
-#include "hawkes/forecast/fitted.hpp"
+#include "hawkes/estimation/fitted.hpp"
 #include "hawkes/forecast/uniformity.hpp"
 #include "hawkes/process/detail/as_process.hpp"
 #include "hawkes/simulate/simulate.hpp"

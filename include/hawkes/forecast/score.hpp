@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "hawkes/core/score.hpp"
-#include "hawkes/forecast/fitted.hpp"
+#include "hawkes/estimation/fitted.hpp"
 
 namespace hawkes {
 

@@ -8,8 +8,8 @@
 #include <optional>
 #include <vector>
 
-#include "hawkes/core/grid.hpp"
 #include "hawkes/forecast/residuals.hpp"
+#include "hawkes/geometry/grid.hpp"
 
 namespace hawkes {
 

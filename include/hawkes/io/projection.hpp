@@ -1,4 +1,4 @@
 // Moved. This path stays for the programs that include it.
 #pragma once
 
-#include "hawkes/core/projection.hpp"
+#include "hawkes/geometry/projection.hpp"

@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "hawkes/core/magnitudes.hpp"
+#include "hawkes/magnitudes/gutenberg_richter.hpp"
 
 namespace hawkes {
 

@@ -6,7 +6,7 @@
 #include <type_traits>
 
 #include "hawkes/engine/likelihood.hpp"
-#include "hawkes/forecast/fitted.hpp"
+#include "hawkes/estimation/fitted.hpp"
 
 namespace hawkes {
 

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "hawkes/core/grid.hpp"
 #include "hawkes/forecast/score.hpp"
+#include "hawkes/geometry/grid.hpp"
 #include "hawkes/linear/family.hpp"
 #include "hawkes/simulate/simulate.hpp"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "hawkes/forecast/fitted.hpp"
+#include "hawkes/estimation/fitted.hpp"
 #include "hawkes/multivariate/estimate.hpp"
 
 namespace hawkes {

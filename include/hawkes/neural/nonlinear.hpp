@@ -13,7 +13,7 @@
 
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/fingerprint.hpp"
-#include "hawkes/engine/detail/scan.hpp"
+#include "hawkes/estimation/detail/starts/scan.hpp"
 #include "hawkes/multivariate/detail/review.hpp"
 #include "hawkes/multivariate/likelihood.hpp"
 #include "hawkes/neural/detail/nonlinear_sum.hpp"

@@ -1,8 +1,8 @@
 // A neural model with what gives it its meaning.
 #pragma once
 
-#include "hawkes/core/time_axis.hpp"
 #include "hawkes/neural/model.hpp"
+#include "hawkes/time/time_axis.hpp"
 
 namespace hawkes {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "hawkes/core/events.hpp"
-#include "hawkes/core/projection.hpp"
-#include "hawkes/core/time_axis.hpp"
+#include "hawkes/geometry/projection.hpp"
+#include "hawkes/time/time_axis.hpp"
 
 namespace hawkes {
 

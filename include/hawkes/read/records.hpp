@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/dates.hpp"
 #include "hawkes/read/detail/text_source.hpp"
+#include "hawkes/time/detail/dates.hpp"
 
 namespace hawkes {
 

@@ -5,9 +5,9 @@
 #include <span>
 #include <string>
 
-#include "hawkes/core/time_axis.hpp"
 #include "hawkes/forecast/backtest_result.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
+#include "hawkes/time/time_axis.hpp"
 #include "hawkes/write/detail/frame_columns.hpp"
 
 namespace hawkes {

@@ -17,7 +17,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/boundary.hpp"
+#include "hawkes/geometry/boundary.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/numeric/detail/quadrature.hpp"
 

@@ -10,11 +10,11 @@
 #include <span>
 #include <vector>
 
-#include "hawkes/core/boundary.hpp"
 #include "hawkes/core/covariates.hpp"
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/core/events.hpp"
 #include "hawkes/core/window.hpp"
+#include "hawkes/geometry/boundary.hpp"
 #include "hawkes/numeric/detail/pack.hpp"
 
 namespace hawkes::detail {

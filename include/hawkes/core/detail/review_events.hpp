@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "hawkes/core/detail/time_step.hpp"
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
 

@@ -13,7 +13,6 @@
 #include <vector>
 
 #include "hawkes/engine/detail/compose.hpp"
-#include "hawkes/engine/detail/first_shapes.hpp"
 #include "hawkes/engine/detail/parameter_map.hpp"
 #include "hawkes/engine/detail/parts/cells.hpp"
 #include "hawkes/engine/detail/parts/column.hpp"
@@ -25,6 +24,7 @@
 #include "hawkes/engine/detail/parts/tilted_sum.hpp"
 #include "hawkes/engine/detail/setting_kinds.hpp"
 #include "hawkes/engine/detail/several_terms.hpp"
+#include "hawkes/estimation/detail/starts/first_shapes.hpp"
 
 namespace hawkes::detail {
 

@@ -13,12 +13,12 @@
 
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/core/detail/describe.hpp"
-#include "hawkes/core/detail/geometry.hpp"
-#include "hawkes/core/detail/time_step.hpp"
 #include "hawkes/core/likelihood_options.hpp"
 #include "hawkes/engine/detail/log_rates.hpp"
 #include "hawkes/engine/detail/parts/kernel_sum_part.hpp"
 #include "hawkes/engine/detail/rules.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
 

@@ -16,13 +16,13 @@
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/core/detail/stretches.hpp"
-#include "hawkes/engine/detail/confounding.hpp"
-#include "hawkes/engine/detail/edge_effect.hpp"
+#include "hawkes/diagnostics/detail/confounding.hpp"
+#include "hawkes/diagnostics/detail/edge_effect.hpp"
+#include "hawkes/diagnostics/detail/review.hpp"
 #include "hawkes/engine/detail/event_results.hpp"
 #include "hawkes/engine/detail/far_terms.hpp"
-#include "hawkes/engine/detail/review.hpp"
-#include "hawkes/engine/detail/starts.hpp"
 #include "hawkes/engine/likelihood.hpp"
+#include "hawkes/estimation/detail/starts/starts.hpp"
 
 namespace hawkes {
 

@@ -12,10 +12,10 @@
 #include <vector>
 
 #include "hawkes/backgrounds/detail/setting.hpp"
-#include "hawkes/core/grid.hpp"
 #include "hawkes/core/likelihood_options.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/engine/detail/flexible_rules.hpp"
+#include "hawkes/geometry/grid.hpp"
 #include "hawkes/kernels/detail/lag_family.hpp"
 #include "hawkes/kernels/marks.hpp"
 #include "hawkes/process/detail/clusters.hpp"

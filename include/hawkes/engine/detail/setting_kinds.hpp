@@ -6,11 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "hawkes/engine/detail/first_shapes.hpp"
-#include "hawkes/engine/detail/learn_map.hpp"
 #include "hawkes/engine/detail/parts/calendar_law.hpp"
 #include "hawkes/engine/detail/parts/calendar_part.hpp"
 #include "hawkes/engine/detail/parts/zones_part.hpp"
+#include "hawkes/estimation/detail/starts/first_shapes.hpp"
+#include "hawkes/estimation/detail/starts/learn_map.hpp"
 
 namespace hawkes::detail {
 

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/engine/detail/review.hpp"
-#include "hawkes/engine/detail/term_starts.hpp"
+#include "hawkes/diagnostics/detail/review.hpp"
+#include "hawkes/estimation/detail/starts/term_starts.hpp"
 
 namespace hawkes::detail {
 

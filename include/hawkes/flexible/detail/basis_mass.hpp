@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "hawkes/core/detail/catalogue.hpp"
-#include "hawkes/core/detail/edge_table.hpp"
 #include "hawkes/flexible/detail/pair_weights.hpp"
 #include "hawkes/flexible/detail/shape.hpp"
+#include "hawkes/geometry/detail/edge_table.hpp"
 
 namespace hawkes::detail {
 

@@ -8,8 +8,8 @@
 #include <optional>
 #include <vector>
 
-#include "hawkes/engine/detail/first_shapes.hpp"
-#include "hawkes/engine/detail/term_scan.hpp"
+#include "hawkes/estimation/detail/starts/first_shapes.hpp"
+#include "hawkes/estimation/detail/starts/term_scan.hpp"
 #include "hawkes/flexible/detail/flexible_term.hpp"
 #include "hawkes/flexible/detail/limits.hpp"
 #include "hawkes/flexible/detail/pilot.hpp"

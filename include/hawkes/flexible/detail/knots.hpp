@@ -7,7 +7,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "hawkes/engine/detail/rough_fit.hpp"
+#include "hawkes/estimation/detail/starts/rough_fit.hpp"
 #include "hawkes/flexible/detail/first_knots.hpp"
 #include "hawkes/flexible/detail/flexible_part.hpp"
 #include "hawkes/flexible/detail/peaks.hpp"

@@ -10,10 +10,10 @@
 #include <cstddef>
 #include <utility>
 
-#include "hawkes/core/detail/time_step.hpp"
 #include "hawkes/process/detail/cdf_sums.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/simulate/detail/scenario.hpp"
+#include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
 

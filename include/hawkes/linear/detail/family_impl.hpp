@@ -10,10 +10,10 @@
 #include <utility>
 
 #include "hawkes/core/detail/describe.hpp"
-#include "hawkes/core/magnitude_fit.hpp"
 #include "hawkes/engine/detail/take_over.hpp"
 #include "hawkes/linear/detail/linear_process.hpp"
 #include "hawkes/linear/family.hpp"
+#include "hawkes/magnitudes/magnitude_fit.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/optimize/maximum_likelihood.hpp"
 

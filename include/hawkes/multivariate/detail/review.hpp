@@ -7,11 +7,11 @@
 #include <vector>
 
 #include "hawkes/core/detail/review_events.hpp"
-#include "hawkes/core/detail/time_step.hpp"
 #include "hawkes/core/detail/typed_catalogue.hpp"
-#include "hawkes/engine/detail/trend.hpp"
+#include "hawkes/diagnostics/detail/trend.hpp"
 #include "hawkes/kernels/detail/lag_family.hpp"
 #include "hawkes/multivariate/spectral_radius.hpp"
+#include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
 

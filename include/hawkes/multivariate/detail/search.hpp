@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/engine/detail/review.hpp"
+#include "hawkes/diagnostics/detail/review.hpp"
 #include "hawkes/multivariate/detail/bounded_newton.hpp"
 #include "hawkes/multivariate/fit.hpp"
 #include "hawkes/optimize/detail/squarem.hpp"

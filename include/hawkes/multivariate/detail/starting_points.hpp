@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "hawkes/core/detail/stretches.hpp"
-#include "hawkes/engine/detail/delays.hpp"
-#include "hawkes/engine/detail/scan.hpp"
-#include "hawkes/engine/detail/starts.hpp"
+#include "hawkes/estimation/detail/starts/delays.hpp"
+#include "hawkes/estimation/detail/starts/scan.hpp"
+#include "hawkes/estimation/detail/starts/starts.hpp"
 #include "hawkes/multivariate/detail/search.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 

@@ -12,9 +12,9 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/time_step.hpp"
 #include "hawkes/engine/detail/engine.hpp"
 #include "hawkes/multivariate/model.hpp"
+#include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
 

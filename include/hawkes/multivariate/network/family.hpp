@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "hawkes/forecast/fitted.hpp"
+#include "hawkes/estimation/fitted.hpp"
 #include "hawkes/multivariate/network.hpp"
 
 namespace hawkes {

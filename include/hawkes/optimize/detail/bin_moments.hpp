@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/time_step.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/numeric/math.hpp"
+#include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
 

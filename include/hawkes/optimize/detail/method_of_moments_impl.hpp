@@ -12,11 +12,11 @@
 
 #include <unsupported/Eigen/NonLinearOptimization>
 
-#include "hawkes/core/detail/time_step.hpp"
 #include "hawkes/numeric/detail/jet.hpp"
 #include "hawkes/optimize/detail/bin_moments.hpp"
 #include "hawkes/optimize/detail/conclude.hpp"
 #include "hawkes/optimize/method_of_moments.hpp"
+#include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
 

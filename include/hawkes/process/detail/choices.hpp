@@ -9,7 +9,7 @@
 #include <limits>
 #include <vector>
 
-#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes::detail {

@@ -11,7 +11,7 @@
 
 #include "hawkes/core/description.hpp"
 #include "hawkes/core/detail/catalogue.hpp"
-#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
 #include "hawkes/kernels/marks.hpp"
 
 namespace hawkes::detail {

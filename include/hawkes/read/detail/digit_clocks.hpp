@@ -11,9 +11,9 @@
 #include <string_view>
 #include <vector>
 
-#include "hawkes/core/detail/dates.hpp"
 #include "hawkes/read/detail/numbers.hpp"
 #include "hawkes/read/detail/roles.hpp"
+#include "hawkes/time/detail/dates.hpp"
 
 namespace hawkes::detail {
 

@@ -11,7 +11,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "hawkes/core/boundary.hpp"
+#include "hawkes/geometry/boundary.hpp"
 #include "hawkes/read/detail/text_source.hpp"
 
 namespace hawkes::detail {

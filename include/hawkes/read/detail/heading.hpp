@@ -10,9 +10,9 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/dates.hpp"
 #include "hawkes/read/detail/numbers.hpp"
 #include "hawkes/read/detail/roles.hpp"
+#include "hawkes/time/detail/dates.hpp"
 
 namespace hawkes::detail {
 

@@ -12,7 +12,7 @@
 #include <unordered_set>
 #include <vector>
 
-#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
 #include "hawkes/read/detail/roles.hpp"
 
 namespace hawkes::detail {

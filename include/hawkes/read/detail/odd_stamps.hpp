@@ -9,7 +9,7 @@
 #include <span>
 #include <string_view>
 
-#include "hawkes/core/detail/dates.hpp"
+#include "hawkes/time/detail/dates.hpp"
 
 namespace hawkes::detail {
 

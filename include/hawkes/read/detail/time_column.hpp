@@ -11,11 +11,11 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/dates.hpp"
 #include "hawkes/read/csv_options.hpp"
 #include "hawkes/read/detail/digit_clocks.hpp"
 #include "hawkes/read/detail/odd_stamps.hpp"
 #include "hawkes/read/detail/roles.hpp"
+#include "hawkes/time/detail/dates.hpp"
 
 namespace hawkes::detail {
 

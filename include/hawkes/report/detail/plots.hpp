@@ -14,7 +14,6 @@
 #include <Eigen/Core>
 
 #include "hawkes/core/per_event.hpp"
-#include "hawkes/core/time_axis.hpp"
 #include "hawkes/forecast/backtest_result.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
 #include "hawkes/forecast/spatial_residuals.hpp"
@@ -22,6 +21,7 @@
 #include "hawkes/report/detail/time_ticks.hpp"
 #include "hawkes/report/detail/words.hpp"
 #include "hawkes/sample/draws.hpp"
+#include "hawkes/time/time_axis.hpp"
 
 namespace hawkes::detail {
 

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
 #include "hawkes/read/detail/text_source.hpp"
 
 namespace hawkes::detail {

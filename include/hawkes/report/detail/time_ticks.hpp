@@ -12,9 +12,9 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/dates.hpp"
-#include "hawkes/core/time_axis.hpp"
 #include "hawkes/report/detail/svg.hpp"
+#include "hawkes/time/detail/dates.hpp"
+#include "hawkes/time/time_axis.hpp"
 
 namespace hawkes::detail {
 

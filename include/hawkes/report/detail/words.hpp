@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "hawkes/core/detail/text.hpp"
-#include "hawkes/core/time_axis.hpp"
+#include "hawkes/time/time_axis.hpp"
 
 namespace hawkes::detail {
 

@@ -8,7 +8,7 @@
 
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/core/detail/executor.hpp"
-#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
 
 namespace hawkes::detail {
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/catalogue.hpp"
-#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
 #include "hawkes/summation/detail/pair_kernel.hpp"
 
 namespace hawkes::detail {

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/catalogue.hpp"
-#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
 
 namespace hawkes::detail {
 

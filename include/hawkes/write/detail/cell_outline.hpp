@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/geometry.hpp"
-#include "hawkes/core/projection.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/geometry/projection.hpp"
 
 namespace hawkes::detail {
 

@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "hawkes/backgrounds/detail/calendar.hpp"
-#include "hawkes/core/detail/time_step.hpp"
 #include "hawkes/engine/detail/parts/log_linear.hpp"
+#include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
 

@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/edge_table.hpp"
 #include "hawkes/engine/detail/part.hpp"
+#include "hawkes/geometry/detail/edge_table.hpp"
 #include "hawkes/summation/detail/window_mass.hpp"
 
 namespace hawkes::detail {

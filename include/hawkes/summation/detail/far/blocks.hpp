@@ -16,7 +16,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/catalogue.hpp"
-#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/random.hpp"
 #include "hawkes/summation/detail/far/stand_ins.hpp"

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "hawkes/engine/detail/review.hpp"
+#include "hawkes/diagnostics/detail/review.hpp"
 
 namespace hawkes::detail {
 

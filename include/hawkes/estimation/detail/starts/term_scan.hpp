@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "hawkes/engine/detail/data_scales.hpp"
-#include "hawkes/engine/detail/delays.hpp"
 #include "hawkes/engine/detail/far_terms.hpp"
-#include "hawkes/engine/detail/scan.hpp"
+#include "hawkes/estimation/detail/starts/delays.hpp"
+#include "hawkes/estimation/detail/starts/scan.hpp"
 
 namespace hawkes::detail {
 

@@ -12,9 +12,9 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/diagnostics/detail/confounder.hpp"
+#include "hawkes/diagnostics/detail/periodogram.hpp"
 #include "hawkes/engine/detail/compose.hpp"
-#include "hawkes/engine/detail/confounder.hpp"
-#include "hawkes/engine/detail/periodogram.hpp"
 
 namespace hawkes::detail {
 

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/box_tree.hpp"
+#include "hawkes/geometry/detail/box_tree.hpp"
 
 namespace hawkes::detail {
 

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/engine/detail/starting_point.hpp"
+#include "hawkes/estimation/detail/starts/starting_point.hpp"
 
 namespace hawkes::detail {
 

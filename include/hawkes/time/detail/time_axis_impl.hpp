@@ -1,4 +1,4 @@
-// The definitions behind core/time_axis.hpp.
+// The definitions behind time/time_axis.hpp.
 #pragma once
 
 #include <chrono>
@@ -8,9 +8,9 @@
 #include <string>
 #include <string_view>
 
-#include "hawkes/core/detail/dates.hpp"
 #include "hawkes/core/error.hpp"
-#include "hawkes/core/time_axis.hpp"
+#include "hawkes/time/detail/dates.hpp"
+#include "hawkes/time/time_axis.hpp"
 
 namespace hawkes {
 

@@ -13,7 +13,7 @@
 
 #include "hawkes/core/description.hpp"
 #include "hawkes/core/units.hpp"
-#include "hawkes/forecast/fit_settings.hpp"
+#include "hawkes/estimation/fit_settings.hpp"
 #include "hawkes/process/detail/process.hpp"
 
 namespace hawkes::detail {
@@ -126,5 +126,5 @@ HAWKES_API FittedState restore(const std::shared_ptr<const Family>& family, cons
 }  // namespace hawkes::detail
 
 #ifndef HAWKES_COMPILED
-#include "hawkes/forecast/detail/family_impl.hpp"
+#include "hawkes/estimation/detail/family_impl.hpp"
 #endif

@@ -15,9 +15,9 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/boundary.hpp"
 #include "hawkes/core/detail/executor.hpp"
-#include "hawkes/core/detail/radial_series.hpp"
+#include "hawkes/geometry/boundary.hpp"
+#include "hawkes/geometry/detail/radial_series.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/numeric/detail/pack_math.hpp"

@@ -10,10 +10,10 @@
 #include <vector>
 
 #include "hawkes/core/detail/spelling.hpp"
+#include "hawkes/diagnostics/detail/confounder.hpp"
+#include "hawkes/diagnostics/detail/missing_cycle.hpp"
+#include "hawkes/diagnostics/detail/review.hpp"
 #include "hawkes/engine/detail/compose.hpp"
-#include "hawkes/engine/detail/confounder.hpp"
-#include "hawkes/engine/detail/missing_cycle.hpp"
-#include "hawkes/engine/detail/review.hpp"
 
 namespace hawkes::detail {
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/penalties.hpp"
-#include "hawkes/engine/detail/review.hpp"
+#include "hawkes/diagnostics/detail/review.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
 
 namespace hawkes::detail {

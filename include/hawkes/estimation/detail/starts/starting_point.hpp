@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/engine/detail/term_scan.hpp"
+#include "hawkes/estimation/detail/starts/term_scan.hpp"
 
 namespace hawkes::detail {
 

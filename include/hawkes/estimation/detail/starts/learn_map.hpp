@@ -9,8 +9,8 @@
 
 #include "hawkes/backgrounds/detail/map_learner.hpp"
 #include "hawkes/engine/detail/far_terms.hpp"
-#include "hawkes/engine/detail/rough_fit.hpp"
-#include "hawkes/engine/detail/starts.hpp"
+#include "hawkes/estimation/detail/starts/rough_fit.hpp"
+#include "hawkes/estimation/detail/starts/starts.hpp"
 
 namespace hawkes::detail {
 

@@ -7,7 +7,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "hawkes/engine/detail/pair_table.hpp"
+#include "hawkes/estimation/detail/starts/pair_table.hpp"
 #include "hawkes/kernels/detail/lag_family.hpp"
 
 namespace hawkes::detail {

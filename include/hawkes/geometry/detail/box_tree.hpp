@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/geometry.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
 
 namespace hawkes::detail {
 

@@ -1,4 +1,4 @@
-// The definitions behind forecast/detail/family.hpp.
+// The definitions behind estimation/detail/family.hpp.
 #pragma once
 
 #include <memory>
@@ -6,7 +6,7 @@
 
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/typed_catalogue.hpp"
-#include "hawkes/forecast/detail/family.hpp"
+#include "hawkes/estimation/detail/family.hpp"
 
 namespace hawkes::detail {
 

@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "hawkes/core/detail/review_events.hpp"
+#include "hawkes/diagnostics/detail/trend.hpp"
 #include "hawkes/engine/detail/data_scales.hpp"
 #include "hawkes/engine/detail/ratios.hpp"
-#include "hawkes/engine/detail/trend.hpp"
 
 namespace hawkes::detail {
 

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "hawkes/engine/detail/rough_fit.hpp"
+#include "hawkes/estimation/detail/starts/rough_fit.hpp"
 
 namespace hawkes::detail {
 

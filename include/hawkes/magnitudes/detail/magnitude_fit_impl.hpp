@@ -1,4 +1,4 @@
-// The definitions behind core/magnitude_fit.hpp.
+// The definitions behind magnitudes/magnitude_fit.hpp.
 #pragma once
 
 #include <algorithm>
@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/ordering.hpp"
-#include "hawkes/core/magnitude_fit.hpp"
+#include "hawkes/magnitudes/magnitude_fit.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes {

@@ -1,4 +1,4 @@
-// The definitions behind forecast/fitted.hpp.
+// The definitions behind estimation/fitted.hpp.
 #pragma once
 
 #include <algorithm>
@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/describe.hpp"
-#include "hawkes/forecast/fitted.hpp"
+#include "hawkes/estimation/fitted.hpp"
 #include "hawkes/simulate/thinning.hpp"
 
 namespace hawkes {

@@ -1,4 +1,4 @@
-// The definitions behind core/boundary.hpp.
+// The definitions behind geometry/boundary.hpp.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/boundary.hpp"
+#include "hawkes/geometry/boundary.hpp"
 
 namespace hawkes {
 

@@ -101,10 +101,8 @@ template <Kernel K>
 Distribution make_distribution(const K& kernel, const double* values) {
   Distribution distribution{call<Cdf>(kernel, values), call<LogDensity>(kernel, values), {}, {}, Planar<K>};
   if constexpr (Has<K, DirectSampler>) distribution.sampler = call<DirectSampler>(kernel, values);
-  if constexpr (TemporalKernel<K>) {
-    if constexpr (Decreasing<K>) distribution.log_tail_bound = distribution.log_density;
-    if constexpr (Has<K, LogTailBound>) distribution.log_tail_bound = call<LogTailBound>(kernel, values);
-  }
+  if constexpr (Decreasing<K>) distribution.log_tail_bound = distribution.log_density;
+  if constexpr (Has<K, LogTailBound>) distribution.log_tail_bound = call<LogTailBound>(kernel, values);
   return distribution;
 }
 

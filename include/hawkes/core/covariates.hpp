@@ -111,9 +111,10 @@ inline void add_columns(const CovariateTerm& term, const Covariate& covariate, s
 
 inline Columns columns_of(const std::vector<CovariateTerm>& terms, const Events& events,
                           std::span<const std::uint32_t> positions) {
+  const Covariate none{};  // An empty selection needs no covariates.
   Columns columns;
   for (const CovariateTerm& term : terms)
-    add_columns(term, positions.empty() ? Covariate{} : events.covariate(term.name), positions, columns);
+    add_columns(term, positions.empty() ? none : events.covariate(term.name), positions, columns);
   return columns;
 }
 

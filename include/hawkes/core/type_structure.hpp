@@ -26,8 +26,13 @@ struct TypeStructure {
   std::optional<std::vector<TypePair>> pairs = {};
   bool tie_pairs = false;        ///< All the pairs that have no group share one weight.
   bool tie_backgrounds = false;  ///< All the types share one background: its level, and its shape if it has one.
+  /// All the types share the parameters of the background's shape: its cycles, its trend, and the coefficients of
+  /// periods and zones. Each type keeps its own level, and its own map if the model has one.
+  bool tie_shapes = false;
 
-  [[nodiscard]] bool empty() const { return !pairs && !tie_pairs && !tie_backgrounds; }
+  [[nodiscard]] bool empty() const { return !pairs && !tie_pairs && !tie_backgrounds && !tie_shapes; }
+  /// Whether one set of shape parameters serves all the types.
+  [[nodiscard]] bool shares_shapes() const { return tie_backgrounds || tie_shapes; }
 
   /// These names, and then those that only the pairs have.
   [[nodiscard]] std::vector<std::string> types_with(std::vector<std::string> names) const {

@@ -71,6 +71,7 @@ struct Setting : SettingSummary {
     if (periods) outline.emplace_back("periods");
     if (structure.tie_pairs) outline.emplace_back("tied pairs");
     if (structure.tie_backgrounds) outline.emplace_back("tied backgrounds");
+    if (structure.tie_shapes && !structure.tie_backgrounds) outline.emplace_back("tied shapes");
     if (structure.pairs) {
       Fingerprint print;
       for (const TypePair& pair : *structure.pairs) print.add(pair.source).add(pair.target).add(pair.group);

@@ -22,6 +22,14 @@
 
 namespace hawkes::detail {
 
+/// The floor of one of a trigger's `terms`: its share of the least background, in units of its own sum. It is rounded
+/// down to a power of 4 so that cached sums outlast small moves. A tiny ratio counts as 0.01, which keeps the
+/// derivative in the ratio accurate.
+inline double trigger_floor(double ratio, double least, std::size_t terms) {
+  const double floor = least / (std::max(ratio, 0.01) * static_cast<double>(terms));
+  return floor > 1e-280 ? std::exp2(2 * std::floor(std::log2(std::min(floor, 1e280)) / 2)) : 0;
+}
+
 /// λ is a list of terms: the background, and then those of the trigger.
 class Engine {
  public:
@@ -162,11 +170,9 @@ class Engine {
     return all;
   }
 
-  /// A term's share of the least background, in units of its own sum, rounded down to a power of 4 so that cached sums
-  /// outlast small moves. A tiny ratio counts as 0.01, which keeps the derivative in it accurate.
+  /// The `trigger_floor` of a term with this branching ratio.
   [[nodiscard]] double floor_for(double ratio, double least) const {
-    const double floor = least / (std::max(ratio, 0.01) * static_cast<double>(terms_.size() - 1));
-    return floor > 1e-280 ? std::exp2(2 * std::floor(std::log2(std::min(floor, 1e280)) / 2)) : 0;
+    return trigger_floor(ratio, least, terms_.size() - 1);
   }
 
   /// The value is -infinity if a scored event has an intensity of 0, and the derivatives are then 0.

@@ -47,8 +47,9 @@ struct LaterRates {
       // The density of a smoother is a sum over its recent events, so tasks are short.
       executor.for_ranges(segment.size(), 64, [&](std::size_t begin, std::size_t end) {
         for (std::size_t i = segment.begin + begin; i < segment.begin + end; ++i) {
-          const double density = !places                  ? 1
-                                 : !targets.zones.empty() ? law.zone_densities[targets.zones[i]]
+          const double density = !places ? 1
+                                 : !targets.zones.empty()
+                                     ? law.zone_density({targets.x[i], targets.y[i]}, targets.zones[i])
                                  : law.density ? law.density(targets.t[i], {targets.x[i], targets.y[i]}, scoring.extend)
                                                : 1 / scoring.options.area.value_or(1);
           rates[i] += law.level * in_time[i - segment.begin] * density;

@@ -26,6 +26,7 @@ namespace hawkes::detail {
 
 class Engine;
 class Part;
+class ZoneTable;
 struct Binding;
 struct ProductRules;
 struct Recipe;
@@ -71,6 +72,7 @@ struct FactorKind {
   std::vector<Coefficient> coefficients = {};  ///< Among its own parameters.
   double mean_offset = 0;                      ///< Of its logarithm, where the coefficients are 0.
   std::optional<Zoning> zoning = {};
+  std::shared_ptr<const ZoneTable> zones = {};  ///< Null unless the factor has zones.
 };
 
 /// The kernels of one term of the trigger.

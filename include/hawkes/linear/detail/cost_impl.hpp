@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 
+#include "hawkes/engine/detail/engine.hpp"
 #include "hawkes/linear/cost.hpp"
 #include "hawkes/summation/detail/workload.hpp"
 
@@ -66,8 +67,9 @@ HAWKES_API SumCost cost_of_sums(const Recipe& recipe, const Events& events, cons
     const Vector shape = hopeful_shape(recipe, k, *catalogue, known);
     const double area = recipe.spatial ? Extent(*catalogue).squared_diameter / 2 : 1;
     const std::string& ratio = recipe.map.all[recipe.map.triggers[k].ratio].name;
-    const double floor = static_cast<double>(catalogue->size) / (catalogue->duration * std::max(area, 1e-200)) /
-                         std::max(known.contains(ratio) ? known[ratio] : 1, 1.0);
+    const double mean_rate = static_cast<double>(catalogue->size) / (catalogue->duration * std::max(area, 1e-200));
+    const double floor =
+        trigger_floor(std::max(known.contains(ratio) ? known[ratio] : 1, 1.0), mean_rate, recipe.triggers.size());
     const double pairs = pairs_visited(*catalogue, kind.kernel, kind.linear, settings, {shape, {}, floor});
     const double each = pairs / static_cast<double>(static_cast<std::size_t>(executor.threads) * executor.team.size);
     cost.pairs += pairs;

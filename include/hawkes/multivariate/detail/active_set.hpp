@@ -32,9 +32,7 @@ class ActiveSet {
   [[nodiscard]] bool is_worthwhile() const {
     const std::size_t types = data_->types.size();
     const std::size_t untied =
-        allowed_
-            ? (allowed_->border() - (allowed_->tied_backgrounds ? 0 : types * allowed_->background)) / allowed_->terms
-            : types * types;
+        allowed_ ? (allowed_->border() - types * allowed_->own_background) / allowed_->terms : types * types;
     return (options_.l1 > 0 || options_.choose_l1) && !data_->recipe.flexible() && untied > few_sources * types;
   }
 
@@ -79,7 +77,8 @@ class ActiveSet {
     const Vector levels = start.layout->taken_from(*plain.layout, plain.values);
     for (std::size_t k = 0; k < data_->types.size(); ++k) {
       const std::size_t a = start.layout->level(k);
-      std::copy_n(&levels[a + 1], data_->recipe.shapes.size(), &start.values[a + 1]);
+      const std::size_t shapes = start.layout->shapes(k);
+      std::copy_n(levels.data() + shapes, data_->recipe.shapes.size(), start.values.data() + shapes);
       start.values[a] = data_->recipe.shapes.empty() ? std::max(start.values[a], 0.02 * levels[a]) : levels[a] / 2;
     }
     return grow(data_, last, start);

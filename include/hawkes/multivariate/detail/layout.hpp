@@ -21,7 +21,7 @@
 namespace hawkes::detail {
 
 /// Values come by target: its background, and then each term's weight from each source. The border follows, which has
-/// all that targets share: a tied background, tied weights, and last the kernel.
+/// all that targets share: a tied background or its tied shapes, tied weights, and last the kernel.
 struct TypedLayout {
   static constexpr Index untied = ~Index{0};
 
@@ -44,6 +44,9 @@ struct TypedLayout {
   std::size_t terms;
   std::size_t background;  ///< The number of values in one.
   bool tied_backgrounds;
+  bool tied_shapes;  ///< True for tied backgrounds too.
+  /// How many values of its background a target has to itself: all of them, only the level, or none.
+  std::size_t own_background;
   Positions first;  ///< Of each target's own values, and then of the border.
   std::size_t first_tied = 0;
   std::size_t first_kernel = 0;
@@ -54,16 +57,20 @@ struct TypedLayout {
         groups(std::move(group_names)),
         terms(recipe.terms.size()),
         background(recipe.background.size()),
-        tied_backgrounds(recipe.structure().tie_backgrounds) {
+        tied_backgrounds(recipe.structure().tie_backgrounds),
+        tied_shapes(recipe.structure().shares_shapes()),
+        own_background(tied_backgrounds ? 0
+                       : tied_shapes    ? 1
+                                        : background) {
     std::vector<Index> uses(groups.size());
     for (std::vector<Pair>& column : columns) {
       std::sort(column.begin(), column.end(), before);
       first.push_back(slots.size());
-      if (!tied_backgrounds) add_background();
+      add_background(0, own_background);
       for (const Pair& pair : column) pair.group == untied ? add_weights(1) : void(++uses[pair.group]);
     }
     first.push_back(slots.size());
-    if (tied_backgrounds) add_background();
+    add_background(own_background, background);
     first_tied = slots.size();
     for (const Index count : uses) add_weights(count);
     first_kernel = slots.size();
@@ -76,14 +83,33 @@ struct TypedLayout {
   [[nodiscard]] std::size_t own_size(std::size_t target) const { return first[target + 1] - first[target]; }
   [[nodiscard]] Values kernel(Values values) const { return values.subspan(first_kernel); }
 
-  /// The shapes follow it.
+  /// The position of the level of a target's background.
   [[nodiscard]] std::size_t level(std::size_t target) const { return tied_backgrounds ? border() : first[target]; }
+  /// The position of the first shape of a target's background. The other shapes follow it.
+  [[nodiscard]] std::size_t shapes(std::size_t target) const {
+    return own_background == 1 ? border() : level(target) + 1;
+  }
+  /// The position of value `b` of a target's background, where 0 is the level and the shapes follow.
+  [[nodiscard]] std::size_t in_background(std::size_t target, std::size_t b) const {
+    return b == 0 ? level(target) : shapes(target) + b - 1;
+  }
+  /// The level and then the shapes of a target's background.
+  [[nodiscard]] Vector background_of(Values values, std::size_t target) const {
+    Vector own(background);
+    for (std::size_t b = 0; b < background; ++b) own[b] = values[in_background(target, b)];
+    return own;
+  }
+  /// Overwrites every target's background in `values` with that in `theirs`, which are in the layout `other`.
+  void copy_backgrounds(const TypedLayout& other, Values theirs, Vector& values) const {
+    for (std::size_t k = 0; k < types(); ++k) {
+      for (std::size_t b = 0; b < background; ++b) values[in_background(k, b)] = theirs[other.in_background(k, b)];
+    }
+  }
 
   /// That of the first term, for pair `n` of a column.
   [[nodiscard]] std::size_t weight(std::size_t target, std::size_t n) const {
     const Index group = columns[target][n].group;
-    return group == untied ? first[target] + (tied_backgrounds ? 0 : background) + n * terms
-                           : first_tied + group * terms;
+    return group == untied ? first[target] + own_background + n * terms : first_tied + group * terms;
   }
 
   [[nodiscard]] std::optional<std::size_t> find(Index source, std::size_t target) const {
@@ -130,7 +156,7 @@ struct TypedLayout {
   [[nodiscard]] Vector taken_from(const TypedLayout& other, Values theirs) const {
     Vector values(size());
     std::copy(theirs.begin() + static_cast<std::ptrdiff_t>(other.border()), theirs.end(), values.data() + border());
-    for (std::size_t k = 0; k < types(); ++k) std::copy_n(&theirs[other.level(k)], background, &values[level(k)]);
+    copy_backgrounds(other, theirs, values);
     each_pair([&](Index j, Index k, std::size_t position) {
       if (const auto there = other.find(j, k)) std::copy_n(&theirs[*there], terms, &values[position]);
     });
@@ -142,8 +168,9 @@ struct TypedLayout {
     return std::pair(a.group != untied, a.source) < std::pair(b.group != untied, b.source);
   }
 
-  void add_background() {
-    for (Index b = 0; b < background; ++b) slots.push_back(b == 0 ? Slot{Role::level, 0} : Slot{Role::shape, b - 1});
+  void add_background(std::size_t from, std::size_t to) {
+    for (auto b = static_cast<Index>(from); b < to; ++b)
+      slots.push_back(b == 0 ? Slot{Role::level, 0} : Slot{Role::shape, b - 1});
   }
   void add_weights(Index uses) { slots.insert(slots.end(), terms, {Role::weight, uses}); }
 };
@@ -210,13 +237,13 @@ inline std::vector<Parameter> parameters_in(const TypedRecipe& recipe, const Typ
                                             bool border_only = false) {
   const std::size_t from = border_only ? layout.border() : 0;
   std::vector<Parameter> all(layout.size() - from);
-  for (std::size_t k = 0; k < (layout.tied_backgrounds ? 1 : border_only ? 0 : layout.types()); ++k) {
-    Parameter* const own = &all[layout.level(k) - from];
-    own[0] = {layout.tied_backgrounds ? "background_rate" : concat({"background_rate_", k}), Unit::rate,
-              Domain::non_negative};
-    for (std::size_t b = 0; b < recipe.shapes.size(); ++b) {
-      own[1 + b] = recipe.shapes[b];
-      if (!layout.tied_backgrounds) own[1 + b].name += concat({"_type_", k});
+  for (std::size_t k = 0; k < (layout.tied_backgrounds || border_only ? 1 : layout.types()); ++k) {
+    if (layout.tied_backgrounds || !border_only)
+      all[layout.level(k) - from] = {layout.tied_backgrounds ? "background_rate" : concat({"background_rate_", k}),
+                                     Unit::rate, Domain::non_negative};
+    for (std::size_t b = 0; b < recipe.shapes.size() && (layout.tied_shapes || !border_only); ++b) {
+      Parameter& shape = all[layout.shapes(k) + b - from] = recipe.shapes[b];
+      if (!layout.tied_shapes) shape.name += concat({"_type_", k});
     }
   }
   const double typical = 0.5 * static_cast<double>(layout.types()) /

@@ -84,7 +84,7 @@ HAWKES_API LiveIntensity::LiveIntensity(const MultivariateModel& model, const Mu
   for (const Cycle& cycle : linear.setting.cycles) longest = std::min(longest, cycle.period);
   panel_ = longest;
   for (std::size_t k = 0; k < types_.size(); ++k) {
-    const Values own = Values(point.values).subspan(layout.level(k) + 1, basis_.size());
+    const Values own = Values(point.values).subspan(layout.shapes(k), basis_.size());
     shapes_.insert(shapes_.end(), own.begin(), own.end());
     panel_ = std::min(panel_, calendar_->panel_width(own, longest));
   }

@@ -71,9 +71,7 @@ struct TimeSplit {
   void refit_backgrounds(const TypedEngine& later, Vector& values) const {
     const TypedLayout& layout = later.layout();
     if (!alone_.layout) alone_ = {later.shared_layout(), backgrounds_alone(later).first};
-    const Vector alone = layout.taken_from(*alone_.layout, alone_.values);
-    for (std::size_t k = 0; k < layout.types(); ++k)
-      std::copy_n(&alone[layout.level(k)], layout.background, &values[layout.level(k)]);
+    layout.copy_backgrounds(*alone_.layout, alone_.values, values);
     for (int step = 0; step < 8; ++step) {
       const TypedExpansion at = later.expand(values, {.order = 1, .kernel = false});
       for (std::size_t a = 0; a < layout.size() && std::isfinite(at.value); ++a) {

@@ -64,11 +64,9 @@ class TypedSearch {
     for (std::size_t k = 0; k < layout_.types(); ++k) {
       const double half = 0.5 * std::max(0.5, static_cast<double>(data.events.members[k].size()));
       const auto& shaped = data.types[k].background;
-      const double exposure = shaped ? shaped
-                                           ->state(0, data.recipe.background_values(
-                                                          Values(values).subspan(layout_.level(k), layout_.background)))
-                                           .unit_mass()
-                                     : data.events.duration;
+      const double exposure =
+          shaped ? shaped->state(0, data.recipe.background_values(layout_.background_of(values, k))).unit_mass()
+                 : data.events.duration;
       values[layout_.level(k)] += half / exposure / static_cast<double>(layout_.tied_backgrounds ? layout_.types() : 1);
       double sources = 0;
       for (const TypedLayout::Pair& pair : layout_.columns[k])

@@ -48,7 +48,7 @@ class TargetPass {
     list_shared();
     if (const auto& engine = data_.types[target].background) {
       const int order = request.exact ? request.order : std::min(request.order, 1);
-      const Vector own = data_.recipe.background_values(sums.values.subspan(layout_.level(target), layout_.background));
+      const Vector own = data_.recipe.background_values(layout_.background_of(sums.values, target));
       state_ = std::make_unique<TermState>(engine->state(0, own, 0, {.order = order}));
       if (order > 0) pass_.emplace(*state_, order, false, data_.executor.instructions);
     }
@@ -180,7 +180,8 @@ class TargetPass {
   /// That of a parameter of the background's own engine.
   [[nodiscard]] std::size_t background_slot(std::size_t parameter) const {
     const Positions& order = data_.recipe.background;
-    return slot(layout_.level(target_)) + static_cast<std::size_t>(ranges::find(order, parameter) - order.begin());
+    return slot(
+        layout_.in_background(target_, static_cast<std::size_t>(ranges::find(order, parameter) - order.begin())));
   }
 
   /// Calls `visit(first row, term, position of the weight)` for each term of each pair.
@@ -231,7 +232,7 @@ class TargetPass {
     double* const scratch = work + Block::stride;
     const auto z_of = [&](std::size_t a) { return a >= from_ ? z + (a - from_) * Block::stride : nullptr; };
     for (std::size_t a = from_; a < from_ + products_; ++a) {
-      if (a < layout_.background || a >= own_) std::fill_n(z_of(a), padded(block.count), 0.0);
+      if (a < layout_.own_background || a >= own_) std::fill_n(z_of(a), padded(block.count), 0.0);
     }
     if (pass_) {
       pass_->add(block, weights, work, totals + 2, slopes);

@@ -20,7 +20,7 @@ inline Clusters typed_clusters(const TypedRecipe& recipe, const std::vector<std:
   Clusters clusters{with_types(recipe.linear.form(), types)};
   const Recipe alone = recipe.background_alone();
   for (Index k = 0; k < types.size(); ++k) {
-    const Values own = Values(point.values).subspan(layout.level(k), layout.background);
+    const Vector own = layout.background_of(point.values, k);
     clusters.streams.push_back(
         recipe.shaped() ? clusters_of(recipe.background_of(types[k], alone), recipe.background_values(own)).streams[0]
                         : Clusters::Stream{k, own[0]});

@@ -117,7 +117,7 @@ class TypedData {
 
   /// Whether a type has too few events to give its own background a shape, which could then narrow onto them.
   [[nodiscard]] bool is_rare(std::size_t type) const {
-    return !recipe.structure().tie_backgrounds && events.members[type].size() < 5 * recipe.shapes.size();
+    return !recipe.structure().shares_shapes() && events.members[type].size() < 5 * recipe.shapes.size();
   }
 
   /// Whether its sums need no more than the recursion for exponentials.

@@ -78,13 +78,14 @@ inline Vector values_in(const TypedRecipe& recipe, const TypedLayout& layout, co
           " by ", given.shapes.cols()});
   Vector values(layout.size());
   for (Eigen::Index k = 0; k < given.background.size(); ++k) {
-    double* const own = &values[layout.level(static_cast<std::size_t>(k))];
     for (Eigen::Index b = 0; b <= shapes; ++b) {
       const double value = b == 0 ? checked_entry(given.types, -1, k, given.background[k]) : given.shapes(k, b - 1);
       if (b > 0) check_value(recipe.shapes[static_cast<std::size_t>(b - 1)], value);
-      if (layout.tied_backgrounds && k > 0 && own[b] != value)
-        fail({"the backgrounds are tied, but have both ", own[b], " and ", value});
-      own[b] = value;
+      const std::size_t position = layout.in_background(static_cast<std::size_t>(k), static_cast<std::size_t>(b));
+      if (position >= layout.border() && k > 0 && values[position] != value)
+        fail({"the backgrounds", layout.tied_backgrounds ? "" : "' shapes", " are tied, but have both ",
+              values[position], " and ", value});
+      values[position] = value;
     }
   }
   std::vector<Index> uses(layout.size());
@@ -135,9 +136,9 @@ inline MultivariateParameters parameters_from(const TypedRecipe& recipe, const s
                                 named_values(recipe.kernel, layout.kernel(shown))};
   if (!recipe.shapes.empty()) result.shapes.resize(count, signed_size(recipe.shapes.size()));
   for (Eigen::Index k = 0; k < count; ++k) {
-    const double* const own = &shown[layout.level(static_cast<std::size_t>(k))];
+    const Vector own = layout.background_of(shown, static_cast<std::size_t>(k));
     result.background[k] = own[0];
-    for (Eigen::Index b = 0; b < result.shapes.cols(); ++b) result.shapes(k, b) = own[1 + b];
+    for (Eigen::Index b = 0; b < result.shapes.cols(); ++b) result.shapes(k, b) = own[static_cast<std::size_t>(1 + b)];
   }
   layout.each_pair([&](Index j, Index k, std::size_t position) {
     if (dense > 0) result.weights(j, k) = layout.total(shown, position);

@@ -83,8 +83,9 @@ struct Law {
   std::function<double(double fraction, Random&, Place&)> propose = {};
   bool proposes_place = false;
 
-  Vector cuts = {};            ///< Where `rates` may jump or bend.
-  Vector zone_densities = {};  ///< In place of `density`, for points whose zones are known.
+  Vector cuts = {};  ///< Where `rates` may jump or bend.
+  /// Takes the place of `density` for a point whose zone is known.
+  std::function<double(const Place&, Index zone)> zone_density = {};
   Wander wander = {};
 
   [[nodiscard]] double rate(double t) const {

@@ -185,6 +185,7 @@ inline Knots read_knots(const Document& in) {
 inline void write_structure(DocumentWriter& out, const TypeStructure& structure) {
   if (structure.tie_pairs) out.text("tied", "pairs");
   if (structure.tie_backgrounds) out.text("tied", "backgrounds");
+  if (structure.tie_shapes) out.text("tied", "shapes");
   if (!structure.pairs) return;
   out.text("pairs", concat({structure.pairs->size()}));
   for (const TypePair& pair : *structure.pairs)
@@ -194,8 +195,11 @@ inline void write_structure(DocumentWriter& out, const TypeStructure& structure)
 inline TypeStructure read_structure(const Document& in) {
   TypeStructure structure;
   for (const std::string& tied : in.texts("tied")) {
-    if (tied != "pairs" && tied != "backgrounds") fail({"it ties ", in_quotes(tied), ", which is not known"});
-    (tied == "pairs" ? structure.tie_pairs : structure.tie_backgrounds) = true;
+    if (tied != "pairs" && tied != "backgrounds" && tied != "shapes")
+      fail({"it ties ", in_quotes(tied), ", which is not known"});
+    (tied == "pairs"    ? structure.tie_pairs
+     : tied == "shapes" ? structure.tie_shapes
+                        : structure.tie_backgrounds) = true;
   }
   if (!in.has("pairs")) return structure;
   const std::size_t count = in.count("pairs", 0, 1e9);

@@ -240,7 +240,7 @@ inline Law multiply_laws(std::vector<Law> factors, const Outlook& outlook) {
     product.level *= factor.level;
     if (factor.draw_place)
       product.density = factor.density, product.draw_place = factor.draw_place, product.scatter = factor.scatter;
-    if (!factor.zone_densities.empty()) product.zone_densities = factor.zone_densities;
+    if (factor.zone_density) product.zone_density = factor.zone_density;
     if (factor.wander.walk_variance > 0) product.wander = factor.wander;
     if (!factor.rates) continue;
     all.push_back(factor.rates);

@@ -63,7 +63,7 @@ inline Law law_of_zones(const std::shared_ptr<const ZoneTable>& table, Values ow
         }
       });
   law.level = choice->total();
-  law.zone_densities = std::move(densities);
+  law.zone_density = [densities](const Place& /*place*/, Index zone) { return densities[zone]; };
   return law;
 }
 

@@ -158,5 +158,7 @@ class Likelihood {
 }  // namespace hawkes
 
 #ifndef HAWKES_COMPILED
+#include "hawkes/diagnostics/detail/likelihood_impl.hpp"
 #include "hawkes/engine/detail/likelihood_impl.hpp"
+#include "hawkes/estimation/detail/starts_impl.hpp"
 #endif

@@ -11,6 +11,8 @@
 #include <vector>
 
 #include "hawkes/core/detail/review_events.hpp"
+#include "hawkes/diagnostics/detail/linear/limits.hpp"
+#include "hawkes/diagnostics/detail/linear/simpler_models.hpp"
 #include "hawkes/diagnostics/detail/trend.hpp"
 #include "hawkes/engine/detail/data_scales.hpp"
 #include "hawkes/engine/detail/ratios.hpp"
@@ -48,80 +50,6 @@ inline std::vector<Warning> review_data(Engine& engine) {
           " describe its interior maximum, and resampling places within their precision removes the repeats"});
   }
   return warnings;
-}
-
-/// The values with the background's level changed to account for that many events.
-inline Vector with_background(const Engine& engine, Vector values, double events) {
-  const double factor = events / engine.state(0, values).mass();
-  if (engine.map().levels.empty() || !std::isnormal(factor)) return values;
-  for (const std::size_t k : engine.map().levels[0]) values[k] *= factor;
-  return values;
-}
-
-/// With no trigger, and a background that accounts for every event.
-inline Vector without_trigger(const Engine& engine, Values values) {
-  Vector plain =
-      with_background(engine, {values.begin(), values.end()}, static_cast<double>(engine.catalogue().scored));
-  for (const ParameterMap::Trigger& trigger : engine.map().triggers) plain[trigger.ratio] = 0;
-  return plain;
-}
-
-/// As Likelihood's.
-inline Parameters collapse_limits(Engine& engine) {
-  Parameters limits;
-  const ParameterMap& map = engine.map();
-  const bool repeats = engine.recipe().spatial && engine.survey().repeats > 0;
-  for (std::size_t k = map.first_trigger(); k < map.all.size() && repeats; ++k) {
-    if (map.all[k].unit == Unit::length)
-      limits.set(map.all[k].name, std::min(engine.survey().resolution, 1e-3 * DataScales(engine).extent) / 10);
-  }
-  for (const std::size_t k : map.borrowed) {
-    if (engine.catalogue().longest_lag > 0) limits.set(map.all[k].name, 1e-6 * engine.catalogue().least_gap);
-  }
-  return limits;
-}
-
-/// The scales of the kernels that jump.
-inline std::vector<std::string> jumping_scales(const Recipe& recipe) {
-  std::vector<std::string> names;
-  for (std::size_t t = 0; t < recipe.triggers.size(); ++t) {
-    const LagFamily& family = recipe.triggers[t].lags;
-    for (std::size_t k = 0; k < family.parameters.size() && family.jumps; ++k) {
-      if (family.is_scale(k)) names.push_back(recipe.map.all[recipe.map.triggers[t].shape[k]].name);
-    }
-  }
-  return names;
-}
-
-/// The shapes of any kernel that has narrowed to a spike, where the likelihood has no maximum.
-inline std::vector<std::string> spiked_shapes(Engine& engine, Values values) {
-  const ParameterMap& map = engine.map();
-  std::vector<std::string> names;
-  for (std::size_t t = 0; t < map.triggers.size(); ++t) {
-    const LagFamily& family = engine.recipe().triggers[t].lags;
-    if (!family.delayed) continue;
-    const double share = map.ratio(values) > 0 ? values[map.triggers[t].ratio] / map.ratio(values) : 0;
-    const double children =
-        share * mean_branching_ratio(engine, values) * static_cast<double>(engine.catalogue().scored);
-    if (!LagShape::of(engine.recipe().lags(values, t)).is_spike(engine.time_step().step, children)) continue;
-    for (std::size_t k = 0; k < family.parameters.size(); ++k) {
-      if (family.is_shape(k)) names.push_back(map.all[map.triggers[t].shape[k]].name);
-    }
-  }
-  return names;
-}
-
-/// A rival with the same trigger differs only in its background, and changes no conclusion. A sharp one is among many
-/// that chance offers.
-inline double rival_discount(const Engine& engine, Values best, Values rival) {
-  bool differs = false;
-  for (std::size_t k = engine.map().first_trigger(); k < best.size(); ++k) {
-    const Parameter& parameter = engine.map().all[k];
-    const double apart = unconstrain(parameter, best[k]) - unconstrain(parameter, rival[k]);
-    differs = differs || (is_logged(parameter) && !(std::abs(apart) < 0.3));
-  }
-  if (!differs) return infinity;
-  return LagShape::of(engine.lags(rival)).discount_beside(LagShape::of(engine.lags(best)));
 }
 
 /// An estimate beside simpler accounts of the same events.
@@ -249,6 +177,47 @@ inline void review_smoother(Engine& engine, Values values, const Evidence& evide
         "forecast intervals far too narrow; fix it at a wider value, or use --background constant"});
 }
 
+inline void review_ratio(const Engine& engine, Values values, bool excited, std::vector<Warning>& warnings) {
+  const std::optional<GutenbergRichter>& law = engine.recipe().marks.law;
+  const double ratio = law ? law_branching_ratio(engine, values, *law) : mean_branching_ratio(engine, values);
+  // A trend's ratio counts children that would come long after the window.
+  if (!(ratio * (excited ? 1 : engine.lags(values).cdf(engine.catalogue().mean_window())) >= 1)) return;
+  const bool mean = engine.recipe().marks.productivity || !engine.map().effects.empty();
+  warn(warnings, "explosive",
+       {law ? concat({"with magnitudes up to ", law->upper, ", the"}) : "the", mean && !law ? " mean" : "",
+        " branching ratio is ", format_number(ratio, 4),
+        ", not below 1: the process is explosive, and describes a finite horizon only"});
+}
+
+/// Names the one term that falls furthest short of its price. A slow one must also beat a trend, whose gain the other
+/// terms' clusters inflate by 1 / (1 - ratio)².
+inline void review_terms(Engine& engine, Values values, double log_likelihood, std::vector<Warning>& warnings) {
+  const ParameterMap& map = engine.map();
+  const Catalogue& catalogue = engine.catalogue();
+  Vector masses;
+  for (const TermState& state : engine.states(values)) masses.push_back(state.mass());
+  double worst = 0;
+  std::string message;
+  for (std::size_t t = 0; t < map.triggers.size(); ++t) {
+    if (values[map.triggers[t].ratio] == 0) continue;
+    const LagShape lags = LagShape::of(engine.recipe().lags(values, t));
+    const bool slow = lags.is_slow(catalogue.mean_window());
+    const double gain = log_likelihood - engine.recipe().terms->without(engine, values, t, masses);
+    const double unclustered = (masses[0] + masses[1 + t]) / std::accumulate(masses.begin(), masses.end(), 0.0);
+    const double price = std::max(price_of(engine.recipe().charged(t), catalogue) + lags.chance_gain(),
+                                  slow ? 3 + unclustered * unclustered * trend_gain(catalogue) : 0);
+    // A slow term is the one to name, since it can move the total most.
+    const double shortfall = (price - gain) * (slow ? 1e6 : 1);
+    if (!(shortfall > worst)) continue;
+    worst = shortfall;
+    message = concat({"term ", t + 1, " of the trigger is not clearly needed: the others alone are within ",
+                      format_fixed(std::max(0.0, gain), 1),
+                      " of this log-likelihood, so its parameters and its share mean little; try fewer terms",
+                      slow ? slow_kernel_note : ""});
+  }
+  if (worst > 0) warn(warnings, "weak-term", {message});
+}
+
 inline std::vector<Warning> review_estimate(Engine& engine, Values values) {
   std::vector<Warning> warnings;
   const Evidence evidence = weigh(engine, values);
@@ -260,8 +229,7 @@ inline std::vector<Warning> review_estimate(Engine& engine, Values values) {
       fastest = std::min(fastest, engine.recipe().lags(values, t).quantile(0.5));
   }
   warn_if_coarse(warnings, engine.events(), engine.time_step(), fastest);
-  if (excited && engine.recipe().terms != nullptr)
-    engine.recipe().terms->review(engine, values, evidence.log_likelihood, warnings);
+  if (excited && engine.recipe().terms != nullptr) review_terms(engine, values, evidence.log_likelihood, warnings);
   if (engine.recipe().flexible != nullptr) engine.recipe().flexible->review(engine, values, excited, warnings);
   const std::size_t first = engine.map().first_trigger();
   if (excited) {

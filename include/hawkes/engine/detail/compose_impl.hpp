@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/diagnostics/detail/linear/simpler_models.hpp"
 #include "hawkes/engine/detail/compose.hpp"
 #include "hawkes/engine/detail/parameter_map.hpp"
 #include "hawkes/engine/detail/parts/cells.hpp"
@@ -186,7 +187,7 @@ HAWKES_API const ProductRules* product_rules() {
 }
 
 HAWKES_API const TermRules* term_rules() {
-  static constexpr TermRules rules{starts_of_terms, review_terms, reorder_terms, mixture_of_terms};
+  static constexpr TermRules rules{starts_of_terms, without_term, reorder_terms, mixture_of_terms};
   return &rules;
 }
 

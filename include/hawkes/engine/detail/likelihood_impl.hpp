@@ -1,4 +1,4 @@
-// The definitions behind engine/likelihood.hpp.
+// The definitions behind engine/likelihood.hpp, but for its starts and its warnings.
 #pragma once
 
 #include <algorithm>
@@ -15,14 +15,11 @@
 
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/fingerprint.hpp"
-#include "hawkes/core/detail/stretches.hpp"
-#include "hawkes/diagnostics/detail/confounding.hpp"
-#include "hawkes/diagnostics/detail/edge_effect.hpp"
-#include "hawkes/diagnostics/detail/review.hpp"
+#include "hawkes/engine/detail/data_scales.hpp"
 #include "hawkes/engine/detail/event_results.hpp"
 #include "hawkes/engine/detail/far_terms.hpp"
+#include "hawkes/engine/detail/ratios.hpp"
 #include "hawkes/engine/likelihood.hpp"
-#include "hawkes/estimation/detail/starts/starts.hpp"
 
 namespace hawkes {
 
@@ -128,18 +125,6 @@ HAWKES_API Plan Likelihood::plan(const Parameters& values) const {
   return plan;
 }
 
-HAWKES_API std::vector<Warning> Likelihood::warnings() const { return detail::review_data(*engine_); }
-
-HAWKES_API std::vector<Warning> Likelihood::warnings(std::span<const double> estimate) const {
-  std::vector<Warning> all = warnings();
-  detail::append(all, detail::review_estimate(*engine_, estimate));
-  if (has_warning(all, "no-excitation") || observations() == 0) return all;
-  const detail::Clusters clusters = detail::clusters_of(engine_->recipe(), estimate);
-  detail::review_confounding(*engine_, estimate, clusters, all);
-  detail::review_edges(*engine_, estimate, clusters, all);
-  return all;
-}
-
 HAWKES_API Parameters Likelihood::derived(std::span<const double> values) const {
   const detail::ParameterMap& map = engine_->map();
   Parameters result;
@@ -215,35 +200,9 @@ HAWKES_API void Likelihood::check_estimable(const Parameters& fixed) const {
   }
 }
 
-HAWKES_API std::vector<Parameters> Likelihood::starting_points(const Parameters& given) const {
-  return detail::named_starts(*engine_, given, &detail::Starts::promising);
-}
-
-HAWKES_API Parameters Likelihood::starting_point(const Parameters& given) const { return starting_points(given)[0]; }
-
-HAWKES_API std::vector<Parameters> Likelihood::other_starting_points(const Parameters& given) const {
-  return detail::named_starts(*engine_, given, &detail::Starts::others);
-}
-
 HAWKES_API std::vector<NormalPrior> Likelihood::default_prior() const { return detail::default_prior(*engine_); }
 
 HAWKES_API std::vector<Penalty> Likelihood::penalties() const { return engine_->recipe().penalties(); }
-
-HAWKES_API Parameters Likelihood::collapse_limits() const { return detail::collapse_limits(*engine_); }
-
-HAWKES_API std::vector<std::string> Likelihood::collapsed_parameters(std::span<const double> values) const {
-  return detail::spiked_shapes(*engine_, values);
-}
-
-HAWKES_API double Likelihood::rival_discount(std::span<const double> best, std::span<const double> rival) const {
-  return detail::rival_discount(*engine_, best, rival);
-}
-
-HAWKES_API Parameters Likelihood::negligible(const Parameters& estimate, const Parameters& fixed) const {
-  return detail::diffuse_noise(*engine_, detail::ordered_values(parameters(), estimate), fixed);
-}
-
-HAWKES_API std::vector<std::string> Likelihood::jumps() const { return detail::jumping_scales(engine_->recipe()); }
 
 HAWKES_API bool Likelihood::sees_future() const { return engine_->recipe().has(&detail::FactorKind::from_events); }
 
@@ -257,21 +216,6 @@ HAWKES_API double Likelihood::evaluation_cost() const {
   for (const auto& part : engine_->terms()[0].parts)
     cost += std::pow(static_cast<double>(part->exponent.size()) / 6, 2);
   return static_cast<double>(engine_->catalogue().size) * cost;
-}
-
-HAWKES_API std::optional<Likelihood> Likelihood::pilot() const {
-  // Enough events to fix each parameter to a few percent, from which Newton's method needs two or three steps.
-  constexpr std::size_t size = 32768;
-  const detail::Catalogue& catalogue = engine_->catalogue();
-  if (engine_->recipe().spatial || sees_future() || catalogue.segments.size() > 1 || observations() < 4 * size)
-    return std::nullopt;
-  // A background that counts time from the window's start would begin again in each. Beside other factors, its trend
-  // would be judged by the start alone.
-  if (engine_->recipe().products != nullptr) return std::nullopt;
-  if (engine_->recipe().flexible != nullptr) return std::nullopt;  // whose start came with its knots
-  const std::size_t count = engine_->recipe().has(&detail::FactorKind::timed) ? 1 : 4;
-  const auto part = detail::stretches_of(events(), catalogue, count, size / count, size / 8);
-  return part ? std::optional(on(*part, options())) : std::nullopt;
 }
 
 HAWKES_API std::optional<Likelihood> Likelihood::approximation(std::span<const double> values) const {
@@ -333,7 +277,7 @@ HAWKES_API std::uint64_t Likelihood::fingerprint() const {
 }
 
 HAWKES_API Derivatives Likelihood::expectation(std::span<const double> values, const std::vector<bool>& skip) const {
-  if (engine_->recipe().flexible != nullptr) detail::fail({"EM takes no flexible kernel; use --method ml"});
+  if (engine_->recipe().flexible != nullptr) detail::fail({"EM takes no flexible kernel; use `method=ml`"});
   return engine_->evaluate(values, {Order::hessian, true, skip}, detail::Request::complete);
 }
 

@@ -1,4 +1,4 @@
-// The number of children of a typical parent, and what is wrong when it is too large.
+// The number of children of a typical parent.
 #pragma once
 
 #include <algorithm>
@@ -31,18 +31,6 @@ inline double law_branching_ratio(const Engine& engine, Values values, const Gut
   for (const double tilt : tilts) boost += std::exp(tilt) / static_cast<double>(tilts.size());
   const double productivity = engine.map().productivity ? values[*engine.map().productivity] : 0;
   return std::min(engine.map().ratio(values) * boost * law.mean_weight(productivity, engine.mark_reference()), 1e300);
-}
-
-inline void review_ratio(const Engine& engine, Values values, bool excited, std::vector<Warning>& warnings) {
-  const std::optional<GutenbergRichter>& law = engine.recipe().marks.law;
-  const double ratio = law ? law_branching_ratio(engine, values, *law) : mean_branching_ratio(engine, values);
-  // A trend's ratio counts children that would come long after the window.
-  if (!(ratio * (excited ? 1 : engine.lags(values).cdf(engine.catalogue().mean_window())) >= 1)) return;
-  const bool mean = engine.recipe().marks.productivity || !engine.map().effects.empty();
-  warn(warnings, "explosive",
-       {law ? concat({"with magnitudes up to ", law->upper, ", the"}) : "the", mean && !law ? " mean" : "",
-        " branching ratio is ", format_number(ratio, 4),
-        ", not below 1: the process is explosive, and describes a finite horizon only"});
 }
 
 }  // namespace hawkes::detail

@@ -35,8 +35,8 @@ struct Starts {
 
 struct TermRules {
   Starts (*starts)(Engine& engine, const Parameters& given);
-  /// Warns of a term that the data does not need.
-  void (*review)(Engine& engine, Values values, double log_likelihood, std::vector<Warning>& warnings);
+  /// The best log-likelihood found without one term. `masses` are the expected events of every term.
+  double (*without)(const Engine& engine, Values values, std::size_t term, const Vector& masses);
   /// As a Target's.
   Positions (*reordering)(const Recipe& recipe, Values values, const std::vector<bool>& fixed);
   /// The kernels of all the terms together, in proportion to their weights.

@@ -210,11 +210,11 @@ class TypedConclusion {
     const auto& listed = recipe_.structure().pairs;
     const double pairs =
         listed ? static_cast<double>(listed->size()) : std::pow(static_cast<double>(layout_.types()), 2);
-    append(fit_.warnings, review_typed_values(engine_, found_.best.values, fit_.log_likelihood, weights_));
+    append(fit_.warnings,
+           review_typed_values(engine_, found_.best.values, fit_.log_likelihood, weights_, fit_.spectral_radius));
     warn_if_overfit(fit_.warnings,
                     radius_from_noise(engine_, found_.best, fit_.spectral_radius, options_.l1, screened_),
                     fit_.spectral_radius, pairs * static_cast<double>(layout_.terms), fit_.l1);
-    warn_if_explosive(fit_.warnings, fit_.spectral_radius);
     // Each is a count over the source's events, and so of any size.
     const auto scant = ranges::find_if(fit_.edges, [&](const EdgeEstimate& edge) {
       return engine_.data().types[edge.source].sources.size < 5 && !edge.clear && edge.weight > 0.5;

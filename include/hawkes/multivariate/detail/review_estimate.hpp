@@ -6,39 +6,19 @@
 #include <cstddef>
 #include <numbers>
 #include <numeric>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "hawkes/diagnostics/detail/review.hpp"
 #include "hawkes/multivariate/detail/maxima.hpp"
+#include "hawkes/multivariate/detail/radius.hpp"
 #include "hawkes/multivariate/detail/review.hpp"
-#include "hawkes/multivariate/detail/sparse_radius.hpp"
 #include "hawkes/numeric/detail/normal.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
-
-/// Each source's mean number of children for a weight of 1, which is 1 without marks.
-inline Vector mean_fertility(const TypedEngine& engine, Values values) {
-  const double productivity = engine.recipe().mark_effect(engine.layout().kernel(values), &ParameterMap::productivity);
-  Vector means;
-  for (const TypedData::Type& type : engine.data().types) {
-    const std::size_t count = productivity != 0 ? type.sources.size : 0;
-    double total = 0;
-    for (std::size_t j = 0; j < count; ++j) total += std::exp(productivity * type.sources.mark[j]);
-    means.push_back(count > 0 ? std::min(total / static_cast<double>(count), 1e50) : 1);
-  }
-  return means;
-}
-
-/// Of `weights`, which are in the engine's layout, for parents with the marks that their types have.
-inline double radius_in(const TypedEngine& engine, Values weights, const Vector& fertility) {
-  std::vector<TermWeight> edges;
-  engine.layout().each_pair([&](Index j, Index k, std::size_t position) {
-    edges.push_back({j, k, 0, std::min(engine.layout().total(weights, position) * fertility[j], 1e90)});
-  });
-  return radius_of(engine.layout().types(), std::move(edges));
-}
 
 /// A weight cannot be negative, so noise only ever adds to it, and over K² pairs that adds up. This takes the lesser of
 /// two measures of it: the radius of the weights that noise would give on average, and the fall in the radius without
@@ -109,7 +89,7 @@ inline std::vector<Warning> review_typed_data(const TypedData& data) {
 /// Those, and the ones about values with this log-likelihood and this many weights that are not 0. The term with the
 /// most children stands for the kernel.
 inline std::vector<Warning> review_typed_values(const TypedEngine& engine, Values values, double log_likelihood,
-                                                double weights) {
+                                                double weights, std::optional<double> radius = {}) {
   const TypedRecipe& recipe = engine.recipe();
   const TypedLayout& layout = engine.layout();
   Vector children;
@@ -129,6 +109,7 @@ inline std::vector<Warning> review_typed_values(const TypedEngine& engine, Value
                                        weights + static_cast<double>(recipe.kernel.size() - kernel.size()))) {
     if (!has_warning(warnings, warning.code)) warnings.push_back(std::move(warning));
   }
+  warn_if_explosive(warnings, radius ? *radius : radius_in(engine, values, mean_fertility(engine, values)));
   return warnings;
 }
 

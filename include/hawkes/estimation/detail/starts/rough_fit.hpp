@@ -8,7 +8,8 @@
 #include <vector>
 
 #include "hawkes/core/detail/penalties.hpp"
-#include "hawkes/diagnostics/detail/review.hpp"
+#include "hawkes/diagnostics/detail/linear/limits.hpp"
+#include "hawkes/diagnostics/detail/linear/simpler_models.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
 
 namespace hawkes::detail {

@@ -357,7 +357,7 @@ TEST_CASE("a target needs only parameters and a density, and its header lists th
   CHECK(fit.converged());
   CHECK_THAT(fit["odds"].value, WithinRel(7.0 / 3, 1e-3));
   const std::string header = project_file("include/hawkes/optimize/target.hpp");
-  const std::string listed = text_between(header, "Optional members", "concept Target");
+  const std::string listed = text_between(header, "needs only these two members", "namespace detail");
   const std::vector<std::string> members = all_between(header, " HAWKES_OPTIONAL(", ")");
   CHECK(members.size() > 5);
   for (const std::string& member : members) {

@@ -4,8 +4,12 @@
 #include <concepts>
 #include <cstddef>
 #include <memory>
+#include <mutex>
+#include <optional>
 #include <ostream>
 #include <string>
+#include <string_view>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -64,8 +68,18 @@ class Fitted {
   [[nodiscard]] bool converged() const { return status() <= FitStatus::flat; }
   [[nodiscard]] const std::vector<Warning>& warnings() const { return state_->warnings; }
 
-  /// What the estimator returned: a Fit, Draws, MultivariateFit, NetworkPosterior, NeuralFit or NeuralModel. Null if
-  /// there is none of that type. It lives as long as this does.
+  /// The log-likelihood of `parameters()` on `events()`, without any prior or penalty. It is empty unless a point
+  /// estimator reported it or `assess` computed it.
+  [[nodiscard]] std::optional<double> log_likelihood() const { return state_->log_likelihood; }
+  /// Each parameter with its standard error, 95% interval and condition, followed by the derived quantities. For draws
+  /// and a network these are the posterior median, standard deviation and quantiles. Given or loaded values are
+  /// `fixed`, and a neural model lists none. The list is made on first use, and lives as long as this does.
+  [[nodiscard]] HAWKES_API const std::vector<Estimate>& estimates() const;
+  /// Returns one of `estimates()`. Throws InvalidInput if there is none of that name.
+  HAWKES_API const Estimate& operator[](std::string_view name) const;
+
+  /// What the estimator returned: a Fit, MomentFit, Draws, MultivariateFit, NetworkPosterior, NeuralFit or NeuralModel.
+  /// Null if there is none of that type. It lives as long as this does.
   template <std::copy_constructible Result>
   [[nodiscard]] const Result* result() const {
     return state_->result<Result>();
@@ -87,7 +101,14 @@ class Fitted {
   friend const detail::FittedState& state_of(const Fitted& fitted) { return *fitted.state_; }
 
  private:
+  struct Listed {
+    std::once_flag made;
+    std::vector<Estimate> estimates;
+    std::unordered_map<std::string_view, const Estimate*> by_name;
+  };
+
   std::shared_ptr<const detail::FittedState> state_;
+  std::shared_ptr<Listed> listed_ = std::make_shared<Listed>();
 };
 
 namespace detail {
@@ -118,24 +139,26 @@ requires std::derived_from<Result, Fit> || std::same_as<Result, Draws> || std::s
   } else {
     detail::FittedState state = state_at(likelihood, result.parameters);
     state.adopt<Fit>(result);
+    if constexpr (!std::same_as<Result, Fit>) state.keep(result);
     return state;
   }
 }
 
-/// Fits a model of any family by its usual estimator: maximum likelihood, the network's sampler, or a neural model's
-/// training. A fit that did not converge is returned with its warnings. Throws InvalidInput if the events or the
-/// settings do not suit the model.
+/// Fits a model of any family by the method of the settings, which is maximum likelihood unless given. A network is
+/// sampled and a neural model is trained. A fit that did not converge is returned with its warnings. Throws
+/// InvalidInput if the events or the settings do not suit the model.
 template <Backend Where = OpenMp>
 Fitted fit(const AnyModel& model, const Events& events, const FitSettings& settings = {}, const Where& backend = {}) {
   return Fitted(family_of(model)->fit(events, settings, executor_of(backend), nullptr));
 }
 
-/// The same values, with their log-likelihood and warnings on their own events as the `result`, where the family has a
-/// likelihood by name. AIC and BIC count the values as if they had been fitted there.
+/// The same values and estimates, with their log-likelihood on their own events. For a linear or a nonlinear model, it
+/// and the warnings are also the `result`, whose AIC and BIC count the values as if they had been fitted there.
 template <Backend Where = OpenMp>
 Fitted assess(const Fitted& fitted, const Where& backend = {}) {
   detail::FittedState state = state_of(fitted);
   state.family->assess(state, executor_of(backend));
+  if (!state_of(fitted).results.empty()) state.estimates = [fitted] { return fitted.estimates(); };
   return Fitted(std::move(state));
 }
 
@@ -163,5 +186,6 @@ inline std::ostream& operator<<(std::ostream& out, const Fitted& fitted) {
 }  // namespace hawkes
 
 #ifndef HAWKES_COMPILED
+#include "hawkes/estimation/detail/estimates_impl.hpp"
 #include "hawkes/estimation/detail/fitted_impl.hpp"
 #endif

@@ -7,6 +7,7 @@
 #include <optional>
 #include <ostream>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -16,6 +17,7 @@
 #include "hawkes/multivariate/model.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/optimize/fit.hpp"
+#include "hawkes/optimize/prior.hpp"
 
 namespace hawkes {
 
@@ -34,6 +36,12 @@ struct MultivariateFitOptions {
   /// standard errors are dropped too. `choose_l1` then judges penalties by that estimate. With over 24 sources for each
   /// target, it does this by itself if it predicts better.
   bool refit = false;
+  /// Starting values by the names of `to_named`, which need not be complete. They override those of `start`.
+  Parameters initial = {};
+  /// As in FitOptions, except that `automatic` gives Wald intervals to a model with several types. A profile needs a
+  /// fit without an L1 penalty or flexible kernels, and at most 2,000 parameters.
+  Intervals intervals = Intervals::automatic;
+  bool also_search = false;  ///< As in FitOptions.
 };
 
 /// A pair of types that has a weight. Weights are totals over the terms.
@@ -74,8 +82,20 @@ struct MultivariateFit {
   std::vector<std::string> shape_names = {};  ///< Of the columns of `parameters.shapes`.
   /// For flexible kernels: how far a pair's shape may stray from the common one between neighbouring splines.
   std::optional<double> roughness = {};
+  /// With intervals and conditions, in the order and with the names of `to_named`. A weight of 0 is on its boundary.
+  std::vector<Estimate> estimates = {};
+  /// The `spectral_radius`, and a rate ratio for each covariate's coefficient, with errors by the delta method.
+  std::vector<Estimate> derived_estimates = {};
 
   [[nodiscard]] bool converged() const { return status <= FitStatus::flat; }
+
+  /// Returns a parameter or a derived quantity. Throws InvalidInput if there is none of that name.
+  const Estimate& operator[](std::string_view name) const {
+    for (const std::vector<Estimate>* list : {&derived_estimates, &estimates}) {
+      if (const auto found = detail::ranges::find(*list, name, &Estimate::name); found != list->end()) return *found;
+    }
+    detail::fail({"the fit has no parameter ", detail::in_quotes(name)});
+  }
 };
 
 namespace detail {
@@ -97,6 +117,11 @@ inline std::string edge_label(const std::vector<std::string>& types, Eigen::Inde
       {in_quotes(types[static_cast<std::size_t>(source)]), " -> ", in_quotes(types[static_cast<std::size_t>(target)])});
 }
 
+/// The number of shapes that each type's background has to itself, which is 0 if they are tied.
+inline std::size_t own_shapes(const MultivariateFit& fit) {
+  return fit.shape_names.empty() || fit.shared.contains(fit.shape_names[0]) ? 0 : fit.shape_names.size();
+}
+
 /// The kernel, the tied values, up to 20 backgrounds with up to 20 of their shapes, and the 20 largest weights.
 inline std::vector<std::vector<std::string>> fit_rows(const MultivariateFit& fit) {
   constexpr std::size_t most = 20;
@@ -114,7 +139,7 @@ inline std::vector<std::vector<std::string>> fit_rows(const MultivariateFit& fit
   for (std::size_t k = 0; k < std::min(most, values.types.size()) && !fit.shared.contains("background_rate"); ++k) {
     add(concat({fit.shape_names.empty() ? "background of " : "background level of ", in_quotes(values.types[k])}),
         values.background.data()[k], fit.standard_errors.background.data()[k]);
-    for (std::size_t b = 0; b < fit.shape_names.size() && fit.shape_names.size() * values.types.size() <= most; ++b)
+    for (std::size_t b = 0; b < own_shapes(fit) && own_shapes(fit) * values.types.size() <= most; ++b)
       add(concat({fit.shape_names[b], " of ", in_quotes(values.types[k])}),
           values.shapes(signed_size(k), signed_size(b)), fit.standard_errors.shapes(signed_size(k), signed_size(b)));
   }
@@ -142,7 +167,7 @@ inline std::string describe_edges(const MultivariateFit& fit) {
   if (!(fit.l1 > 0)) return "";
   return concat({fit.edges.size(), " pairs survive the penalty",
                  fit.refitted ? " and three standard errors, and are estimated without it"
-                              : ", which shrinks their weights and the radius unless --refit is given",
+                              : ", which shrinks their weights and the radius unless they are refitted",
                  "; ", detail::ranges::count(fit.edges, true, &EdgeEstimate::clear),
                  " are clear, and the rest may be chance\n"});
 }
@@ -152,30 +177,29 @@ inline std::string describe_edges(const MultivariateFit& fit) {
 /// The kernel, the tied values, up to 20 backgrounds and the 20 largest weights, without the warnings.
 inline std::string to_table(const MultivariateFit& fit, const Units& units = {}) {
   using namespace detail;
-  return concat(
-      {fit.method,
-       " on ",
-       fit.parameters.types.size(),
-       " types: ",
-       to_string(fit.status),
-       " after ",
-       fit.iterations,
-       " iterations\n",
-       format_table(with_units(fit_rows(fit), units)),
-       fit.shape_names.size() * fit.parameters.types.size() > 20 && !fit.shared.contains("background_rate")
-           ? concat({"each background's ", fit.shape_names.size(), " shapes are not shown; they are in --json\n"})
-           : "",
-       describe_edges(fit),
-       "spectral radius ",
-       format_number(fit.spectral_radius, 4),
-       fit.l1 > 0 ? concat({", penalty ", format_number(fit.l1, 4)}) : "",
-       ", log-likelihood ",
-       format_fixed(fit.log_likelihood, 3),
-       ", AIC ",
-       format_fixed(fit.aic, 3),
-       ", BIC ",
-       format_fixed(fit.bic, 3),
-       "\n"});
+  return concat({fit.method,
+                 " on ",
+                 fit.parameters.types.size(),
+                 " types: ",
+                 to_string(fit.status),
+                 " after ",
+                 fit.iterations,
+                 " iterations\n",
+                 format_table(with_units(fit_rows(fit), units)),
+                 own_shapes(fit) * fit.parameters.types.size() > 20
+                     ? concat({"each background's ", fit.shape_names.size(), " shapes are not shown\n"})
+                     : "",
+                 describe_edges(fit),
+                 "spectral radius ",
+                 format_number(fit.spectral_radius, 4),
+                 fit.l1 > 0 ? concat({", penalty ", format_number(fit.l1, 4)}) : "",
+                 ", log-likelihood ",
+                 format_fixed(fit.log_likelihood, 3),
+                 ", AIC ",
+                 format_fixed(fit.aic, 3),
+                 ", BIC ",
+                 format_fixed(fit.bic, 3),
+                 "\n"});
 }
 
 /// Prints its table, and then its warnings.

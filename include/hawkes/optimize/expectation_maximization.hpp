@@ -11,18 +11,6 @@
 
 namespace hawkes {
 
-/// A Target with latent variables, in which some parameters are weights: its expected complete log-likelihood holds
-/// each weight w as count · log w - exposure · w.
-///
-///   expectation(values, skip)  the target's value and gradient with that function's Hessian, all unconstrained
-///   exposures(values)          each weight's exposure, and 0 for the other parameters
-template <class T>
-concept LatentTarget = Target<T> &&
-    requires(const T& target, std::span<const double> values, const std::vector<bool>& skip) {
-  { target.expectation(values, skip) } -> std::same_as<Derivatives>;
-  { target.exposures(values) } -> std::same_as<std::vector<double>>;
-};
-
 namespace detail {
 
 HAWKES_API Fit run_em(const AnyTarget& target, const FitOptions& options);

@@ -50,6 +50,15 @@ struct MomentData {
   bool first_is_history = false;
 };
 
+/// `erased` refers to the target.
+template <EventTarget T>
+MomentData moment_data(const T& target, const AnyTarget& erased) {
+  MomentData data{erased, target.model_name(), target.events(), target.options().window};
+  if constexpr (requires { target.options().condition_on_first; })
+    data.first_is_history = target.options().condition_on_first;
+  return data;
+}
+
 /// A template, so that only a program that calls it compiles Eigen's solver.
 template <std::same_as<double> Real>
 MomentFit fit_moments(const MomentData& data, const MomentOptions& options);
@@ -64,11 +73,7 @@ MomentFit fit_moments(const MomentData& data, const MomentOptions& options);
 /// window holds at least 40 bins.
 template <EventTarget T, std::floating_point Real = double>
 MomentFit method_of_moments(const T& target, const MomentOptions& options = {}) {
-  const detail::TargetRef erased(target);
-  detail::MomentData data{erased, target.model_name(), target.events(), target.options().window};
-  if constexpr (requires { target.options().condition_on_first; })
-    data.first_is_history = target.options().condition_on_first;
-  return detail::fit_moments<Real>(data, options);
+  return detail::fit_moments<Real>(detail::moment_data(target, detail::TargetRef(target)), options);
 }
 
 }  // namespace hawkes

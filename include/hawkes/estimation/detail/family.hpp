@@ -42,6 +42,9 @@ struct FittedState {
   std::string table = {};
   FitStatus status = FitStatus::converged;
   std::vector<Warning> warnings = {};
+  std::optional<double> log_likelihood = {};
+  /// Lists the estimator's estimates, derived ones last. Empty for draws and for given values.
+  std::function<std::vector<Estimate>()> estimates = {};
 
   [[nodiscard]] Units units() const;
 
@@ -63,6 +66,14 @@ struct FittedState {
     }
     status = result.status;
     warnings = result.warnings;
+    if constexpr (requires { result.estimates; }) {
+      log_likelihood = result.log_likelihood;
+      estimates = [kept = std::any_cast<std::shared_ptr<const Result>>(results.back())] {
+        std::vector<Estimate> all = kept->estimates;
+        all.insert(all.end(), kept->derived_estimates.begin(), kept->derived_estimates.end());
+        return all;
+      };
+    }
   }
 
   template <class Result>
@@ -114,6 +125,13 @@ class Family : public std::enable_shared_from_this<Family> {
 
 inline Units FittedState::units() const {
   return units_of(family->parameters, {description.axis, description.projection});
+}
+
+/// Values that were given, and so have no errors.
+inline std::vector<Estimate> fixed_estimates(const Parameters& values) {
+  std::vector<Estimate> all;
+  for (const auto& [name, value] : values) all.push_back({name, value, 0, value, value, Condition::fixed});
+  return all;
 }
 
 /// Given values on some events, which may be none. This is the one place where a Fitted gets its window, area, types

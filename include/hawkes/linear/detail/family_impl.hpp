@@ -19,6 +19,11 @@
 
 namespace hawkes {
 
+static_assert(Differentiable<Likelihood> && HasStartingPoints<Likelihood> && HasDefaultPrior<Likelihood> &&
+              HasPenalties<Likelihood> && HasDerivedQuantities<Likelihood> && DescribesData<Likelihood> &&
+              Diagnosable<Likelihood> && Irregular<Likelihood> && HasPilot<Likelihood> && Approximable<Likelihood> &&
+              LatentTarget<Likelihood>);
+
 namespace detail {
 
 /// With the b-value of the events that are fitted.
@@ -111,6 +116,7 @@ class LinearFamily final : public Family {
 
   /// It settles the window.
   Likelihood likelihood_for(const Events& events, FitSettings& settings, const Executor& executor) const {
+    check_method(settings, "a model without types", {FitMethod::em, FitMethod::moments, FitMethod::posterior_mode});
     settings.window = from_origin(settings.window, events, form.elapsed ? settings.elapsed_from : std::nullopt);
     Recipe afresh = *recipe;
     afresh.setting.forget();
@@ -119,8 +125,23 @@ class LinearFamily final : public Family {
     return {std::move(afresh), executor, events, likelihood_options_of(settings, uses_area())};
   }
 
-  static FittedState estimate(const Likelihood& likelihood, FitSettings settings) {
-    const Fit found = maximum_likelihood(likelihood, fit_options_of(settings));
+  static FittedState estimate(const Likelihood& likelihood, const FitSettings& settings) {
+    const TargetRef target(likelihood);
+    const FitOptions options = fit_options_of(settings);
+    if (settings.method == FitMethod::moments) {
+      const MomentFit found = run_moments(settings.method, moment_data(likelihood, target),
+                                          {settings.fixed, settings.bin_width, settings.burn_in});
+      FittedState state = state_from(likelihood, settings, found);
+      state.keep(found);
+      return state;
+    }
+    const Prior* const prior = settings.method == FitMethod::posterior_mode ? &settings.prior : nullptr;
+    return state_from(likelihood, settings,
+                      settings.method == FitMethod::em ? run_em(settings.method, target, options)
+                                                       : maximise_target(target, prior, options));
+  }
+
+  static FittedState state_from(const Likelihood& likelihood, FitSettings settings, const Fit& found) {
     settings.area = likelihood.area();
     FittedState state =
         settle(linear_family(engine_of(likelihood).recipe()), found.parameters, likelihood.events(), settings);

@@ -18,6 +18,11 @@
 
 namespace hawkes {
 
+static_assert(Differentiable<MultivariateLikelihood> && HasStartingPoints<MultivariateLikelihood> &&
+              HasDefaultPrior<MultivariateLikelihood> && HasDerivedQuantities<MultivariateLikelihood> &&
+              DescribesData<MultivariateLikelihood> && Diagnosable<MultivariateLikelihood> &&
+              Irregular<MultivariateLikelihood>);
+
 namespace detail {
 
 class TypedFamily final : public Family {
@@ -56,24 +61,29 @@ class TypedFamily final : public Family {
     return family_of(MultivariateModel(std::move(learnt)));
   }
 
-  /// A start must have every value.
   [[nodiscard]] FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
                                 const FittedState* previous) const override {
+    check_method(settings, "a model with types", {FitMethod::em}, true);
     TypedRecipe afresh = recipe();
     afresh.linear.setting.forget();
     afresh.linear.remake();
     const MultivariateLikelihood likelihood(
         MultivariateModel(std::move(afresh)), events, OnExecutor{executor},
         typed_options(likelihood_options_of(settings, uses_area()), settings.types));
-    MultivariateFitOptions options{
-        .fixed = settings.fixed, .max_iterations = settings.max_iterations, .progress = settings.progress};
+    MultivariateFitOptions options{.fixed = settings.fixed,
+                                   .l1 = settings.l1,
+                                   .max_iterations = settings.max_iterations,
+                                   .progress = settings.progress,
+                                   .choose_l1 = settings.choose_l1,
+                                   .refit = settings.refit,
+                                   .intervals = settings.intervals};
     options.least_gain = std::max(options.least_gain, settings.least_gain);
     const Parameters& start =
         previous != nullptr && !settings.also_search ? previous->description.parameters : settings.start;
     // The weights of flexible kernels mean nothing on other knots.
     if (!start.empty() && !recipe().flexible())
       options.start = from_named(model_, likelihood.types(), start.with(settings.fixed));
-    FittedState state = fitted_of(likelihood, maximum_likelihood(likelihood, options));
+    FittedState state = fitted_of(likelihood, fit_types(likelihood, options, settings.method == FitMethod::em));
     if (form.spatial) state.description.region = settings.region;
     return state;
   }
@@ -104,6 +114,8 @@ class TypedFamily final : public Family {
     fit.aic = 2 * count - 2 * fit.log_likelihood;
     fit.bic = count * std::log(std::max(1.0, static_cast<double>(likelihood.observations()))) - 2 * fit.log_likelihood;
     fit.warnings = likelihood.warnings();
+    fit.estimates = fixed_estimates(values);
+    fit.derived_estimates = fixed_estimates({{"spectral_radius", fit.spectral_radius}});
     state.adopt(fit);
   }
 

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/forecast/score.hpp"
 #include "hawkes/multivariate/family.hpp"
 #include "hawkes/neural/detail/neural_process.hpp"
 #include "hawkes/neural/detail/nonlinear_process.hpp"
@@ -13,6 +14,9 @@
 #include "hawkes/optimize/maximum_likelihood.hpp"
 
 namespace hawkes {
+
+static_assert(Differentiable<NonlinearLikelihood> && HasStartingPoints<NonlinearLikelihood> &&
+              DescribesData<NonlinearLikelihood> && Diagnosable<NonlinearLikelihood>);
 
 namespace detail {
 
@@ -37,9 +41,11 @@ class NonlinearFamily final : public Family {
 
   [[nodiscard]] FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
                                 const FittedState* /*previous*/) const override {
+    check_method(settings, "a nonlinear model", {FitMethod::posterior_mode});
     const NonlinearLikelihood likelihood(model_, events, OnExecutor{executor},
                                          typed_options(likelihood_options_of(settings, false), settings.types));
-    return fitted_of(likelihood, maximum_likelihood(likelihood, fit_options_of(settings)));
+    const Prior* const prior = settings.method == FitMethod::posterior_mode ? &settings.prior : nullptr;
+    return fitted_of(likelihood, maximise_target(TargetRef(likelihood), prior, fit_options_of(settings)));
   }
 
   void assess(FittedState& state, const Executor& executor) const override {
@@ -70,6 +76,7 @@ class NeuralTraining final : public Family {
   [[nodiscard]] FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
                                 const FittedState* previous) const override {
     refuse_values(settings, "a neural model");
+    check_method(settings, "a neural model", {});
     NeuralOptions options = family_.options;
     options.window = intersect(options.window, settings.window);
     if (!settings.types.empty()) options.types = settings.types;
@@ -79,6 +86,11 @@ class NeuralTraining final : public Family {
     FittedState state = neural_state(family_, found.model, events, options.window);
     state.adopt(found);
     return state;
+  }
+
+  void assess(FittedState& state, const Executor& executor) const override {
+    state.log_likelihood =
+        state.process->score(scoring_of(state.process->form, state.events, state.options, {}), executor).whole;
   }
 
  private:

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "hawkes/core/column_names.hpp"
+#include "hawkes/core/fit_status.hpp"
 #include "hawkes/core/frame.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/core/type_structure.hpp"
@@ -60,6 +62,11 @@ struct SavedModel {
   /// them out.
   std::shared_ptr<const detail::SettingSummary> setting = {};
   std::optional<GutenbergRichter> magnitudes = {};
+  /// How the fit ended, and its warnings. Results from the model warn `doubtful-fit` if these leave a doubt.
+  FitStatus status = FitStatus::converged;
+  std::vector<Warning> warnings = {};
+  /// The columns that were named when the fit's events were read. Give them to `CsvOptions::preferred`.
+  ColumnNames columns = {};
 };
 
 }  // namespace hawkes

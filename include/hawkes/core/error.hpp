@@ -65,6 +65,8 @@ struct Warning {
   std::string code;  ///< Stable, for programs to test; docs/api.md lists the codes.
   std::string message;
   Remedy remedy = {};
+
+  bool operator==(const Warning&) const = default;
 };
 
 /// Returns the message followed by the remedy, as in "... (try `cycle=7`)".

@@ -16,6 +16,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/column_names.hpp"
 #include "hawkes/core/error.hpp"
 #include "hawkes/core/frame.hpp"
 #include "hawkes/core/window.hpp"
@@ -193,6 +194,13 @@ class Events {
     return result;
   }
 
+  /// The same events, now known to come from these columns of a file. A model that is fitted to them keeps the names.
+  [[nodiscard]] Events with_column_names(ColumnNames names) const {
+    Events result = *this;
+    result.column_names_ = std::make_shared<const ColumnNames>(std::move(names));
+    return result;
+  }
+
   /// The events at these positions, in this order.
   [[nodiscard]] Events select(std::span<const std::size_t> positions) const {
     for (const std::size_t i : positions) {
@@ -268,6 +276,7 @@ class Events {
   }
 
   [[nodiscard]] const Frame& frame() const { return frame_; }
+  [[nodiscard]] ColumnNames column_names() const { return column_names_ ? *column_names_ : ColumnNames{}; }
   /// What `resample` moved the events within, and their times before it did.
   [[nodiscard]] const Precision& precision() const { return precision_; }
   [[nodiscard]] std::span<const double> recorded_time() const {
@@ -318,6 +327,7 @@ class Events {
   Column time_, x_, y_, marks_, recorded_time_;
   Precision precision_;
   Frame frame_;
+  std::shared_ptr<const ColumnNames> column_names_;
   std::shared_ptr<const std::vector<Window>> windows_;
   std::shared_ptr<const Labels> sequences_, types_;
   std::vector<std::shared_ptr<const Covariate>> covariates_;

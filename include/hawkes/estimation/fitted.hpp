@@ -45,7 +45,11 @@ class Fitted {
   template <std::same_as<SavedModel> Saved>
   Fitted(const AnyModel& model, const Saved& saved) : Fitted(detail::restore(family_of(model), saved)) {}
 
-  explicit Fitted(detail::FittedState state) : state_(std::make_shared<const detail::FittedState>(std::move(state))) {}
+  explicit Fitted(detail::FittedState state) {
+    state.description.status = state.status;
+    state.description.warnings = state.warnings;
+    state_ = std::make_shared<const detail::FittedState>(std::move(state));
+  }
 
   /// With its map and its knots, which `fit` would learn again.
   [[nodiscard]] AnyModel model() const { return AnyModel(state_->family); }
@@ -92,8 +96,12 @@ class Fitted {
                                      bool condition_on_first = false) const;
 
   /// With draws of its parameters, from which it then forecasts. Their medians replace its values unless those are an
-  /// estimate. Throws InvalidInput if they are for another model, time unit, reference mark or grid.
+  /// estimate, and their warnings join its own. Throws InvalidInput if they are for another model, time unit, reference
+  /// mark or grid.
   [[nodiscard]] HAWKES_API Fitted with(const Draws& draws) const;
+
+  /// Takes over the status and the warnings of a saved model, for values that were taken from that model.
+  [[nodiscard]] HAWKES_API Fitted inheriting(const SavedModel& saved) const;
 
   /// With an even background falling in this region when it simulates. The area stays as it is.
   [[nodiscard]] HAWKES_API Fitted within(const Rectangle& region) const;
@@ -117,6 +125,9 @@ HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions opti
                                       const Executor& executor);
 
 HAWKES_API void add_draws(FittedState& state, const Draws& draws);
+
+/// Gives a state that was assessed afresh the doubts of the fit that its values came from.
+HAWKES_API void keep_doubts(FittedState& state, const FittedState& fit);
 
 /// A likelihood whose family can make a state from its named values.
 template <class L>
@@ -158,6 +169,7 @@ template <Backend Where = OpenMp>
 Fitted assess(const Fitted& fitted, const Where& backend = {}) {
   detail::FittedState state = state_of(fitted);
   state.family->assess(state, executor_of(backend));
+  detail::keep_doubts(state, state_of(fitted));
   if (!state_of(fitted).results.empty()) state.estimates = [fitted] { return fitted.estimates(); };
   return Fitted(std::move(state));
 }

@@ -17,6 +17,7 @@ struct Intensities {
   std::vector<std::string> types;  ///< A model without types has one, "all".
   std::vector<double> times;
   Eigen::MatrixXd rates;  ///< [time, type].
+  std::vector<Warning> warnings = {};
 };
 
 /// Each is given the fit's own events before that time. Within a boundary, the children that fall outside it count too.

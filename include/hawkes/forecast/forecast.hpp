@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 
+#include "hawkes/estimation/doubts.hpp"
 #include "hawkes/estimation/fitted.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
 #include "hawkes/process/detail/as_process.hpp"
@@ -56,7 +57,9 @@ Forecast forecast(const M& model, const D& draws, const Events& history, const F
   const auto process_at = [&](std::size_t k) {
     return detail::checked_draw(process_of(model, draws.at(k)), draws, history);
   };
-  return detail::run_forecast(process_at, draws.size(), history, options, executor_of(backend));
+  Forecast result = detail::run_forecast(process_at, draws.size(), history, options, executor_of(backend));
+  warn_if_doubtful(result.warnings, draws);
+  return result;
 }
 
 }  // namespace hawkes

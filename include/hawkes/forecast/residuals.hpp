@@ -1,6 +1,7 @@
 // Goodness of fit in time.
 #pragma once
 
+#include "hawkes/estimation/doubts.hpp"
 #include "hawkes/estimation/fitted.hpp"
 #include "hawkes/forecast/uniformity.hpp"
 #include "hawkes/process/detail/as_process.hpp"
@@ -25,7 +26,9 @@ Residuals residuals(const Fitted& fitted, ResidualOptions options = {}, const Wh
   if (!options.window.start) options.window.start = state.options.window.start;
   if (!options.window.end) options.window.end = state.options.window.end;
   options.condition_on_first = options.condition_on_first || state.options.condition_on_first;
-  return detail::residuals_of(*state.process, state.events, options, executor_of(backend));
+  Residuals result = detail::residuals_of(*state.process, state.events, options, executor_of(backend));
+  warn_if_doubtful(result.warnings, fitted);
+  return result;
 }
 
 /// Time-rescaled residuals of the events, wherever they fell, under a model at these parameters. O(N log N) for any

@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include "hawkes/estimation/doubts.hpp"
 #include "hawkes/forecast/residuals.hpp"
 #include "hawkes/geometry/grid.hpp"
 
@@ -26,6 +27,7 @@ struct SpatialResiduals {
   Grid grid;
   std::vector<std::size_t> observed;  ///< Scored events in each cell.
   std::vector<double> expected;       ///< The intensity integrated over each cell and the window.
+  std::vector<Warning> warnings = {};
 
   /// (observed - expected) / sqrt(expected), with an expectation of at least one event so that empty cells stay finite.
   [[nodiscard]] double standardised(std::size_t cell) const {
@@ -44,8 +46,11 @@ HAWKES_API SpatialResiduals count_in_cells(const Clusters* clusters, const Event
 /// The observed and expected counts of a fit's own events in each cell. Throws InvalidInput for a model without places.
 inline SpatialResiduals spatial_residuals(const Fitted& fitted, const Grid& grid) {
   const detail::FittedState& state = state_of(fitted);
-  return detail::count_in_cells(state.process->clusters(), state.events, grid,
-                                {state.options.window, state.description.region, state.options.condition_on_first});
+  SpatialResiduals result =
+      detail::count_in_cells(state.process->clusters(), state.events, grid,
+                             {state.options.window, state.description.region, state.options.condition_on_first});
+  warn_if_doubtful(result.warnings, fitted);
+  return result;
 }
 
 /// The same for a model at these parameters.

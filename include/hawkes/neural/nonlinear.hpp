@@ -36,7 +36,7 @@ class NonlinearLikelihood {
         executor_(detail::on_threads(executor_of(backend), "the nonlinear model")) {
     detail::require_between("the tolerance of the quadrature", tolerance_, 1e-13, 0.1);
     detail::check_nonlinear_types(types().size());
-    parameters_ = detail::list_parameters(types().size(), Exponential::parameters());
+    parameters_ = detail::with_types(detail::list_parameters(types().size(), Exponential::parameters()), types());
   }
 
   NonlinearLikelihood(NonlinearModel model, const Events& events, const MultivariateOptions& options)

@@ -1,6 +1,10 @@
 // A neural model with what gives it its meaning.
 #pragma once
 
+#include <vector>
+
+#include "hawkes/core/column_names.hpp"
+#include "hawkes/core/fit_status.hpp"
 #include "hawkes/neural/model.hpp"
 #include "hawkes/time/time_axis.hpp"
 
@@ -10,7 +14,11 @@ namespace hawkes {
 struct SavedNeural {
   NeuralModel model;
   TimeAxis axis = {};  ///< Its unit is the model's.
-  Window window = {};  ///< As in SavedModel.
+  // As in SavedModel.
+  Window window = {};
+  FitStatus status = FitStatus::converged;
+  std::vector<Warning> warnings = {};
+  ColumnNames columns = {};
 };
 
 }  // namespace hawkes

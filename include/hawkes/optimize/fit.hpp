@@ -12,6 +12,7 @@
 
 #include <Eigen/Core>
 
+#include "hawkes/core/fit_status.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/core/plan.hpp"
 #include "hawkes/core/progress.hpp"
@@ -50,24 +51,6 @@ struct FitOptions {
   /// last Hessian, so standard errors are those from before the step.
   double last_step_gain = 0;
 };
-
-/// Why a search ended. The first three reached a maximum.
-enum class FitStatus {
-  converged,
-  boundary,   ///< The maximum was reached, with some parameter at 0 or running to infinity.
-  flat,       ///< The maximum was reached, but it does not determine some parameter.
-  collapsed,  ///< There is no maximum nearby: a kernel narrowed onto repeated values.
-  iteration_limit,
-  stalled,  ///< No step uphill could be found.
-  cancelled,
-};
-
-/// Its name, as the command prints it.
-constexpr std::string_view to_string(FitStatus status) {
-  constexpr std::array<std::string_view, 7> names{"converged",       "boundary", "flat",     "collapsed",
-                                                  "iteration-limit", "stalled",  "cancelled"};
-  return names[static_cast<std::size_t>(status)];
-}
 
 /// What the data say of one parameter. Only one that is `estimated` has a finite, positive standard error.
 enum class Condition { estimated, fixed, lower_boundary, upper_boundary, flat, collapsed };

@@ -45,6 +45,9 @@ class Prior {
     return prior;
   }
 
+  /// Whether this is the target's own prior, unchanged.
+  [[nodiscard]] bool is_default() const { return !standard_ && !custom_ && means_.empty(); }
+
   /// Empty unless the prior is custom.
   [[nodiscard]] const LogDensity& log_density() const { return custom_; }
 
@@ -53,8 +56,9 @@ class Prior {
     std::vector<NormalPrior> normals =
         prior.standard_ || prior.custom_ ? std::vector<NormalPrior>{} : target.default_prior();
     normals.resize(target.parameters().size(), {0, prior.standard_ ? 1.0 : 0.0});
-    for (const auto& [name, mean] : prior.means_)
-      normals[detail::index_of(target.parameters(), name)] = {mean, prior.sds_[name]};
+    const Parameters sds = detail::matched(target.parameters(), prior.sds_);
+    for (const auto& [name, mean] : detail::matched(target.parameters(), prior.means_))
+      normals[detail::index_of(target.parameters(), name)] = {mean, sds[name]};
     return normals;
   }
 

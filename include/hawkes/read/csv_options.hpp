@@ -62,6 +62,9 @@ struct CsvOptions {
   std::vector<std::string> text_covariates = {};
   bool other_columns = false;  ///< Read every column that has no other use as a covariate too.
   std::string count = {};      ///< Each row stands for as many events as this column says.
+  /// For a column that is wanted and not named above, the name to look for before the usual ones. A file that lacks it
+  /// is read as if it were not given. A saved model has those of its own events in `SavedModel::columns`.
+  ColumnNames preferred = {};
 };
 
 /// The events of a file, and how they were read.

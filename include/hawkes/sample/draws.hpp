@@ -64,9 +64,14 @@ struct Draws {
   /// Draw `index`, counted across the chains, with the fixed parameters.
   [[nodiscard]] Parameters at(std::size_t index) const {
     if (index >= size()) detail::fail({"there is no draw ", index, " among ", size()});
-    Parameters values = fixed;
+    Parameters values = fixed_for_types();
     for (std::size_t k = 0; k + derived < names.size(); ++k) values.set(names[k], columns[k][index]);
     return values;
+  }
+
+  /// The fixed parameters, with their types numbered as in `names`.
+  [[nodiscard]] Parameters fixed_for_types() const {
+    return model && !model->types.empty() ? fixed.for_types(model->types) : fixed;
   }
 };
 

@@ -20,6 +20,7 @@ inline SavedModel describe_events(std::string name, const Events& events, const 
   SavedModel description{std::move(name)};
   description.axis = events.frame().axis;
   description.projection = events.frame().projection;
+  description.columns = events.column_names();
   description.window =
       catalogue.segments.size() == 1 ? Window{catalogue.earliest_start(), catalogue.latest_end()} : window;
   return description;
@@ -76,12 +77,19 @@ inline void require_same_unit(const TimeAxis& drawn, const TimeAxis& here) {
     fail({"the draws count time in ", to_string(*drawn.unit), ", not ", to_string(*here.unit)});
 }
 
-/// Throws unless draws that are for `drawn` mean the same for `here`.
+inline std::vector<std::string> sorted_names(std::vector<std::string> names) {
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+/// Throws unless draws that are for `drawn` mean the same for `here`. The types may come in another order.
 inline void require_same_meaning(const SavedModel& drawn, const SavedModel& here) {
   if (drawn.name != here.name)
     fail({"the draws are for the model ", in_quotes(drawn.name), ", not ", in_quotes(here.name)});
   require_same_unit(drawn.axis, here.axis);
-  if (drawn.types != here.types) fail({"the draws are for other types, or for another order of them"});
+  if (drawn.types != here.types && sorted_names(drawn.types) != sorted_names(here.types))
+    fail({"the draws are for other types: ", drawn.types.empty() ? "none" : join_some(drawn.types), ", not ",
+          here.types.empty() ? "none" : join_some(here.types)});
   if (drawn.mark_reference && here.mark_reference && drawn.mark_reference != here.mark_reference)
     fail({"the draws are for a reference mark of ", *drawn.mark_reference, ", not ", *here.mark_reference});
   if (here.projection && !drawn.projection && (here.area || here.grid))

@@ -1,14 +1,37 @@
 // The definitions behind estimation/detail/family.hpp.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/typed_catalogue.hpp"
 #include "hawkes/estimation/detail/family.hpp"
 
 namespace hawkes::detail {
+
+/// The types of given values on some events: those that the values know, unless the events have others. Without either,
+/// they are those that the values name in braces. Empty if the events are to say.
+inline std::vector<std::string> types_for(const Parameters& values, const Events& events) {
+  const std::vector<std::string>& seen = events.types().names;
+  if (const SharedNumbering& known = numbering_of(values)) {
+    const bool covered =
+        std::all_of(seen.begin(), seen.end(), [&](const std::string& type) { return known->has(type); });
+    return covered && (events.has_types() || events.empty()) ? known->types() : std::vector<std::string>{};
+  }
+  std::vector<std::string> named;
+  if (events.has_types() || !events.empty()) return named;
+  for (const auto& [name, value] : values) {
+    for (const std::string_view reference : type_references(name)) {
+      if (reference.front() == '{') named.emplace_back(reference.substr(1, reference.size() - 2));
+    }
+  }
+  return Labels::of(named).names;
+}
 
 HAWKES_API FittedState settle(const std::shared_ptr<const Family>& given, const Parameters& values,
                               const Events& events, const FitSettings& settings) {
@@ -26,7 +49,8 @@ HAWKES_API FittedState settle(const std::shared_ptr<const Family>& given, const 
     description = {.name = form.name,
                    .axis = events.frame().axis,
                    .projection = events.frame().projection,
-                   .window = settings.window};
+                   .window = settings.window,
+                   .columns = events.column_names()};
     state.start = settings.window.start.value_or(0);
     state.end = settings.window.end.value_or(state.start);
   } else {
@@ -57,12 +81,16 @@ HAWKES_API FittedState settle(const std::shared_ptr<const Family>& given, const 
   description.setting = family->setting;
   description.elapsed_from = state.options.elapsed_from;
   if (family->typed) {
-    description.types = settings.types;
+    description.types = settings.types.empty() ? types_for(values, events) : settings.types;
     if (settings.types.empty() && family->setting)
-      description.types = family->setting->structure.types_with(events.types().names);
+      description.types =
+          family->setting->structure.types_with(description.types.empty() ? events.types().names : description.types);
     (void)type_codes(events, description.types);
   }
-  description.parameters = values;
+  std::vector<std::string> shared = names_of(family->parameters);
+  if (const SharedNumbering& known = numbering_of(values))
+    shared.insert(shared.end(), known->shared().begin(), known->shared().end());
+  description.parameters = numbered(values, number_types(description.types, Labels::of(shared).names));
   state.process = family->process(description);
   return state;
 }
@@ -80,6 +108,9 @@ HAWKES_API FittedState restore(const std::shared_ptr<const Family>& family, cons
               .types = saved.types,
               .elapsed_from = saved.elapsed_from});
   state.detached = true;
+  state.description.columns = saved.columns;
+  state.status = saved.status;
+  state.warnings = saved.warnings;
   if (state.family->form.marks.used() && saved.mark_reference) state.description.mark_reference = saved.mark_reference;
   if (state.family->form.marks.used() && saved.magnitudes) state.description.magnitudes = saved.magnitudes;
   state.process = state.family->process(state.description);

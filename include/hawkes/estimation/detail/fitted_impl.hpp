@@ -9,6 +9,8 @@
 #include <vector>
 
 #include "hawkes/core/detail/describe.hpp"
+#include "hawkes/estimation/detail/doubtful_fit.hpp"
+#include "hawkes/estimation/doubts.hpp"
 #include "hawkes/estimation/fitted.hpp"
 #include "hawkes/simulate/thinning.hpp"
 
@@ -20,7 +22,11 @@ HAWKES_API void add_draws(FittedState& state, const Draws& draws) {
   if (draws.model) require_same_meaning(*draws.model, state.description);
   const Summary summary = summarize(draws);
   SavedModel at = state.description;
-  at.parameters = summary.medians;
+  // The draws may number the types in another order.
+  const auto renumbered = [numbering = numbering_of(at.parameters)](Parameters values) {
+    return numbered(std::move(values), numbering);
+  };
+  at.parameters = renumbered(summary.medians);
   if (draws.model && draws.model->elapsed_from)
     at.elapsed_from = AxisChange(draws.model->axis, at.axis)(*draws.model->elapsed_from);
   auto process = state.family->process(at);
@@ -29,16 +35,28 @@ HAWKES_API void add_draws(FittedState& state, const Draws& draws) {
     state.options.elapsed_from = at.elapsed_from;
     state.process = std::move(process);
     state.table = to_table(summary);
-    state.warnings = summary.warnings;
+    state.estimates = {};
   }
+  if (const Draws* const earlier = state.result<Draws>()) {
+    for (const Warning& warning : summarize(*earlier).warnings) std::erase(state.warnings, warning);
+  }
+  merge_warnings(state.warnings, summary.warnings);
   const auto kept = std::make_shared<const Draws>(draws);
   state.results.emplace_back(kept);
   state.draws = draws.size();
-  state.draw = [family = state.family, at, kept](std::size_t k) {
+  state.draw = [family = state.family, at, kept, renumbered](std::size_t k) {
     SavedModel own = at;
-    own.parameters = kept->at(k);
+    own.parameters = renumbered(kept->at(k));
     return family->process(own);
   };
+}
+
+HAWKES_API void keep_doubts(FittedState& state, const FittedState& fit) {
+  state.status = std::max(state.status, fit.status);
+  const std::vector<Warning> afresh = state.warnings;
+  for (const Warning& warning : fit.warnings) {
+    if (is_doubt(warning) && !has_warning(afresh, warning.code)) state.warnings.push_back(warning);
+  }
 }
 
 HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions options, bool by_thinning,
@@ -71,6 +89,7 @@ HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions opti
                         : simulate_clusters(*process.clusters(), options, executor);
   // The fit's own window is known to have been watched.
   if (continues && *options.start <= fitted.end()) drop_warning(path.warnings, "unobserved-gap");
+  warn_if_doubtful(path.warnings, fitted);
   return path;
 }
 
@@ -92,8 +111,10 @@ HAWKES_API Fitted Fitted::on(const Events& events, const Window& window, bool co
   state.description = moved.description;
   if (own.mark_reference) state.description.mark_reference = own.mark_reference;
   state.description.magnitudes = own.magnitudes;
+  state.description.columns = own.columns;
   state.process = state.family->process(state.description);
   state.detached = false;
+  state.log_likelihood.reset();
   state.events = moved.events;
   state.options = moved.options;
   state.start = moved.start;
@@ -107,6 +128,14 @@ HAWKES_API Fitted Fitted::on(const Events& events, const Window& window, bool co
 HAWKES_API Fitted Fitted::with(const Draws& draws) const {
   detail::FittedState state = *state_;
   detail::add_draws(state, draws);
+  return Fitted(std::move(state));
+}
+
+HAWKES_API Fitted Fitted::inheriting(const SavedModel& saved) const {
+  detail::FittedState state = *state_;
+  state.status = std::max(state.status, saved.status);
+  detail::merge_warnings(state.warnings, saved.warnings);
+  if (state.description.columns == ColumnNames{}) state.description.columns = saved.columns;
   return Fitted(std::move(state));
 }
 

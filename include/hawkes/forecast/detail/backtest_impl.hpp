@@ -36,7 +36,10 @@ class Backtester {
     const std::size_t types = std::max<std::size_t>(1, events.types().names.size());
     const Candidate& first = candidates[0];
     for (const Candidate& candidate : candidates) {
-      check_subset(candidate.model.parameters(types), candidate.start.with(candidate.fixed));
+      const std::vector<Parameter> all = candidate.model.parameters(types);
+      const std::vector<std::string> names =
+          candidate.model.has_types() ? events.types().names : std::vector<std::string>{};
+      check_subset(all, candidate.start.for_types(names).with(candidate.fixed.for_types(names)));
       tracks_.push_back({candidate.start});
       if (!same_boundary(boundary_of(candidate), boundary_of(first)))
         fail({"scores within different boundaries cannot be compared, but ", in_quotes(first.name), " and ",

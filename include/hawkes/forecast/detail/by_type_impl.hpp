@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/typed_catalogue.hpp"
+#include "hawkes/estimation/doubts.hpp"
 #include "hawkes/forecast/by_type.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
@@ -49,6 +50,7 @@ HAWKES_API Intensities intensities(const Fitted& fitted, std::span<const double>
       result.rates.data()[k * times.size() + n] = rates[k];
     }
   }
+  warn_if_doubtful(result.warnings, fitted);
   return result;
 }
 

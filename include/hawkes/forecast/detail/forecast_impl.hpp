@@ -28,7 +28,8 @@ inline void check_magnitudes(const Form& form, const Events& history, const Fore
   if (law && !options.marks && greatest > law->upper + magnitude_slack)
     warn(warnings, "low-magnitude-limit",
          {"there has been a magnitude of ", greatest, ", but the model allows none above ", law->upper,
-          "; raise --max-magnitude"});
+          "; raise the limit"},
+         {{"max_magnitude"}});
   if (options.magnitudes.empty()) return;
   if (!form.marks.used()) fail({"a forecast by magnitude needs a model with marks"});
   if (options.marks) return;
@@ -161,8 +162,12 @@ HAWKES_API Forecast forecast_fitted(const Fitted& fitted, ForecastOptions option
   if (!options.region) options.region = state.description.region;
   if (!options.region && !options.grid && !options.each_path)
     options.region = Rectangle{};  // counts do not depend on it
-  if (state.draws > 0) return run_forecast(state.draw, state.draws, state.events, options, executor, state.process);
-  return run_forecast([&](std::size_t /*only*/) { return state.process; }, 1, state.events, options, executor);
+  Forecast result =
+      state.draws > 0
+          ? run_forecast(state.draw, state.draws, state.events, options, executor, state.process)
+          : run_forecast([&](std::size_t /*only*/) { return state.process; }, 1, state.events, options, executor);
+  warn_if_doubtful(result.warnings, fitted);
+  return result;
 }
 
 HAWKES_API std::shared_ptr<const Process> checked_draw(Clusters clusters, const Draws& draws, const Events& history) {

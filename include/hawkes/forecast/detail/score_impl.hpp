@@ -4,10 +4,13 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
+#include <vector>
 
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/reframe.hpp"
 #include "hawkes/core/detail/review_events.hpp"
+#include "hawkes/estimation/doubts.hpp"
 #include "hawkes/forecast/score.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
@@ -57,7 +60,7 @@ HAWKES_API Score score_fitted(const Fitted& fitted, const Events& events, const 
         fail<NumericalError>(
             {"the score is minus infinity: the type ", in_quotes(form.types[later.type[i]]), " has an event at ",
              events.frame().axis.format(back(later.t[i])),
-             " and a background of 0, as a type has that a fit never saw; leave it out, or use --tie backgrounds"});
+             " and a background of 0, as a type has that a fit never saw; leave it out, or use `tie=backgrounds`"});
     }
   }
   if (!std::isfinite(sums.whole) || !std::isfinite(sums.in_time + sums.pooled))
@@ -65,13 +68,15 @@ HAWKES_API Score score_fitted(const Fitted& fitted, const Events& events, const 
                               ? "the score is minus infinity: some event has an intensity of 0"
                               : "the intensity is negative, undefined or too large for double precision"});
   const auto count = static_cast<double>(later.scored);
+  std::vector<Warning> warnings = review_window(later);
+  warn_if_doubtful(warnings, fitted);
   return {{sums.whole, later.scored},
           sums.in_time / count,
           (sums.whole - sums.in_time) / count,
           (sums.in_time - sums.pooled) / count,
           back(later.earliest_start()),
           back(later.latest_end()),
-          review_window(later),
+          std::move(warnings),
           sums.error};
 }
 

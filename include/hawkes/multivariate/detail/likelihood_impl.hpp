@@ -69,7 +69,8 @@ HAWKES_API const detail::TypedEngine& MultivariateLikelihood::whole() const {
   const std::scoped_lock hold(data_->lock);
   if (!whole_) {
     const detail::SharedLayout layout = detail::whole_layout(data_->recipe, types());
-    parameters_ = detail::parameters_in(data_->recipe, *layout);
+    parameters_ =
+        detail::with_types(detail::parameters_in(data_->recipe, *layout), types(), data_->recipe.linear.map.all);
     whole_ = std::make_shared<const detail::TypedEngine>(data_, layout);
   }
   return *whole_;

@@ -65,7 +65,8 @@ HAWKES_API Parameters to_named(const MultivariateModel& model, const Multivariat
     const SharedLayout whole = whole_layout(recipe, parameters.types);
     point = {whole, whole->taken_from(*point.layout, point.values)};
   }
-  return named_values(parameters_in(recipe, *point.layout), point.values);
+  return named_values(with_types(parameters_in(recipe, *point.layout), parameters.types, recipe.linear.map.all),
+                      point.values);
 }
 
 HAWKES_API MultivariateParameters from_named(const MultivariateModel& model, const std::vector<std::string>& types,
@@ -73,6 +74,8 @@ HAWKES_API MultivariateParameters from_named(const MultivariateModel& model, con
   using namespace detail;
   const TypedRecipe& recipe = recipe_in(model);
   if (types.empty()) fail({"the model has no types"});
+  if (const SharedNumbering own = number_types(types, names_of(recipe.linear.map.all)); needs_renumbering(named, own))
+    return from_named(model, types, numbered(named, own));
   const SharedLayout layout = names_every_pair(recipe, types.size())
                                   ? whole_layout(recipe, types)
                                   : make_layout(recipe, named_pairs(named, types.size(), model.terms()));

@@ -22,15 +22,18 @@ inline constexpr std::size_t most_for_newton = 100;
 class Problem final : public Objective {
  public:
   Problem(const AnyTarget& target, const Parameters& fixed, const Prior* prior)
-      : target_(target), fixed_(fixed), values_(target.parameters().size()), skip_(values_.size(), true) {
-    check_subset(target.parameters(), fixed);
-    target.check_estimable(fixed);
+      : target_(target),
+        fixed_(matched(target.parameters(), fixed)),
+        values_(target.parameters().size()),
+        skip_(values_.size(), true) {
+    check_subset(target.parameters(), fixed_);
+    target.check_estimable(fixed_);
     const Parameters limits = target.collapse_limits();
     for (std::size_t k = 0; k < values_.size(); ++k) {
       const Parameter& parameter = target.parameters()[k];
-      skip_[k] = fixed.contains(parameter.name);
+      skip_[k] = fixed_.contains(parameter.name);
       if (skip_[k]) {
-        values_[k] = fixed[parameter.name];
+        values_[k] = fixed_[parameter.name];
         continue;
       }
       free_.push_back(k);
@@ -81,8 +84,9 @@ class Problem final : public Objective {
     return values;
   }
 
-  /// The fixed values, and those of `given` that a search can start from.
-  [[nodiscard]] Parameters known_of(const Parameters& given) const {
+  /// The fixed values, and those of `start` that a search can start from.
+  [[nodiscard]] Parameters known_of(const Parameters& start) const {
+    const Parameters given = matched(target_.parameters(), start);
     check_subset(target_.parameters(), given);
     Parameters known = fixed_;
     std::size_t k = 0;

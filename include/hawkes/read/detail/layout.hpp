@@ -23,6 +23,7 @@ class Layout {
   std::optional<std::size_t> unread_sequence;  ///< A column that is named as if it told sequences apart.
   bool names_owners = false;  ///< That column names who an event belongs to, which may or may not make a sequence.
   std::vector<std::pair<std::string, std::size_t>> covariates;  ///< The name and the column of each.
+  ColumnNames named;  ///< The columns that were not found by their usual names.
 
   /// Leaves the reader at the first row of data.
   Layout(RecordReader& reader, const CsvOptions& options)
@@ -56,6 +57,7 @@ class Layout {
       const std::string& given = options_.*role_names[role].given;
       if (!given.empty()) column[role] = heading.given_column(static_cast<Role>(role), given);
     }
+    choose_preferred();
     choose_places();
     choose_usual(mark_role, options_.marks);
     choose_usual(sequence_role, options_.sequences);
@@ -75,6 +77,29 @@ class Layout {
         }
       }
     }
+  }
+
+  /// Takes the preferred columns that are wanted and not yet chosen, and records the names of all that are chosen so
+  /// far.
+  void choose_preferred() {
+    if (!heading.has_header) return;
+    const auto found = [&](std::string ColumnNames::*name) {
+      const std::string& preferred = options_.preferred.*name;
+      return preferred.empty() ? std::nullopt : heading.find(preferred);
+    };
+    const auto choose = [&](Role role, std::string ColumnNames::*name, bool wanted) {
+      if (wanted && !column[role]) column[role] = found(name);
+      if (column[role]) named.*name = heading.names[*column[role]];
+    };
+    const bool places = (options_.places != Want::never || options_.project || options_.projection) &&
+                        !column[x_role] && !column[y_role] &&
+                        (options_.preferred.x.empty() || found(&ColumnNames::x)) &&
+                        (options_.preferred.y.empty() || found(&ColumnNames::y));
+    choose(x_role, &ColumnNames::x, places);
+    choose(y_role, &ColumnNames::y, places);
+    choose(mark_role, &ColumnNames::mark, options_.marks != Want::never);
+    choose(sequence_role, &ColumnNames::sequence, options_.sequences != Want::never);
+    choose(type_role, &ColumnNames::type, options_.types != Want::never);
   }
 
   void choose_usual(Role role, Want want) {

@@ -78,7 +78,7 @@ class CsvReader {
     if (layout_.column[mark_role]) events = events.with_marks(std::move(values_[mark_role]));
     if (layout_.column[sequence_role]) events = events.with_sequences(std::move(sequences_.labels));
     if (layout_.column[type_role]) events = events.with_types(std::move(types_.labels));
-    events = events.with_frame({result_.axis, result_.projection});
+    events = events.with_frame({result_.axis, result_.projection}).with_column_names(layout_.named);
     warn_of_similar_labels(events.sequences(), result_.sequence, "sequences", result_.warnings);
     warn_of_similar_labels(events.types(), result_.type, "types", result_.warnings);
     if (layout_.column[count_role]) repeat_rows();

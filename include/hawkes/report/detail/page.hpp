@@ -39,7 +39,8 @@ class ReportPage {
     }
     add_checks();
     std::string notes;
-    for (const Warning& warning : warnings_) notes += concat({"<li>", escape_markup(warning.message), "</li>\n"});
+    for (const Warning& warning : warnings_)
+      notes += concat({"<li>", escape_markup(warning.message), remedy_markup(warning.remedy), "</li>\n"});
     std::string opening;
     for (const std::string& sentence : report_.findings) opening += concat({"<p>", escape_markup(sentence), "</p>\n"});
     if (!opening.empty()) opening += concat({"<p>", escape_markup(what_to_doubt(report_, warnings_)), "</p>\n"});
@@ -112,9 +113,22 @@ class ReportPage {
     if (rows.size() > most + 1) paragraph({rows.size() - most - 1, " more rows are not shown."});
   }
 
+  static std::string remedy_markup(const Remedy& remedy) {
+    std::vector<std::string> items;
+    for (const auto& [option, value] : remedy) {
+      const bool bare = value.empty() || value == "true";
+      items.push_back(concat({"<code>", escape_markup(bare ? option : option + "=" + value), "</code>"}));
+    }
+    return items.empty() ? "" : concat({" (try ", join(items, " with "), ")"});
+  }
+
   void note(const std::vector<Warning>& warnings) {
     for (const Warning& warning : warnings) {
-      const auto same = [&](const Warning& known) { return known.message == warning.message; };
+      // A `doubtful-fit` repeats the fit's own warnings, so it is shown only if they are not.
+      const auto same = [&](const Warning& known) {
+        return known.message == warning.message ||
+               (warning.code == "doubtful-fit" && warning.message.find(known.message) != std::string::npos);
+      };
       if (std::none_of(warnings_.begin(), warnings_.end(), same)) warnings_.push_back(warning);
     }
   }

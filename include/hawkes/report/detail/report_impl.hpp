@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "hawkes/backends/any_backend.hpp"
+#include "hawkes/estimation/doubts.hpp"
 #include "hawkes/report/detail/background_parts.hpp"
 #include "hawkes/report/detail/page.hpp"
 #include "hawkes/report/report.hpp"
@@ -104,6 +105,7 @@ HAWKES_API Report report_on(const Fitted& fitted, const ReportOptions& options, 
                 .axis = state.description.axis,
                 .warnings = state.warnings,
                 .units = state.units()};
+  warn_if_doubtful(report.warnings, fitted);
   name_axes(state, options, report);
   const DataRange range(state);
   if (const auto* const found = state.result<Fit>()) report.fit = *found;

@@ -14,7 +14,7 @@ HAWKES_API Summary summarize(const Draws& draws) {
   using namespace detail;
   if (draws.size() == 0)
     fail({"there are no draws to summarise", draws.cancelled ? ": sampling was cancelled before the first" : ""});
-  Summary summary{{}, draws.fixed, draws.chains, draws.iterations, draws.warnings};
+  Summary summary{{}, draws.fixed_for_types(), draws.chains, draws.iterations, draws.warnings};
   for (const Transition& each : draws.transitions) {
     summary.divergences += each.divergent ? 1 : 0;
     summary.deepest_tree = std::max(summary.deepest_tree, each.tree_depth);

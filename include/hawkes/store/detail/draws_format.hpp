@@ -75,7 +75,8 @@ inline std::string digest_of(const Draws& draws) {
 /// A saved model at the medians of the draws, which must have a description and at least one draw.
 inline std::string encode_description(const Draws& draws) {
   SavedModel model = *draws.model;
-  model.parameters = draws.fixed;
+  model.parameters = draws.fixed_for_types();
+  model.warnings = summarize(draws).warnings;
   for (std::size_t k = 0; k + draws.derived < draws.names.size(); ++k)
     model.parameters.set(draws.names[k], quantile(sorted(draws.columns[k]), 0.5));
   return begin_model(model).text("draws_digest", digest_of(draws)).finish();
@@ -90,6 +91,9 @@ inline bool apply_description(std::string_view text, Draws& draws) {
   for (const auto& [name, value] : model.parameters) {
     if (std::find(draws.names.begin(), draws.names.end(), name) == draws.names.end()) draws.fixed.set(name, value);
   }
+  // A summary judges the chains afresh.
+  draws.warnings = model.warnings;
+  for (const char* code : {"high-rhat", "low-ess"}) drop_warning(draws.warnings, code);
   draws.model = std::move(model);
   return true;
 }

@@ -30,6 +30,9 @@ HAWKES_API std::optional<Fitted> load_if_neural(const std::string& path) {
   FittedState state =
       neural_state({{.hidden = saved.model.hidden()}}, saved.model, Events().with_frame({saved.axis}), saved.window);
   state.detached = true;
+  state.description.columns = saved.columns;
+  state.status = saved.status;
+  state.warnings = saved.warnings;
   return Fitted(std::move(state));
 }
 
@@ -50,7 +53,8 @@ HAWKES_API NonlinearModel make_nonlinear_model(const std::string& transfer) {
 HAWKES_API void save(const std::string& path, const Fitted& fitted) {
   const SavedModel& description = fitted.description();
   const NeuralModel* const neural = fitted.result<NeuralModel>();
-  neural != nullptr ? save_neural(path, {*neural, description.axis, description.window})
+  neural != nullptr ? save_neural(path, {*neural, description.axis, description.window, description.status,
+                                         description.warnings, description.columns})
                     : save_model(path, description);
 }
 

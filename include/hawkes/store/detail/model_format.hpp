@@ -2,11 +2,14 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/description.hpp"
@@ -50,8 +53,82 @@ inline Window read_window(const Document& in) {
   return window;
 }
 
+inline constexpr std::array<std::pair<std::string_view, std::string ColumnNames::*>, 5> column_keys{{
+    {"type_column", &ColumnNames::type},
+    {"mark_column", &ColumnNames::mark},
+    {"x_column", &ColumnNames::x},
+    {"y_column", &ColumnNames::y},
+    {"sequence_column", &ColumnNames::sequence},
+}};
+
+/// A SavedModel or a SavedNeural.
+template <class Saved>
+concept KeepsOrigin = requires(Saved saved) {
+  saved.status, saved.warnings, saved.columns;
+};
+
+/// Whether `write_origin` has anything to write.
+template <KeepsOrigin Saved>
+bool has_origin(const Saved& saved) {
+  return saved.status != FitStatus::converged || !saved.warnings.empty() || saved.columns != ColumnNames{};
+}
+
+/// Writes where the values came from: the columns of the events, and the fit's status and warnings.
+template <KeepsOrigin Saved>
+void write_origin(DocumentWriter& out, const Saved& saved) {
+  for (const auto& [key, name] : column_keys) {
+    if (!(saved.columns.*name).empty()) out.text(key, saved.columns.*name);
+  }
+  if (saved.status != FitStatus::converged) out.text("status", to_string(saved.status));
+  for (const Warning& warning : saved.warnings) {
+    out.text("warning", warning.code)
+        .text("message", warning.message)
+        .text("remedies", concat({warning.remedy.size()}));
+    for (const OptionValue& each : warning.remedy)
+      out.text("remedy_option", each.option).text("remedy_value", each.value);
+  }
+}
+
+inline std::vector<Warning> read_warnings(const Document& in) {
+  const std::vector<std::string> codes = in.texts("warning");
+  const std::vector<std::string> messages = in.texts("message");
+  const std::vector<std::string> counts = in.texts("remedies");
+  const std::vector<std::string> options = in.texts("remedy_option");
+  const std::vector<std::string> values = in.texts("remedy_value");
+  if (messages.size() != codes.size() || counts.size() != codes.size())
+    fail({"it has ", codes.size(), " warnings, but ", messages.size(), " messages and ", counts.size(),
+          " counts of remedies"});
+  if (options.size() != values.size())
+    fail({"its remedies have ", options.size(), " options, but ", values.size(), " values"});
+  std::vector<Warning> warnings;
+  std::size_t next = 0;
+  for (std::size_t k = 0; k < codes.size(); ++k) {
+    Remedy& remedy = warnings.emplace_back(Warning{codes[k], messages[k]}).remedy;
+    const double count = parse_plain(counts[k]).value_or(-1);
+    if (!(count >= 0 && count <= static_cast<double>(options.size() - next) && count == std::floor(count)))
+      fail({"its warning ", in_quotes(codes[k]), " has ", in_quotes(counts[k]), " remedies, but ",
+            options.size() - next, " follow"});
+    for (; remedy.size() < static_cast<std::size_t>(count); ++next) remedy.push_back({options[next], values[next]});
+  }
+  if (next < options.size()) fail({"its remedy ", in_quotes(options[next]), " belongs to no warning"});
+  return warnings;
+}
+
+template <KeepsOrigin Saved>
+void read_origin(const Document& in, Saved& saved) {
+  for (const auto& [key, name] : column_keys) {
+    if (in.has(key)) saved.columns.*name = in.text(key);
+  }
+  if (in.has("status")) {
+    const auto* const status = std::find(fit_status_names.begin(), fit_status_names.end(), in.text("status"));
+    if (status == fit_status_names.end()) fail({"its status ", in_quotes(in.text("status")), " is not known"});
+    saved.status = static_cast<FitStatus>(status - fit_status_names.begin());
+  }
+  saved.warnings = read_warnings(in);
+}
+
 inline constexpr std::string_view model_title = "hawkes-model";
-inline constexpr int model_version = 6;
+inline constexpr int model_version = 7;
 
 /// Whether it has types, and more than a constant background and one kernel for a full matrix of them.
 inline bool has_rich_types(const SavedModel& model) {
@@ -61,17 +138,26 @@ inline bool has_rich_types(const SavedModel& model) {
          !model.parameters.contains("weight_0_0") || model.parameters.size() < types * (types + 1);
 }
 
+/// Whether it combines parts that version 6 could not, though it needs no new line for them.
+inline bool has_new_combination(const SavedModel& model) {
+  if (!model.setting) return false;
+  const Setting& setting = *setting_of(model);
+  return setting.structure.tie_shapes || (setting.map && setting.zones) ||
+         (!model.types.empty() && !setting.productivity.empty());
+}
+
 /// Not finished, so that more lines can follow.
 inline DocumentWriter begin_model(const SavedModel& model) {
   // A model that an older release can read in full stays in the version that it reads.
   const bool knots = model.setting && !model.setting->knots.empty();
-  DocumentWriter out(model_title, has_rich_types(model)             ? 6
-                                  : knots                           ? 5
-                                  : model.magnitudes                ? 4
-                                  : model.setting || model.boundary ? 3
-                                                                    : 2);
+  DocumentWriter out(model_title, has_origin(model) || has_new_combination(model) ? 7
+                                  : has_rich_types(model)                         ? 6
+                                  : knots                                         ? 5
+                                  : model.magnitudes                              ? 4
+                                  : model.setting || model.boundary               ? 3
+                                                                                  : 2);
   out.text("model", model.name);
-  for (const auto& [name, value] : model.parameters) {
+  for (const auto& [name, value] : model.types.empty() ? model.parameters : model.parameters.for_types(model.types)) {
     require_finite(name, value);
     out.text("parameter", concat({name, " ", value}));
   }
@@ -94,6 +180,7 @@ inline DocumentWriter begin_model(const SavedModel& model) {
   write_window(out, model.window);
   if (model.boundary) write_shape(out, "boundary", *model.boundary);
   if (model.setting) write_setting(out, *setting_of(model));
+  write_origin(out, model);
   return out;
 }
 
@@ -125,9 +212,11 @@ inline SavedModel decode_model(std::string_view text) {
   model.axis = read_axis(in);
   if (in.has("projection")) model.projection = {in.numbers("projection", 2)[0], in.numbers("projection", 2)[1]};
   model.types = in.texts("type");
+  if (!model.types.empty()) model.parameters = model.parameters.for_types(model.types);
   model.window = read_window(in);
   if (in.has("boundary")) model.boundary = read_shape("boundary", in.text("boundary"));
   model.setting = read_setting(in, model);
+  read_origin(in, model);
   return model;
 }
 

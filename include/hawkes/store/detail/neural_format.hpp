@@ -17,10 +17,10 @@
 namespace hawkes::detail {
 
 inline constexpr std::string_view neural_title = "hawkes-neural";
-inline constexpr int neural_version = 2;
+inline constexpr int neural_version = 3;
 
 inline std::string encode_neural(const SavedNeural& saved) {
-  DocumentWriter out(neural_title, neural_version);
+  DocumentWriter out(neural_title, has_origin(saved) ? 3 : 2);
   for (const std::string& type : saved.model.types()) out.text("type", type);
   out.text("hidden", concat({saved.model.hidden()})).numbers("time_scale", {saved.model.time_scale()});
   write_axis(out, saved.axis);
@@ -29,6 +29,7 @@ inline std::string encode_neural(const SavedNeural& saved) {
     const Eigen::MatrixXd block = saved.model.weights(static_cast<NeuralBlock>(b));
     out.numbers(neural_block_names[b], std::span(block.data(), static_cast<std::size_t>(block.size())));
   }
+  write_origin(out, saved);
   return out.finish();
 }
 
@@ -47,6 +48,7 @@ inline SavedNeural decode_neural(std::string_view text) {
     std::copy(blocks[b].begin(), blocks[b].end(), block.data());
     saved.model.set_weights(static_cast<NeuralBlock>(b), block);
   }
+  read_origin(in, saved);
   return saved;
 }
 

@@ -57,6 +57,24 @@ class Likelihood {
   HAWKES_API Likelihood& operator=(Likelihood&& other) noexcept;
   HAWKES_API ~Likelihood();
 
+  /// Returns the log-likelihood, which is -infinity if a scored event has an intensity of 0.
+  HAWKES_API double operator()(const Parameters& values) const;
+  HAWKES_API double operator()(std::span<const double> values) const;
+  /// Returns the log-likelihood with its exact gradient and Hessian, as far as the options ask for them.
+  [[nodiscard]] HAWKES_API Derivatives derivatives(const Parameters& values,
+                                                   const DerivativeOptions& options = {}) const;
+  [[nodiscard]] HAWKES_API Derivatives derivatives(std::span<const double> values,
+                                                   const DerivativeOptions& options = {}) const;
+  /// Returns the intensity at each scored event, and the probability that the event was triggered.
+  [[nodiscard]] HAWKES_API EventRates rates(const Parameters& values) const;
+  /// Returns who triggered whom. It visits pairs, so it costs a neighbour sum even where the value is linear in time.
+  [[nodiscard]] HAWKES_API Parentage parentage(const Parameters& values, std::uint64_t seed = 1) const;
+  /// Returns the methods of summation that an evaluation at these values uses, and the measured error of far-field
+  /// sums.
+  [[nodiscard]] HAWKES_API Plan plan(const Parameters& values) const;
+  /// Returns the warnings about the data alone.
+  [[nodiscard]] HAWKES_API std::vector<Warning> warnings() const;
+
   /// The same model and backend on other events. The reference mark and the knots of a trend or a kernel stay as they
   /// are, and a map is learnt again.
   [[nodiscard]] HAWKES_API Likelihood on(const Events& events, const LikelihoodOptions& options) const;
@@ -79,24 +97,7 @@ class Likelihood {
   [[nodiscard]] HAWKES_API std::optional<double> area() const;
   [[nodiscard]] HAWKES_API double mark_reference() const;
 
-  /// -infinity if a scored event has an intensity of 0.
-  HAWKES_API double operator()(std::span<const double> values) const;
-  HAWKES_API double operator()(const Parameters& values) const;
-  /// Exact ones, with the value.
-  [[nodiscard]] HAWKES_API Derivatives derivatives(std::span<const double> values,
-                                                   const DerivativeOptions& options = {}) const;
-  [[nodiscard]] HAWKES_API Derivatives derivatives(const Parameters& values,
-                                                   const DerivativeOptions& options = {}) const;
-  /// Each event's intensity.
-  [[nodiscard]] HAWKES_API EventRates rates(const Parameters& values) const;
-  /// Who triggered whom. It visits pairs, so it costs a neighbour sum even where the value is linear in time.
-  [[nodiscard]] HAWKES_API Parentage parentage(const Parameters& values, std::uint64_t seed = 1) const;
-  /// The methods that an evaluation at these values uses, part by part, and the measured error of far-field ones.
-  [[nodiscard]] HAWKES_API Plan plan(const Parameters& values) const;
-  /// Warnings about the data alone.
-  [[nodiscard]] HAWKES_API std::vector<Warning> warnings() const;
-
-  // The rest serves the estimators; optimize/target.hpp describes each member.
+  // The rest serves the estimators, through the concepts of optimize/target.hpp, which describe each member.
 
   [[nodiscard]] HAWKES_API std::vector<Warning> warnings(std::span<const double> estimate) const;
   /// For several terms, their total as branching_ratio and each one's share of it. With marks or

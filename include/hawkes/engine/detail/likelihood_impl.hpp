@@ -16,6 +16,7 @@
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/engine/detail/data_scales.hpp"
+#include "hawkes/engine/detail/evaluation_cost.hpp"
 #include "hawkes/engine/detail/event_results.hpp"
 #include "hawkes/engine/detail/far_terms.hpp"
 #include "hawkes/engine/detail/ratios.hpp"
@@ -206,17 +207,7 @@ HAWKES_API std::vector<Penalty> Likelihood::penalties() const { return engine_->
 
 HAWKES_API bool Likelihood::sees_future() const { return engine_->recipe().has(&detail::FactorKind::from_events); }
 
-HAWKES_API double Likelihood::evaluation_cost() const {
-  const detail::Recipe& recipe = engine_->recipe();
-  double cost = 0;
-  for (const detail::TriggerKind& trigger : recipe.triggers)
-    cost += trigger.lags.recursive && !recipe.spatial && !sees_future() && options().tolerance > 0 ? 1 : 10;
-  // Each covariate of productivity takes a sum of its own, and the waves of a cycle multiply in a Hessian.
-  cost *= static_cast<double>(1 + recipe.map.effects.size());
-  for (const auto& part : engine_->terms()[0].parts)
-    cost += std::pow(static_cast<double>(part->exponent.size()) / 6, 2);
-  return static_cast<double>(engine_->catalogue().size) * cost;
-}
+HAWKES_API double Likelihood::evaluation_cost() const { return detail::evaluation_cost(*engine_); }
 
 HAWKES_API std::optional<Likelihood> Likelihood::approximation(std::span<const double> values) const {
   detail::check_values(parameters(), values);

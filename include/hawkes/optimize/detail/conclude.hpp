@@ -4,12 +4,14 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include "hawkes/optimize/detail/determined.hpp"
 #include "hawkes/optimize/detail/newton.hpp"
 #include "hawkes/optimize/detail/problem.hpp"
 
@@ -21,51 +23,16 @@ inline constexpr std::size_t most_standard_errors = 2000;
 /// The normal distribution's 97.5% quantile.
 inline constexpr double normal_975 = 1.959963984540054;
 
-/// The free parameters that the curvature determines, and the covariance of their unconstrained forms given the others.
-struct Determined {
-  std::vector<std::size_t> kept;
-  Square covariance = Square();
-};
-
-/// A parameter is not determined if its own standard error spans a factor of e^10, or if it is part of a direction with
-/// no curvature.
 inline Determined determine(const Problem& problem, const Square& curvature) {
-  Determined result;
-  for (std::size_t k = 0; k < curvature.size; ++k) {
-    if (curvature(k, k) > (is_logged(problem.parameter(k)) ? 1e-4 : 0)) result.kept.push_back(k);
-  }
-  while (!result.kept.empty()) {
-    const Square part = curvature.part(result.kept);
-    auto factor = Cholesky::of(part);
-    const bool definite = factor.has_value();
-    for (double shift = 1e-8; !factor; shift *= 4) factor = Cholesky::of(part, shift);
-    result.covariance = factor->inverse();
-    double worst = 0;
-    for (std::size_t k = 0; k < part.size; ++k) worst = std::max(worst, result.covariance(k, k));
-    std::vector<std::size_t> better;
-    for (std::size_t k = 0; k < part.size; ++k) {
-      const double variance = result.covariance(k, k);
-      const double limit = is_logged(problem.parameter(result.kept[k])) ? 100 : 1e10 / part(k, k);
-      if (definite ? variance < limit : variance < 0.1 * worst) better.push_back(result.kept[k]);
-    }
-    if (better.size() == part.size) break;
-    result.kept = better;
-  }
-  return result;
+  std::vector<bool> logged;
+  for (std::size_t k = 0; k < curvature.size; ++k) logged.push_back(is_logged(problem.parameter(k)));
+  return determine(curvature, logged);
 }
 
-/// Tells a boundary from a flat direction by moving one parameter each way, and back to where the search began.
-inline Condition classify(Problem& problem, const Expansion& best, const Vector& start, std::size_t k) {
-  const double travelled = best.at[k] - start[k];
-  const auto matters = [&](double move) {
-    Vector at = best.at;
-    at[k] += move;
-    return problem.value(at) < best.value - 1e-3;
-  };
-  // Many empty cells would otherwise cost three evaluations each.
-  const bool vanishing = problem.parameter(k).domain == Domain::non_negative && best.gradient[k] < 0 &&
-                         std::abs(best.curvature(k, k) + best.gradient[k]) < -0.1 * best.gradient[k];
-  if (vanishing) return Condition::lower_boundary;
+/// Tells a boundary from a flat direction by moving one unconstrained parameter each way, and back to where the search
+/// began. `loss` gives the fall in the objective for a move, and `travelled` is how far the search took the parameter.
+inline Condition classify(const std::function<double(double)>& loss, double travelled) {
+  const auto matters = [&](double move) { return loss(move) > 1e-3; };
   const bool up = matters(5);
   const bool down = matters(-5);
   if (up != down) return up ? Condition::lower_boundary : Condition::upper_boundary;
@@ -74,30 +41,72 @@ inline Condition classify(Problem& problem, const Expansion& best, const Vector&
   return Condition::flat;
 }
 
-inline void warn_of_conditions(Fit& fit) {
-  const auto report = [&](Condition condition, FitStatus status, const char* code, const char* before,
+inline Condition classify(Problem& problem, const Expansion& best, const Vector& start, std::size_t k) {
+  // Many empty cells would otherwise cost three evaluations each.
+  const bool vanishing = problem.parameter(k).domain == Domain::non_negative && best.gradient[k] < 0 &&
+                         std::abs(best.curvature(k, k) + best.gradient[k]) < -0.1 * best.gradient[k];
+  if (vanishing) return Condition::lower_boundary;
+  const auto loss = [&](double move) {
+    Vector at = best.at;
+    at[k] += move;
+    return best.value - problem.value(at);
+  };
+  return classify(loss, best.at[k] - start[k]);
+}
+
+/// Warns of the estimates that are collapsed, on a boundary or flat. The first of these replaces a status of converged.
+inline void warn_of_conditions(const std::vector<Estimate>& estimates, FitStatus& status,
+                               std::vector<Warning>& warnings) {
+  const auto report = [&](Condition condition, FitStatus worse, const char* code, const char* before,
                           const char* after) {
     std::vector<std::string> names;
-    for (const Estimate& estimate : fit.estimates) {
+    for (const Estimate& estimate : estimates) {
       if (estimate.condition == condition) names.push_back(estimate.name);
     }
     if (names.empty()) return;
-    warn(fit.warnings, code, {before, join_some(names), after});
-    if (fit.status == FitStatus::converged) fit.status = status;
+    warn(warnings, code, {before, join_some(names), after});
+    if (status == FitStatus::converged) status = worse;
   };
   report(Condition::collapsed, FitStatus::collapsed, "collapse", "the search collapsed: ", collapse_note);
   report(Condition::lower_boundary, FitStatus::boundary, "boundary", "the maximum is on the lower boundary of ", "");
   report(Condition::upper_boundary, FitStatus::boundary, "boundary", "the likelihood keeps rising towards infinity in ",
          "");
   report(Condition::flat, FitStatus::flat, "flat", "the likelihood is flat in ", ", which the data does not determine");
+}
+
+inline void warn_of_conditions(Fit& fit) {
+  warn_of_conditions(fit.estimates, fit.status, fit.warnings);
   warn_if_unfinished(fit.warnings, fit.status, fit.iterations);
+}
+
+/// An estimate whose interval is symmetric in the unconstrained parameter, which has the standard error `sd`.
+inline Estimate wald_estimate(const Parameter& parameter, double value, double sd, double quantile = normal_975) {
+  const double at = unconstrain(parameter, value);
+  return {parameter.name, value, slope_of(parameter, value) * sd, constrain(parameter, at - quantile * sd),
+          constrain(parameter, at + quantile * sd)};
+}
+
+/// An estimate with an infinite standard error, and its whole domain for an interval.
+inline Estimate undetermined_estimate(const Parameter& parameter, double value, Condition condition) {
+  return {parameter.name, value, -impossible, constrain(parameter, impossible), -impossible, condition};
+}
+
+/// A derived quantity with the standard error `sd`, which is infinite if it is not determined. The interval is
+/// symmetric in the logit of a share, and in the logarithm of anything else that is positive.
+inline Estimate derived_estimate(const std::string& name, double value, double sd, bool share = false) {
+  if (!std::isfinite(sd))
+    return {name, value, -impossible, value >= 0 ? 0 : impossible, share ? 1 : -impossible, Condition::flat};
+  if (!(value > 0) || (share && value >= 1)) return {name, value, sd, value - normal_975 * sd, value + normal_975 * sd};
+  const double odds = share ? value / (1 - value) : value;
+  const double factor = std::exp(normal_975 * sd / (share ? value * (1 - value) : value));
+  return {name, value, sd, share ? 1 / (1 + factor / odds) : odds / factor,
+          share ? 1 / (1 + 1 / (factor * odds)) : odds * factor};
 }
 
 /// The estimates at `at`, with intervals of `quantile` standard errors. Parameters outside `determined` are flat until
 /// the caller says otherwise.
 inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& determined, double log_likelihood,
                     double quantile = normal_975) {
-  constexpr double unbounded = -impossible;
   const AnyTarget& target = problem.target();
   const Vector values = problem.values_at(at);
   Fit fit;
@@ -107,22 +116,15 @@ inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& 
     fit.estimates.push_back({name, value, 0, value, value, Condition::fixed});
   for (std::size_t k = 0; k < problem.size(); ++k) {
     Estimate& estimate = fit.estimates[problem.free()[k]];
-    estimate = {estimate.name, estimate.value, unbounded, constrain(problem.parameter(k), impossible),
-                unbounded,     Condition::flat};
+    estimate = undetermined_estimate(problem.parameter(k), estimate.value, Condition::flat);
   }
   const auto slope = [&](std::size_t k) { return slope_of(problem.parameter(k), values[problem.free()[k]]); };
   const auto rows = static_cast<Eigen::Index>(problem.size() <= most_standard_errors ? values.size() : 0);
   fit.covariance.setZero(rows, rows);
   for (std::size_t i = 0; i < determined.kept.size(); ++i) {
     const std::size_t k = determined.kept[i];
-    const double sd = std::sqrt(determined.covariance(i, i));
     Estimate& estimate = fit.estimates[problem.free()[k]];
-    estimate = {estimate.name,
-                estimate.value,
-                slope(k) * sd,
-                constrain(problem.parameter(k), at[k] - quantile * sd),
-                constrain(problem.parameter(k), at[k] + quantile * sd),
-                Condition::estimated};
+    estimate = wald_estimate(problem.parameter(k), estimate.value, std::sqrt(determined.covariance(i, i)), quantile);
     for (std::size_t j = 0; j < determined.kept.size(); ++j) {
       const std::size_t l = determined.kept[j];
       fit.covariance.data()[problem.free()[k] * values.size() + problem.free()[l]] =
@@ -137,8 +139,7 @@ inline Fit make_fit(const Problem& problem, const Vector& at, const Determined& 
   return fit;
 }
 
-/// By the delta method, with an interval that is symmetric in the logit of a share, and in the logarithm of anything
-/// else that is positive. A quantity that moves with an undetermined parameter is undetermined too.
+/// By the delta method. A quantity that moves with an undetermined parameter is undetermined too.
 inline void add_derived_estimates(const Problem& problem, const Vector& at, const Determined& determined, Fit& fit) {
   // Each parameter costs two calls, which may each be a pass over the events. Of many, the last are the trigger's.
   constexpr std::size_t most_moved = 200;
@@ -167,17 +168,8 @@ inline void add_derived_estimates(const Problem& problem, const Vector& at, cons
     const std::size_t d = fit.derived_estimates.size();
     const double sd = std::hypot(std::sqrt(std::max(0.0, dot(slopes[d], determined.covariance.times(slopes[d])))),
                                  outside.contains(name) ? outside[name] : 0);
-    const bool share = problem.target().is_share(name);
-    Estimate& estimate =
-        fit.derived_estimates.emplace_back(Estimate{name, value, sd, value - normal_975 * sd, value + normal_975 * sd});
-    if (unknown[d] || !std::isfinite(sd)) {
-      estimate = {name, value, -impossible, value >= 0 ? 0 : impossible, share ? 1 : -impossible, Condition::flat};
-    } else if (value > 0 && (!share || value < 1)) {
-      const double odds = share ? value / (1 - value) : value;
-      const double factor = std::exp(normal_975 * sd / (share ? value * (1 - value) : value));
-      estimate.lower = share ? 1 / (1 + factor / odds) : odds / factor;
-      estimate.upper = share ? 1 / (1 + 1 / (factor * odds)) : odds * factor;
-    }
+    fit.derived_estimates.push_back(
+        derived_estimate(name, value, unknown[d] ? -impossible : sd, problem.target().is_share(name)));
   }
 }
 
@@ -190,8 +182,7 @@ inline Fit conclude(Problem& problem, Search search, const Vector& start, std::s
   const bool curved = best.curvature.size == problem.size();
   const std::vector<std::size_t> collapsed =
       search.status == FitStatus::collapsed ? problem.collapsed(best.at) : std::vector<std::size_t>{};
-  Determined determined = determine(problem, best.curvature);
-  if (determined.kept.empty()) determined.covariance = Square();
+  const Determined determined = determine(problem, best.curvature);
   Fit fit = make_fit(problem, best.at, determined, best.value - problem.log_prior(best.at));
   add_derived_estimates(problem, best.at, determined, fit);
   if (!problem.penalties.empty() && curved) {

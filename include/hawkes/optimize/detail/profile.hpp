@@ -132,19 +132,20 @@ class Profiler {
   std::size_t slices_ = 0;
 };
 
-/// Replaces the intervals of the estimated parameters, as far as the options ask. `tops` are the maxima, the best
-/// first; an interval spans those of all that are high enough to have one.
-inline void add_profile_intervals(Problem& problem, std::vector<Expansion> tops, const FitOptions& options, Fit& fit) {
+/// Whether Intervals::automatic profiles a fit with these warnings, of a target with this `evaluation_cost`.
+inline bool is_cheap_to_profile(double cost, std::size_t free, const std::vector<Warning>& warnings) {
   // At this cost a Hessian takes some milliseconds, and the intervals well under a second. Without excitation they
   // have no ends, which takes several times as long to find out.
-  const double cheap = has_warning(fit.warnings, "no-excitation") ? 10000 : 50000;
+  return cost <= (has_warning(warnings, "no-excitation") ? 10000 : 50000) && free <= most_for_newton;
+}
+
+/// Replaces the intervals of the estimated parameters, or with `automatic` those of the last 12. `tops` are the maxima,
+/// the best first; an interval spans those of all that are high enough to have one.
+inline void profile_estimates(Problem& problem, std::vector<Expansion> tops, bool automatic,
+                              const ProgressCallback& progress, std::vector<Estimate>& estimates,
+                              std::vector<Warning>& warnings) {
   constexpr std::size_t most_automatic = 12;
-  const bool automatic = options.intervals == Intervals::automatic;
-  if (options.intervals == Intervals::wald || problem.size() == 0 || problem.size() > most_standard_errors ||
-      (automatic &&
-       (problem.target().cost() > cheap || problem.size() > most_for_newton || !problem.penalties.empty())))
-    return;
-  Profiler profiler(problem, tops[0].value, options.progress);
+  Profiler profiler(problem, tops[0].value, progress);
   for (Expansion& top : tops) {
     if (top.value > profiler.level() && top.curvature.size != problem.size()) top = problem.expand(top.at, 2);
   }
@@ -153,7 +154,7 @@ inline void add_profile_intervals(Problem& problem, std::vector<Expansion> tops,
   // Of many parameters, the last are the trigger's.
   const std::size_t count = automatic ? std::min(most_automatic, problem.size()) : problem.size();
   for (std::size_t k = problem.size() - count; k < problem.size() && !tops.empty(); ++k) {
-    Estimate& estimate = fit.estimates[problem.free()[k]];
+    Estimate& estimate = estimates[problem.free()[k]];
     if (estimate.condition != Condition::estimated || !std::isfinite(estimate.standard_error)) continue;
     const Parameter& parameter = problem.parameter(k);
     const double sd = estimate.standard_error / slope_of(parameter, estimate.value);
@@ -164,16 +165,26 @@ inline void add_profile_intervals(Problem& problem, std::vector<Expansion> tops,
       upper = std::max(upper, profiler.limit(top, k, 1, sd));
     }
     if (profiler.cancelled)
-      return warn(fit.warnings, "cancelled", {"the fit was cancelled before every interval was profiled"});
+      return warn(warnings, "cancelled", {"the fit was cancelled before every interval was profiled"});
     estimate.lower = constrain(parameter, lower);
     estimate.upper = constrain(parameter, upper);
     estimate.profiled = true;
     if (std::isinf(upper - lower)) unbounded.push_back(estimate.name);
   }
-  if (!unbounded.empty() && !has_warning(fit.warnings, "no-excitation"))
-    warn(fit.warnings, "flat",
+  if (!unbounded.empty() && !has_warning(warnings, "no-excitation"))
+    warn(warnings, "flat",
          {"the likelihood is too flat to bound ", join_some(unbounded),
           " on one side; go by the interval, not the standard error"});
+}
+
+/// Profiles the intervals of a fit as far as the options ask.
+inline void add_profile_intervals(Problem& problem, std::vector<Expansion> tops, const FitOptions& options, Fit& fit) {
+  const bool automatic = options.intervals == Intervals::automatic;
+  if (options.intervals == Intervals::wald || problem.size() == 0 || problem.size() > most_standard_errors ||
+      (automatic &&
+       !(problem.penalties.empty() && is_cheap_to_profile(problem.target().cost(), problem.size(), fit.warnings))))
+    return;
+  profile_estimates(problem, std::move(tops), automatic, options.progress, fit.estimates, fit.warnings);
 }
 
 }  // namespace hawkes::detail

@@ -128,7 +128,7 @@ HAWKES_API void write_csv(const std::string& path, const TypedRates& rates, std:
 }
 
 HAWKES_API void write_csv(const std::string& path, const Intensities& intensities, const TimeAxis& axis) {
-  const auto& [types, times, rates] = intensities;
+  const auto& [types, times, rates, warnings] = intensities;
   if (rates.rows() != std::ssize(times) || rates.cols() != std::ssize(types))
     detail::fail({"there are ", times.size(), " times and ", types.size(), " types, but ", rates.rows(), " by ",
                   rates.cols(), " rates"});

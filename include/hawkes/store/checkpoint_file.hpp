@@ -49,12 +49,18 @@ inline SamplerState decode_checkpoint(std::string_view bytes) {
 }  // namespace detail
 
 /// For SampleOptions::checkpoint. The run resumes from the file if it exists, and replaces it atomically as it goes.
+/// Throws FileError if the file cannot be written, or is a device or a pipe.
 inline Checkpoint checkpoint_file(const std::string& path, double seconds = 60) {
+  // Reading one of those may never end, and what is written to it cannot be replaced.
+  if (is_stream(path))
+    detail::fail<FileError>(
+        {"a checkpoint needs a regular file, but ", detail::in_quotes(path), " is a device or a pipe"});
   check_writable(path);
   Checkpoint checkpoint{
       {}, [path](const SamplerState& state) { detail::write_file(path, detail::encode_checkpoint(state)); }, seconds};
   if (::access(path.c_str(), F_OK) == 0)
-    checkpoint.resume = std::make_shared<const SamplerState>(detail::load_file(path, detail::decode_checkpoint));
+    checkpoint.resume =
+        std::make_shared<const SamplerState>(detail::load_file(path == "-" ? "./-" : path, detail::decode_checkpoint));
   return checkpoint;
 }
 

@@ -1,6 +1,9 @@
 // Bytes from a file or a stream, as UTF-8.
 #pragma once
 
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <concepts>
@@ -26,9 +29,15 @@ inline ByteSource open_bytes(const std::string& path) {
   if (opened == nullptr) file_failure("read", path, errno);
   const std::shared_ptr<std::FILE> file(opened,
                                         [](std::FILE* done) { done == stdin ? void() : void(std::fclose(done)); });
-  return [file, path](char* buffer, std::size_t size) {
+  struct stat status {};
+  const int descriptor = ::fileno(opened);
+  const bool device = ::fstat(descriptor, &status) == 0 && (S_ISCHR(status.st_mode) || S_ISBLK(status.st_mode)) &&
+                      ::isatty(descriptor) == 0;
+  return [file, path, device](char* buffer, std::size_t size) {
     const std::size_t count = std::fread(buffer, 1, size, file.get());
     if (std::ferror(file.get()) != 0) file_failure("read", path, errno);
+    // The null device is an empty file. Any other, such as /dev/zero, would be read until the memory is full.
+    if (device && count > 0) fail<FileError>({"cannot read ", in_quotes(path), ": it is a device, not a file"});
     return count;
   };
 }

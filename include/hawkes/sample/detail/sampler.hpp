@@ -26,15 +26,16 @@ inline void check_sampling(const Problem& problem, const SampleOptions& options)
   require_between("the number of sampled parameters", static_cast<double>(problem.size()), 1, most_standard_errors);
 }
 
-/// The draws that every chain has reached, on the parameters' own scale, with the target's warnings at their medians
-/// unless the run was cancelled.
-inline Draws collect(const Problem& problem, std::span<const Chain> chains, bool cancelled) {
+/// The draws that every chain has reached, up to `most` from each, on the parameters' own scale. They have the target's
+/// warnings at their medians unless the run was cancelled.
+inline Draws collect(const Problem& problem, std::span<const Chain> chains, bool cancelled,
+                     std::size_t most = std::numeric_limits<std::size_t>::max()) {
   const AnyTarget& target = problem.target();
   const std::size_t size = problem.size();
   Draws draws;
   draws.fixed = problem.fixed();
   draws.chains = chains.size();
-  draws.iterations = chains.empty() ? 0 : std::numeric_limits<std::size_t>::max();
+  draws.iterations = chains.empty() ? 0 : most;
   draws.evaluations = problem.evaluations;
   draws.cancelled = cancelled;
   for (const Chain& chain : chains) {
@@ -117,7 +118,8 @@ inline Draws run_to_target(const Problem& problem, const SampleOptions& options,
     if (!short_of_target || goal >= options.max_draws) break;
     going = advance(goal = std::min(needed, options.max_draws));
   }
-  Draws draws = collect(problem, chains, !going);
+  // A checkpoint may hold more draws than are asked for now. It keeps them.
+  Draws draws = collect(problem, chains, !going, goal);
   if (going && short_of_target)
     warn(draws.warnings, "target-ess-missed",
          {"the target ESS of ", *options.target_ess, " was not reached in ", goal, " draws a chain"});
@@ -199,7 +201,7 @@ class Sampler {
     if (!options_.progress) return true;
     Progress progress{"sampling"};
     for (const Chain& chain : run_.chains) {
-      progress.done += chain.iteration;
+      progress.done += std::min<std::size_t>(chain.iteration, chain.warmup + run_.goal);
       progress.total += chain.warmup + run_.goal;
       if (chain.warming()) progress.stage = "warm-up";
     }
@@ -252,6 +254,7 @@ class Sampler {
       if (error) chain.value = now;
     }
     run_ = std::move(saved);
+    run_.goal = options_.draws;
     problem_.evaluations = run_.evaluations;
   }
 

@@ -89,7 +89,7 @@ TEST_CASE("catalogues for pyCSEP have its columns, whole time stamps, and a row 
         "lon,lat,mag,time_string,depth,catalog_id,event_id\n,,,,,0,\n179.9,-20,2.5,2020-01-01T00:00:00.000000,0,1,0\n"
         "-179.142964,-19.997431,-0.1,2020-01-02T12:00:00.250000,0,1,1\n,,,,,2,\n");
   CHECK_ERROR(InvalidInput, "need dates", CatalogueWriter::check(two.with_frame({})));
-  CHECK_ERROR(InvalidInput, "--project", CatalogueWriter::check(two.with_frame({frame.axis})));
+  CHECK_ERROR(InvalidInput, "`project`", CatalogueWriter::check(two.with_frame({frame.axis})));
 }
 
 TEST_CASE("a model of format 4 opens whole, with its law of magnitudes") {

@@ -80,7 +80,7 @@ TEST_CASE("a symbol, a shift or another time's AM and PM is not taken for the ha
     CHECK_THAT(guess_for(text), has("may hold the AM or PM"));
   CHECK(seconds_of("date,time\n2021-03-01,1201A\n2021-03-01,0301P\n") == std::vector<double>{60, 54060});
   const std::string evening = "date,time,half\n2021-03-01,9:00,PM\n";
-  CHECK_THAT(guess_for(evening), has("'half' may hold the AM or PM") && has("--clock 'time,half'"));
+  CHECK_THAT(guess_for(evening), has("'half' may hold the AM or PM") && has("`clock=time,half`"));
   CHECK(seconds_of(evening, {.clock = "time,half"})[0] == 21 * 3600);
   CHECK(seconds_of("time,half\n2021-03-01 9:00,PM\n", {.clock = "half"})[0] == 21 * 3600);
   CHECK_ERROR(InvalidInput, "takes no time of day", read_text("time,half\n1.5,PM\n", {.clock = "half"}));
@@ -96,16 +96,16 @@ TEST_CASE("seconds and milliseconds are joined to a time of day that lacks them"
     CHECK(seconds_of(text)[0] == 3907.25);
   }
   const std::string parts = "date,hour,minute,second\n2021-03-01,1,5,7\n";
-  CHECK_THAT(guess_for(parts, {.time = "date"}), has("--clock 'hour,minute,second'"));
+  CHECK_THAT(guess_for(parts, {.time = "date"}), has("`clock=hour,minute,second`"));
   CHECK(seconds_of(parts, {.time = "date", .clock = "hour"})[0] == 3600);
   CHECK(seconds_of("year,month,day,h1,m1,hour\n2021,3,1,1,5,9\n", {.clock = "h1,m1"})[0] == 3900);
   CHECK(seconds_of("date,year,month,day,h1,m1\n2021-03-01,2021,3,1,1,5\n", {.clock = "h1,m1"})[0] == 3900);
   CHECK(seconds_of("date,time,sec\n2021-03-01,1:05,7\n", {.clock = "time"})[0] == 3900);
-  CHECK_THAT(guess_for("date,time,seconds\n2021-03-01,1:05,7\n"), has("--clock 'time,seconds'"));
+  CHECK_THAT(guess_for("date,time,seconds\n2021-03-01,1:05,7\n"), has("`clock=time,seconds`"));
   CHECK_THAT(guess_for(rows_like("date,time,sec", "19#-01-01,1:05,#") + "1950-01-01,1:05,200\n"),
              has("'sec' may hold"));
-  CHECK_THAT(guess_for("sec,date,time\n7,2021-03-01,1:05\n"), has("--clock 'time,sec'"));
-  CHECK_THAT(guess_for("date,time,ms\n2021-03-01,1:05:07,250\n"), has("--clock 'time,ms'"));
+  CHECK_THAT(guess_for("sec,date,time\n7,2021-03-01,1:05\n"), has("`clock=time,sec`"));
+  CHECK_THAT(guess_for("date,time,ms\n2021-03-01,1:05:07,250\n"), has("`clock=time,ms`"));
   CHECK(seconds_of("date,time\n2021-03-01,3.01\n", {.clock = "none"})[0] == 0);
   CHECK(seconds_of(parts, {.time = "date", .clock = "hour,minute"})[0] == 3900);
   CHECK(seconds_of("date,a,b\n2021-03-01,0105,7\n", {.clock = "a,b"})[0] == 3907);
@@ -138,15 +138,14 @@ TEST_CASE("among dates with no usual name, that of the happening is taken and it
   CHECK(read_text(rows_like("occurred,date_modified", "19#-01-01,2020-01-01")).time == "occurred");
   CHECK_THAT(guess_for(rows_like("date_tested,admitted", "19#-01-01,19#-02-1@")), has("'admitted' could be it"));
   CHECK_ERROR(InvalidInput, "no column for time", read_text("date_of_birth,admitted\n1961-09-18,2021-03-01\n"));
-  CHECK_THAT(guess_for(rows_like("OCC_DATE,OCC_HOUR", "19#-01-01,1@")), has("--clock 'OCC_HOUR'"));
-  CHECK_THAT(guess_for(rows_like("year,month,day,time", "19#,1,1,1@.#")),
-             has("--time 'year,month,day' --clock 'time'"));
+  CHECK_THAT(guess_for(rows_like("OCC_DATE,OCC_HOUR", "19#-01-01,1@")), has("`clock=OCC_HOUR`"));
+  CHECK_THAT(guess_for(rows_like("year,month,day,time", "19#,1,1,1@.#")), has("`time=year,month,day` `clock=time`"));
 }
 
 TEST_CASE("a bare number beside a date with no header is warned of, and districts and tables of months are not") {
   CHECK(hours_of("2021-03-01 10\n2021-03-02 9\n")[1] == 23);
-  CHECK_THAT(guess_for("2021-03-01 10\n2021-03-02 9\n"), has("--delimiter ' ' --count 2"));
-  CHECK_THAT(guess_for("2021-03-01,19\n2021-03-02,12\n"), has("--delimiter ',' --count 2"));
+  CHECK_THAT(guess_for("2021-03-01 10\n2021-03-02 9\n"), has("`delimiter= ` `count=2`"));
+  CHECK_THAT(guess_for("2021-03-01,19\n2021-03-02,12\n"), has("`delimiter=,` `count=2`"));
   CHECK(read_text("2021-03-01,19\n2021-03-02,12\n", {.delimiter = ',', .count = "2"}).events.size() == 31);
   CHECK(guess_for("2021-03-01 10:19\n").empty());
   CHECK(read_text("time,zone\n2021-03-01 10:00,EAST\n2021-03-02 10:00,WEST\n2021-03-03 10:00,N/E\n").warnings.empty());
@@ -154,5 +153,5 @@ TEST_CASE("a bare number beside a date with no header is warned of, and district
       has_warning(read_text("time,zone\n2021-03-01 10:00,US/Central\n2021-03-02 10:00,EST\n").warnings, "mixed-zones"));
   const CsvResult table = read_text(rows_like("year,month,deaths", "19#,3,1@"));
   CHECK(!has_warning(table.warnings, "guessed-columns"));
-  CHECK_THAT(message_of(table, "unread-counts"), has("--count 'deaths'"));
+  CHECK_THAT(message_of(table, "unread-counts"), has("`count=deaths`"));
 }

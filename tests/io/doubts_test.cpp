@@ -11,12 +11,12 @@ TEST_CASE("a guess at the columns is warned of, with the way to choose") {
     return message_of(read_text(text, options), "guessed-columns");
   };
   const std::string trades = rows_like("", "#.5,50.@,@.25");
-  CHECK_THAT(guess(trades), has("column 1 is taken as the time") && has("--x and --y") && has("--spatial none"));
-  CHECK_THAT(guess(trades, {.time = "1"}), has("x and y") && !has("--time"));
+  CHECK_THAT(guess(trades), has("column 1 is taken as the time") && has("`x` `y`") && has("`spatial=none`"));
+  CHECK_THAT(guess(trades, {.time = "1"}), has("x and y") && !has("`time`"));
   CHECK(guess(trades, {.time = "1", .x = "2", .y = "3"}).empty());
   CHECK(guess(trades, {.time = "1", .places = Want::never}).empty());
   CHECK_THAT(guess(rows_like("", "12.@ 41.@ 2021.# 3")), has("not in order and column 3 is"));
-  CHECK_THAT(guess(rows_like("event_date,timestamp", "19#-01-01,16@0000000")), has("'event_date'") && has("--time"));
+  CHECK_THAT(guess(rows_like("event_date,timestamp", "19#-01-01,16@0000000")), has("'event_date'") && has("`time`"));
   CHECK_THAT(guess("date,onset date\n2020-01-09,2020-01-02\n"), has("'onset date'"));
   for (const std::string& clear : {rows_like("", "#.5"), rows_like("", "x@,19#-01-01"),
                                    rows_like("time,date", "#.5,19#-01-01"), rows_like("time,updated", "#,20@0-01-01")})
@@ -26,7 +26,7 @@ TEST_CASE("a guess at the columns is warned of, with the way to choose") {
 TEST_CASE("a date beside a small number is two columns, and a header is not cut at the spaces in its names") {
   for (const std::string header : {"week,cases", "month;cases", "day cases"}) {
     const std::string text = rows_like(header, "19#-01-01" + header.substr(header.size() - 6, 1) + "@");
-    CHECK_THAT(message_of(read_text(text), "unread-counts"), has("--count 'cases'"));
+    CHECK_THAT(message_of(read_text(text), "unread-counts"), has("`count=cases`"));
     CHECK(read_text(text, {.count = "cases"}).events.size() > 50);
   }
   CHECK(read_text(rows_like("", "19#-01-01,@"), {.time = "1", .count = "2"}).events.size() > 50);
@@ -64,9 +64,9 @@ TEST_CASE("counts since midnight, odd stamps, and parts or zones that are not re
   };
   for (const std::string pattern : {"2021-03-01,342#024", "2021-03-1@,342#024", "2021-03-1@,342#.5"}) {
     CHECK(!read_text(rows_like("date,time", pattern)).axis.unit);
-    CHECK_THAT(said("guessed-columns", "date,time", pattern), has("--clock 'time'"));
+    CHECK_THAT(said("guessed-columns", "date,time", pattern), has("`clock=time`"));
   }
-  CHECK_THAT(said("guessed-columns", "date,hour", "19#-01-01,1@.5"), has("--clock 'hour', or else --clock none"));
+  CHECK_THAT(said("guessed-columns", "date,hour", "19#-01-01,1@.5"), has("`clock=hour`") && has("`clock=none`"));
   CHECK_THAT(said("guessed-columns", "year,month,tag", "1950,3,1@"), has("'tag' may hold more"));
   CHECK_THAT(said("guessed-columns", "year,month,day,hour", "19#,3,Sat,@"), has("'day' may hold more"));
   CHECK(said("guessed-columns", "year,month,cases", "19#,3,1@").empty());
@@ -90,9 +90,9 @@ TEST_CASE("what may be a time of day, or another time, is not taken or left in s
   };
   const std::string trades = "date,time\n2012-06-21,34200.5\n2012-06-21,34212.1\n";
   CHECK(hours_of(trades)[0] == 34200.5);
-  CHECK_THAT(guess(trades), has("--time 'date' --clock 'time'"));
-  CHECK_THAT(guess(rows_like("date,time_m", "19#-01-01,9:#:00")), has("--clock 'time_m'"));
-  CHECK_THAT(guess(rows_like("date,hour", "19#-01-01,@"), {.time = "date"}), has("--clock 'hour'"));
+  CHECK_THAT(guess(trades), has("`time=date` `clock=time`"));
+  CHECK_THAT(guess(rows_like("date,time_m", "19#-01-01,9:#:00")), has("`clock=time_m`"));
+  CHECK_THAT(guess(rows_like("date,hour", "19#-01-01,@"), {.time = "date"}), has("`clock=hour`"));
   CHECK(hours_of("date,hours\n2020-01-01,8\n2020-01-02,3\n")[1] == 24);
   CHECK(hours_of("date,hour,min\n2020-01-01,8,-3\n2020-01-02,,-4\n")[1] == 16);
   const std::string births = "1.5,3,2,1990-03-09\n2.5,4,1,1985-03-10\n";
@@ -113,7 +113,7 @@ TEST_CASE("what may be a time of day, or another time, is not taken or left in s
 TEST_CASE("rows that hold counts are hinted at, and are read as that many events") {
   for (const std::string& text :
        {rows_like("date,cases", "19#-01-01,@"), rows_like("time,hospitalised", "#,@"), rows_like("time,n", "#.@,@")})
-    CHECK_THAT(message_of(read_text(text), "unread-counts"), has("--count"));
+    CHECK_THAT(message_of(read_text(text), "unread-counts"), has("`count="));
   for (const std::string& text :
        {rows_like("time,age", "#.@,@"), rows_like("time,id", "#,#"), rows_like("time,count", "#,1")})
     CHECK(message_of(read_text(text), "unread-counts").empty());
@@ -132,11 +132,11 @@ TEST_CASE("rows that hold counts are hinted at, and are read as that many events
 
 TEST_CASE("the date line and seconds since 1970 are hinted at") {
   const std::string fiji = "time,lon,lat\n1,179.5,-18\n2,-179.5,-17\n";
-  CHECK_THAT(message_of(read_text(fiji), "date-line"), has("--project"));
+  CHECK_THAT(message_of(read_text(fiji), "date-line"), has("`project`"));
   CHECK(read_text(fiji, {.project = true}).warnings.empty());
   CHECK(read_text("time,x,y\n1,0,1\n2,170,2\n3,350,3\n").warnings.empty());
   const std::string epoch = "time\n1600001038\n1600001844\n";
-  CHECK_THAT(message_of(read_text(epoch), "plain-times"), has("--time-unit"));
+  CHECK_THAT(message_of(read_text(epoch), "plain-times"), has("`time_unit=days`"));
   CHECK(read_text(epoch, {.time_unit = TimeUnit::hours}).warnings.empty());
   CHECK(read_text(epoch, {.plain_times = true}).warnings.empty());
 }
@@ -174,5 +174,5 @@ TEST_CASE("a packed file is named, with the command that converts it") {
            {"PK\x03\x04..a.csv", "unzip"},
            {"PAR1\0"s, "read_parquet"}})
     CHECK_ERROR(InvalidInput, kind.second, read_text(kind.first));
-  CHECK_ERROR(InvalidInput, "--decimal", read_text("time;a\n1;1\n1.234,5;1\n"));
+  CHECK_ERROR(InvalidInput, "`decimal`", read_text("time;a\n1;1\n1.234,5;1\n"));
 }

@@ -89,7 +89,7 @@ TEST_CASE("damaged and newer files are refused") {
   const std::string model = contents_of(fixture("model-1.txt"));
   std::string checkpoint = contents_of(fixture("checkpoint-1.bin"));
   CHECK_ERROR(InvalidInput, "cut short", load_model(folder.write("a", model.substr(0, model.size() - 20))));
-  CHECK_ERROR(InvalidInput, "format version 7", load_model(folder.write("b", "hawkes-model 7" + model.substr(14))));
+  CHECK_ERROR(InvalidInput, "format version 8", load_model(folder.write("b", "hawkes-model 8" + model.substr(14))));
   CHECK_ERROR(InvalidInput, "not that kind of file", load_neural(fixture("model-1.txt")));
   checkpoint[200] ^= 1;
   CHECK_ERROR(InvalidInput, "damaged", checkpoint_file(folder.write("c", checkpoint)));

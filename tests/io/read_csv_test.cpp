@@ -97,9 +97,9 @@ TEST_CASE("nanoseconds since 1970 keep their last digit") {
 TEST_CASE("what is in doubt is refused with its line and the option that settles it") {
   CHECK_ERROR(InvalidInput, "line 2: '03/04/2020' may have its day or its month first",
               read_text("date\n03/04/2020\n05/04/2020\n"));
-  CHECK_ERROR(InvalidInput, "--date-order", read_text("date\n13/04/2020\n04/13/2020\n"));
+  CHECK_ERROR(InvalidInput, "`date_order`", read_text("date\n13/04/2020\n04/13/2020\n"));
   CHECK(hours_of("date\n03/04/2020\n05/04/2020\n", {.date_order = DateOrder::day_first})[1] == 48);
-  CHECK_ERROR(InvalidInput, "--decimal", read_text("time;x;y\n1,234;1;1\n2,500;2;3\n"));
+  CHECK_ERROR(InvalidInput, "`decimal`", read_text("time;x;y\n1,234;1;1\n2,500;2;3\n"));
   CHECK(read_text("time;x;y\n1,234;1;1\n", {.decimal = '.'}).events.time()[0] == 1234);
   CHECK_ERROR(InvalidInput, "line 5: 'abc' in column 'x'", read_text(clean_file() + "3,abc,1\n"));
   CHECK_ERROR(InvalidInput, "line 5: 'inf'", read_text(clean_file() + "inf,1,1\n"));

@@ -18,10 +18,10 @@ inline std::vector<double> hours_of(const std::string& rows, CsvOptions options 
   return copy_of(read_text(rows, options).events.time());
 }
 
-/// Empty if there is none.
+/// With its remedy. Empty if there is none.
 inline std::string message_of(const CsvResult& result, const std::string& code) {
   for (const Warning& warning : result.warnings) {
-    if (warning.code == code) return warning.message;
+    if (warning.code == code) return to_string(warning);
   }
   return "";
 }

@@ -3,9 +3,11 @@
 
 #include <algorithm>
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <initializer_list>
 #include <memory>
+#include <numeric>
 #include <vector>
 
 #include "hawkes/core/events.hpp"
@@ -45,13 +47,18 @@ class Boundary {
 
   /// The events that lie inside. Throws InvalidInput if they have no places.
   [[nodiscard]] Events select(const Events& events) const {
+    std::vector<std::size_t> inside(events.size());
+    std::iota(inside.begin(), inside.end(), std::size_t{0});
+    drop_outside(*this, events, inside);
+    return events.select(inside);
+  }
+
+  /// Removes the positions of the events that lie outside, and returns how many there were.
+  template <std::unsigned_integral Position>
+  friend std::size_t drop_outside(const Boundary& boundary, const Events& events, std::vector<Position>& positions) {
     if (!events.empty() && !events.has_places())
       detail::fail({"the model has a boundary, but the events have no places"});
-    std::vector<std::size_t> inside;
-    for (std::size_t i = 0; i < events.size(); ++i) {
-      if (contains(events.x()[i], events.y()[i])) inside.push_back(i);
-    }
-    return events.select(inside);
+    return std::erase_if(positions, [&](Position i) { return !boundary.contains(events.x()[i], events.y()[i]); });
   }
 
   /// A place inside, evenly at random.

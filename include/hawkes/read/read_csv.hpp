@@ -12,8 +12,9 @@
 
 namespace hawkes {
 
-/// One pass, with memory for the chosen columns only. Messages name options as the `hawkes` command spells them:
-/// --date-order is CsvOptions::date_order.
+/// One pass, with memory for the chosen columns only. Messages and remedies name the options of a Spec, most of which
+/// are members of CsvOptions too. `epoch=none` is CsvOptions::plain_times, and `spatial=none` is `places =
+/// Want::never`.
 HAWKES_API CsvResult read_csv(std::istream& input, const CsvOptions& options = {});
 
 /// "-" is standard input.

@@ -23,7 +23,7 @@ class CatalogueWriter {
     if (!events.frame().axis.unit) detail::fail({"catalogues for pyCSEP need dates, but the times are plain numbers"});
     if (!events.has_places() || !events.frame().projection)
       detail::fail(
-          {"catalogues for pyCSEP need longitudes and latitudes that were read with --project, and a spatial kernel"});
+          {"catalogues for pyCSEP need longitudes and latitudes that were read with `project`, and a spatial kernel"});
     if (!events.has_marks()) detail::fail({"catalogues for pyCSEP need magnitudes, but there are no marks"});
   }
 

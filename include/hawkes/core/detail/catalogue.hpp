@@ -196,8 +196,7 @@ struct Catalogue : Points {
  private:
   void keep_inside(const Events& events, const Boundary& boundary) {
     if (events.empty()) return;
-    if (!events.has_places()) fail({"the model has a boundary, but the events have no places"});
-    outside = std::erase_if(origin, [&](Index i) { return !boundary.contains(events.x()[i], events.y()[i]); });
+    outside = drop_outside(boundary, events, origin);
     if (origin.empty()) fail_apart(events.x(), events.y(), boundary.bounds(), "the boundary");
   }
 

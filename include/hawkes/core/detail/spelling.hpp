@@ -60,6 +60,11 @@ struct Exact {
   }
 };
 
+/// The powers of ten that a double holds exactly.
+inline constexpr std::array<double, 23> powers_of_ten{1,    1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                      1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                                      1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+
 /// As `parse_plain`, for a standard library whose `from_chars` takes no doubles. `strtod` would look for the locale's
 /// decimal mark, so it gets the digits without one.
 inline std::optional<double> parse_by_digits(std::string_view text) {
@@ -87,8 +92,7 @@ inline std::optional<double> parse_by_digits(std::string_view text) {
   }
   // Where the digits and the power of ten are both exact, one operation rounds correctly (Clinger, 1990).
   if (count <= 19 && whole < std::uint64_t{1} << 53 && exponent >= -22 && exponent <= 22) {
-    double scale = 1;
-    for (std::int64_t k = 0; k < std::abs(exponent); ++k) scale *= 10;
+    const double scale = powers_of_ten[static_cast<std::size_t>(std::abs(exponent))];
     const double size = exponent < 0 ? static_cast<double>(whole) / scale : static_cast<double>(whole) * scale;
     return negative ? -size : size;
   }
@@ -102,16 +106,14 @@ inline std::optional<double> parse_by_digits(std::string_view text) {
 /// Most numbers in files: up to 16 characters after any sign, and no exponent. With a point, the digits and their power
 /// of ten are both exact, so one division rounds correctly. Returns false for any other text.
 __attribute__((noinline)) inline bool parse_short(std::string_view text, double& value) {
-  static constexpr std::array<double, 16> powers{1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                                 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
   const bool negative = text.starts_with('-');
   text.remove_prefix(negative ? 1 : 0);
-  if (text.size() > powers.size()) return false;
+  if (text.size() > 16) return false;
   std::int64_t digits = 0;
   std::size_t at = 0;
   for (; at < text.size() && is_digit(text[at]); ++at) digits = 10 * digits + (text[at] - '0');
   if (at == 0 || (at < text.size() && text[at++] != '.')) return false;
-  const double power = powers[text.size() - at];
+  const double power = powers_of_ten[text.size() - at];
   for (; at < text.size() && is_digit(text[at]); ++at) digits = 10 * digits + (text[at] - '0');
   value = static_cast<double>(digits) / (negative ? -power : power);
   return at == text.size();

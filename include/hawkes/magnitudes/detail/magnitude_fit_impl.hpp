@@ -150,12 +150,12 @@ HAWKES_API MagnitudeFit fit_magnitudes(std::span<const double> magnitudes, const
   const double greatest = magnitudes.empty() ? -1e6 : detail::ranges::max(magnitudes);
   if (greatest > options.upper + magnitude_slack)
     fail({"there is a magnitude of ", greatest, ", above the upper limit of ", options.upper,
-          "; raise --max-magnitude"});
+          "; raise `max_magnitude`"});
   const MagnitudeSample sample(magnitudes, options);
   const std::optional<GutenbergRichter> complete = sample.completeness();
   if (!options.threshold && !complete)
     fail({"the magnitude of completeness cannot be told from these ", magnitudes.size(),
-          " magnitudes; give --min-magnitude"});
+          " magnitudes; give `min_magnitude`"});
   MagnitudeFit fit{sample.law_from(options.threshold ? *options.threshold : complete->threshold)};
   fit.law.check();
   fit.events = sample.count_in(fit.law);
@@ -175,7 +175,7 @@ HAWKES_API MagnitudeFit fit_magnitudes(std::span<const double> magnitudes, const
   } else {
     fail({"the ", fit.events, " magnitudes from ", fit.law.threshold,
           " up are too few, too alike or too even to give a b-value; give ",
-          complete_later ? "--min-magnitude auto" : "--b-value"});
+          complete_later ? "`min_magnitude=auto`" : "`b_value`"});
   }
 
   if (complete_later && (!found || is_steeper(sample, *complete, *found)))
@@ -184,13 +184,15 @@ HAWKES_API MagnitudeFit fit_magnitudes(std::span<const double> magnitudes, const
           format_fixed(complete->b_value, 2),
           found ? concat({" against ", format_fixed(found->b_value, 2), " from ", format_number(found->threshold, 4)})
                 : "",
-          "; missing events bias the fit, and a low b forecasts too many large ones; raise --min-magnitude"});
+          "; missing events bias the fit, and a low b forecasts too many large ones; raise the threshold"},
+         {{"min_magnitude", format_number(complete->threshold, 6)}});
   else if (cut)
     warn(fit.warnings, "incomplete",
          {"the bin of magnitude ", fit.law.threshold,
           " is only partly filled, since finer magnitudes were cut off within it; b leaves it out, but large events "
-          "are forecast a little too seldom; raise --min-magnitude by ",
-          fit.law.bin});
+          "are forecast a little too seldom; raise the threshold by ",
+          fit.law.bin},
+         {{"min_magnitude", format_number(fit.law.threshold + fit.law.bin, 6)}});
   return fit;
 }
 

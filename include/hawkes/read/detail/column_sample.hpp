@@ -54,10 +54,33 @@ class ColumnSample {
     return k && DateParser::clock(heading_.first_in(*k));
   }
 
-  /// The time of day in each row, in whatever form the column has it.
-  [[nodiscard]] std::vector<std::optional<DateText>> clocks_in(std::size_t k) const {
+  /// The most digits in any of its numbers, which shows the form of a column of times of day in bare digits.
+  [[nodiscard]] std::size_t widest_number(std::size_t k) const {
     std::size_t widest = 0;
     for (const Heading::Row& row : heading_.data) widest = std::max(widest, whole_digits(bare_clock(row.at(k)).text));
+    return widest;
+  }
+
+  /// How many of the hour, minute, second and millisecond a column of times of day holds.
+  [[nodiscard]] std::size_t clock_places(std::size_t k) const {
+    if (holds_numbers(k, 0, 24)) return 1;
+    std::size_t places = 2;
+    for (const std::optional<DateText>& time : clocks_in(k)) {
+      if (time && time->seconds.whole % 60 != 0 && places < 3) places = 3;
+      if (time && time->seconds.rest != 0) places = 4;
+    }
+    return places;
+  }
+
+  /// The next column, if it has one of these names. Some are too short to name a part of a time anywhere else.
+  [[nodiscard]] std::optional<std::size_t> beside(std::size_t k, std::string_view list) const {
+    return k + 1 < heading_.names.size() && is_among(simplify(heading_.names[k + 1]), list) ? std::optional(k + 1)
+                                                                                            : std::nullopt;
+  }
+
+  /// The time of day in each row, in whatever form the column has it.
+  [[nodiscard]] std::vector<std::optional<DateText>> clocks_in(std::size_t k) const {
+    const std::size_t widest = widest_number(k);
     std::vector<std::optional<DateText>> clocks;
     for (const Heading::Row& row : heading_.data) {
       std::optional<DateText> clock = DateParser::clock(row.at(k));

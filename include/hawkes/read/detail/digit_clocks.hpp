@@ -117,7 +117,7 @@ class DigitClocks {
                                            : names[static_cast<std::size_t>(form)];
     if (const Sighting& bad = against_[static_cast<std::size_t>(form)]; bad.line != 0)
       fail({"line ", bad.line, ": ", in_quotes(bad.text), " is not a time of day in the form of its column, ", name,
-            "; if the column holds the time itself, name it with the option --time"});
+            "; if the column holds the time itself, name it with the option `time`"});
     for (std::size_t i = 0; i < numbers_.size(); ++i) {
       const auto read = dotted ? digit_clock(std::round(1e4 * numbers_[i]), ClockDigits::seconds)
                                : digit_clock((of_day ? 24 : 1) * numbers_[i], form);

@@ -24,15 +24,8 @@ class Doubts {
   Doubts(const Layout& layout, const CsvOptions& options)
       : layout_(layout), heading_(layout.heading), times_(times_in(*layout.times.time)) {
     if (layout.times.guessed || layout.places_guessed) warn_of_guesses();
-    if (const auto& pair = layout.times.unjoined) {
-      const bool chosen = pair->time_option.empty();
-      warn(warnings, "guessed-columns",
-           {heading_.label(pair->clock), " may hold the times of day for ", heading_.label(pair->days),
-            ", but only one of them is read; to join them, give ",
-            chosen ? "" : concat({"--time ", in_quotes(pair->time_option), " "}), "--clock ",
-            listed(pair->clock, FinerColumns(heading_, pair->clock).columns), chosen ? ", or else --clock none" : ""});
-    }
-    if (options.time.empty() && !heading_.doubtful) warn_of_rivals(options.clock == "none");
+    if (layout.times.unjoined) warn_of_unjoined(*layout.times.unjoined);
+    if (options.time.empty() && !heading_.doubtful) warn_of_rivals();
     warn_of_unread_clock();
     if (!heading_.has_header && heading_.names.size() == 1 && options.delimiter == 0) warn_of_bare_hour();
     if (options.time.empty()) warn_of_unread_day();
@@ -77,19 +70,33 @@ class Doubts {
       if (rises(times_in(k))) ordered = concat({", though it is not in order and ", heading_.label(k), " is"});
     }
     const bool both = layout_.times.guessed && layout_.places_guessed;
+    Remedy remedy;
+    if (layout_.times.guessed) remedy.push_back({"time"});
+    if (layout_.places_guessed) remedy.insert(remedy.end(), {{"x"}, {"y"}});
     warn(warnings, "guessed-columns",
          {heading_.has_header ? "the header has no usual name for them" : "the file has no header", ", so ",
           layout_.times.guessed ? concat({heading_.label(time), " is taken as the time", ordered}) : "",
           both ? ", and " : "", layout_.places_guessed ? "columns 2 and 3 are taken as x and y" : "",
-          "; choose by number with ", layout_.times.guessed ? "--time" : "", both ? ", " : "",
-          layout_.places_guessed ? "--x and --y, or give --spatial none if they are not places" : ""});
+          "; choose the columns by number",
+          layout_.places_guessed ? ", or give `spatial=none` if they are not places" : ""},
+         remedy);
   }
 
-  /// As an option takes them.
+  /// The names of these columns, as an option takes them.
   [[nodiscard]] std::string listed(std::optional<std::size_t> first, const std::vector<std::size_t>& others) const {
     std::string list = first ? heading_.names[*first] : "";
     for (const std::size_t k : others) list += (list.empty() ? "" : ",") + heading_.names[k];
-    return in_quotes(list);
+    return list;
+  }
+
+  void warn_of_unjoined(const TimeLayout::Unjoined& pair) {
+    const bool chosen = pair.date_columns.empty();
+    Remedy remedy{{"clock", listed(pair.clock, FinerColumns(heading_, pair.clock).columns)}};
+    if (!chosen) remedy.insert(remedy.begin(), {"time", listed({}, pair.date_columns)});
+    warn(warnings, "guessed-columns",
+         {heading_.label(pair.clock), " may hold the times of day for ", heading_.label(pair.days),
+          ", but only one of them is read; ", chosen ? "give `clock=none` if it does not, or else " : "", "join them"},
+         remedy);
   }
 
   void warn_of_unread_clock() {
@@ -102,8 +109,8 @@ class Doubts {
     if (times.unread_half_day) columns.push_back(*times.unread_half_day);
     warn(warnings, "guessed-columns",
          {heading_.label(times.unread_half_day ? columns.back() : columns.front()), " may hold ",
-          times.unread_half_day ? "the AM or PM" : "more", " of the time, but is not read; to read it, give --clock ",
-          listed(times.clock, columns)});
+          times.unread_half_day ? "the AM or PM" : "more", " of the time, but is not read"},
+         {{"clock", listed(times.clock, columns)}});
   }
 
   /// `2021-03-01,19` is read as one value.
@@ -115,21 +122,21 @@ class Doubts {
       return;
     warn(warnings, "guessed-columns",
          {"the file has no header, so ", in_quotes(first),
-          " is taken as a date and an hour; if that is a count, give --delimiter ", in_quotes(first.substr(gap, 1)),
-          " --count 2"});
+          " is taken as a date and an hour; if the last number is a count, read it as one"},
+         {{"delimiter", std::string(first.substr(gap, 1))}, {"count", "2"}});
   }
 
   /// Another column with as good a name is no rival if it only repeats the time, perhaps more coarsely.
-  void warn_of_rivals(bool days_alone) {
+  void warn_of_rivals() {
     std::vector<std::string> rivals;
     for (std::size_t k = 0; k < std::min(heading_.names.size(), most_columns); ++k) {
       const std::string name = simplify(heading_.names[k]);
       const bool likely = is_among(name, role_names[time_role].usual) ||
-                          (mentions(name, "date time") && mentions(name, "event occur onset origin incident"));
+                          (mentions(name, "date time") && mentions(name, happening_words));
       const bool other_dates = layout_.times.holds_dates(k) && !mentions(name, bookkeeping_words);
       const bool beside_parts = layout_.times.parts[TimeLayout::year] && other_dates;
       const auto& pair = layout_.times.unjoined;
-      if (days_alone && !layout_.times.holds_dates(k)) continue;
+      if (layout_.times.days_alone && !layout_.times.holds_dates(k)) continue;
       if (!(likely || beside_parts || (other_dates && layout_.times.loosely_named)) || layout_.uses(k) ||
           heading_.first_in(k).empty() || (pair && (pair->days == k || pair->clock == k)))
         continue;
@@ -140,7 +147,8 @@ class Doubts {
     if (rivals.empty()) return;
     warn(warnings, "guessed-columns",
          {"the time is taken from ", heading_.label(*layout_.times.time), ", but ", join_some(rivals),
-          " could be it too, and ", rivals.size() == 1 ? "differs" : "differ", "; choose with --time"});
+          " could be it too, and ", rivals.size() == 1 ? "differs" : "differ", "; choose the column"},
+         {{"time"}});
   }
 
   /// The start of a row's year, month or day, as far as its parts are given in numbers, and the most days in that.
@@ -152,8 +160,9 @@ class Doubts {
     const int year = part(TimeLayout::year);
     const int month = part(TimeLayout::month);
     const int day = month > 0 ? part(TimeLayout::day) : 0;
-    const int century = year < 69 ? 2000 : year < 100 ? 1900 : 0;
-    return {day_start(century + year, std::max(month, 1), std::max(day, 1)), day > 0 ? 1 : month > 0 ? 31 : 366};
+    return {day_start(year < 100 ? full_year(year) : year, std::max(month, 1), std::max(day, 1)), day > 0     ? 1
+                                                                                                  : month > 0 ? 31
+                                                                                                              : 366};
   }
 
   /// Whether dates lie within a day of those periods.
@@ -176,9 +185,13 @@ class Doubts {
       const bool next = k == *parts[TimeLayout::month] + 1 && !layout_.column[count_role] &&
                         !is_among(name, count_names) && layout_.times.holds_numbers(k, 1, 31) && !is_table_of_periods();
       if (layout_.uses(k) || !(next || name == "day" || name == "hour")) continue;
+      // An hour cannot follow a month in the list, so only the user can complete that.
+      const std::string list =
+          name == "hour" ? "" : listed({}, {*parts[TimeLayout::year], *parts[TimeLayout::month], k});
       return warn(warnings, "guessed-columns",
                   {"only the year and the month are read, though ", heading_.label(k),
-                   " may hold more of the time; list the columns from the year on, as in --time year,month,day"});
+                   " may hold more of the time; list the columns from the year on"},
+                  {{"time", list}});
     }
   }
 
@@ -267,8 +280,8 @@ class Doubts {
     if (!found) return;
     warn(warnings, "unread-counts",
          {"each row is read as one event, but ", heading_.label(*found),
-          " looks like a count; if a row stands for that many, give --count ",
-          heading_.has_header ? in_quotes(heading_.names[*found]) : heading_.names[*found]});
+          " looks like a count; if a row stands for that many, read it as one"},
+         {{"count", heading_.names[*found]}});
   }
 
   /// Whole numbers from 0 that vary, and do not just number the rows.

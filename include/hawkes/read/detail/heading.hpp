@@ -108,17 +108,24 @@ class Heading {
     fail({"there is no column ",
           name.empty() ? concat({"for ", role ? role_names[*role].option : "a covariate"}) : in_quotes(name), "; ",
           has_header ? "the columns are " : "the file has no header, so its columns are ", join(shown),
-          names.size() > 30 ? " and more" : "", role ? "; name one with the option --" : "",
-          role ? role_names[*role].option : ""});
+          names.size() > 30 ? " and more" : "",
+          role ? concat({"; name one with the option `", role_names[*role].option, "`"}) : ""});
   }
 
   /// By its name or its number.
-  [[nodiscard]] std::size_t given_column(std::optional<Role> role, const std::string& given) const {
-    if (const auto found = find(given)) return *found;
+  [[nodiscard]] std::optional<std::size_t> find_given(const std::string& given) const {
+    if (const auto found = find(given)) return found;
     const double number = parse_plain(given).value_or(0);
     if (!(number >= 1 && number <= static_cast<double>(names.size()) && number == std::floor(number)))
-      lacks(role, given);
+      return std::nullopt;
     return static_cast<std::size_t>(number) - 1;
+  }
+
+  /// The same, but throws InvalidInput if there is none.
+  [[nodiscard]] std::size_t given_column(std::optional<Role> role, const std::string& given) const {
+    const auto found = find_given(given);
+    if (!found) lacks(role, given);
+    return *found;
   }
 
  private:
@@ -221,11 +228,10 @@ class Heading {
     const std::vector<Row> lines = peek(splitter, true);
     const bool one_date =
         !lines.empty() && lines.back().fields.size() == 1 && DateParser::date(lines.back().fields[0].raw);
-    const bool all_dates = options_.count.empty() && std::all_of(lines.begin(), lines.end(), [](const Row& row) {
-                             return DateParser::date(row.fields[0].raw).has_value();
-                           });
+    const auto is_date = [](const Row& row) { return DateParser::date(row.fields[0].raw).has_value(); };
+    const bool spaced_dates = best == ' ' && options_.count.empty() && std::all_of(lines.begin(), lines.end(), is_date);
     splitter.delimiter = best;
-    const bool counts = !(best == ' ' && all_dates) && is_date_and_count(peek(splitter, true), best);
+    const bool counts = !spaced_dates && is_date_and_count(peek(splitter, true), best);
     return one_date && best_score <= 1 && !counts ? '\t' : best;
   }
 

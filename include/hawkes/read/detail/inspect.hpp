@@ -14,6 +14,7 @@
 
 #include "hawkes/geometry/detail/measures.hpp"
 #include "hawkes/read/detail/roles.hpp"
+#include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
 
@@ -30,12 +31,12 @@ inline void inspect_times(CsvResult& result) {
         !events.has_sequences() || events.sequences().codes[order[k]] == events.sequences().codes[order[k - 1]];
     gap > 0 ? void(step = std::min(step, gap)) : void(tied += together ? 1 : 0);
   }
-  if (tied < 5 || 10 * tied < time.size() || !std::isfinite(step)) return;
+  if (!TimeStep{step, tied, time.size()}.many_ties() || !std::isfinite(step)) return;
   warn(result.warnings, "coarse-times",
        {"times are coarse: ", 100 * tied / time.size(), "% of events repeat another's time, and the least step is ",
         format_number(step, 4), result.axis.unit ? " " : "", result.axis.unit ? to_string(*result.axis.unit) : "",
-        "; tied events do not excite each other unless times are resampled within their precision",
-        ", as by --time-precision ", format_number(step, 6)});
+        "; tied events do not excite each other unless times are resampled within their precision"},
+       {{"time_precision", format_number(step, 6)}});
 }
 
 /// Watches a column that seems to name sequences, and is not being read.
@@ -53,7 +54,8 @@ class UnreadSequences {
     if (names_.size() < 2 || 3 * names_.size() > 2 * rows_ || (owners && !grouped_)) return;
     warn(result.warnings, "pooled-sequences",
          {"column ", in_quotes(column), " names ", names_.size() == most ? "at least " : "", names_.size(),
-          " sequences, which are being pooled into one; if they are independent, give --sequence ", in_quotes(column)});
+          " sequences, which are being pooled into one; if they are independent, read them as sequences"},
+         {{"sequence", std::string(column)}});
   }
 
  private:
@@ -78,7 +80,8 @@ inline void inspect_longitudes(std::span<const double> x, std::span<const double
     return;
   warn(result.warnings, "date-line",
        {"longitudes lie on both sides of ", *west < 0 ? "180" : "0", ", from ", *west, " to ", *east,
-        ", so neighbours are taken to be far apart; give --project, which has no such edge"});
+        ", so neighbours are taken to be far apart; a projection has no such edge"},
+       {{"project", "true"}});
 }
 
 /// Far means more than twice as far outside the bulk of the places as the bulk is wide.

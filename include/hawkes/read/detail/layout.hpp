@@ -85,7 +85,7 @@ class Layout {
     if (!heading.has_header) return;
     const auto found = [&](std::string ColumnNames::*name) {
       const std::string& preferred = options_.preferred.*name;
-      return preferred.empty() ? std::nullopt : heading.find(preferred);
+      return preferred.empty() ? std::nullopt : heading.find_given(preferred);
     };
     const auto choose = [&](Role role, std::string ColumnNames::*name, bool wanted) {
       if (wanted && !column[role]) column[role] = found(name);

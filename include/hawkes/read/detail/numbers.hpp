@@ -60,7 +60,7 @@ inline std::string name_of(const Field& field) {
 inline const char* separators_hint(std::string_view text) {
   const bool numeric = text.find_first_not_of("0123456789+-.,' ") == std::string_view::npos;
   return numeric && text.find_first_of(",.") != std::string_view::npos
-             ? "; if it has separators, name the decimal mark with the option --decimal"
+             ? "; if it has separators, name the decimal mark with the option `decimal`"
              : "";
 }
 
@@ -113,11 +113,11 @@ class NumberReader {
     const Sighting& comma = comma_.line != 0 ? comma_ : unclear_;
     if (comma.line != 0 && point_.line != 0) {
       fail({"line ", comma.line, " has ", in_quotes(comma.text), " but line ", point_.line, " has ",
-            in_quotes(point_.text), "; say which mark is the decimal one with the option --decimal"});
+            in_quotes(point_.text), "; say which mark is the decimal one with the option `decimal`"});
     }
     if (unclear_.line != 0 && comma_.line == 0) {
       fail({"line ", unclear_.line, ": the comma in ", in_quotes(unclear_.text),
-            " may mark decimals or thousands; settle it with the option --decimal"});
+            " may mark decimals or thousands; settle it with the option `decimal`"});
     }
   }
 

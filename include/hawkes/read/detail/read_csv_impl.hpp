@@ -116,8 +116,8 @@ class CsvReader {
     for (std::size_t k = layout_.heading.names.size(); k < fields.size(); ++k) {
       if (fields[k].raw.empty() || layout_.heading.is_log) continue;
       fail({"line ", line, " has ", fields.size(), " fields where ", layout_.heading.names.size(),
-            " are expected; quote values that hold the delimiter, or give the option --delimiter",
-            records_.splitter.delimiter == ',' ? "; a decimal comma needs another one, and --decimal" : ""});
+            " are expected; quote values that hold the delimiter, or give the option `delimiter`",
+            records_.splitter.delimiter == ',' ? "; a decimal comma needs another one, and `decimal`" : ""});
     }
     ++row_;
     for (std::size_t role = 0; role < roles; ++role) {
@@ -162,7 +162,7 @@ class CsvReader {
     if (value && std::abs(*value) <= limit) return *value;
     fail({"line ", line, ": ", in_quotes(text), " in column ", in_quotes(layout_.heading.names[*layout_.column[role]]),
           value && angle
-              ? (role == x_role ? " is not a longitude" : " is not a latitude; check the options --x and --y")
+              ? (role == x_role ? " is not a longitude" : " is not a latitude; check the options `x` and `y`")
               : " is not a finite number",
           value ? "" : separators_hint(text)});
   }

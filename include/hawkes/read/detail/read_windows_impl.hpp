@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <string>
 #include <unordered_map>
 #include <utility>
@@ -16,22 +15,15 @@ namespace hawkes {
 HAWKES_API Events read_windows(const std::string& path, const CsvResult& data, const CsvOptions& options) {
   using namespace detail;
   if (!data.events.has_sequences())
-    fail({"windows for each sequence need events with sequences; name their column with --sequence"});
+    fail({"windows for each sequence need events with sequences; name their column with `sequence`"});
   if (path == "-") fail({"the windows cannot come from standard input"});
   const auto read = [&](const char* column) {
     CsvOptions reading = options_on_axis(column, data.axis, options);
-    reading.sequence = data.sequence;
+    reading.preferred.sequence = data.sequence;
     reading.sequences = Want::always;
-    std::optional<CsvResult> result;
-    try {
-      result = read_csv(path, reading);
-    } catch (const InvalidInput& error) {
-      if (std::string(error.what()).find("no column " + in_quotes(data.sequence)) == std::string::npos) throw;
-      reading.sequence.clear();  // for the usual names
-      result = read_csv(path, reading);
-    }
-    require_every_row(path, *result, "a window");
-    return result->events;
+    const CsvResult result = read_csv(path, reading);
+    require_every_row(path, result, "a window");
+    return result.events;
   };
   const Events starts = read("start");
   const Events ends = read("end");

@@ -31,11 +31,12 @@ class TimeColumn {
   };
 
   void add(std::string_view text, std::string_view clock, Extras extras, std::size_t line) {
-    // Eight digits under a name like "date" are YYYYMMDD.
+    // A number may be a date such as YYYYMMDD if it has a time of day beside it, or eight digits and a name like
+    // "date".
     const bool packed =
-        (text.size() == 8 || (!clock.empty() && text.size() == 10)) && !options_.plain_times && !options_.epoch &&
-        number_.line == 0 &&
-        (!clock.empty() || name_.find("ate") != std::string::npos || name_.find("ATE") != std::string::npos);
+        !options_.plain_times && !options_.epoch && number_.line == 0 &&
+        (!clock.empty() ||
+         (text.size() == 8 && (name_.find("ate") != std::string::npos || name_.find("ATE") != std::string::npos)));
     if (date_.line == 0 && !(packed && DateParser::date(text))) {
       if (const auto number = parse_exact(numbers_.normalise(text, line))) {
         if (!clock.empty() || extras.half != HalfDay::unsaid)
@@ -56,7 +57,7 @@ class TimeColumn {
         date->zoned = time->zoned;
         date->twelve_hours = time->twelve_hours;
       } else if (!digit_clocks_.add(clock, std::exchange(extras.half, HalfDay::unsaid), times_.size(), line)) {
-        fail({"line ", line, ": ", in_quotes(clock), " is not a time of day; --clock none reads the dates alone"});
+        fail({"line ", line, ": ", in_quotes(clock), " is not a time of day; `clock=none` reads the dates alone"});
       }
     }
     if (extras.half != HalfDay::unsaid || extras.seconds != 0)
@@ -123,16 +124,20 @@ class TimeColumn {
       if (options_.axis) return;
       warn(warnings, "plain-times",
            {"times such as ", in_quotes(number_.text),
-            " look like seconds since 1970, but are read as plain numbers; give --time-unit, as in "
-            "--time-unit days, to read them as dates, or --epoch none if they are not"});
+            " look like seconds since 1970, but are read as plain numbers; give `epoch=none` if they are not, "
+            "or a unit to read them as dates"},
+           {{"time_unit", "days"}});
     } else if (whole_digits(number_.text) >= 6 && simplify(name_).ends_with("date")) {
       warn(warnings, "plain-times",
            {"column ", in_quotes(name_), " is named for dates, but ", in_quotes(number_.text),
-            " and the others are read as plain numbers; write dates with years of four digits, or give --epoch none"});
+            " and the others are read as plain numbers; write dates with years of four digits, or say that they are "
+            "numbers"},
+           {{"epoch", "none"}});
     } else if (const std::string_view form = odd_stamp_form(times_); !form.empty()) {
       warn(warnings, "plain-times",
            {"times such as ", in_quotes(number_.text), " look like dates of the form ", form,
-            ", but are read as plain numbers; write them as YYYYMMDDhhmmss, or give --epoch none if they are not"});
+            ", but are read as plain numbers; write them as YYYYMMDDhhmmss, or say that they are numbers"},
+           {{"epoch", "none"}});
     }
   }
 
@@ -141,7 +146,7 @@ class TimeColumn {
     const std::string where = concat({"line ", line, ": ", in_quotes(text), " in column ", in_quotes(name_)});
     if (DateParser::clock(text))
       fail({where,
-            " is a time of day with no date; name the dates with the option --time and this column with --clock"});
+            " is a time of day with no date; name the dates with the option `time` and this column with `clock`"});
     if (const std::size_t gap = text.rfind(' ');
         gap != std::string_view::npos && !is_digit(text.back()) && DateParser::date(text.substr(0, gap)))
       fail({where, " ends in ", in_quotes(text.substr(gap + 1)),
@@ -172,7 +177,7 @@ class TimeColumn {
       fail({"column ", in_quotes(name_), " holds stamps of the form ", form, ", but ",
             std::to_string(bad->whole + static_cast<std::int64_t>(std::clamp(bad->rest, -1e18, 1e18))), " in row ",
             result.rows[static_cast<std::size_t>(bad - times_.begin())],
-            " is no such time; --epoch none reads them as plain numbers"});
+            " is no such time; `epoch=none` reads them as plain numbers"});
     }
     std::size_t changes = 0;
     for (std::size_t i = 1; i < times_.size(); ++i) changes += times_[i].minus(times_[i - 1]) != 0 ? 1U : 0U;
@@ -213,11 +218,11 @@ class TimeColumn {
       if (only_month_first_.line != 0 && only_day_first_.line != 0) {
         fail({"line ", only_month_first_.line, " has its month first in ", in_quotes(only_month_first_.text),
               ", but line ", only_day_first_.line, " has its day first in ", in_quotes(only_day_first_.text),
-              "; the option --date-order names the order that all must have"});
+              "; the option `date_order` names the order that all must have"});
       }
       if (short_year_.line != 0 && !(dotted_ && either_.line != 0) && only_month_first_.line == 0) {
         fail({"line ", short_year_.line, ": with a year of two digits, the order in ", in_quotes(short_year_.text),
-              " is unclear; give the option --date-order"});
+              " is unclear; give the option `date_order`"});
       }
       if (only_month_first_.line != 0) order = DateOrder::month_first;
       if (only_day_first_.line != 0) order = DateOrder::day_first;
@@ -225,18 +230,19 @@ class TimeColumn {
     if (order == DateOrder::automatic && either_.line != 0) {
       if (!dotted_) {
         fail({"line ", either_.line, ": ", in_quotes(either_.text),
-              " may have its day or its month first, and no other date settles it; give the option --date-order",
+              " may have its day or its month first, and no other date settles it; give the option `date_order`",
               twelve_hours_ ? " (month-first for a US export)" : ""});
       }
       order = DateOrder::day_first;
       warn(warnings, "date-order",
            {"dates such as ", in_quotes(either_.text),
-            " are read day first, as dots imply; the option --date-order overrides that"});
+            " are read day first, as dots imply; say so if the month comes first"},
+           {{"date_order", "month-first"}});
     }
     const Sighting& against = order == DateOrder::day_first ? only_month_first_ : only_day_first_;
     if (against.line != 0) {
       fail({"line ", against.line, ": ", in_quotes(against.text), " cannot have its ",
-            order == DateOrder::day_first ? "day" : "month", " first, as the option --date-order says"});
+            order == DateOrder::day_first ? "day" : "month", " first, as the option `date_order` says"});
     }
     for (std::size_t i = 0; i < day_first_shift_.size() && order == DateOrder::day_first; ++i)
       times_[i].whole += std::int64_t{86400} * day_first_shift_[i];

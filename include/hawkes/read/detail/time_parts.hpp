@@ -24,7 +24,7 @@ class TimeParts {
   std::string_view date(const std::vector<Field>& fields, std::size_t line) {
     int year = whole(fields, TimeLayout::year, 9999, line);
     if (whole_digits(text(fields, TimeLayout::year)) <= 2) {
-      year += year < 69 ? 2000 : 1900;
+      year = full_year(year);
       if (year >= 2040) far_year.note(line, text(fields, TimeLayout::year));
     }
     const bool monthly = layout_.parts[TimeLayout::month].has_value();
@@ -95,8 +95,8 @@ class TimeParts {
         "a year", "a month", "a day", "an hour", "a minute", "a second", "a millisecond"};
     fail({"line ", line, ": ", in_quotes(text(fields, part)), " in column ",
           in_quotes(heading_.names[*layout_.parts[part]]), " is not ", names[part],
-          "; if that column is no part of the time, choose with --time",
-          part >= TimeLayout::hour ? " and --clock" : ""});
+          "; if that column is no part of the time, choose with `time`",
+          part >= TimeLayout::hour ? " and `clock`" : ""});
   }
 
   const TimeLayout& layout_;

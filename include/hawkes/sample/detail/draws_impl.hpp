@@ -34,15 +34,18 @@ HAWKES_API Summary summarize(const Draws& draws) {
     worst_rhat = std::max(worst_rhat, diagnostics.rhat);
     least_size = std::min({least_size, diagnostics.ess_bulk, diagnostics.ess_tail});
   }
+  const Remedy more{{"draws", concat({std::max<std::size_t>(4 * draws.iterations, 1000)})}};
   if (!summary.converged()) {
     warn(summary.warnings, "high-rhat",
          {"R-hat reaches ", format_fixed(worst_rhat, 3), ", not below ", largest_rhat,
-          ": the chains disagree; take more draws"});
+          ": the chains disagree; take more draws"},
+         more);
   }
   if (least_size < least_sample_size) {
     warn(summary.warnings, "low-ess",
          {"an effective sample size is only ", std::floor(least_size), ", below ", least_sample_size,
-          "; take more draws"});
+          "; take more draws"},
+         more);
   }
   return summary;
 }

@@ -117,11 +117,14 @@ inline void review_transitions(std::span<const Transition> all, std::size_t chai
   if (divergent > 0)
     warn(warnings, "divergences",
          {divergent, " of ", all.size(),
-          " transitions diverged, so the draws may miss a narrow part of the posterior; raise --target-acceptance"});
+          " transitions diverged, so the draws may miss a narrow part of the posterior; take shorter steps"},
+         {{"target_acceptance", "0.99"}});
   if (deepest > 0)
     warn(warnings, "max-tree-depth",
          {deepest, " of ", all.size(), " transitions reached the greatest tree depth, ", most_depth,
-          ", which slows the chains but does not bias them; raise --max-tree-depth, or --warmup"});
+          ", which slows the chains but does not bias them; allow deeper trees, or warm up for longer"},
+         most_depth < 20 ? Remedy{{"max_tree_depth", concat({std::min<std::size_t>(most_depth + 2, 20)})}}
+                         : Remedy{{"warmup"}});
   const std::size_t length = all.size() / chains;
   for (std::size_t c = 0; c < chains && length >= 50; ++c) {
     Vector energies;

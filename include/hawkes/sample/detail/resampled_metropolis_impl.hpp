@@ -27,7 +27,7 @@ inline void draw_from_version(Problem& problem, const std::vector<Vector>& centr
 inline Draws sample_rounds(Problem& whole, const Versions& version, std::size_t every, const SampleOptions& options) {
   check_sampling(whole, options);
   if (!whole.penalties.empty())
-    fail({"a flexible kernel has its knots from one version of the data, so resample once, without --resample-every"});
+    fail({"a flexible kernel has its knots from one version of the data, so resample once, without `resample_every`"});
   const auto modes = find_modes(whole, options);
   if (!modes) return collect(whole, {}, true);
   std::vector<Vector> centres;

@@ -23,6 +23,9 @@ inline std::optional<std::int64_t> day_start(int year, int month, int day) {
   return std::int64_t{86400} * std::chrono::sys_days(date).time_since_epoch().count();
 }
 
+/// The year that two digits stand for, by the rule of POSIX.
+inline int full_year(int two_digits) { return two_digits + (two_digits < 69 ? 2000 : 1900); }
+
 /// Seconds after midnight for HHMMSS.
 inline std::optional<std::int64_t> clock_seconds(std::int64_t digits) {
   const std::int64_t seconds = digits / 10000 * 3600 + digits / 100 % 100 * 60 + digits % 100;
@@ -144,7 +147,7 @@ class DateParser {
   bool read_year(int& year) {
     const std::size_t count = digits(year);
     date_.short_year = count == 2;
-    if (count == 2) year += year < 69 ? 2000 : 1900;
+    if (count == 2) year = full_year(year);
     return count == 2 || count == 4;
   }
 

@@ -11,6 +11,8 @@ namespace hawkes {
 /// of being background, and is spread over a blend of widths that is learnt for places as crowded as it. A share is
 /// spread evenly. An event's own place is left out of its rate. docs/regions.md has the method.
 ///
+/// Times Zones, the map is learnt given the zones' factor, and holds the smooth variation that their covariates leave.
+///
 /// A Likelihood learns the map when it is made, and a Fitted keeps it. To simulate or forecast, use the Fitted.
 struct MapBackground {
   static constexpr std::string_view name = "map";

@@ -9,6 +9,9 @@
 
 namespace hawkes {
 
+struct MapBackground;
+struct Zones;
+
 namespace detail {
 
 /// One readable compile error for the first requirement that a background fails.
@@ -44,17 +47,36 @@ consteval int shapes_in_space() {
   }
 }
 
+template <Background B>
+consteval bool has_map() {
+  if constexpr (Factors<B>) return has_map<decltype(B::first)>() || has_map<decltype(B::second)>();
+  return std::same_as<B, MapBackground>;
+}
+
+template <Background B>
+consteval bool has_zones() {
+  if constexpr (Factors<B>) return has_zones<decltype(B::first)>() || has_zones<decltype(B::second)>();
+  return std::same_as<B, Zones>;
+}
+
+/// How many factors of the product of A and B may have a shape in space.
+template <Background A, Background B>
+consteval int most_shapes_in_space() {
+  return (has_map<A>() || has_map<B>()) && (has_zones<A>() || has_zones<B>()) ? 2 : 1;
+}
+
 }  // namespace detail
 
 /// A background whose rate is the product of two others, as `a * b` makes it. Any number of the factors may vary in
-/// time, and one in space. Their parameters follow each other, and must differ in name.
+/// time. One may vary in space, or two if they are a map and zones. Their parameters follow each other, and must differ
+/// in name.
 ///
 /// One factor sets the level, as ConstantBackground, a smoother, a grid, zones and a map do. If two do, fix one's when
-/// estimating.
+/// estimating. A map and zones have one level between them, and none beside a DecayingBackground, whose rates set it.
 template <detail::CheckedBackground A, detail::CheckedBackground B>
 struct ProductOf {
-  static_assert(detail::shapes_in_space<A>() + detail::shapes_in_space<B>() <= 1,
-                "hawkes: only one factor of a background may have a shape in space");
+  static_assert(detail::shapes_in_space<A>() + detail::shapes_in_space<B>() <= detail::most_shapes_in_space<A, B>(),
+                "hawkes: only one factor of a background may have a shape in space, or a map and zones");
   static constexpr bool is_product = true;
   A first;
   B second;

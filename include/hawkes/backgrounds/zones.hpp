@@ -23,6 +23,9 @@ struct Zone {
 /// A background whose intensity in each zone is in proportion to exp(offset + Σ background_NAME · covariate NAME). Its
 /// level, background_rate, is the number of events in a unit of time that there would be if every covariate were 0.
 ///
+/// Beside a MapBackground, a coefficient compares nearby places on the two sides of a border, and background_rate is
+/// the number of background events in a unit of time over all the zones.
+///
 /// Zones should not overlap. Within a boundary, each counts by the part of it that lies inside.
 struct Zones {
   static constexpr std::string_view name = "zones";

@@ -19,7 +19,8 @@ namespace hawkes {
 
 /// λ_k(t, x) = background_k(t, x) + Σ weight_s(type_j, k) · κ_j · g_s(t - t_j) · f_s(x - x_j), over t_j < t and the
 /// terms s. Each type has its own background, and each term its own matrix of weights. All pairs of types share the
-/// kernels and the effects of marks, except that a Flexible kernel has its own shape for each pair. Cheap to copy.
+/// kernels and the effects of marks and covariates, except that a Flexible kernel has its own shape for each pair.
+/// Cheap to copy.
 class MultivariateModel {
  public:
   /// With constant backgrounds, and a temporal kernel, a sum of them or Flexible.
@@ -29,8 +30,8 @@ class MultivariateModel {
                                                                        const TypeStructure& structure = {})
       : MultivariateModel(Model{ConstantBackground{}, kernel}, structure) {}
 
-  /// With the background, terms, marks and boundary of a Model. Throws InvalidInput if that has a grid, a smoother, a
-  /// decaying background, covariates of productivity or a law of magnitudes, or a Flexible kernel beside anything else.
+  /// With the background, terms, marks, covariates of productivity and boundary of a Model. Throws InvalidInput if that
+  /// has a grid, a smoother, a decaying background or a law of magnitudes, or a Flexible kernel beside anything else.
   template <LinearModel M>
   explicit MultivariateModel(const M& model, const TypeStructure& structure = {})
       : MultivariateModel(with_structure(recipe_of(model, std::false_type{}), structure)) {}

@@ -34,7 +34,8 @@ class MapLearner {
   std::shared_ptr<PlaceMap> map;
 
   /// Some steps, given each event's background rate over the whole plane and its rate from the trigger. Returns how far
-  /// the events' chances of being background have moved, on average, since the last call.
+  /// the events' chances of being background have moved, on average, since the last call, or how far the logarithms of
+  /// the zones' factors have if that is further.
   double refine(const Vector& background, const Vector& triggered, int steps) {
     const Vector before = chances_;
     Vector pulls(map->at_places.size());
@@ -53,7 +54,7 @@ class MapLearner {
     }
     double moved = 0;
     for (std::size_t i = 0; i < before.size(); ++i) moved += std::abs(chances_[i] - before[i]);
-    return moved / static_cast<double>(before.size());
+    return std::max(moved / static_cast<double>(before.size()), map->weighting ? map->weighting->moved : 0);
   }
 
  private:
@@ -107,7 +108,7 @@ class MapLearner {
     std::vector<Vector> slopes(even + 1, Vector(even + 1));  // by column, then crowd
     executor_.for_each(even + 1, [&](std::size_t l) {
       Vector smoothed(pulls.size(), l == even ? std::accumulate(pulls.begin(), pulls.end(), 0.0) / map->area() : 0);
-      if (l < even) map->lattices[l].smooth(pulls, smoothed);
+      if (l < even) map->smooth_on(l, pulls, smoothed);
       for (std::size_t p = 0; p < pulls.size(); ++p) slopes[l][sources.crowds[p]] += sources.weights[p] * smoothed[p];
     });
     for (std::size_t crowd = 0; crowd <= even; ++crowd) {

@@ -5,8 +5,11 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <memory>
+#include <mutex>
 #include <numeric>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -14,6 +17,8 @@
 #include "hawkes/core/detail/executor.hpp"
 
 namespace hawkes::detail {
+
+class ZonedMap;
 
 /// All that makes a map, beside the boundary. Saved models hold these, so their meaning must not change.
 struct MapSources {
@@ -55,8 +60,30 @@ class PlaceMap {
   std::vector<SplineLattice> lattices;
   Vector at_places;  ///< The density at each, without its own part.
 
+  /// While a map is learnt beside zones, each spline is scaled so that its product with the zones' factor is a density.
+  struct ZoneWeighting {
+    std::vector<Vector> heights;  ///< By lattice and node.
+    double area;                  ///< The integral of the zones' factor.
+    Vector factors;               ///< By zone.
+    double moved = 0;             ///< The mean change in their logarithms since the last weighting.
+  };
+  std::optional<ZoneWeighting> weighting;
+
+  /// What ZonedMap::of keeps.
+  struct KeptZones {
+    std::mutex lock;
+    std::shared_ptr<const ZonedMap> geometry;
+  };
+  std::shared_ptr<KeptZones> zoned = std::make_shared<KeptZones>();
+
   /// That the even part is spread over. Beyond a convex hull its density goes on, so that any place can be scored.
-  [[nodiscard]] double area() const { return region_.area(); }
+  [[nodiscard]] double area() const { return weighting ? weighting->area : region_.area(); }
+  [[nodiscard]] double even_weight() const { return even_; }
+
+  /// The estimate of one lattice from any weights, at each place without its own part.
+  void smooth_on(std::size_t lattice, std::span<const double> weights, Vector& out) {
+    lattices[lattice].smooth(weights, out, weighting ? weighting->heights[lattice] : std::span<const double>());
+  }
 
   /// Brings the density up to date with the sources.
   void smooth(const Executor& executor) {
@@ -68,7 +95,7 @@ class PlaceMap {
       return weights;
     };
     std::vector<Vector> each(lattices.size());
-    executor.for_each(lattices.size(), [&](std::size_t l) { lattices[l].smooth(weights_in(l), each[l]); });
+    executor.for_each(lattices.size(), [&](std::size_t l) { smooth_on(l, weights_in(l), each[l]); });
     const Vector even = weights_in(lattices.size());
     even_ = std::accumulate(even.begin(), even.end(), 0.0);
     at_places.assign(count, even_ / area());

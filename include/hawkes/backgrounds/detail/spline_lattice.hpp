@@ -23,6 +23,14 @@
 
 namespace hawkes::detail {
 
+/// False only if no edge of the outline passes through the rectangle.
+inline bool may_cross(const Outline& outline, const Rectangle& rectangle) {
+  bool crossed = false;
+  outline.tree.search([&](const Rectangle& box) { return !crossed && squared_distance(box, rectangle) == 0; },
+                      [&](Index k) { crossed = crossed || squared_distance(outline.edges[k].box(), rectangle) == 0; });
+  return crossed;
+}
+
 class SplineLattice {
  public:
   /// The places lie from 2 to 2^30 spacings above and to the right of `origin`, and inside the boundary if there is
@@ -34,8 +42,11 @@ class SplineLattice {
     for (Index p = 0; p < x.size(); ++p) cells.emplace_back(locate({x[p], y[p]}).corner, p);
     std::sort(cells.begin(), cells.end());
     list_nodes(cells);
-    for (const Key key : keys_)
-      heights_.push_back(1 / (spacing * spacing * (boundary ? mass_inside(outline_of(*boundary), key) : 1)));
+    for (std::size_t n = 0; n < nodes(); ++n) {
+      const bool cut = boundary && may_cross(outline_of(*boundary), support(n));
+      heights_.push_back(1 /
+                         (spacing * spacing * (cut ? std::clamp(mass_under(outline_of(*boundary), n), 1e-9, 1.0) : 1)));
+    }
     std::array<Index, 3> rows{};
     for (const auto& [corner, p] : cells) {
       for (Key r = 0; r < 3; ++r) {
@@ -43,26 +54,40 @@ class SplineLattice {
       }
       const Location at = locate({x[p], y[p]});
       Member& member = members_.emplace_back(Member{p, rows, at.u, at.v});
-      each_node(member, [&](Index node, double share) { member.own += share * share * heights_[node]; });
+      member.own = own_kernel(member, heights_);
     }
   }
 
   std::size_t cells_used = 0;  ///< How many nodes are the nearest to some place.
 
   [[nodiscard]] double cell_area() const { return spacing_ * spacing_; }
+  [[nodiscard]] std::size_t nodes() const { return keys_.size(); }
+  /// The weight that the last estimate gave to each node.
+  [[nodiscard]] const Vector& node_weights() const { return weights_; }
+
+  /// The square outside which a node's spline is 0.
+  [[nodiscard]] Rectangle support(std::size_t node) const {
+    const Place centre = place_of(keys_[node]);
+    const double reach = 1.5 * spacing_;
+    return {centre.x - reach, centre.x + reach, centre.y - reach, centre.y + reach};
+  }
 
   /// The estimate from `weights`, at each place without its own part. The lattice keeps it for `at` and `draw`.
-  void smooth(std::span<const double> weights, Vector& out) {
-    values_.assign(keys_.size(), 0);
+  /// `heights`, if they are given, scale each node's spline in place of the factors that make it a density.
+  void smooth(std::span<const double> weights, Vector& out, std::span<const double> heights = {}) {
+    weights_.assign(keys_.size(), 0);
     for (const Member& member : members_)
       each_node(member,
-                [&, weight = weights[member.place]](Index node, double share) { values_[node] += weight * share; });
-    for (std::size_t n = 0; n < values_.size(); ++n) values_[n] *= heights_[n];
+                [&, weight = weights[member.place]](Index node, double share) { weights_[node] += weight * share; });
+    const std::span<const double> used = heights.empty() ? std::span<const double>(heights_) : heights;
+    values_.resize(keys_.size());
+    for (std::size_t n = 0; n < values_.size(); ++n) values_[n] = weights_[n] * used[n];
     out.resize(members_.size());
     for (const Member& member : members_) {
       double sum = 0;
       each_node(member, [&](Index node, double share) { sum += values_[node] * share; });
-      out[member.place] = std::max(0.0, sum - weights[member.place] * member.own);
+      out[member.place] =
+          std::max(0.0, sum - weights[member.place] * (heights.empty() ? member.own : own_kernel(member, heights)));
     }
   }
 
@@ -75,18 +100,23 @@ class SplineLattice {
     return total;
   }
 
-  [[nodiscard]] double at(const Place& place) const {
+  /// Calls `visit(node, value of its spline)` for each node whose spline reaches a place.
+  template <std::invocable<std::size_t, double> Visit>
+  void each_node_at(const Place& place, const Visit& visit) const {
     const Place position{(place.x - origin_.x) / spacing_, (place.y - origin_.y) / spacing_};
-    if (!(std::min(position.x, position.y) >= 0.5 && std::max(position.x, position.y) < 0x1p31)) return 0;
+    if (!(std::min(position.x, position.y) >= 0.5 && std::max(position.x, position.y) < 0x1p31)) return;
     const Location found = locate(place);
-    double sum = 0;
     for (Key r = 0; r < 3; ++r) {
       const Key first = found.corner + r * row_step;
       for (auto key = std::lower_bound(keys_.begin(), keys_.end(), first); key != keys_.end() && *key < first + 3;
            ++key)
-        sum +=
-            values_[static_cast<std::size_t>(key - keys_.begin())] * shares(found.u)[*key - first] * shares(found.v)[r];
+        visit(static_cast<std::size_t>(key - keys_.begin()), shares(found.v)[r] * shares(found.u)[*key - first]);
     }
+  }
+
+  [[nodiscard]] double at(const Place& place) const {
+    double sum = 0;
+    each_node_at(place, [&](std::size_t node, double share) { sum += values_[node] * share; });
     return sum;
   }
 
@@ -99,6 +129,50 @@ class SplineLattice {
       place.y += spacing_ * (random.uniform() - 0.5);
     }
     return place;
+  }
+
+  /// A place from one node's spline, given that it lies in a box that meets the spline's support.
+  Place draw_within(std::size_t node, const Rectangle& box, Random& random) const {
+    const auto along = [&](double centre, double from, double to) {
+      const double low = std::clamp((from - centre) / spacing_, -1.5, 1.5);
+      const double high = std::clamp((to - centre) / spacing_, -1.5, 1.5);
+      for (const double peak = spline(std::clamp(0.0, low, high));;) {
+        const double u = random.uniform(low, high);
+        if (random.uniform() * peak <= spline(u)) return centre + spacing_ * u;
+      }
+    };
+    const Place centre = place_of(keys_[node]);
+    return {along(centre.x, box.x0, box.x1), along(centre.y, box.y0, box.y1)};
+  }
+
+  /// The share of a node's spline that lies within an outline, by Green's theorem. Between the lines on which the
+  /// spline's pieces meet, the integrand along an edge is of degree five, and three nodes are exact.
+  [[nodiscard]] double mass_under(const Outline& outline, std::size_t node) const {
+    const Place centre = place_of(keys_[node]);
+    const Rectangle square = support(node);
+    const GaussRule& rule = GaussRule::of(3);
+    double mass = 0;
+    Vector cuts;
+    outline.tree.search(
+        [&](const Rectangle& box) { return box.x0 < square.x1 && box.x1 > square.x0 && box.y1 > square.y0; },
+        [&](Index k) {
+          const Edge& edge = outline.edges[k];
+          const Place from{(edge.from.x - centre.x) / spacing_, (edge.from.y - centre.y) / spacing_};
+          const Place along{(edge.to.x - edge.from.x) / spacing_, (edge.to.y - edge.from.y) / spacing_};
+          cuts = {0, 1};
+          for (const double line : {-1.5, -0.5, 0.5, 1.5}) {
+            for (const double cut : {(line - from.x) / along.x, (line - from.y) / along.y}) {
+              if (cut > 0 && cut < 1) cuts.insert(std::upper_bound(cuts.begin(), cuts.end(), cut), cut);
+            }
+          }
+          for (std::size_t n = 0; n < 3 * (cuts.size() - 1); ++n) {
+            const double width = cuts[n / 3 + 1] - cuts[n / 3];
+            const double s = cuts[n / 3] + width * rule.node[n % 3];
+            mass -= along.x * width * rule.weight[n % 3] * spline(from.x + s * along.x) *
+                    spline_integral(from.y + s * along.y);
+          }
+        });
+    return mass;
   }
 
  private:
@@ -145,6 +219,13 @@ class SplineLattice {
     for (Index n = 0; n < 9; ++n) visit(member.rows[n / 3] + n % 3, up[n / 3] * across[n % 3]);
   }
 
+  /// The kernel of a place at that place itself.
+  static double own_kernel(const Member& member, std::span<const double> heights) {
+    double own = 0;
+    each_node(member, [&](Index node, double share) { own += share * share * heights[node]; });
+    return own;
+  }
+
   void list_nodes(const std::vector<std::pair<Key, Index>>& cells) {
     std::vector<Key> row;
     for (std::size_t k = 0; k < cells.size(); ++k) {
@@ -169,47 +250,13 @@ class SplineLattice {
     return std::abs(v) < 0.5 ? 0.5 + v * (0.75 - v * v / 3) : v < 0 ? tail : 1 - tail;
   }
 
-  /// Of a node's spline, by Green's theorem. Between the lines on which the spline's pieces meet, the integrand along
-  /// an edge is of degree five, and three nodes are exact.
-  [[nodiscard]] double mass_inside(const Outline& outline, Key key) const {
-    const Place centre = place_of(key);
-    const double reach = 1.5 * spacing_;
-    const Rectangle support{centre.x - reach, centre.x + reach, centre.y - reach, centre.y + reach};
-    bool crossed = false;
-    outline.tree.search([&](const Rectangle& box) { return !crossed && squared_distance(box, support) == 0; },
-                        [&](Index k) { crossed = crossed || squared_distance(outline.edges[k].box(), support) == 0; });
-    if (!crossed) return 1;
-    const GaussRule& rule = GaussRule::of(3);
-    double mass = 0;
-    Vector cuts;
-    outline.tree.search(
-        [&](const Rectangle& box) { return box.x0 < support.x1 && box.x1 > support.x0 && box.y1 > support.y0; },
-        [&](Index k) {
-          const Edge& edge = outline.edges[k];
-          const Place from{(edge.from.x - centre.x) / spacing_, (edge.from.y - centre.y) / spacing_};
-          const Place along{(edge.to.x - edge.from.x) / spacing_, (edge.to.y - edge.from.y) / spacing_};
-          cuts = {0, 1};
-          for (const double line : {-1.5, -0.5, 0.5, 1.5}) {
-            for (const double cut : {(line - from.x) / along.x, (line - from.y) / along.y}) {
-              if (cut > 0 && cut < 1) cuts.insert(std::upper_bound(cuts.begin(), cuts.end(), cut), cut);
-            }
-          }
-          for (std::size_t n = 0; n < 3 * (cuts.size() - 1); ++n) {
-            const double width = cuts[n / 3 + 1] - cuts[n / 3];
-            const double s = cuts[n / 3] + width * rule.node[n % 3];
-            mass -= along.x * width * rule.weight[n % 3] * spline(from.x + s * along.x) *
-                    spline_integral(from.y + s * along.y);
-          }
-        });
-    return std::clamp(mass, 1e-9, 1.0);
-  }
-
   Place origin_;
   double spacing_;
   std::vector<Member> members_;  ///< In the order of their nodes.
   // By node.
   std::vector<Key> keys_;
   Vector heights_;  ///< What makes its spline a density.
+  Vector weights_;
   Vector values_;
   Vector totals_;
 };

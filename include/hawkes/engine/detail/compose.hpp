@@ -59,6 +59,8 @@ HAWKES_API void add_to_setting(const Trend& trend, Recipe& recipe);
 HAWKES_API void add_to_setting(const Periods& periods, Recipe& recipe);
 HAWKES_API void add_to_setting(const Zones& zones, Recipe& recipe);
 HAWKES_API void add_to_setting(const MapBackground& map, Recipe& recipe);
+/// Makes one factor of a recipe's map and its zones.
+HAWKES_API void join_map_and_zones(Recipe& recipe);
 HAWKES_API const SourceRules* source_rules();
 HAWKES_API const ProductRules* product_rules();
 HAWKES_API const TermRules* term_rules();
@@ -207,6 +209,7 @@ Recipe make_recipe(const B& background, const T& temporal, const S& spatial, con
   Recipe recipe{{}, {}, marks, nullptr, nullptr, Needed == Need::devices};
   additions.add_to(recipe);
   add_background<Needed>(background, recipe);
+  if constexpr (has_map<B>() && has_zones<B>()) join_map_and_zones(recipe);
   if constexpr (Terms<T> || Terms<S>) {
     recipe.terms = term_rules();
     std::array<std::size_t, 2> counts{};

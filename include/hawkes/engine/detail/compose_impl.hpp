@@ -159,6 +159,15 @@ HAWKES_API void add_to_setting(const MapBackground& /*map*/, Recipe& recipe) {
                             .remake = make_map});
 }
 
+HAWKES_API void join_map_and_zones(Recipe& recipe) {
+  std::erase_if(recipe.factors, [](const FactorKind& factor) { return factor.remake == make_zones; });
+  for (FactorKind& factor : recipe.factors) {
+    if (factor.remake != make_map) continue;
+    factor.name = concat({MapBackground::name, "*", Zones::name});
+    factor.remake = make_zoned_map;
+  }
+}
+
 HAWKES_API const SourceRules* source_rules() {
   static constexpr SourceRules rules{
       edges_about,
@@ -213,7 +222,7 @@ inline void find_flexible(Recipe& recipe) {
             "; give each term its own spatial kernel, as in flexible+gaussian"});
     if (kind.space_profiles > 1 && !kind.flexible_lags)
       fail({in_quotes(kind.space_name), " needs a flexible temporal kernel, but that is ", in_quotes(kind.time_name)});
-    if (recipe.marks.spread) fail({"mark_spread does not go with a flexible kernel; use --mark-effect productivity"});
+    if (recipe.marks.spread) fail({"mark_spread does not go with a flexible kernel; use `mark_effect=productivity`"});
     recipe.flexible_term = k;
   }
 }
@@ -255,6 +264,20 @@ inline void check_boundary(const Recipe& recipe) {
   }
 }
 
+/// A map or zones only share out a rate among places. Where a formula such as `decaying` has that rate among its own
+/// parameters, the formula alone sets the level.
+inline void leave_level_to_formula(std::vector<FactorKind>& factors) {
+  for (FactorKind& factor : factors) {
+    if (!factor.weight || factor.remake == nullptr) continue;
+    const auto sets_level = [&](const FactorKind& other) {
+      return std::any_of(other.parameters.begin(), other.parameters.end(), [&](const Parameter& parameter) {
+        return parameter.name == factor.weight->name && parameter.unit == Unit::rate;
+      });
+    };
+    if (std::any_of(factors.begin(), factors.end(), sets_level)) factor.weight.reset();
+  }
+}
+
 HAWKES_API Recipe compose(Recipe recipe) {
   recipe.remake();
   recipe.setting.summarise();
@@ -266,6 +289,7 @@ HAWKES_API Recipe compose(Recipe recipe) {
   if (recipe.setting.boundary) check_boundary(recipe);
   find_flexible(recipe);
   if (recipe.triggers.size() == 1) recipe.terms = nullptr;
+  leave_level_to_formula(recipe.factors);
   if (recipe.products != nullptr) recipe.products->separate_levels(recipe.factors);
   ParameterLister(recipe).run();
   return recipe;

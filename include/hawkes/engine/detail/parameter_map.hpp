@@ -13,7 +13,11 @@ namespace hawkes::detail {
 
 class ParameterLister {
  public:
-  explicit ParameterLister(Recipe& recipe) : recipe_(recipe), map_(recipe.map), several_(recipe.triggers.size() > 1) {}
+  explicit ParameterLister(Recipe& recipe)
+      : recipe_(recipe),
+        map_(recipe.map),
+        several_(recipe.triggers.size() > 1),
+        lends_(!several_ && !recipe.triggers[0].flexible_lags) {}
 
   void run() {
     for (const FactorKind& factor : recipe_.factors) add_factor(factor);
@@ -42,14 +46,14 @@ class ParameterLister {
     return std::find(factor.shared.begin(), factor.shared.end(), parameter.name) != factor.shared.end();
   }
 
-  /// With several terms there is no one kernel to share with, so the factor gets a parameter of its own.
+  /// Where the kernel cannot lend a shared parameter, the factor gets one of its own.
   void add_factor(const FactorKind& factor) {
     if (factor.weight) map_.levels.push_back({*(map_.background_weight = add(*factor.weight, true))});
     Positions& own = map_.factors.emplace_back();
     for (Parameter parameter : factor.parameters) {
       const bool shared = is_shared(factor, parameter);
       if (shared) parameter.name.insert(0, "background_");
-      own.push_back(shared && !several_ ? 0 : add(std::move(parameter), factor.linear));
+      own.push_back(shared && lends_ ? 0 : add(std::move(parameter), factor.linear));
     }
     if (factor.linear) map_.levels.push_back(own);
     for (const Coefficient& each : factor.coefficients)
@@ -61,9 +65,9 @@ class ParameterLister {
     for (std::size_t k = 0; k < own.size() && !factor.linear; ++k) {
       const Parameter& parameter = factor.parameters[k];
       const bool shared = is_shared(factor, parameter);
-      if (shared && !several_) own[k] = index_of(map_.all, parameter.name);
+      if (shared && lends_) own[k] = index_of(map_.all, parameter.name);
       if (shared && parameter.unit == Unit::time) map_.borrowed.push_back(own[k]);
-      if (factor.from_events) map_.bandwidths.push_back(own[k]);
+      if (factor.from_events && factor.timed) map_.bandwidths.push_back(own[k]);
       if (!shared && !factor.from_events && parameter.unit == Unit::rate) rates.push_back(own[k]);
     }
     if (!rates.empty()) map_.levels.push_back(rates);
@@ -116,6 +120,7 @@ class ParameterLister {
   Recipe& recipe_;
   ParameterMap& map_;
   bool several_;
+  bool lends_;  ///< Whether there is one temporal kernel with a formula, whose parameters a factor can share.
 };
 
 }  // namespace hawkes::detail

@@ -26,6 +26,7 @@ namespace hawkes::detail {
 
 class Engine;
 class Part;
+class PlaceMap;
 class ZoneTable;
 struct Binding;
 struct ProductRules;
@@ -73,6 +74,8 @@ struct FactorKind {
   double mean_offset = 0;                      ///< Of its logarithm, where the coefficients are 0.
   std::optional<Zoning> zoning = {};
   std::shared_ptr<const ZoneTable> zones = {};  ///< Null unless the factor has zones.
+  /// For a map beside zones: gives a map that is being learnt the zones' factor at these coefficients.
+  std::function<void(PlaceMap&, Values own, const Executor&)> adapt_map = {};
 };
 
 /// The kernels of one term of the trigger.
@@ -106,7 +109,7 @@ struct ParameterMap {
   std::vector<Positions> factors;
   /// Groups that each scale the whole background when all of their members are scaled. The weights come first.
   std::vector<Positions> levels;
-  Positions bandwidths;  ///< Of the factors that are made from events.
+  Positions bandwidths;  ///< Of the smoothers.
   Positions borrowed;    ///< Time scales that a factor has from the kernel.
   std::vector<Trigger> triggers;
   std::optional<std::size_t> productivity;
@@ -182,6 +185,13 @@ struct Recipe {
       }
     }
     if (lacks_knots()) flexible->learn(*this, events, options);
+  }
+
+  /// Readies a map for a step of learning at these values of the background. Only zones make a difference to it.
+  void adapt_map(PlaceMap& learning, Values values) const {
+    for (std::size_t f = 0; f < factors.size(); ++f) {
+      if (factors[f].adapt_map) factors[f].adapt_map(learning, pick(values, map.factors[f]), executor);
+    }
   }
 
   /// For a SavedModel. Null if there is nothing to keep.

@@ -8,6 +8,7 @@
 
 #include "hawkes/engine/detail/parts/calendar_law.hpp"
 #include "hawkes/engine/detail/parts/calendar_part.hpp"
+#include "hawkes/engine/detail/parts/zoned_map_part.hpp"
 #include "hawkes/engine/detail/parts/zones_part.hpp"
 #include "hawkes/estimation/detail/starts/first_shapes.hpp"
 #include "hawkes/estimation/detail/starts/learn_map.hpp"
@@ -46,9 +47,9 @@ inline void make_calendar(FactorKind& kind, const Setting& setting) {
   };
 }
 
-inline void make_zones(FactorKind& kind, const Setting& setting) {
-  if (kind.bind) return;  // nothing that it uses is learnt
-  const auto table = std::make_shared<const ZoneTable>(*setting.zones, setting.boundary);
+/// Gives a factor the zones of the setting, and their coefficients as its parameters.
+inline void add_zones(FactorKind& kind, const Setting& setting) {
+  const auto table = kind.zones = std::make_shared<const ZoneTable>(*setting.zones, setting.boundary);
   for (const std::string& name : table->regressors.names)
     kind.parameters.push_back({name, Unit::none, Domain::real, 0});
   kind.first_shapes = shapes_alone;
@@ -56,10 +57,20 @@ inline void make_zones(FactorKind& kind, const Setting& setting) {
   kind.zoning = {[table](const Events& events, const Catalogue& catalogue) { return table->assign(events, catalogue); },
                  [table](const Events& events) { return table->labelled(events); },
                  [table](const Place& place) { return table->holding(place).has_value(); }};
+}
+
+inline void make_zones(FactorKind& kind, const Setting& setting) {
+  if (kind.zones) return;  // nothing that it uses is learnt
+  add_zones(kind, setting);
+  const std::shared_ptr<const ZoneTable> table = kind.zones;
   kind.bind = [table](const Binding& binding) {
     return std::make_unique<ZonesPart>(*table, table->assign(*binding.given, *binding.events), binding);
   };
   kind.law = [table](Values own, const Outlook& /*outlook*/) { return law_of_zones(table, own); };
+}
+
+inline void require_learnt(const PlaceMap* map) {
+  if (map == nullptr) fail({"this model's map has not been learnt from any events; use a Fitted, or a saved model"});
 }
 
 inline void make_map(FactorKind& kind, const Setting& setting) {
@@ -69,8 +80,29 @@ inline void make_map(FactorKind& kind, const Setting& setting) {
   kind.learn = map ? nullptr : learn_map;
   kind.bind = [density](const Binding& binding) { return std::make_unique<ColumnPart>("map", density, binding); };
   kind.law = [map, density](Values /*own*/, const Outlook& /*outlook*/) {
-    if (!map) fail({"this model's map has not been learnt from any events; use a Fitted, or a saved model"});
+    require_learnt(map.get());
     return law_of_places(density, [map](Random& random) { return map->draw(random); });
+  };
+}
+
+inline void make_zoned_map(FactorKind& kind, const Setting& setting) {
+  if (!kind.zones) add_zones(kind, setting);
+  const std::shared_ptr<const ZoneTable> table = kind.zones;
+  const std::shared_ptr<const PlaceMap> map = setting.map;
+  kind.from_events = true;
+  kind.learn = map ? nullptr : learn_map;
+  kind.adapt_map = [table](PlaceMap& learning, Values own, const Executor& executor) {
+    ZonedMap::of(learning, table, executor)->adapt(learning, zone_factors(*table, own), executor);
+  };
+  kind.bind = [map, table](const Binding& binding) {
+    require_learnt(map.get());
+    return std::make_unique<ZonedMapPart>(*map, ZonedMap::of(*map, table, binding.settings.executor),
+                                          table->assign(*binding.given, *binding.events), binding);
+  };
+  kind.law = [map, table](Values own, const Outlook& outlook) {
+    require_learnt(map.get());
+    return law_of_zoned_map(
+        std::make_shared<const ZonedDensity>(map, ZonedMap::of(*map, table, outlook.executor), own));
   };
 }
 

@@ -81,13 +81,14 @@ HAWKES_API AnyModel model_from(const Registry& registry, const ModelChoice& choi
       fail({"the background ", in_quotes(name), " needs places and a spatial kernel"});
     if ((shapes += entry.placed ? 1 : 0) > 1)
       fail({"only one factor of a background may have a shape in space, but it is ", in_quotes(choice.background)});
-    if (entry.placed && choice.zones)
+    if (entry.placed && choice.zones && name != MapBackground::name)
       fail({"only one factor of a background may have a shape in space, so ", in_quotes(name),
-            " does not go with zones"});
+            " does not go with zones; a map does"});
     if (name != ConstantBackground::name || !choice.zones) entry.add(choice, recipe);
   }
   if (choice.zones && choice.spatial == NoSpace::name) fail({"zones need places and a spatial kernel"});
   if (choice.zones) add_to_setting(*choice.zones, recipe);
+  if (choice.zones && shapes > 0) join_map_and_zones(recipe);
   for (const Cycle& cycle : choice.cycles) add_to_setting(cycle, recipe);
   if (choice.trend) add_to_setting(*choice.trend, recipe);
   if (choice.periods) add_to_setting(*choice.periods, recipe);

@@ -175,7 +175,7 @@ class TypedEngine {
       return std::make_unique<DecayedPairs>(*data_, *layout_, values, order, *parents_);
     }
     const std::size_t types = layout_->types();
-    const bool one_kernel = layout_->terms == 1 && !recipe().linear.spatial && !recipe().linear.marks.used();
+    const bool one_kernel = layout_->terms == 1 && !recipe().linear.spatial && !recipe().parents_differ();
     if (one_kernel && (types <= 32 || 16 * layout_->pairs() > types * types))
       return std::make_unique<ExcitationPairs>(*data_, *layout_, values, order);
     return std::make_unique<KernelPairs>(*data_, *layout_, values, order);

@@ -36,6 +36,9 @@ HAWKES_API LiveIntensity::LiveIntensity(const MultivariateModel& model, const Mu
         {"a live intensity needs exponential kernels, and no zones, boundary or formula in the background, but the "
          "model is ",
          in_quotes(model.name()), linear.setting.boundary ? " within a boundary" : ""});
+  if (recipe.has_covariates())
+    fail({"a live intensity takes one mark for each event and no covariates, but this model's productivity depends on ",
+          in_quotes(linear.setting.productivity[0].name)});
   marked_ = linear.marks.productivity;
   if (marked_ && !linear.marks.has_reference())
     fail({"a live intensity with marks needs their reference; use a Fitted"});

@@ -101,7 +101,8 @@ class KernelPairs final : public PairSums {
     for (std::size_t e = 0; e < table->size(); ++e) {
       data.executor.stop_if_interrupted();
       const std::size_t s = e % layout.terms;
-      const Points& sources = data.types[pairs[e / layout.terms].source].sources;
+      const TypedData::Type& parents = data.types[pairs[e / layout.terms].source];
+      const Points& sources = parents.sources;
       const TriggerKind& kind = data.recipe.linear.triggers[s];
       // A tiny weight counts as 0.01, which keeps the derivative in it accurate.
       const double weight = std::max(0.01, values[layout.weight(target, e / layout.terms) + s]);
@@ -112,8 +113,13 @@ class KernelPairs final : public PairSums {
         continue;
       }
       // The pointer owns nothing.
-      KernelSum({std::shared_ptr<void>(), &sources}, targets, kind.kernel, kind.linear, settings)
-          .sum(pick(kernel, data.recipe.terms[s]), {.order = order}, floor, out);
+      KernelSum sum({std::shared_ptr<void>(), &sources}, targets, kind.kernel, kind.linear, settings);
+      const Vector own = pick(kernel, data.recipe.terms[s]);
+      if (parents.weighting) {
+        parents.weighting->weigh(sum, targets->size, own, {.order = order}, floor, out);
+      } else {
+        sum.sum(own, {.order = order}, floor, out);
+      }
     }
     return [table](const Block& block, double* out, std::size_t stride) {
       for (const JetArrays& sums : *table) {

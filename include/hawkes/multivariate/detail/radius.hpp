@@ -1,4 +1,5 @@
-// The spectral radius of a linear model with many types, for parents with the marks that their types have.
+// The spectral radius of a linear model with many types, for parents with the marks and covariates that their types
+// have.
 #pragma once
 
 #include <algorithm>
@@ -12,20 +13,12 @@
 
 namespace hawkes::detail {
 
-/// Each source's mean number of children for a weight of 1, which is 1 without marks.
+/// Each source's mean number of children for a weight of 1, which is 1 without marks or covariates.
 inline Vector mean_fertility(const TypedEngine& engine, Values values) {
-  const double productivity = engine.recipe().mark_effect(engine.layout().kernel(values), &ParameterMap::productivity);
-  Vector means;
-  for (const TypedData::Type& type : engine.data().types) {
-    const std::size_t count = productivity != 0 ? type.sources.size : 0;
-    double total = 0;
-    for (std::size_t j = 0; j < count; ++j) total += std::exp(productivity * type.sources.mark[j]);
-    means.push_back(count > 0 ? std::min(total / static_cast<double>(count), 1e50) : 1);
-  }
-  return means;
+  return engine.data().mean_fertility(engine.layout().kernel(values));
 }
 
-/// Of `weights`, which are in the engine's layout, for parents with the marks that their types have.
+/// Of `weights`, which are in the engine's layout, for parents with the marks and covariates that their types have.
 inline double radius_in(const TypedEngine& engine, Values weights, const Vector& fertility) {
   std::vector<TermWeight> edges;
   engine.layout().each_pair([&](Index j, Index k, std::size_t position) {

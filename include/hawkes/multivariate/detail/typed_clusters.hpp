@@ -48,6 +48,8 @@ inline Clusters typed_clusters(const TypedRecipe& recipe, const std::vector<std:
   }
   clusters.productivity = recipe.mark_effect(kernel, &ParameterMap::productivity);
   clusters.spread = recipe.mark_effect(kernel, &ParameterMap::spread);
+  const Values effects = recipe.covariate_effects(kernel);
+  clusters.effects.assign(effects.begin(), effects.end());
   if (recipe.linear.setting.boundary) clusters.shares_inside = recipe.linear.sources->shares;
   return clusters;
 }

@@ -1,6 +1,8 @@
 // The events of a model with many types, arranged by type. Likelihoods over any pairs of types share one of these.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <functional>
 #include <limits>
@@ -13,6 +15,7 @@
 #include <vector>
 
 #include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/engine/detail/parts/tilted_sum.hpp"
 #include "hawkes/multivariate/model.hpp"
 #include "hawkes/time/detail/time_step.hpp"
 
@@ -26,8 +29,10 @@ class TypedData {
     Points sources;                ///< The same events.
     /// For each that is scored: its possible parents lie from the first of these positions up to the second.
     std::vector<Index> oldest, limit;
-    std::unique_ptr<Engine> background;  ///< At those that are scored. Null if it is constant and even.
-    /// For each term, its integral where a boundary cuts that short.
+    std::unique_ptr<Engine> background;         ///< At those that are scored. Null if it is constant and even.
+    Columns covariates;                         ///< Of productivity, by source.
+    std::optional<SourceCovariates> weighting;  ///< Empty without those.
+    /// For each term, its integral where a boundary cuts that short or covariates weight it.
     std::vector<std::function<Vector(Values, int)>> masses;
   };
 
@@ -54,6 +59,8 @@ class TypedData {
     require_between("tolerance", options.tolerance, 0, 0.1);
     if (recipe.linear.spatial) events.add_places(given);
     if (recipe.linear.marks.used()) events.add_marks(given, reference);
+    events.covariates = columns_of(recipe.linear.setting.productivity, given, events.origin);
+    for (const Vector& column : events.covariates) covariate_sds_.push_back(Spread(column).sd);
     if (recipe.linear.uses_area()) options.area = area = pooled().area();
     for (std::size_t k = 0; k < types.size(); ++k) {
       for (std::vector<Index>* list : {&types[k].positions, &types[k].oldest, &types[k].limit})
@@ -61,7 +68,7 @@ class TypedData {
     }
     for (const Segment& segment : events.segments) add_segment(segment);
     executor.for_each(types.size(), [&](std::size_t k) { complete(types[k]); });
-    if (recipe.shaped() || recipe.linear.setting.boundary) bind_types();
+    if (recipe.shaped() || recipe.linear.setting.boundary || recipe.has_covariates()) bind_types();
   }
 
   TypedData(const TypedData&) = delete;
@@ -120,8 +127,33 @@ class TypedData {
     return !recipe.structure().shares_shapes() && events.members[type].size() < 5 * recipe.shapes.size();
   }
 
-  /// Whether its sums need no more than the recursion for exponentials.
-  [[nodiscard]] bool by_recursion() const { return recipe.exponential() && options.tolerance >= 1e-12; }
+  /// For each type, the mean over its events of what their marks and covariates multiply their offspring by. It is 1
+  /// for a type with no events.
+  [[nodiscard]] Vector mean_fertility(Values kernel) const {
+    const double productivity = recipe.mark_effect(kernel, &ParameterMap::productivity);
+    Vector means(types.size(), 1);
+    for (std::size_t k = 0; k < types.size() && recipe.parents_differ(); ++k) {
+      const Points& sources = types[k].sources;
+      Vector logs = linear_predictor(types[k].covariates, recipe.covariate_effects(kernel));
+      logs.resize(sources.size);
+      double total = 0;
+      for (std::size_t j = 0; j < sources.size; ++j)
+        total += std::exp(logs[j] + (productivity != 0 ? productivity * sources.mark[j] : 0));
+      if (sources.size > 0) means[k] = std::min(total / static_cast<double>(sources.size), 1e50);
+    }
+    return means;
+  }
+
+  /// A move in one of the kernel's unconstrained parameters that changes the intensity by a factor of about e.
+  [[nodiscard]] double kernel_unit(std::size_t parameter) const {
+    const std::size_t first = recipe.kernel.size() - covariate_sds_.size();
+    return parameter < first ? 1 : 1 / covariate_sds_[parameter - first];
+  }
+
+  /// Whether its sums need no more than the recursion for exponentials, with at most a mark for each parent.
+  [[nodiscard]] bool by_recursion() const {
+    return recipe.exponential() && !recipe.has_covariates() && options.tolerance >= 1e-12;
+  }
 
  private:
   void add_segment(const Segment& segment) {
@@ -156,6 +188,8 @@ class TypedData {
     if (events.has_places())
       own.x = gather_padded(events.x, type.positions), own.y = gather_padded(events.y, type.positions);
     if (events.has_marks()) own.mark = gather_padded(events.mark, type.positions);
+    for (const Vector& column : events.covariates) type.covariates.push_back(gather(column, type.positions));
+    if (recipe.has_covariates()) type.weighting.emplace(type.covariates);
     own.least_gap = events.least_gap;
     own.longest_lag = events.longest_lag;
     type.positions.push_back(std::numeric_limits<Index>::max());
@@ -183,21 +217,23 @@ class TypedData {
       if (recipe.shaped())
         type.background = std::make_unique<Engine>(recipe.background_of(events.names[k], alone),
                                                    events_at(events.members[k]), own_options);
-      if (!boundary || type.sources.size == 0) continue;
+      if (!(boundary || recipe.has_covariates()) || type.sources.size == 0) continue;
       const Events own = events_at(std::span(type.positions).first(type.sources.size));
       const auto sources = std::make_shared<Catalogue>(own, own_options.window);
-      sources->add_places(own);
+      sources->covariates = columns_of(recipe.linear.setting.productivity, own, sources->origin);
+      if (boundary) sources->add_places(own);
       if (events.has_marks()) sources->add_marks(own, reference);
       const Binding binding{sources,
                             {options.tolerance, Summation::automatic, one_thread()},
                             {},
                             nullptr,
-                            recipe.linear.sources->edges(*boundary, *sources, executor)};
+                            boundary ? recipe.linear.sources->edges(*boundary, *sources, executor) : nullptr};
       for (const TriggerKind& kind : recipe.linear.triggers)
         type.masses.push_back(recipe.linear.sources->mass(kind.kernel, binding));
     }
   }
 
+  Vector covariate_sds_;
   mutable std::unique_ptr<Engine> pooled_;
   mutable std::once_flag step_found_;
   mutable TimeStep time_step_;

@@ -22,8 +22,10 @@ struct TypedRecipe {
   Positions background;           ///< Among the linear model's parameters: the level, and then the shapes.
   std::vector<Parameter> shapes;  ///< Of one background.
   Vector shape_units;             ///< A move that changes the background by a factor of about e.
-  std::vector<Parameter> kernel;  ///< What all the pairs share: the terms' scales and shapes, and the marks' effects.
-  std::vector<Positions> terms;   ///< Which of those each term takes.
+  /// What all the pairs share: the terms' scales and shapes, the marks' effects, and last the coefficients of the
+  /// covariates of productivity.
+  std::vector<Parameter> kernel;
+  std::vector<Positions> terms;  ///< Which of those each term takes.
 
   /// Throws InvalidInput for a model that cannot have types.
   explicit TypedRecipe(Recipe given) : linear(std::move(given)) {
@@ -41,7 +43,8 @@ struct TypedRecipe {
     for (std::size_t p = map.first_trigger(); p < map.all.size() && !flexible(); ++p) {
       if (map.is_weight[p]) continue;
       for (std::size_t s = 0; s < terms.size(); ++s) {
-        if (ranges::count(map.triggers[s].shape, p) > 0) terms[s].push_back(kernel.size());
+        if (ranges::count(map.triggers[s].shape, p) > 0 || ranges::count(map.effects, p) > 0)
+          terms[s].push_back(kernel.size());
       }
       kernel.push_back(map.all[p]);
     }
@@ -51,7 +54,10 @@ struct TypedRecipe {
   [[nodiscard]] bool flexible() const { return linear.flexible != nullptr; }
   /// Whether a background varies in time or in space.
   [[nodiscard]] bool shaped() const { return linear.has(&FactorKind::timed) || linear.has(&FactorKind::placed); }
-  [[nodiscard]] bool plain() const { return !shaped() && !linear.spatial && !linear.marks.used() && !flexible(); }
+  [[nodiscard]] bool has_covariates() const { return !linear.map.effects.empty(); }
+  /// Whether parents of one type differ, through their marks or their covariates of productivity.
+  [[nodiscard]] bool parents_differ() const { return linear.marks.used() || has_covariates(); }
+  [[nodiscard]] bool plain() const { return !shaped() && !linear.spatial && !parents_differ() && !flexible(); }
 
   /// Whether every term is an exponential in time alone.
   [[nodiscard]] bool exponential() const {
@@ -72,6 +78,8 @@ struct TypedRecipe {
     const std::optional<std::size_t> position = linear.map.*effect;
     return position ? values[kernel.size() - (linear.map.all.size() - *position)] : 0;
   }
+  /// The coefficients of the covariates of productivity.
+  [[nodiscard]] Values covariate_effects(Values values) const { return values.last(linear.map.effects.size()); }
 
   /// The linear model without its trigger.
   [[nodiscard]] Recipe background_alone() const {
@@ -79,6 +87,8 @@ struct TypedRecipe {
     alone.map.all.resize(background.size());
     alone.map.triggers.clear();
     alone.map.productivity = alone.map.spread = std::nullopt;
+    alone.map.effects.clear();
+    alone.setting.productivity.clear();
     alone.triggers.clear();
     alone.marks = {};
     alone.flexible = nullptr;
@@ -113,12 +123,16 @@ struct TypedRecipe {
     if (linear.map.levels.size() != 1 || !linear.map.background_weight)
       fail({"with types, one constant, map or set of zones must give the background its level, but the model is ",
             in_quotes(linear.name)});
-    if (!linear.map.effects.empty()) fail({"covariates of productivity do not apply to events with types; marks do"});
     if (linear.marks.law) fail({"a law of magnitudes does not apply to events with types"});
     if (!flexible()) return;
-    if (linear.triggers.size() > 1 || linear.spatial || linear.marks.used())
-      fail({"with types, a flexible kernel must be the only term, with no places or marks, but the model is ",
-            in_quotes(linear.name), linear.marks.used() ? " with marks" : ""});
+    if (linear.triggers.size() > 1 || linear.spatial || parents_differ())
+      fail(
+          {"with types, a flexible kernel must be the only term, with no places, marks or covariates of productivity, "
+           "but the model is ",
+           in_quotes(linear.name),
+           linear.marks.used() ? " with marks"
+           : has_covariates()  ? " with covariates"
+                               : ""});
     const auto grouped = [](const TypePair& pair) { return !pair.group.empty(); };
     if (structure().tie_pairs || (structure().pairs && ranges::any_of(*structure().pairs, grouped)))
       fail({"pairs with flexible kernels cannot be tied"});

@@ -14,12 +14,12 @@
 
 namespace hawkes::detail {
 
-class TiltedSumPart final : public KernelSumPart {
+/// The covariates of productivity of some sources, ready to weight a kernel sum over those sources.
+class SourceCovariates {
  public:
-  TiltedSumPart(const TriggerKind& kind, const Binding& binding)
-      : KernelSumPart(binding.events, binding.events, kind.kernel, kind.linear, binding.settings),
-        events_(binding.events) {
-    for (const Vector& column : events_->covariates) {
+  /// The columns must outlive it.
+  explicit SourceCovariates(const Columns& columns) : columns_(&columns) {
+    for (const Vector& column : columns) {
       Scaled& scaled = scaled_.emplace_back();
       if (column.empty()) continue;
       const auto [least, greatest] = std::minmax_element(column.begin(), column.end());
@@ -30,28 +30,20 @@ class TiltedSumPart final : public KernelSumPart {
     }
   }
 
- private:
-  /// The logarithm of a weight of 0. It is finite, for the sake of single precision on a device.
-  static constexpr double absent = -1e4;
-
-  /// Weights cannot be negative, so a covariate is least + range · z, with z from 0 to 1.
-  struct Scaled {
-    double least = 0;
-    double range = 0;
-    Vector logs;  ///< Of z.
-  };
-
-  SumReport compute(Values own, const Request& request, double floor, JetArrays& out) override {
+  /// The weighted sum at each of its `targets`, with derivatives. `own` has the kernel's parameters, and then the
+  /// coefficients.
+  SumReport weigh(KernelSum& sum, std::size_t targets, Values own, const Request& request, double floor,
+                  JetArrays& out) const {
     const std::size_t size = sum.kernel().size();
-    const Vector tilts = linear_predictor(events_->covariates, own.subspan(size));
+    const Vector tilts = linear_predictor(*columns_, own.subspan(size));
     if (request.order == 0) return sum.sum(own.first(size), request, floor, out, tilts);
     JetArrays plain;
     SumReport report = sum.sum(own.first(size), request, floor, plain, tilts);
     const JetLayout layout{own.size(), request.order};
-    out.reset(layout, targets_);
+    out.reset(layout, targets);
     out.clear();
     const auto add = [&](std::size_t to, double factor, const double* from) {
-      for (std::size_t i = 0; i < targets_; ++i) out[to][i] += factor * from[i];
+      for (std::size_t i = 0; i < targets; ++i) out[to][i] += factor * from[i];
     };
     for (std::size_t c = 0; c <= size; ++c) add(c, 1, plain[c]);
     for (std::size_t c = 1 + size; c < plain.layout().components(); ++c) add(c + scaled_.size(), 1, plain[c]);
@@ -87,8 +79,33 @@ class TiltedSumPart final : public KernelSumPart {
     return report;
   }
 
-  std::shared_ptr<const Catalogue> events_;
+ private:
+  /// The logarithm of a weight of 0. It is finite, for the sake of single precision on a device.
+  static constexpr double absent = -1e4;
+
+  /// Weights cannot be negative, so a covariate is least + range · z, with z from 0 to 1.
+  struct Scaled {
+    double least = 0;
+    double range = 0;
+    Vector logs;  ///< Of z.
+  };
+
+  const Columns* columns_;
   std::vector<Scaled> scaled_;
+};
+
+class TiltedSumPart final : public KernelSumPart {
+ public:
+  TiltedSumPart(const TriggerKind& kind, const Binding& binding)
+      : KernelSumPart(binding.events, binding.events, kind.kernel, kind.linear, binding.settings),
+        covariates_(binding.events->covariates) {}
+
+ private:
+  SumReport compute(Values own, const Request& request, double floor, JetArrays& out) override {
+    return covariates_.weigh(sum, targets_, own, request, floor, out);
+  }
+
+  SourceCovariates covariates_;  ///< The sum keeps their catalogue alive.
 };
 
 }  // namespace hawkes::detail

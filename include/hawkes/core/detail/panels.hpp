@@ -74,7 +74,7 @@ class PanelSearch {
     const bool checked = std::find(exact_.begin(), exact_.end(), std::nullopt) == exact_.end();
     while (!panels.empty() && panels.size() < (checked ? least_panels : least_unchecked))
       split(panels, std::vector<bool>(panels.size(), true));
-    for (;;) {
+    for (bool try_starts = true;;) {
       evaluate(panels);
       double total = 0;
       for (const Panel& panel : panels) total += dot(panel.product, KronrodRule(panel.from, panel.to).weight);
@@ -82,6 +82,8 @@ class PanelSearch {
       for (const Panel& panel : panels) coarse.push_back(is_coarse(panel, total, duration));
       if (std::find(coarse.begin(), coarse.end(), true) == coarse.end()) {
         if (matches_closed_forms(panels)) return panels;
+        if (try_starts && panels.size() <= most && refine_starts(panels)) continue;
+        try_starts = false;
         if (!std::all_of(panels.begin(), panels.end(), is_divisible))
           fail<NumericalError>(
               {"the background cannot be integrated: a factor rises too steeply for double precision"});
@@ -113,6 +115,36 @@ class PanelSearch {
       finer.push_back(which[p] ? Panel{panel.segment, cut, panel.to} : std::move(panel));
     }
     panels = std::move(finer);
+  }
+
+  /// Looks for a missing peak where it is likeliest, at the start of a window, by cutting only the first panels.
+  /// Halving every panel would take exponentially more of them. Returns false, and changes nothing, if no peak shows
+  /// there.
+  bool refine_starts(std::vector<Panel>& panels) const {
+    constexpr int most_cuts = 40;
+    std::vector<Panel> finer = panels;
+    for (int cut = 0; cut < most_cuts; ++cut) {
+      std::vector<bool> first;
+      for (const Panel& panel : finer)
+        first.push_back(panel.from == segments_[panel.segment].start_time && is_divisible(panel));
+      if (std::find(first.begin(), first.end(), true) == first.end()) break;
+      split(finer, first);
+      evaluate(finer);
+      for (std::size_t k = 0; k < exact_.size(); ++k) {
+        if (!exact_[k] || !(std::abs(total_of(finer, k) - total_of(panels, k)) > tolerance * std::abs(*exact_[k])))
+          continue;
+        panels = std::move(finer);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /// The integral of rate `k` over the panels.
+  static double total_of(const std::vector<Panel>& panels, std::size_t k) {
+    double total = 0;
+    for (const Panel& panel : panels) total += panel.integrals[k];
+    return total;
   }
 
   void evaluate(std::vector<Panel>& panels) const {
@@ -152,9 +184,7 @@ class PanelSearch {
 
   [[nodiscard]] bool matches_closed_forms(const std::vector<Panel>& panels) const {
     for (std::size_t k = 0; k < exact_.size(); ++k) {
-      double total = 0;
-      for (const Panel& panel : panels) total += panel.integrals[k];
-      if (exact_[k] && std::abs(total - *exact_[k]) > 10 * tolerance * std::abs(*exact_[k])) return false;
+      if (exact_[k] && std::abs(total_of(panels, k) - *exact_[k]) > 10 * tolerance * std::abs(*exact_[k])) return false;
     }
     return true;
   }

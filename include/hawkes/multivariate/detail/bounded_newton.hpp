@@ -1,5 +1,8 @@
-// The Newton step for many types. It uses the arrow shape of the Hessian: each target solves its own block, and the
-// border sees the Schur complement. So it costs the cube of each target's number of weights, and not that of their sum.
+// Newton's step for a model with many types, by block elimination (Nocedal and Wright, Numerical Optimization, 16.2).
+//
+// The Hessian is a block arrow: a block for each target type, and a border of the values that the types share. Each
+// target solves its own block, and the border sees the Schur complement. So a step costs the cube of each target's
+// number of weights, and not the cube of their sum.
 #pragma once
 
 #include <algorithm>
@@ -13,6 +16,7 @@
 #include "hawkes/multivariate/detail/engine.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
+#include "hawkes/optimize/detail/determined.hpp"
 
 namespace hawkes::detail {
 
@@ -24,16 +28,21 @@ inline double cost_of(const TypedLayout::Slot& slot, double l1) {
 /// The quadratic model of the penalised log-likelihood about one point.
 class ArrowModel {
  public:
-  /// `free` lists the positions in the border that may move.
-  ArrowModel(const TypedEngine& engine, const TypedExpansion& at, double l1, const Positions& free)
+  /// `free` lists the positions in the border that may move. `shape_radii` limits the move of each target's own shapes,
+  /// in their units. Without it they are damped only where the likelihood is not concave.
+  ArrowModel(const TypedEngine& engine, const TypedExpansion& at, double l1, const Positions& free,
+             Vector shape_radii = {})
       : engine_(engine),
         layout_(engine.layout()),
         at_(at),
         l1_(l1),
         free_(free),
+        shape_radii_(std::move(shape_radii)),
+        damped_(layout_.types()),
         links_(layout_.types()),
         responses_(layout_.types()),
         schur_(free.size()) {
+    shape_radii_.resize(layout_.types(), infinity);
     for (const std::size_t a : free) slope_.push_back(at.gradient[a] - cost_of(layout_.slots[a], l1));
     for (std::size_t k = 0; k < layout_.types(); ++k) {
       Vector least;
@@ -41,7 +50,8 @@ class ArrowModel {
       for (std::size_t a = layout_.first[k]; a < layout_.first[k + 1]; ++a)
         least.push_back(engine.events().members[k].empty() && layout_.slots[a].linear() ? -at.values[a]
                                                                                         : least_move(a));
-      blocks_.emplace_back(at.shares[k].curvature, std::move(least));
+      if (has_shapes(k)) damped_[k] = at.shares[k].curvature;
+      blocks_.emplace_back(has_shapes(k) ? damped_[k] : at.shares[k].curvature, std::move(least));
       const Positions& shared = at.shares[k].shared;
       for (std::size_t n = 0; n < shared.size(); ++n) {
         if (const auto found = ranges::lower_bound(free, shared[n]); found != free.end() && *found == shared[n])
@@ -49,7 +59,7 @@ class ArrowModel {
       }
     }
     engine.data().executor.for_each(blocks_.size(), [&](std::size_t k) {
-      blocks_[k].solve(gradient_of(k, Vector(free_.size())));
+      solve_block(k);
       for (const Link& link : links_[k]) responses_[k].push_back(blocks_[k].solve_free(coupling(k, link)));
     });
     for (std::size_t k = 0; k < blocks_.size(); ++k) {
@@ -64,29 +74,37 @@ class ArrowModel {
     }
   }
 
-  /// A move in all the values, in which none of the border goes further than `radius` times its unit.
-  [[nodiscard]] Step step(double radius) const {
+  /// The blocks refer to members.
+  ArrowModel(const ArrowModel&) = delete;
+  ArrowModel& operator=(const ArrowModel&) = delete;
+
+  /// A move in all the values, in which none of the border goes further than `radius` times its unit. `shares` gets
+  /// the gain that each target expects, before the penalty.
+  [[nodiscard]] Step step(double radius, Vector* shares = nullptr) const {
     const Step border = border_step(radius);
     Step whole{Vector(layout_.size()), 0, border.damped};
     for (std::size_t n = 0; n < free_.size(); ++n) whole.move[free_[n]] = border.move[n];
     Vector gains(blocks_.size());
     engine_.data().executor.for_each(blocks_.size(), [&](std::size_t k) {
       BoundedQuadratic block = blocks_[k];
-      if (!links_[k].empty()) block.solve(gradient_of(k, border.move));
-      // The model of a shape holds only nearby. A shorter move keeps to the bounds too.
-      double longest = most_shape_move;
-      for (std::size_t a = 0; a < block.move.size(); ++a) {
-        if (!layout_.slots[layout_.first[k] + a].linear())
-          longest = std::max(longest, std::abs(block.move[a]) / unit(layout_.first[k] + a));
-      }
-      Vector move = plus(Vector(block.move.size()), most_shape_move / longest, block.move);
+      if (!links_[k].empty() && !block.solve(gradient_of(k, border.move), has_shapes(k))) block.move = blocks_[k].move;
+      // The shapes' response to the border may take them out of their region. A shorter move keeps to the bounds too.
+      const double reach = std::min(2 * shape_radii_[k], most_shape_move);
+      Vector move =
+          plus(Vector(block.move.size()), reach / std::max(reach, own_shape_length(k, block.move)), block.move);
       ranges::copy(move, whole.move.data() + layout_.first[k]);
       for (const std::size_t a : at_.shares[k].shared) move.push_back(whole.move[a]);
       gains[k] = dot(at_.shares[k].gradient, move) - 0.5 * dot(move, at_.shares[k].curvature.times(move));
     });
     whole.gain = std::accumulate(gains.begin(), gains.end(), 0.0);
     for (std::size_t a = 0; a < layout_.size(); ++a) whole.gain -= cost_of(layout_.slots[a], l1_) * whole.move[a];
+    if (shares != nullptr) *shares = std::move(gains);
     return whole;
+  }
+
+  /// The furthest that a move in all the values takes a target's own shapes, in units.
+  [[nodiscard]] double shape_length(std::size_t k, Values move) const {
+    return own_shape_length(k, move.subspan(layout_.first[k], layout_.own_size(k)));
   }
 
   /// The furthest that a move takes the border, in units.
@@ -120,13 +138,12 @@ class ArrowModel {
 
   [[nodiscard]] Errors standard_errors() const {
     Errors errors{Vector(layout_.size(), infinity), Vector(layout_.size(), infinity)};
-    const Square border = border_covariance();
+    const BorderCovariance covariance = border_covariance();
+    const Square& border = covariance.all;
     for (std::size_t a = layout_.border(); a < layout_.size(); ++a) {
       if (!ranges::binary_search(free_, a)) errors.each[a] = errors.totals[a] = 0;
     }
-    for (std::size_t n = 0; n < free_.size(); ++n) {
-      if (border(n, n) > 0) errors.each[free_[n]] = std::sqrt(border(n, n));
-    }
+    for (const std::size_t n : covariance.determined) errors.each[free_[n]] = std::sqrt(border(n, n));
     for (std::size_t a = layout_.first_tied; a < layout_.first_kernel; a += layout_.terms) {
       Vector ones;
       for (const std::size_t b : free_) ones.push_back(b >= a && b < a + layout_.terms ? 1 : 0);
@@ -140,6 +157,20 @@ class ArrowModel {
       }
     });
     return errors;
+  }
+
+  /// The variance of a linear combination of the values, with a shape or a kernel's parameter in its unconstrained
+  /// form.
+  [[nodiscard]] double variance_of(const Vector& slopes) const {
+    Vector through_border = pick(slopes, free_);
+    double variance = 0;
+    for (std::size_t k = 0; k < blocks_.size(); ++k) {
+      const Vector own = pick(Values(slopes).subspan(layout_.first[k]), blocks_[k].free);
+      variance += dot(own, blocks_[k].solve_free(own));
+      for (std::size_t n = 0; n < links_[k].size(); ++n)
+        through_border[links_[k][n].border] -= dot(own, responses_[k][n]);
+    }
+    return variance + dot(through_border, border_covariance().all.times(through_border));
   }
 
   /// How many parameters a part of each block's curvature takes away.
@@ -156,13 +187,49 @@ class ArrowModel {
   }
 
  private:
-  static constexpr double most_shape_move = 1.5;
+  static constexpr double most_shape_move = 3;
 
   /// A free value of the border, as a variable of one share and among all that are free.
   struct Link {
     std::size_t own;
     std::size_t border;
   };
+
+  /// Whether a target has shapes of its own. They follow its level.
+  [[nodiscard]] bool has_shapes(std::size_t k) const {
+    return layout_.own_size(k) > 1 && !layout_.slots[layout_.first[k] + 1].linear();
+  }
+
+  [[nodiscard]] double own_shape_length(std::size_t k, Values own) const {
+    double most = 0;
+    for (std::size_t a = 0; a < own.size(); ++a) {
+      if (!layout_.slots[layout_.first[k] + a].linear())
+        most = std::max(most, std::abs(own[a]) / unit(layout_.first[k] + a));
+    }
+    return most;
+  }
+
+  /// Solves a block with the border held. The likelihood is concave in the level and the weights. The shapes are damped
+  /// by Levenberg's method until the whole block is concave and they stay within their region.
+  void solve_block(std::size_t k) {
+    const Vector gradient = gradient_of(k, Vector(free_.size()));
+    if (!has_shapes(k)) return void(blocks_[k].solve(gradient));
+    const Square& exact = at_.shares[k].curvature;
+    const std::size_t shapes = engine_.recipe().shapes.size();
+    double least_shift = 1e-100;
+    for (std::size_t a = 1; a <= shapes; ++a) {
+      const double own = unit(layout_.first[k] + a);
+      least_shift =
+          std::max({least_shift, 1e-3 * std::abs(gradient[a]) * own, 1e-9 * std::abs(exact(a, a)) * own * own});
+    }
+    for (double shift = 0; std::isfinite(shift); shift = std::max(3 * shift, least_shift)) {
+      for (std::size_t a = 1; a <= shapes; ++a)
+        damped_[k](a, a) = exact(a, a) + shift / std::pow(unit(layout_.first[k] + a), 2);
+      blocks_[k].reset();
+      if (blocks_[k].solve(gradient, true) && own_shape_length(k, blocks_[k].move) <= shape_radii_[k]) return;
+    }
+    fail<NumericalError>({"the curvature of the log-likelihood is too large for double precision"});
+  }
 
   /// A background only approaches 0, which keeps every intensity positive.
   [[nodiscard]] double least_move(std::size_t a) const {
@@ -174,7 +241,9 @@ class ArrowModel {
   [[nodiscard]] double unit(std::size_t a) const {
     const TypedLayout::Slot& slot = layout_.slots[a];
     if (slot.linear()) return at_.values[a] + 10 / (at_.exposures[a] > 0 ? at_.exposures[a] : 1);
-    return slot.role == TypedLayout::Role::shape ? engine_.recipe().shape_units[slot.number] : 1;
+    if (slot.role == TypedLayout::Role::kernel) return engine_.data().kernel_unit(slot.number);
+    // A shape runs far out where it empties the background over a stretch with no events, and then needs long steps.
+    return std::max(engine_.recipe().shape_units[slot.number], std::abs(at_.values[a]) / 2);
   }
 
   [[nodiscard]] std::size_t target_of(std::size_t position) const {
@@ -219,19 +288,39 @@ class ArrowModel {
     return result;
   }
 
-  /// A value that is 0 or that the data does not determine has zeros. A standard error of 10 units determines nothing.
-  [[nodiscard]] Square border_covariance() const {
-    Positions known;
+  /// Both are among the free values of the border.
+  struct BorderCovariance {
+    Square all;  ///< A value that is 0 has zeros, and one that is not determined has a large, finite variance.
+    Positions determined = {};
+  };
+
+  /// An undetermined value is not known, so whatever moves with it along a ridge gets a large variance too.
+  [[nodiscard]] BorderCovariance border_covariance() const {
+    Positions open;
+    std::vector<bool> logged;
     for (std::size_t n = 0; n < free_.size(); ++n) {
-      known.push_back(n);
-      if (!is_free(free_[n]) || !Cholesky::of(scaled(known), -1e-2)) known.pop_back();
+      if (!is_free(free_[n])) continue;
+      const TypedLayout::Slot& slot = layout_.slots[free_[n]];
+      const TypedRecipe& recipe = engine_.recipe();
+      open.push_back(n);
+      logged.push_back(slot.linear() ||
+                       is_logged((slot.role == TypedLayout::Role::shape ? recipe.shapes : recipe.kernel)[slot.number]));
     }
-    const Square inverse = Cholesky::of(scaled(known)).value().inverse();
-    Square covariance(free_.size());
-    for (std::size_t m = 0; m < known.size(); ++m) {
-      for (std::size_t n = 0; n < known.size(); ++n)
-        covariance(known[m], known[n]) = inverse(m, n) * unit(free_[known[m]]) * unit(free_[known[n]]);
+    const Square curvature = scaled(open);
+    const Determined found = determine(curvature, logged);
+    BorderCovariance covariance{Square(free_.size())};
+    for (std::size_t m = 0; m < open.size(); ++m) {
+      if (logged[m] && std::abs(curvature(m, m)) <= least_log_curvature)
+        covariance.all(open[m], open[m]) = std::pow(unit(free_[open[m]]), 2) / least_log_curvature;
     }
+    for (std::size_t m = 0; m < found.curved.size(); ++m) {
+      const std::size_t row = open[found.curved[m]];
+      for (std::size_t n = 0; n < found.curved.size(); ++n) {
+        const std::size_t column = open[found.curved[n]];
+        covariance.all(row, column) = found.joint(m, n) * unit(free_[row]) * unit(free_[column]);
+      }
+    }
+    for (const std::size_t m : found.kept) covariance.determined.push_back(open[m]);
     return covariance;
   }
 
@@ -278,6 +367,8 @@ class ArrowModel {
   const TypedExpansion& at_;
   double l1_;
   const Positions& free_;
+  Vector shape_radii_;
+  std::vector<Square> damped_;  ///< The curvature of each target that has shapes, with their damping.
   std::vector<std::vector<Link>> links_;
   std::vector<BoundedQuadratic> blocks_;
   std::vector<std::vector<Vector>> responses_;  ///< By target and link: H⁻¹ times the coupling.

@@ -18,9 +18,16 @@ class BoundedQuadratic {
   BoundedQuadratic(const Square& curvature, Vector least)
       : curvature_(curvature), least_(std::move(least)), move(least_.size()) {}
 
+  /// Forgets the last solution, from which the next would start.
+  void reset() { std::fill(move.begin(), move.end(), 0.0); }
+
   /// Coordinate sweeps free the variables that should move. Exact solves on the free ones, each cut short at the first
-  /// bound, do the rest.
-  void solve(const Vector& gradient) {
+  /// bound, do the rest. H must be positive semi-definite, unless `may_be_indefinite`. Then it returns false, with no
+  /// usable move, if H is not so among the variables that it frees.
+  bool solve(const Vector& gradient, bool may_be_indefinite = false) {
+    for (std::size_t a = 0; a < move.size() && may_be_indefinite; ++a) {
+      if (curvature_(a, a) < 0) return false;
+    }
     for (int round = 0; round < 50; ++round) {
       for (int sweep = 0; sweep < 8; ++sweep) {
         for (std::size_t a = 0; a < move.size(); ++a) {
@@ -29,7 +36,10 @@ class BoundedQuadratic {
                                                : 0;
         }
       }
-      factorise();
+      if (!factorise(may_be_indefinite ? 1e-6 : 1e10)) {
+        if (may_be_indefinite) return false;
+        fail<NumericalError>({"the curvature of the log-likelihood is too large for double precision"});
+      }
       Vector slopes;
       for (const std::size_t a : free) slopes.push_back(slope(gradient, a));
       const Vector step = solve_free(slopes);
@@ -42,8 +52,9 @@ class BoundedQuadratic {
       bool settled = length == 1;
       for (std::size_t a = 0; a < move.size() && settled; ++a)
         settled = move[a] > least_[a] || slope(gradient, a) <= 1e-7 * std::sqrt(curvature_(a, a));
-      if (settled) return;
+      if (settled) break;
     }
+    return true;
   }
 
   /// H⁻¹ b among the free variables.
@@ -55,17 +66,20 @@ class BoundedQuadratic {
   }
 
   /// A type with fewer events than sources has a singular block, so the diagonal is raised a little.
-  void factorise() {
+  bool factorise(double most_raise) {
     free.clear();
     for (std::size_t a = 0; a < move.size(); ++a) {
       if (move[a] > least_[a] && curvature_(a, a) > 1e-280) free.push_back(a);
     }
     Square part = curvature_.part(free);
-    for (double raise = 1e-11; raise < 1e10; raise *= 100) {
+    for (double raise = 1e-11; raise < most_raise; raise *= 100) {
       for (std::size_t i = 0; i < part.size; ++i) part(i, i) *= 1 + raise;
-      if (auto factor = Cholesky::of(part)) return void(factor_ = std::move(*factor));
+      if (auto factor = Cholesky::of(part)) {
+        factor_ = std::move(*factor);
+        return true;
+      }
     }
-    fail<NumericalError>({"the curvature of the log-likelihood is too large for double precision"});
+    return false;
   }
 
   const Square& curvature_;

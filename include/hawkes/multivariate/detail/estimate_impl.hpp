@@ -19,9 +19,9 @@
 
 namespace hawkes::detail {
 
-/// Where there are several starts Newton's method picks the basin, because EM can crawl for long in one that will lose.
+/// The maxima from the options' start, or from the starts that the data suggests.
 inline TypedMaxima search_types(const TypedEngine& engine, const MultivariateFitOptions& options, bool by_em) {
-  TypedSearch search(engine, options);
+  const TypedSearch search(engine, options);
   std::vector<Vector> starts;
   if (options.start) {
     // EM cannot move a weight that is exactly 0.
@@ -33,25 +33,7 @@ inline TypedMaxima search_types(const TypedEngine& engine, const MultivariateFit
   } else {
     starts = kernel_starts(engine, options);
   }
-  TypedMaxima found;
-  found.layout = engine.shared_layout();
-  found.start = starts[0];
-  if (!by_em || starts.size() > 1)
-    found = climb_types(engine, options, starts, options.start ? 0 : first_em_steps(engine));
-  if (!by_em || found.status == FitStatus::cancelled) return found;
-  const auto run_em = [&](const Vector& start) {
-    search.status = FitStatus::iteration_limit;
-    search.begin(start, 0);
-    search.run_em();
-  };
-  run_em(found.start);
-  if (!found.path.empty() && search.status != FitStatus::cancelled &&
-      (search.path.back() < found.path.back() - 1e-2 || search.status == FitStatus::collapsed))
-    run_em(found.best.values);
-  search.best = search.expand(search.best.values, false);
-  found.evaluations += search.evaluations;
-  found.take(search);
-  return found;
+  return climb_types(engine, options, starts, options.start ? 0 : first_em_steps(engine), by_em);
 }
 
 /// From the maximum that a search found to the result.

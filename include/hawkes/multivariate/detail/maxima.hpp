@@ -1,4 +1,4 @@
-// Climbs from each starting point of a model with many types, and keeps the best.
+// The maxima of a model with many types: its starting points, and its use of the multi-start driver.
 #pragma once
 
 #include <algorithm>
@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/estimation/detail/search/multi_start.hpp"
 #include "hawkes/multivariate/detail/starting_points.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
@@ -30,55 +31,45 @@ struct TypedMaxima {
   std::vector<Other> others;  ///< The best first.
 
   std::vector<std::string> collapsed;
-
-  void take(TypedSearch& search) {
-    collapsed = search.collapsed();
-    best = std::move(search.best);
-    status = search.status;
-    path = std::move(search.path);
-  }
 };
 
-/// By Newton's method, after `em_steps` of EM. A search that collapsed counts only if all did.
+/// Climbs from every start by Newton's method, after `em_steps` of EM, or else `by_em` throughout.
 inline TypedMaxima climb_types(const TypedEngine& engine, const MultivariateFitOptions& options,
-                               const std::vector<Vector>& starts, int em_steps) {
-  TypedMaxima found;
-  found.layout = engine.shared_layout();
+                               const std::vector<Vector>& starts, int em_steps, bool by_em = false) {
   const TypedLayout& layout = engine.layout();
-  std::vector<TypedMaxima::Other> tops;
-  Vector losses;
-  for (const Vector& start : starts) {
-    TypedSearch search(engine, options);
+  TypedSearch search(engine, options);
+  const auto objective = [&](const TypedExpansion& at) { return search.objective(at); };
+  // For a given kernel the likelihood is concave in the weights, so the kernel alone tells maxima apart.
+  const auto same_maximum = [&](const TypedExpansion& a, const TypedExpansion& b) {
+    return std::abs(objective(a) - objective(b)) < 1e-2 ||
+           kernels_alike(engine.recipe(), layout.kernel(a.values), layout.kernel(b.values), true);
+  };
+  const MultiStart<TypedExpansion> driver{objective, same_maximum, {}, [](TypedExpansion& at) { at.shares.clear(); }};
+  const auto newton = [&](const Vector& start) {
     search.begin(start, em_steps);
     search.run_newton();
-    found.evaluations += search.evaluations;
-    const FitStatus status = search.status;
-    const double objective = search.path.back();
-    if (status == FitStatus::converged) {
-      const Values kernel = layout.kernel(search.best.values);
-      tops.push_back({{kernel.begin(), kernel.end()}, search.best.value, objective});
-      losses.push_back(-objective);
-    }
-    // One that did not converge must be clearly higher, and among equals the earliest stands.
-    const double lead = status == FitStatus::converged ? 1e-4 : 5e-3;
-    if (found.path.empty() || (status != FitStatus::collapsed &&
-                               (found.status == FitStatus::collapsed || objective > found.path.back() + lead))) {
-      found.start = start;
-      found.take(search);
-    }
-    if (status != FitStatus::cancelled) continue;
-    found.status = status;
-    return found;
-  }
-  // For a given kernel the likelihood is concave in the rest, so the kernel alone tells maxima apart.
-  for (const Index k : order_of(losses)) {
-    const auto is = [&](Values kernel, double objective) {
-      return std::abs(objective - tops[k].objective) < 1e-2 ||
-             kernels_alike(engine.recipe(), kernel, tops[k].kernel, true);
-    };
-    const auto same = [&](const TypedMaxima::Other& known) { return is(known.kernel, known.objective); };
-    if (!is(layout.kernel(found.best.values), found.path.back()) && ranges::none_of(found.others, same))
-      found.others.push_back(tops[k]);
+    return AscentOf<TypedExpansion>{start, search.release()};
+  };
+  const auto em = [&](const Vector& start) {
+    search.begin(start, 0);
+    search.run_em();
+    return AscentOf<TypedExpansion>{start, search.release()};
+  };
+  auto maxima = by_em ? driver.run_em(starts, newton, em, &TypedExpansion::values) : driver.run(starts, newton);
+  SearchOf<TypedExpansion>& top = maxima[0].search;
+  if (by_em) top.best = search.expand(std::move(top.best.values), false);
+  TypedMaxima found;
+  found.layout = engine.shared_layout();
+  found.start = std::move(maxima[0].start);
+  found.collapsed = search.collapsed(top.best.values);
+  found.best = std::move(top.best);
+  found.status = top.status;
+  found.path = std::move(top.path);
+  found.evaluations = search.evaluations;
+  for (std::size_t m = 1; m < maxima.size(); ++m) {
+    const TypedExpansion& other = maxima[m].search.best;
+    const Values kernel = layout.kernel(other.values);
+    found.others.push_back({{kernel.begin(), kernel.end()}, other.value, objective(other)});
   }
   return found;
 }

@@ -9,14 +9,14 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/diagnostics/detail/review.hpp"
-#include "hawkes/multivariate/detail/bounded_newton.hpp"
+#include "hawkes/diagnostics/detail/linear/limits.hpp"
+#include "hawkes/estimation/detail/search/squarem.hpp"
+#include "hawkes/multivariate/detail/arrow_steps.hpp"
 #include "hawkes/multivariate/fit.hpp"
-#include "hawkes/optimize/detail/squarem.hpp"
 
 namespace hawkes::detail {
 
-class TypedSearch {
+class TypedSearch : public SearchOf<TypedExpansion> {
  public:
   TypedSearch(const TypedEngine& engine, const MultivariateFitOptions& options)
       : engine_(engine),
@@ -29,7 +29,7 @@ class TypedSearch {
     if (engine.events().scored == 0) fail({"there is nothing to estimate from: no event lies in the window"});
     double entries = std::pow(static_cast<double>(border_.size()), 2);
     for (std::size_t k = 0; k < layout_.types(); ++k) entries += std::pow(static_cast<double>(layout_.own_size(k)), 2);
-    require_memory(40 * entries, {"with no penalty to keep it sparse, such as --l1 auto, the Hessian for ",
+    require_memory(40 * entries, {"with no penalty to keep it sparse, such as `l1=auto`, the Hessian for ",
                                   layout_.pairs(), " pairs of types"});
     for (std::size_t p = 0; p < border_.size(); ++p) {
       if (!options.fixed.contains(border_[p].name)) free_.push_back(layout_.border() + p);
@@ -37,9 +37,6 @@ class TypedSearch {
     if (engine.recipe().linear.spatial) limits_ = collapse_limits(engine.data().pooled());
   }
 
-  TypedExpansion best;
-  FitStatus status = FitStatus::iteration_limit;
-  Vector path;
   std::size_t evaluations = 0;
 
   /// The positions in the border that are not fixed.
@@ -96,10 +93,10 @@ class TypedSearch {
   }
 
   /// The kernel's parameters that have gone where the likelihood only grows.
-  [[nodiscard]] std::vector<std::string> collapsed() const {
-    std::vector<std::string> names = engine_.spiked(best.values);
+  [[nodiscard]] std::vector<std::string> collapsed(Values values) const {
+    std::vector<std::string> names = engine_.spiked(values);
     for (const auto& [name, limit] : limits_) {
-      if (best.values[layout_.border() + index_of(border_, name)] < limit) names.push_back(name);
+      if (values[layout_.border() + index_of(border_, name)] < limit) names.push_back(name);
     }
     std::erase_if(names, [&](const std::string& name) { return options_.fixed.contains(name); });
     return names;
@@ -108,11 +105,11 @@ class TypedSearch {
   TypedExpansion expand(Vector values, bool border_only) {
     ++evaluations;
     for (const std::size_t a : free_) {
-      if (!layout_.slots[a].linear() && !(std::abs(unconstrain(described(a), values[a])) < 200))
+      if (!layout_.slots[a].linear() && !(std::abs(unconstrain(described(a), values[a])) < 200 * unit(a)))
         return {std::move(values), impossible};
     }
     try {
-      TypedExpansion result = engine_.expand(values, {2, kernel_is_free(), border_only});
+      TypedExpansion result = engine_.expand(values, {2, kernel_is_free(), border_only, !border_only});
       hold_rare_shapes(result);
       return result;
     } catch (const NumericalError&) {
@@ -126,6 +123,7 @@ class TypedSearch {
   /// Steps of EM need only the border's curvature, and know of no roughness.
   void begin(Vector values, int em_steps) {
     if (engine_.roughness) em_steps = 0;
+    status = FitStatus::iteration_limit;
     whole_curvature_ = em_steps == 0;
     best = expand(std::move(values), !whole_curvature_);
     if (objective(best) == impossible)
@@ -137,45 +135,33 @@ class TypedSearch {
 
   void run_newton() {
     if (!whole_curvature_) best = expand(std::move(best.values), false);
-    double radius = 1;
-    while (may_continue("Newton")) {
-      const ArrowModel model(engine_, best, options_.l1, free_);
-      const double noise = noise_in(best.value);
-      Step step = model.step(radius);
-      // The model holds only near the present set of zero weights, so a long move of the kernel can look worse than
-      // none.
-      for (int tries = 0; step.gain < options_.least_gain && tries < 6; ++tries)
-        step = model.step(radius / (4 << (2 * tries)));
-      if (step.gain < options_.least_gain) return void(status = FitStatus::converged);
-      TypedExpansion trial = expand(moved(best.values, step.move, 1), false);
-      for (int tries = 1; objective(trial) + noise < objective(best) + 1e-4 * step.gain * std::pow(0.25, tries);
-           ++tries) {
-        if (tries == 30) return void(status = step.gain < 100 * noise ? FitStatus::converged : FitStatus::stalled);
-        if (tries <= 4) step = model.step(radius = std::max(1e-3, std::min(radius, model.length_of(step.move)) / 2));
-        trial = expand(moved(best.values, step.move, std::pow(0.5, tries)), false);
-      }
-      if (objective(trial) - objective(best) > 0.5 * step.gain) radius = std::min(2 * radius, 1.5);
-      best = std::move(trial);
-      path.push_back(objective(best));
-    }
+    ArrowSteps<TypedSearch> steps(*this, engine_, options_.l1, options_.least_gain);
+    climb_in_trust_region<TypedExpansion>(steps, *this, options_.least_gain, [&] { return may_continue("Newton"); });
   }
 
-  /// EM can crawl while far from the top, so the observed information decides when it has arrived.
   void run_em() {
-    Steps steps{*this};
     if (whole_curvature_) best = expand(std::move(best.values), true);
-    for (std::size_t next_check = 0; may_continue("EM");) {
-      const double before = objective(best);
-      best = squarem_.advance(steps, best);
-      path.push_back(objective(best));
-      const double gain = path.back() - before;
-      if (gain > options_.least_gain || (gain > 0 && path.size() < next_check)) continue;
-      next_check = path.size() + 10;
+    const auto gain_left = [&](double /*last_gain*/) {
       const TypedExpansion full = expand(best.values, false);
-      const double left = ArrowModel(engine_, full, options_.l1, free_).step(1).gain;
-      const bool arrived = left < 100 * (options_.least_gain + noise_in(best.value));
-      if (arrived || gain <= 0) return void(status = arrived ? FitStatus::converged : FitStatus::stalled);
+      return ArrowModel(engine_, full, options_.l1, free_).step(1).gain;
+    };
+    Steps steps{*this};
+    const EmStoppingRule rule{options_.least_gain, 10, 100 * (options_.least_gain + noise_in(best.value)), gain_left};
+    climb_by_em<TypedExpansion>(steps, *this, rule, [&] { return may_continue("EM"); });
+  }
+
+  /// Hands over the result of a run. `begin` then starts another.
+  SearchOf<TypedExpansion> release() { return {std::move(best), status, std::move(path)}; }
+
+  /// The values after a part of a move. Levels and weights move as they are, and the rest in unconstrained form.
+  [[nodiscard]] Vector moved(Vector values, const Vector& move, double length) const {
+    for (std::size_t a = 0; a < values.size(); ++a) {
+      if (move[a] == 0) continue;
+      values[a] = layout_.slots[a].linear()
+                      ? std::max(0.0, values[a] + length * move[a])
+                      : constrain(described(a), unconstrain(described(a), values[a]) + length * move[a]);
     }
+    return values;
   }
 
  private:
@@ -216,6 +202,13 @@ class TypedSearch {
     return (slot.role == TypedLayout::Role::shape ? engine_.recipe().shapes : engine_.recipe().kernel)[slot.number];
   }
 
+  /// An ordinary move in the unconstrained form of a shape or a kernel's parameter.
+  [[nodiscard]] double unit(std::size_t a) const {
+    const TypedLayout::Slot& slot = layout_.slots[a];
+    return slot.role == TypedLayout::Role::shape ? engine_.recipe().shape_units[slot.number]
+                                                 : engine_.data().kernel_unit(slot.number);
+  }
+
   /// With no slope and no curvature, they stay where they are.
   void hold_rare_shapes(TypedExpansion& at) const {
     for (std::size_t k = 0; k < layout_.types(); ++k) {
@@ -229,19 +222,8 @@ class TypedSearch {
   }
 
   bool may_continue(std::string_view stage) {
-    if (!collapsed().empty()) status = FitStatus::collapsed;
-    if (!carry_on(options_.progress, {stage, path.size() - 1, 0})) status = FitStatus::cancelled;
-    return status == FitStatus::iteration_limit && path.size() <= options_.max_iterations;
-  }
-
-  [[nodiscard]] Vector moved(Vector values, const Vector& move, double length) const {
-    for (std::size_t a = 0; a < values.size(); ++a) {
-      if (move[a] == 0) continue;
-      values[a] = layout_.slots[a].linear()
-                      ? std::max(0.0, values[a] + length * move[a])
-                      : constrain(described(a), unconstrain(described(a), values[a]) + length * move[a]);
-    }
-    return values;
+    if (!collapsed(best.values).empty()) status = FitStatus::collapsed;
+    return may_iterate(options_.max_iterations, options_.progress, stage);
   }
 
   /// Liu and Rubin's ECME: each weight becomes its expected count over its exposure, and the kernel takes a Newton step
@@ -262,12 +244,15 @@ class TypedSearch {
       // The kernel's variables are the last.
       const auto variable = [&](std::size_t n) { return share.curvature.size - (layout_.size() - kernel[n]); };
       for (std::size_t m = 0; m < kernel.size(); ++m) {
-        for (std::size_t n = 0; n < kernel.size(); ++n) curvature(m, n) += share.curvature(variable(m), variable(n));
+        for (std::size_t n = 0; n < kernel.size(); ++n)
+          curvature(m, n) += share.curvature(variable(m), variable(n)) * unit(kernel[m]) * unit(kernel[n]);
       }
     }
     Vector move(values.size());
-    const Step step = trusted_step(curvature, pick(from.gradient, kernel), 0.7);
-    for (std::size_t n = 0; n < kernel.size(); ++n) move[kernel[n]] = step.move[n];
+    Vector slopes;
+    for (const std::size_t a : kernel) slopes.push_back(from.gradient[a] * unit(a));
+    const Step step = trusted_step(curvature, slopes, 0.7);
+    for (std::size_t n = 0; n < kernel.size(); ++n) move[kernel[n]] = step.move[n] * unit(kernel[n]);
     for (const double length : {1.0, 0.25, 0.0}) {
       TypedExpansion next = expand(moved(values, move, length), true);
       if (objective(next) >= objective(from)) return next;
@@ -282,7 +267,6 @@ class TypedSearch {
   Positions free_;
   Parameters limits_;
   bool whole_curvature_ = false;
-  Squarem squarem_;
 };
 
 }  // namespace hawkes::detail

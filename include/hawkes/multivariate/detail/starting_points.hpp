@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "hawkes/core/detail/stretches.hpp"
+#include "hawkes/estimation/detail/search/scan.hpp"
 #include "hawkes/estimation/detail/starts/delays.hpp"
-#include "hawkes/estimation/detail/starts/scan.hpp"
 #include "hawkes/estimation/detail/starts/starts.hpp"
 #include "hawkes/multivariate/detail/search.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
@@ -118,17 +118,15 @@ class KernelTrials {
     } else {
       recipe_.terms.size() > 1 ? scan_terms() : scan_one();
     }
-    ranges::stable_sort(peaks_, std::greater{}, &Trial::gain);
     const std::size_t most = thorough_ && recipe_.terms.size() == 1 ? 12 : 3;
+    const Vector gains = gains_of(peaks_);
+    const Positions ranked = best_trials(gains, most, [&](std::size_t a, std::size_t b) {
+      return most <= 3 && !recipe_.linear.spatial &&
+             kernels_alike(recipe_, kernel_of(peaks_[b].values), kernel_of(peaks_[a].values), false);
+    });
     std::vector<Vector> starts;
-    for (const Trial& peak : peaks_) {
-      const auto alike = [&](const Vector& other) {
-        return kernels_alike(recipe_, kernel_of(other), kernel_of(peak.values), false);
-      };
-      const bool wanted = starts.size() < most && is_promising(peak.gain, peaks_[0].gain) &&
-                          (most > 3 || recipe_.linear.spatial || std::none_of(starts.begin(), starts.end(), alike));
-      if (starts.empty() || wanted) starts.push_back(peak.values);
-    }
+    for (const std::size_t k : std::span(ranked).first(count_promising(gains, ranked, most)))
+      starts.push_back(peaks_[k].values);
     return starts;
   }
 
@@ -155,10 +153,7 @@ class KernelTrials {
   }
 
   void add_peaks(const std::vector<Trial>& row) {
-    for (std::size_t k = 0; k < row.size(); ++k) {
-      if ((k == 0 || row[k].gain > row[k - 1].gain) && (k + 1 == row.size() || row[k].gain >= row[k + 1].gain))
-        peaks_.push_back(row[k]);
-    }
+    for (const std::size_t k : ladder_peaks(gains_of(row))) peaks_.push_back(row[k]);
   }
 
   /// From each of a ladder of time scales and shapes, and from each peak among the lags.

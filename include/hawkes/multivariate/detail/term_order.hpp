@@ -1,13 +1,11 @@
-// Terms with the same kernels go by their scale in time, the fastest first.
+// Puts the terms of a model with many types in order.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
-#include <numeric>
 #include <vector>
 
+#include "hawkes/estimation/detail/search/term_order.hpp"
 #include "hawkes/multivariate/detail/layout.hpp"
-#include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
 
@@ -15,24 +13,18 @@ namespace hawkes::detail {
 inline Positions reorder_typed_terms(const TypedRecipe& recipe, const TypedLayout& layout, Values values,
                                      const std::vector<bool>& fixed) {
   if (recipe.flexible() || layout.terms == 1) return {};
-  Vector medians;
+  std::vector<TermPositions> terms(layout.terms);
   for (std::size_t s = 0; s < layout.terms; ++s) {
-    if (!exchangeable(recipe.linear, 0, s, {}, {})) return {};
-    medians.push_back(recipe.lags(layout.kernel(values), s).quantile(0.5));
-  }
-  const std::vector<Index> order = order_of(medians);
-  Positions from(layout.size());
-  std::iota(from.begin(), from.end(), 0);
-  for (std::size_t s = 0; s < layout.terms; ++s) {
+    // The effects of marks, which the terms share, come after a term's own parameters.
+    for (std::size_t n = 0; n < recipe.linear.map.triggers[s].own; ++n) {
+      terms[s].positions.push_back(layout.first_kernel + recipe.terms[s][n]);
+      terms[s].units.push_back(recipe.kernel[recipe.terms[s][n]].unit);
+    }
     layout.each_pair(
-        [&](Index /*source*/, Index /*target*/, std::size_t position) { from[position + s] = position + order[s]; });
-    for (std::size_t p = 0; p < recipe.terms[s].size(); ++p)
-      from[layout.first_kernel + recipe.terms[s][p]] = layout.first_kernel + recipe.terms[order[s]][p];
+        [&](Index /*source*/, Index /*target*/, std::size_t first) { terms[s].positions.push_back(first + s); });
   }
-  for (std::size_t a = 0; a < fixed.size(); ++a) {
-    if (fixed[a] != fixed[from[a]] || (fixed[a] && values[a] != values[from[a]])) return {};
-  }
-  return ranges::is_sorted(order) ? Positions{} : from;
+  return order_terms(terms, values, fixed,
+                     [&](std::size_t a, std::size_t b) { return exchangeable(recipe.linear, a, b, {}, {}); });
 }
 
 }  // namespace hawkes::detail

@@ -55,7 +55,7 @@ inline std::vector<Ascent> refine(Problem& problem, std::vector<Ascent> maxima, 
     if (search.status == FitStatus::cancelled) return {std::move(maxima[m])};
   }
   if (!any || maxima.size() == 1) return maxima;
-  maxima = rank_ascents(std::move(maxima));
+  maxima = multi_start(problem, options).rank(std::move(maxima));
   if (problem.recentre(maxima[0].search.best.at, true)) climb_again(problem, maxima[0].search, options);
   return maxima;
 }

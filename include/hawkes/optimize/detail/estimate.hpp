@@ -51,7 +51,8 @@ inline void carry_profiles(const Problem& problem, const Vector& at, Fit& fit) {
 inline Fit conclude_maxima(Problem& problem, const std::vector<Ascent>& maxima, const FitOptions& options,
                            std::string method) {
   Fit fit = conclude(problem, maxima[0].search, maxima[0].start, std::move(method));
-  if (!fit.converged()) return fit;
+  // A search that ended with a runaway parameter is not at a maximum yet.
+  if (!fit.converged() || maxima[0].search.status == FitStatus::boundary) return fit;
   std::vector<Expansion> tops{maxima[0].search.best};
   std::vector<std::string> names;
   for (std::size_t k = 0; k < problem.size(); ++k) names.push_back(problem.parameter(k).name);
@@ -80,14 +81,53 @@ inline Fit estimate_by(MaximaFinder find, Problem& problem, const FitOptions& op
     if (&solved != &problem) {
       warn(fit.warnings, "approximate",
            {"exact sums would take too long, so the fit ends with ",
-            fit.sum_error ? describe(*fit.sum_error) : "approximate ones",
-            "; --summation far-field accepts that, and --summation exact finishes on exact sums"});
+            fit.sum_error ? describe(*fit.sum_error) : "approximate ones", "; `summation=far-field` accepts that"},
+           {{"summation", "exact"}});
     } else if (fit.sum_error && fit.sum_error->rms > doubtful_error) {
       warn(fit.warnings, "approximate",
-           {"the fit ends with ", describe(*fit.sum_error), ", which is large; check it with --summation exact"});
+           {"the fit ends with ", describe(*fit.sum_error), ", which is large, so check it on exact sums"},
+           {{"summation", "exact"}});
     }
   };
   search_and_finish(find, problem, starts_for(problem, options), options, false, report);
+  return fit;
+}
+
+/// `estimate(options)`, continued with each parameter that runs away to infinity held where the search left it.
+inline Fit holding_runaways(const AnyTarget& target, FitOptions options,
+                            const std::function<Fit(const FitOptions&)>& estimate) {
+  Fit fit = estimate(options);
+  Parameters held;
+  while (fit.converged()) {
+    const std::size_t before = held.size();
+    for (const std::string& name : target.runaway(ordered_values(target.parameters(), fit.parameters))) {
+      if (!options.fixed.contains(name)) held.set(name, fit.parameters[name]);
+    }
+    if (held.size() == before) break;
+    options.fixed = options.fixed.with(held);
+    options.start = fit.parameters;
+    options.also_search = false;
+    options.max_iterations -= std::min(options.max_iterations, fit.iterations);
+    const Fit first = std::exchange(fit, estimate(options));
+    fit.path.insert(fit.path.begin(), first.path.begin(), first.path.end() - 1);
+    fit.iterations += first.iterations;
+    fit.evaluations += first.evaluations;
+  }
+  for (Estimate& each : fit.estimates) {
+    if (!held.contains(each.name)) continue;
+    const bool down = each.value < 0;
+    const Parameter& parameter = target.parameters()[index_of(target.parameters(), each.name)];
+    each = {each.name,   each.value,
+            -impossible, constrain(parameter, impossible),
+            -impossible, down ? Condition::lower_boundary : Condition::upper_boundary};
+    fit.aic += 2;
+    fit.bic += std::log(static_cast<double>(target.observations()));
+    warn(
+        fit.warnings, "boundary",
+        {"the likelihood keeps rising as ", each.name, " runs to ", down ? "minus " : "", "infinity, so it is held at ",
+         format_number(each.value, 3), "; the other estimates and their errors depend on that value"});
+    if (fit.converged()) fit.status = FitStatus::boundary;
+  }
   return fit;
 }
 
@@ -102,7 +142,11 @@ inline Fit without_negligible(const AnyTarget& target, FitOptions options,
   if (std::all_of(zeros.begin(), zeros.end(), there)) return fit;
   const double gain = fit.log_likelihood;
   options.fixed = options.fixed.with(zeros);
-  fit = across_jumps(target, options, estimate);
+  const Fit first = std::exchange(fit, across_jumps(target, options, estimate));
+  // A trigger that is held at 0 is not tested, so the verdict of the free fit stands.
+  for (const Warning& warning : first.warnings) {
+    if (warning.code == "no-excitation" && !has_warning(fit.warnings, warning.code)) fit.warnings.push_back(warning);
+  }
   for (Estimate& each : fit.estimates) {
     if (!zeros.contains(each.name)) continue;
     each = {each.name, 0, -impossible, 0, -impossible, Condition::lower_boundary};

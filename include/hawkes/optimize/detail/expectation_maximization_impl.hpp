@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/estimation/detail/search/squarem.hpp"
 #include "hawkes/optimize/detail/estimate.hpp"
-#include "hawkes/optimize/detail/squarem.hpp"
 #include "hawkes/optimize/expectation_maximization.hpp"
 
 namespace hawkes::detail {
@@ -27,23 +27,13 @@ class Em {
     Expansion& best = search.best;
     if (best.value == impossible) problem_.refuse_start(start);
     search.path = {best.value};
-    std::size_t next_check = 0;
-    while (search.may_continue(problem_, options, "EM")) {
-      search.follow(problem_, [this](const Vector& at) { return expect(at); });
-      const double before = best.value;
-      best = squarem_.advance(*this, best);
-      search.path.push_back(best.value);
-      const double gain = best.value - before;
-      if (gain > 100 * options.least_gain || (gain > 0 && search.path.size() < next_check)) continue;
-      // EM can crawl while far from the top, so the observed information decides.
-      next_check = search.path.size() + 5;
-      const double left = gain_left(best.at, gain);
-      if (left < options.least_gain || gain <= 0) {
-        search.status =
-            left < options.least_gain + 100 * noise_in(best.value) ? FitStatus::converged : FitStatus::stalled;
-        break;
-      }
-    }
+    const EmStoppingRule rule{100 * options.least_gain, 5, options.least_gain,
+                              [&](double gain) { return gain_left(best.at, gain); }};
+    climb_by_em(*this, search, rule, [&] {
+      if (!may_continue(search, problem_, options, "EM")) return false;
+      follow_search(problem_, search, [this](const Vector& at) { return expect(at); });
+      return true;
+    });
     best.curvature = Square();
     return search;
   }
@@ -117,30 +107,28 @@ class Em {
   }
 
   Problem& problem_;
-  Squarem squarem_;
 };
 
 inline std::vector<Ascent> maxima_by_em(Problem& problem, const std::vector<Vector>& starts,
                                         const FitOptions& options) {
   Em em(problem);
-  const auto climb = [&](const Vector& start) { return em.run(start, options); };
-  if (starts.size() == 1) return find_maxima(problem, starts, options, climb);
-  // Newton's method picks the basin, because EM can crawl for long in one that will lose.
-  std::vector<Ascent> maxima = find_maxima(problem, starts, options);
-  if (Ascent& best = maxima[0]; best.search.status != FitStatus::cancelled) {
-    const Expansion top = std::exchange(best.search, ascend(problem, best.start, climb).search).best;
-    const bool strayed = best.search.best.value < top.value - 1e-3 || best.search.status == FitStatus::collapsed;
-    if (strayed && best.search.status != FitStatus::cancelled) best.search = ascend(problem, top.at, climb).search;
-  }
-  return maxima;
+  const auto by_newton = [&](const Vector& start) {
+    return ascend(problem, start, [&](const Vector& from) { return maximise(problem, from, options); });
+  };
+  const auto by_em = [&](const Vector& start) {
+    return ascend(problem, start, [&](const Vector& from) { return em.run(from, options); });
+  };
+  return multi_start(problem, options).run_em(starts, by_newton, by_em, &Expansion::at);
 }
 
 HAWKES_API Fit run_em(const AnyTarget& target, const FitOptions& options) {
-  return without_negligible(target, options, [&](const FitOptions& chosen) {
+  const auto climb = [&](const FitOptions& chosen) {
     Problem problem(target, chosen.fixed, nullptr);
-    if (!target.penalties().empty()) fail({"EM takes no penalty, which a flexible kernel has; use --method ml"});
+    if (!target.penalties().empty()) fail({"EM takes no penalty, which a flexible kernel has; use `method=ml`"});
     return estimate_by(maxima_by_em, problem, chosen, "EM");
-  });
+  };
+  return without_negligible(target, options,
+                            [&](const FitOptions& chosen) { return holding_runaways(target, chosen, climb); });
 }
 
 }  // namespace hawkes::detail

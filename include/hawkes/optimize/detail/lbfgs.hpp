@@ -80,8 +80,8 @@ inline Search lbfgs(Objective& objective, Expansion start, const FitOptions& opt
   search.path = {best.value};
   InverseCurvature inverse(best.at.size());
   int calm = 0;  // the expected gain is only an estimate, so it has to stay small
-  while (search.may_continue(objective, options, "L-BFGS")) {
-    search.follow(objective, [&](const Vector& at) { return objective.expand(at, 1); });
+  while (may_continue(search, objective, options, "L-BFGS")) {
+    follow_search(objective, search, [&](const Vector& at) { return objective.expand(at, 1); });
     const Vector direction = tamed(inverse.times(best.gradient), best.gradient, options.least_gain);
     const double slope = dot(direction, best.gradient);
     calm = slope < 0.1 * options.least_gain ? calm + 1 : 0;

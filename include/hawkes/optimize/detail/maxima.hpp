@@ -1,16 +1,16 @@
-// Climbs from several starting points, and tells the maxima apart.
+// The maxima of any Target: its starting points, the choice of optimizer, and its use of the multi-start driver.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <exception>
 #include <functional>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/ordering.hpp"
+#include "hawkes/estimation/detail/search/multi_start.hpp"
 #include "hawkes/optimize/detail/conclude.hpp"
 #include "hawkes/optimize/detail/lbfgs.hpp"
 
@@ -55,11 +55,6 @@ inline Search maximise(Problem& problem, const Vector& start, const FitOptions& 
   return second_order ? newton(problem, std::move(first), options, known) : lbfgs(problem, std::move(first), options);
 }
 
-struct Ascent {
-  Vector start;
-  Search search;
-};
-
 /// Climbs from a start, and puts interchangeable parameters in their proper order. Only a prior that tells them apart
 /// makes that another point of the objective, from which it climbs again.
 inline Ascent ascend(Problem& problem, const Vector& start, const std::function<Search(const Vector&)>& climb) {
@@ -83,58 +78,26 @@ inline bool same_maximum(const Expansion& a, const Expansion& b) {
   return std::max(dot(apart, a.curvature.times(apart)), dot(apart, b.curvature.times(apart))) < 1;
 }
 
-/// The best of the ascents, then the distinct maxima among the others in order. Those that collapsed count only if all
-/// did. Among equals the earliest stands, so that rounding does not choose.
-inline std::vector<Ascent> rank_ascents(std::vector<Ascent> ascents) {
-  const auto collapsed = [](const Ascent& ascent) { return ascent.search.status == FitStatus::collapsed; };
-  if (std::all_of(ascents.begin(), ascents.end(), collapsed)) return {std::move(ascents[0])};
-  std::erase_if(ascents, collapsed);
-  Vector losses;
-  for (const Ascent& ascent : ascents) {
-    // A search that did not converge must be clearly higher to displace one that did.
-    const double handicap = ascent.search.status == FitStatus::converged ? 0 : 5e-3;
-    losses.push_back(handicap + 1e-5 * static_cast<double>(losses.size()) - ascent.search.best.value);
-  }
-  std::vector<Ascent> ranked;
-  for (const Index k : order_of(losses)) {
-    const auto same = [&](const Ascent& known) { return same_maximum(known.search.best, ascents[k].search.best); };
-    if (ranked.empty() ||
-        (ascents[k].search.status == FitStatus::converged && std::none_of(ranked.begin(), ranked.end(), same)))
-      ranked.push_back(std::move(ascents[k]));
-  }
-  return ranked;
-}
-
-/// Climbs from every start, by `maximise` unless `climb` is given. While all have collapsed it goes on to the target's
-/// other starting points. If it is cancelled, the one result is the highest point so far.
-inline std::vector<Ascent> find_maxima(Problem& problem, std::vector<Vector> starts, const FitOptions& options,
-                                       const std::function<Search(const Vector&)>& climb = {}) {
-  const std::size_t promising = starts.size();
-  std::vector<Ascent> ascents;
-  std::exception_ptr refusal;
-  bool found = false;
-  for (std::size_t k = 0; k < starts.size() && (k < promising || !found); ++k) {
-    try {
-      ascents.push_back(ascend(problem, starts[k], [&](const Vector& start) {
-        return climb ? climb(start) : maximise(problem, start, options);
-      }));
-      found = found || ascents.back().search.status != FitStatus::collapsed;
-    } catch (const NumericalError&) {
-      if (!refusal) refusal = std::current_exception();  // another start may be in range
-    }
-    if (!ascents.empty() && ascents.back().search.status == FitStatus::cancelled) {
-      Ascent highest = std::move(rank_ascents(std::move(ascents))[0]);
-      highest.search.status = FitStatus::cancelled;
-      return {std::move(highest)};
-    }
-    if (k + 1 != promising || found) continue;
+/// The driver for a problem. It refers to both arguments.
+inline MultiStart<Expansion> multi_start(const Problem& problem, const FitOptions& options) {
+  const auto spare_starts = [&] {
+    std::vector<Vector> starts;
     const Parameters known = problem.known_of(options.also_search ? Parameters{} : options.start);
-    if (known.size() == problem.target().parameters().size()) break;
+    if (known.size() == problem.target().parameters().size()) return starts;
     for (const Parameters& other : problem.target().other_starting_points(known))
       starts.push_back(problem.position_of(other.with(known)));
-  }
-  if (ascents.empty()) std::rethrow_exception(refusal);
-  return rank_ascents(std::move(ascents));
+    return starts;
+  };
+  return {DenseSteps::objective, same_maximum, spare_starts};
+}
+
+/// Climbs from every start, by `maximise` unless `climb` is given, and returns the distinct maxima, the best first.
+inline std::vector<Ascent> find_maxima(Problem& problem, std::vector<Vector> starts, const FitOptions& options,
+                                       std::function<Search(const Vector&)> climb = {}) {
+  if (!climb) climb = [&](const Vector& start) { return maximise(problem, start, options); };
+  return multi_start(problem, options).run(std::move(starts), [&](const Vector& start) {
+    return ascend(problem, start, climb);
+  });
 }
 
 /// The maxima of a part of the data that may turn out best on the whole, or the starts that led to them where the part

@@ -10,13 +10,14 @@
 namespace hawkes::detail {
 
 HAWKES_API Fit maximise_target(const AnyTarget& target, const Prior* prior, const FitOptions& options) {
-  const auto estimate = [&](const FitOptions& chosen) {
+  const auto climb = [&](const FitOptions& chosen) {
     Problem problem(target, chosen.fixed, prior);
     return estimate_by(maxima_by_newton, problem, chosen,
                        prior != nullptr            ? "posterior mode"
                        : problem.penalties.empty() ? "maximum likelihood"
                                                    : "penalised likelihood");
   };
+  const auto estimate = [&](const FitOptions& chosen) { return holding_runaways(target, chosen, climb); };
   return prior != nullptr ? across_jumps(target, options, estimate) : without_negligible(target, options, estimate);
 }
 

@@ -1,4 +1,4 @@
-// Newton's method in a trust region.
+// Newton's method on any Objective: the trust-region loop with the dense strategy, and two ways to finish early.
 #pragma once
 
 #include <algorithm>
@@ -8,34 +8,29 @@
 #include <string_view>
 #include <utility>
 
+#include "hawkes/estimation/detail/search/dense_steps.hpp"
 #include "hawkes/optimize/detail/objective.hpp"
 #include "hawkes/optimize/fit.hpp"
 
 namespace hawkes::detail {
 
-/// Where a search ended.
-struct Search {
-  Expansion best;
-  FitStatus status = FitStatus::iteration_limit;
-  Vector path = {};
+/// Between steps, an approximation follows the search, and the point is then worked out again by `expand`.
+template <std::invocable<const Vector&> Expand>
+void follow_search(Objective& objective, Search& search, const Expand& expand) {
+  if (!objective.recentre(search.best.at, false)) return;
+  if (Expansion again = expand(search.best.at); again.value > impossible) search.best = std::move(again);
+}
 
-  /// Between steps, an approximation follows the search, and the point is then worked out again by `expand`.
-  template <std::invocable<const Vector&> Expand>
-  void follow(Objective& objective, const Expand& expand) {
-    if (!objective.recentre(best.at, false)) return;
-    if (Expansion again = expand(best.at); again.value > impossible) best = std::move(again);
+/// Checks what ends every search, and reports progress.
+inline bool may_continue(Search& search, const Objective& objective, const FitOptions& options,
+                         std::string_view stage) {
+  if (objective.escaped(search.best.at)) {
+    search.status = FitStatus::collapsed;
+  } else if (objective.ran_away(search.best.at)) {
+    search.status = FitStatus::boundary;
   }
-
-  /// Checks what ends every search, and reports progress.
-  bool may_continue(const Objective& objective, const FitOptions& options, std::string_view stage) {
-    if (objective.escaped(best.at)) {
-      status = FitStatus::collapsed;
-    } else if (!carry_on(options.progress, {stage, path.size() - 1, 0})) {
-      status = FitStatus::cancelled;
-    }
-    return status == FitStatus::iteration_limit && path.size() <= options.max_iterations;
-  }
-};
+  return search.may_iterate(options.max_iterations, options.progress, stage);
+}
 
 inline void check_options(const FitOptions& options) {
   require_positive("least_gain", options.least_gain);
@@ -56,28 +51,25 @@ inline Search newton(Objective& objective, Expansion start, const FitOptions& op
                      std::span<const Expansion> known = {}) {
   Search search{std::move(start)};
   search.path = {search.best.value};
-  TrustRegion region(options.least_gain, objective.units());
-  while (search.may_continue(objective, options, "Newton")) {
+  const auto expand = [&](const Vector& at) { return objective.expand(at, 2); };
+  const auto value = [&](const Vector& at) { return objective.value(at); };
+  DenseSteps steps(expand, objective.units(), objective.unscaled());
+  const auto finishes_early = [&] {
     for (const Expansion& top : known) {
       if (!leads_to(search.best, top)) continue;
-      search.path.push_back(top.value);
-      return {top, FitStatus::converged, std::move(search.path)};
+      search.best = top;
+      return true;
     }
-    const auto expand = [&](const Vector& at) { return objective.expand(at, 2); };
-    search.follow(objective, expand);
-    const auto value = [&](const Vector& at) { return objective.value(at); };
-    if (options.last_step_gain > 0 && region.land(value, options.last_step_gain, search.best)) {
-      search.path.push_back(search.best.value);
-      search.status = FitStatus::converged;
-      break;
-    }
-    const auto outcome = region.advance(expand, search.best);
-    if (outcome != TrustRegion::going) {
-      search.status = outcome == TrustRegion::converged ? FitStatus::converged : FitStatus::stalled;
-      break;
-    }
+    follow_search(objective, search, expand);
+    return options.last_step_gain > 0 && steps.land(value, options.least_gain, options.last_step_gain, search.best);
+  };
+  climb_in_trust_region(steps, search, options.least_gain, [&] {
+    if (!may_continue(search, objective, options, "Newton")) return false;
+    if (!finishes_early()) return true;
     search.path.push_back(search.best.value);
-  }
+    search.status = FitStatus::converged;
+    return false;
+  });
   return search;
 }
 

@@ -4,24 +4,29 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <vector>
 
 #include "hawkes/numeric/detail/trust_region.hpp"
 
 namespace hawkes::detail {
 
-/// To be maximised. Where it cannot be computed its value is `impossible`.
 class Penalties;
 
+/// To be maximised. Where it cannot be computed its value is `impossible`.
 class Objective {
  public:
   virtual Expansion expand(const Vector& at, int order) = 0;
   /// Whether a search has gone where it can only run off to infinity.
   [[nodiscard]] virtual bool escaped(const Vector& /*at*/) const { return false; }
+  /// Whether some variable is so far out that the function has reached a limiting form, to which it keeps rising.
+  [[nodiscard]] virtual bool ran_away(const Vector& /*at*/) const { return false; }
 
   /// For a function that is approximated about a point: moves that here if need be, and returns whether it did.
   virtual bool recentre(const Vector& /*at*/, bool /*closely*/) { return false; }
   /// The size of an ordinary step in each variable. Empty stands for 1 in all.
   [[nodiscard]] virtual Vector units() const { return {}; }
+  /// The variables whose scale is not known, so that an ordinary step is in proportion to their size.
+  [[nodiscard]] virtual std::vector<std::size_t> unscaled() const { return {}; }
 
   /// Those that are part of it, if there may be any.
   [[nodiscard]] virtual const Penalties* own_penalties() const { return nullptr; }

@@ -163,6 +163,21 @@ class Problem final : public Objective {
 
   [[nodiscard]] bool escaped(const Vector& at) const override { return !collapsed(at).empty(); }
 
+  [[nodiscard]] bool ran_away(const Vector& at) const override {
+    const std::vector<std::string> names = target_.runaway(values_at(at));
+    return std::any_of(names.begin(), names.end(), [&](const std::string& name) { return !fixed_.contains(name); });
+  }
+
+  /// A logarithm has a natural unit, and a default prior gives one to any other parameter.
+  [[nodiscard]] std::vector<std::size_t> unscaled() const override {
+    std::vector<std::size_t> found;
+    for (std::size_t k = 0; k < size(); ++k) {
+      if (!is_logged(parameter(k))) found.push_back(k);
+    }
+    if (!found.empty() && !target_.default_prior().empty()) found.clear();
+    return found;
+  }
+
   [[nodiscard]] Vector units() const override {
     Vector all;
     std::vector<NormalPrior> prior;

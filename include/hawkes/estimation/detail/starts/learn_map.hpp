@@ -1,14 +1,14 @@
-// Stochastic declustering: a map and a rough fit of the model take turns, until the events' chances of being background
-// settle.
+// Learns the map of a linear model's background, by stochastic declustering.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
 #include <optional>
+#include <utility>
 #include <vector>
 
-#include "hawkes/backgrounds/detail/map_learner.hpp"
 #include "hawkes/engine/detail/far_terms.hpp"
+#include "hawkes/estimation/detail/starts/declustering.hpp"
 #include "hawkes/estimation/detail/starts/rough_fit.hpp"
 #include "hawkes/estimation/detail/starts/starts.hpp"
 
@@ -17,8 +17,6 @@ namespace hawkes::detail {
 inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOptions& options) {
   constexpr int most_turns = 8;
   constexpr int newton_steps = 8;
-  constexpr int map_steps = 8;
-  constexpr double settled = 0.01;  // the mean change of a chance
   const std::vector<Parameter>& all = recipe.map.all;
   Parameters given = options.map_start.with(options.map_fixed);
   check_subset(all, given);
@@ -41,7 +39,7 @@ inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOpti
     made.emplace(recipe, events, far);
   }
   Engine& engine = *made;
-  for (int turn = 0; turn < most_turns; ++turn) {
+  decluster(most_turns, [&](int turn) -> std::vector<DeclusteredEvents> {
     if (turn > 0) engine.bind_background();
     hold_lists(engine, values, false);
     if (turn > 0 || !complete) values = rough_fit(engine, values, options.map_fixed, newton_steps);
@@ -49,13 +47,13 @@ inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOpti
     Vector background(catalogue.size);
     Vector triggered(catalogue.size);
     for (std::size_t i = 0; i < catalogue.size; ++i) {
-      background[i] = terms[0].rate_at(i) / learner.map->density({catalogue.x[i], catalogue.y[i]});
+      background[i] = terms[0].rate_at(i);
       for (std::size_t t = 1; t < terms.size(); ++t) triggered[i] += terms[t].rate_at(i);
       if (!(background[i] + triggered[i] < largest_intensity)) engine.overflow("intensity", values);
     }
-    if (learner.refine(background, triggered, map_steps) < settled && turn > 0) break;
-  }
-  learner.map->finish();
+    recipe.adapt_map(*learner.map, values);
+    return {{&learner, &catalogue, learner.map.get(), std::move(background), std::move(triggered)}};
+  });
   recipe.setting.rough_fit = named_values(all, values);
   if (with_knots) recipe.flexible->place_knots(recipe, engine, values);
 }

@@ -10,7 +10,7 @@
 #include "hawkes/core/detail/penalties.hpp"
 #include "hawkes/diagnostics/detail/linear/limits.hpp"
 #include "hawkes/diagnostics/detail/linear/simpler_models.hpp"
-#include "hawkes/numeric/detail/trust_region.hpp"
+#include "hawkes/estimation/detail/search/dense_steps.hpp"
 
 namespace hawkes::detail {
 
@@ -56,11 +56,11 @@ inline Vector rough_fit(Engine& engine, const Vector& values, const Positions& f
       return {at};  // a step left the range of doubles
     }
   };
-  Expansion best = free.empty() ? Expansion{} : guarded(start);
-  if (best.value == impossible) return values;
-  TrustRegion region(least_gain, units);
-  for (int step = 0; step < most_steps && region.advance(guarded, best) == TrustRegion::going;) ++step;
-  Vector found = values_at(best.at);
+  Search search{free.empty() ? Expansion{} : guarded(start)};
+  if (search.best.value == impossible) return values;
+  DenseSteps steps(guarded, units);
+  climb_in_trust_region(steps, search, least_gain, [&] { return static_cast<int>(search.path.size()) < most_steps; });
+  Vector found = values_at(search.best.at);
   for (const std::size_t k : free) {
     if (limits.contains(all[k].name) && found[k] < limits[all[k].name]) return values;
   }

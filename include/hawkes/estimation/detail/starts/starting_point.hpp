@@ -24,19 +24,15 @@ class StartSearch : TermScan {
     scan_grid(table, false);
     try_delays();
     if (catalogue_.has_places() && engine_.survey().repeats > 0) allow_for_repeats(table);
+    const Numbers gains = gains_of(trials_);
+    const Positions ranked = best_trials(gains, gains.size(), [&](std::size_t a, std::size_t b) {
+      return !thorough_ && share_basin(trials_[a].values, trials_[b].values);
+    });
+    const std::size_t promising = ranked.empty() ? 0 : count_promising(gains, ranked, most_starts(gains[ranked[0]]));
     Starts starts;
-    std::vector<Trial> kept;
-    for (const Index k : ranking()) {
-      const Trial& trial = trials_[k];
-      const auto alike = [&](const Trial& other) { return share_basin(trial.values, other.values); };
-      if (!thorough_ && std::any_of(kept.begin(), kept.end(), alike)) continue;
-      kept.push_back(trial);
-      if (starts.promising.size() < most_starts(kept[0].gain) &&
-          (starts.promising.empty() || is_promising(trial.gain, kept[0].gain))) {
-        starts.promising.push_back(with_marks(trial.values));
-      } else if (starts.others.size() < 4) {
-        starts.others.push_back(trial.values);
-      }
+    for (std::size_t n = 0; n < std::min(promising + 4, ranked.size()); ++n) {
+      const Numbers& values = trials_[ranked[n]].values;
+      n < promising ? starts.promising.push_back(with_marks(values)) : starts.others.push_back(values);
     }
     // If no trial was in range, the first guess stands and fails with its own message.
     if (starts.promising.empty()) starts.promising = {guess_};
@@ -54,12 +50,8 @@ class StartSearch : TermScan {
     double gain = -infinity;  ///< Over the sample.
   };
 
-  /// Of the trials, the best first.
-  [[nodiscard]] std::vector<Index> ranking() const {
-    Numbers losses;
-    for (const Trial& trial : trials_) losses.push_back(-trial.gain);
-    return order_of(losses);
-  }
+  /// The positions of the best few trials, the best first.
+  [[nodiscard]] Positions ranking(std::size_t most) const { return best_trials(gains_of(trials_), most); }
 
   /// On noise every peak looks promising, and the slow ones cost all pairs unless there is a recursion.
   [[nodiscard]] std::size_t most_starts(double best_gain) const {
@@ -88,7 +80,7 @@ class StartSearch : TermScan {
     std::erase_if(trials_, [](const Trial& trial) { return trial.gain < clear_gain; });
     if (!trials_.empty()) return;
     scan_grid(table, true);
-    if (!trials_.empty()) trials_ = {trials_[ranking()[0]]};
+    if (!trials_.empty()) trials_ = {trials_[ranking(1)[0]]};
   }
 
   void scan_grid(PairTable& table, bool with_repeats) {
@@ -96,7 +88,6 @@ class StartSearch : TermScan {
     const Numbers background = background_at(state);
     const double background_mass = state.mass();
     const Grid tried = grid(table);
-    const Numbers& lags = tried.lags;
     struct Node {
       Numbers shape;
       Split split;
@@ -106,21 +97,16 @@ class StartSearch : TermScan {
     each_node(tried, table, with_repeats, [&](const Numbers& shape, Numbers& sums, double mass) {
       nodes.push_back({shape, split_of(sums, mass, background), mass});
     });
-    const std::size_t sheet = tried.shapes.size() * lags.size();
-    for (std::size_t n = 0; n < nodes.size(); ++n) {
-      const std::size_t d = n / sheet;
-      const std::size_t l = n % lags.size();
-      bool peak = nodes[n].split.gain > -infinity;
-      for (std::size_t near_d = d - (d > 0 ? 1 : 0); near_d < std::min(d + 2, tried.distances.size()); ++near_d) {
-        for (std::size_t near_l = l - (l > 0 ? 1 : 0); near_l < std::min(l + 2, lags.size()); ++near_l)
-          peak = peak && nodes[n].split.gain >= nodes[near_d * sheet + n % sheet - l + near_l].split.gain;
-      }
-      if (peak) trials_.push_back(weighted(with_shape(nodes[n].shape), nodes[n].split, background_mass, nodes[n].mass));
+    Numbers gains;
+    for (const Node& node : nodes) gains.push_back(node.split.gain);
+    for (const std::size_t n : grid_peaks(gains, tried.distances.size(), tried.lags.size(), Plateau::all)) {
+      if (gains[n] > -infinity)
+        trials_.push_back(weighted(with_shape(nodes[n].shape), nodes[n].split, background_mass, nodes[n].mass));
     }
   }
 
   void try_delays() {
-    const double best_gain = trials_.empty() ? 0 : trials_[ranking()[0]].gain;
+    const double best_gain = trials_.empty() ? 0 : trials_[ranking(1)[0]].gain;
     for (const Delay& delay : delays()) {
       // The deviance is a rough measure of the gain, and saves a sum over many events for a faint delay.
       if (!thorough_ &&
@@ -179,9 +165,7 @@ class StartSearch : TermScan {
       guess_[k] = narrow;
       trials_.clear();
       scan_grid(table, false);
-      const std::vector<Index> order = ranking();
-      for (std::size_t n = 0; n < std::min<std::size_t>(3, order.size()); ++n)
-        starts.push_back(trials_[order[n]].values);
+      for (const std::size_t n : ranking(3)) starts.push_back(trials_[n].values);
     }
   }
 

@@ -11,8 +11,8 @@
 
 #include "hawkes/engine/detail/data_scales.hpp"
 #include "hawkes/engine/detail/far_terms.hpp"
+#include "hawkes/estimation/detail/search/scan.hpp"
 #include "hawkes/estimation/detail/starts/delays.hpp"
-#include "hawkes/estimation/detail/starts/scan.hpp"
 
 namespace hawkes::detail {
 

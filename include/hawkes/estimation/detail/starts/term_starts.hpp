@@ -81,13 +81,14 @@ class TermsSearch {
     std::vector<Blend> blends = grow(false);
     for (const Blend& blend : alike ? std::vector<Blend>{} : grow(true)) blends.push_back(blend);
     for (std::size_t b = blends.size(); b-- > 0;) blends.push_back(improved(blends[b]));
+    const Vector gains = gains_of(blends);
+    const Positions ranked = ranking(blends, 3 * most_kept);
+    // The weights of a blend are already fitted, so its gain is a closer guide than that of a single kernel.
+    const std::size_t promising = count_promising(gains, ranked, first_.thorough_ ? 2 * most_kept : 2,
+                                                  [](double gain, double best) { return gain > 0.9 * best - 8; });
     Starts starts;
-    blends = best_of(blends, 3 * most_kept);
-    for (const Blend& blend : blends) {
-      const bool wanted =
-          starts.promising.size() < (first_.thorough_ ? 2 * most_kept : 2) && blend.gain > 0.9 * blends[0].gain - 8;
-      (wanted || starts.promising.empty() ? starts.promising : starts.others).push_back(values_of(blend));
-    }
+    for (std::size_t n = 0; n < ranked.size(); ++n)
+      (n < promising ? starts.promising : starts.others).push_back(values_of(blends[ranked[n]]));
     return starts;
   }
 
@@ -117,7 +118,8 @@ class TermsSearch {
         for (Blend& each : choices(blend, backwards ? terms_ - 1 - step : step, most_kept))
           next.push_back(std::move(each));
       }
-      blends = best_of(next, most_kept);
+      blends.clear();
+      for (const std::size_t b : ranking(next, most_kept)) blends.push_back(next[b]);
     }
     return blends;
   }
@@ -209,16 +211,11 @@ class TermsSearch {
     return true;
   }
 
-  /// The best first, without those that would probably climb to the same maximum as a better one.
-  [[nodiscard]] std::vector<Blend> best_of(const std::vector<Blend>& blends, std::size_t most) const {
-    Vector losses;
-    for (const Blend& blend : blends) losses.push_back(-blend.gain);
-    std::vector<Blend> kept;
-    for (const Index b : order_of(losses)) {
-      const auto same = [&](const Blend& known) { return covers(known, blends[b]) && covers(blends[b], known); };
-      if (kept.size() < most && std::none_of(kept.begin(), kept.end(), same)) kept.push_back(blends[b]);
-    }
-    return kept;
+  /// The positions of the best blends, without those that would probably climb to the same maximum as a better one.
+  [[nodiscard]] Positions ranking(const std::vector<Blend>& blends, std::size_t most) const {
+    return best_trials(gains_of(blends), most, [&](std::size_t a, std::size_t b) {
+      return covers(blends[a], blends[b]) && covers(blends[b], blends[a]);
+    });
   }
 
   [[nodiscard]] Vector values_of(const Blend& blend) const {

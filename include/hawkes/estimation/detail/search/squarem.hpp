@@ -1,12 +1,15 @@
-// Varadhan and Roland's SQUAREM, which speeds up any EM.
+// EM, accelerated by SQUAREM (Varadhan and Roland 2008).
+//
+// EM converges linearly, so two steps show the direction and the rate of its progress, and SQUAREM extrapolates them.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 
-#include "hawkes/optimize/detail/objective.hpp"
+#include "hawkes/estimation/detail/search/search.hpp"
 
 namespace hawkes::detail {
 
@@ -58,5 +61,34 @@ class Squarem {
   static constexpr double growth = 4;
   double longest_ = growth;
 };
+
+/// When EM has arrived. EM can crawl while far from the maximum, so the gain that Newton's step expects decides.
+struct EmStoppingRule {
+  double small_step;     ///< The rule is applied only after an iteration that gains less than this.
+  std::size_t interval;  ///< The rule costs a Hessian, so it is applied only once in this many iterations.
+  double least_gain;     ///< The search ends when less than this is left to gain.
+  /// What is left to gain at the search's present point, given the gain of the last iteration.
+  std::function<double(double)> gain_left;
+};
+
+/// Climbs from `search.best`. `may_step` is asked before each iteration, as in the trust-region loop.
+template <class Point, EmSteps<Point> Steps>
+void climb_by_em(Steps& steps, SearchOf<Point>& search, const EmStoppingRule& rule,
+                 const std::function<bool()>& may_step) {
+  Squarem squarem;
+  for (std::size_t next_check = 0; may_step();) {
+    const double before = steps.objective(search.best);
+    search.best = squarem.advance(steps, search.best);
+    search.path.push_back(steps.objective(search.best));
+    const double gain = search.path.back() - before;
+    if (gain > rule.small_step || (gain > 0 && search.path.size() < next_check)) continue;
+    next_check = search.path.size() + rule.interval;
+    const double left = rule.gain_left(gain);
+    if (!(left < rule.least_gain) && gain > 0) continue;
+    const bool arrived = left < rule.least_gain + 100 * noise_in(search.path.back());
+    search.status = arrived ? FitStatus::converged : FitStatus::stalled;
+    return;
+  }
+}
 
 }  // namespace hawkes::detail

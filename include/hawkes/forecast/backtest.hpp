@@ -53,7 +53,11 @@ HAWKES_API Backtest run_backtest(const std::vector<Candidate>& candidates, const
 /// At each origin, fits each candidate as `fit` does to the events so far, starting from its last fit, and scores it on
 /// the horizon that follows. A step that fails is recorded, and the rest go on.
 ///
-/// Throws InvalidInput for several sequences, for origins outside the window, and for candidates that do not all
+/// Several sequences share the origins, and are fitted and scored together, each within its own window. A sequence with
+/// no stated start takes part from the first origin after its first event, and one with no stated end is taken as
+/// observed until the last event of any.
+///
+/// Throws InvalidInput for origins outside the window, and for candidates that do not all
 /// predict the same things: places, and types where the events have several.
 template <Backend Where = OpenMp>
 Backtest backtest(const std::vector<Candidate>& candidates, const Events& events, const BacktestOptions& options,

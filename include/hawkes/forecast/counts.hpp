@@ -14,11 +14,15 @@ namespace hawkes {
 /// How often each count has come up. Memory grows with the number of different counts, not with the number of paths.
 class CountDistribution {
  public:
-  void add(std::size_t count) {
+  void add(std::size_t count) { add(count, 1); }
+
+  /// Adds that many paths, which all have this count.
+  void add(std::size_t count, std::size_t paths) {
+    if (paths == 0) return;
     auto entry = std::lower_bound(tally_.begin(), tally_.end(), Entry{count, 0});
     if (entry == tally_.end() || entry->first != count) entry = tally_.insert(entry, {count, 0});
-    ++entry->second;
-    ++paths_;
+    entry->second += paths;
+    paths_ += paths;
   }
 
   [[nodiscard]] std::size_t paths() const { return paths_; }

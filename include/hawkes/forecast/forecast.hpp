@@ -31,9 +31,9 @@ HAWKES_API std::shared_ptr<const Process> checked_draw(Clusters clusters, const 
 
 /// The counts after a fit's events, for any family: from its draws if it has any, and otherwise from its estimate.
 /// Unless the options say otherwise, the origin is the fit's end, and the region and the start of the observation are
-/// the fit's.
+/// the fit's. Each of several sequences continues from its own events and its own end, unless an origin is given.
 ///
-/// Throws InvalidInput if it was loaded and has no events yet, or has several sequences, and NumericalError if a path
+/// Throws InvalidInput if it was loaded and has no events yet, and NumericalError if a path
 /// passes `max_events`.
 template <Backend Where = OpenMp>
 Forecast forecast(const Fitted& fitted, const ForecastOptions& options, const Where& backend = {}) {

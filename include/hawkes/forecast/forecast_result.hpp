@@ -13,7 +13,6 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/silence.hpp"
 #include "hawkes/core/progress.hpp"
 #include "hawkes/forecast/counts.hpp"
 #include "hawkes/geometry/grid.hpp"
@@ -25,7 +24,9 @@ namespace hawkes {
 
 /// The options of `forecast`. Only the horizon must be given.
 struct ForecastOptions {
-  std::optional<double> origin = {};  ///< The last event unless given. Later events are ignored.
+  /// The last event unless given. Later events are ignored. Unless it is given, each of several sequences has its own
+  /// origin: the end of its observation, or else its last event.
+  std::optional<double> origin = {};
   double horizon = 0;
   std::size_t periods = 1;  ///< Equal parts of the horizon, each with its own count.
   std::size_t paths = 1000;
@@ -41,7 +42,7 @@ struct ForecastOptions {
   std::size_t max_draws = 200;
   ProgressCallback progress = {};
   /// When the observation ended, if that is known. A later origin gets the warning `unobserved-gap`, as does one that
-  /// is improbably long after the last event if this is not given.
+  /// is improbably long after the last event if this is not given. A sequence's own window may end it earlier.
   std::optional<double> observed_until = {};
   /// Start the paths where the observation ended, or else at the last event, and count from the origin. Without it, the
   /// time up to the origin is taken as observed and empty.
@@ -54,6 +55,9 @@ struct ForecastOptions {
   /// Is given each path's number and its events after the origin, in time order and in the history's frame. Paths come
   /// in order, on the calling thread.
   std::function<void(std::size_t, const Events&)> each_path = {};
+  /// For sequences that have their own windows: count each only until its window ends, as when the forecast is to be
+  /// compared with what was then observed. Otherwise every sequence is continued to the end of the horizon.
+  bool within_windows = false;
 };
 
 /// The events of a forecast with at least this magnitude.
@@ -83,6 +87,23 @@ struct Forecast {
   double level_sd = 0;
   std::vector<MagnitudeCounts> magnitudes = {};
 
+  /// The counts of each type, as [type][period] and [type][cell]. A table that would hold over a million counts is left
+  /// empty, with the warning `counts-not-split`.
+  std::vector<std::vector<CountDistribution>> type_periods = {};
+  std::vector<std::vector<CountDistribution>> type_cells = {};
+
+  /// For several sequences: their names, their counts over the whole horizon, and the origin of each. All the counts
+  /// above are then sums over the sequences. For one sequence these are empty.
+  std::vector<std::string> sequence_names = {};
+  std::vector<CountDistribution> sequences = {};
+  std::vector<double> sequence_origins = {};
+  /// The counts of each sequence, as [sequence][period] and [sequence][cell], with the same limit as for types.
+  std::vector<std::vector<CountDistribution>> sequence_periods = {};
+  std::vector<std::vector<CountDistribution>> sequence_cells = {};
+  /// Whether the sequences have different origins. If so, `origin` is 0 and periods are in time since each one's
+  /// origin.
+  bool own_origins = false;
+
   [[nodiscard]] double period_start(std::size_t period) const {
     return origin + horizon * static_cast<double>(period) / static_cast<double>(periods.size());
   }
@@ -95,48 +116,6 @@ struct Forecast {
 
 namespace detail {
 
-/// The counts of one path.
-struct PathCounts {
-  std::vector<std::size_t> periods;
-  std::vector<std::size_t> cells;  ///< With one more, for outside the grid.
-  std::vector<std::size_t> types;
-  std::vector<std::size_t> large;  ///< By magnitude, then period.
-  Events events;                   ///< If they are wanted.
-
-  PathCounts() = default;
-  explicit PathCounts(const Forecast& forecast)
-      : periods(forecast.periods.size()),
-        cells(forecast.cells.size() + 1),
-        types(forecast.types.size()),
-        large(forecast.magnitudes.size() * periods.size()) {}
-
-  void add_event(const Forecast& forecast, double t, double mark) {
-    const double position = (t - forecast.origin) / forecast.horizon * static_cast<double>(periods.size());
-    const std::size_t period = std::min(periods.size() - 1, static_cast<std::size_t>(position));
-    ++periods[period];
-    for (std::size_t m = 0; m < forecast.magnitudes.size(); ++m)
-      large[m * periods.size() + period] +=
-          mark >= forecast.magnitudes[m].magnitude - detail::magnitude_slack ? 1U : 0U;
-  }
-
-  void add_to(Forecast& forecast) const {
-    std::size_t total = 0;
-    for (std::size_t k = 0; k < periods.size(); ++k) {
-      forecast.periods[k].add(periods[k]);
-      forecast.cumulative[k].add(total += periods[k]);
-    }
-    forecast.total.add(total);
-    for (std::size_t k = 0; k < forecast.cells.size(); ++k) forecast.cells[k].add(cells[k]);
-    for (std::size_t k = 0; k < types.size(); ++k) forecast.types[k].add(types[k]);
-    for (std::size_t m = 0; m < forecast.magnitudes.size(); ++m) {
-      total = 0;
-      for (std::size_t k = 0; k < periods.size(); ++k)
-        forecast.magnitudes[m].cumulative[k].add(total += large[m * periods.size() + k]);
-      forecast.magnitudes[m].total.add(total);
-    }
-  }
-};
-
 inline void check_options(const ForecastOptions& options) {
   require_positive("horizon", options.horizon);
   require_between("periods", static_cast<double>(options.periods), 1, 1e6);
@@ -148,35 +127,6 @@ inline void check_options(const ForecastOptions& options) {
   require_between("level", options.level, 0.01, 0.9999);
   require_between("magnitudes times periods", static_cast<double>(options.magnitudes.size() * options.periods), 0, 1e6);
   for (const double magnitude : options.magnitudes) require_finite("a magnitude to forecast", magnitude);
-}
-
-inline Forecast empty_forecast(std::span<const double> history, const ForecastOptions& options) {
-  check_options(options);
-  if (history.empty() && !options.origin) fail({"a forecast with no events to start from needs an origin"});
-  Forecast forecast;
-  forecast.origin = options.origin ? *options.origin : *std::max_element(history.begin(), history.end());
-  require_finite("the origin", forecast.origin);
-  const Silence silence(history, forecast.origin, options.observed_until);
-  forecast.simulated_from = options.simulate_gap
-                                ? std::min(forecast.origin, options.observed_until.value_or(silence.since))
-                                : forecast.origin;
-  if (!options.simulate_gap)
-    silence.warn_if_unobserved(forecast.warnings,
-                               "give --simulate-gap to simulate through it, or --end if it was watched");
-  forecast.horizon = options.horizon;
-  forecast.level = options.level;
-  forecast.periods.resize(options.periods);
-  forecast.cumulative.resize(options.periods);
-  forecast.grid = options.grid;
-  forecast.cells.resize(options.grid ? options.grid->cells() : 0);
-  for (const double magnitude : options.magnitudes)
-    forecast.magnitudes.push_back({magnitude, {}, std::vector<CountDistribution>(options.periods)});
-  return forecast;
-}
-
-inline void mark_cancelled(Forecast& forecast) {
-  forecast.cancelled = true;
-  warn(forecast.warnings, "cancelled", {"the forecast was cancelled after ", forecast.total.paths(), " paths"});
 }
 
 using TimeFormat = std::function<std::string(double)>;
@@ -192,10 +142,20 @@ inline std::vector<std::vector<std::string>> forecast_rows(const Forecast& forec
     rows.push_back({std::move(label), format_fixed(counts.mean(), 1), concat({counts.quantile(0.5)}), concat({lower}),
                     concat({upper})});
   };
-  for (std::size_t k = 0; k < forecast.periods.size(); ++k)
-    add(time(forecast.period_start(k)) + " to " + time(forecast.period_start(k + 1)), forecast.periods[k]);
+  for (std::size_t k = 0; k < forecast.periods.size(); ++k) {
+    const double from = forecast.period_start(k);
+    const double to = forecast.period_start(k + 1);
+    add(forecast.own_origins ? plain_time(from) + " to " + plain_time(to) + " after each end"
+                             : time(from) + " to " + time(to),
+        forecast.periods[k]);
+  }
   for (std::size_t k = 0; k < forecast.types.size(); ++k)
     add(concat({"type ", in_quotes(forecast.type_names[k])}), forecast.types[k]);
+  constexpr std::size_t most_sequences = 20;
+  for (std::size_t k = 0; k < std::min(most_sequences, forecast.sequences.size()); ++k)
+    add(concat({"sequence ", in_quotes(forecast.sequence_names[k])}), forecast.sequences[k]);
+  if (forecast.sequences.size() > most_sequences)
+    rows.push_back({concat({"and ", forecast.sequences.size() - most_sequences, " more sequences"}), "", "", "", ""});
   if (rows.size() > 2) add("total", forecast.total);
   return rows;
 }

@@ -35,9 +35,11 @@ inline std::size_t points_in(const KernelBand& band) {
 /// One band for time, and for a spatial model one for space. With draws, they are the median and the quantiles of up
 /// to 1,000 of those. With a Fit, they are normal in the logarithm of the density, which makes them too wide upwards
 /// where it is next to 0; none is let rise above the curve's highest. A parameter on its boundary counts as known, and
-/// one that the data do not determine gives a band from 0 to infinity. With given values they have no width.
+/// one that has no standard error, as after a collapse, gives a band from 0 to infinity. With given values they have no
+/// width.
 ///
-/// Throws InvalidInput unless the model is linear and has no types.
+/// Throws InvalidInput unless the model is linear and has no types, and NumericalError if a density is beyond double
+/// precision.
 HAWKES_API std::vector<KernelBand> kernel_bands(const Fitted& fitted);
 
 }  // namespace hawkes

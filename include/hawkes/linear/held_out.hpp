@@ -20,7 +20,8 @@ HAWKES_API const Executor& executor_in(const Likelihood& likelihood);
 }  // namespace detail
 
 /// The intensity at the centre of each cell at a time after the fit's end, given the events up to that end and none
-/// since. Throws InvalidInput for a model without places, or a time that is not later.
+/// since. With types, it is that of all of them together. Throws InvalidInput for a model without places, several
+/// sequences, or a time that is not later.
 template <Backend Where = OpenMp>
 std::vector<double> intensity_on_grid(const Fitted& fitted, const Grid& grid, double time, const Where& backend = {}) {
   return detail::rates_on_grid(fitted, grid, time, executor_of(backend));

@@ -18,12 +18,15 @@ inline constexpr std::size_t default_max_events = 20000000;
 
 /// The options of every simulator.
 struct SimulateOptions {
-  std::optional<double> start = {};  ///< The last event of the history unless given, or 0 with no history.
+  /// The last event of the history unless given, or 0 with no history. Unless it is given, each of several sequences
+  /// starts at the end of its own window, or else at its own last event.
+  std::optional<double> start = {};
   double end = 0;
   /// Where an even background falls; children may land outside it. The convex hull of the history unless given.
   /// A model's boundary takes its place, and no event lands outside that.
   std::optional<Rectangle> region = {};
-  /// Observed events. Those up to the start excite the simulation, and later ones are ignored.
+  /// Observed events. Those up to the start excite the simulation, and later ones are ignored. If they are several
+  /// sequences, each is continued from its own events, and the new events are labelled by sequence.
   Events history = {};
   /// For a smooth background, the events that it smooths. Without them it continues the recent level of the history.
   Events smoothed = {};
@@ -41,6 +44,8 @@ struct SimulateOptions {
   /// With covariates of productivity, each new event takes those of one of these at random. The history unless given.
   /// With types and marks, it takes the mark of one of its own type.
   Events covariates_of = {};
+  /// For a Fitted with several sequences: continue each of them. Otherwise the path is one new sequence.
+  bool each_sequence = false;
 };
 
 }  // namespace hawkes

@@ -10,8 +10,8 @@
 
 namespace hawkes {
 
-/// The new events, in time order. A nonlinear or neural path has no family tree, so its parents and generations are
-/// empty.
+/// The new events, in time order, and labelled by sequence if several were continued. A nonlinear or neural path has no
+/// family tree, so its parents and generations are empty.
 struct Simulation {
   static constexpr std::int32_t none = -1;
 

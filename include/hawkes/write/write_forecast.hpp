@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "hawkes/forecast/backtest_result.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
@@ -18,6 +19,35 @@ inline void write_counts(CsvWriter& out, const CountDistribution& counts, double
   out << counts.mean() << counts.quantile(0.5) << lower << upper;
 }
 
+/// The counts of one type or one sequence, by period or by cell, and what the names of its columns begin with.
+struct GroupColumns {
+  std::string prefix;
+  const std::vector<CountDistribution>* counts;
+};
+
+/// Returns the types and then the sequences of a forecast, with their counts by cell or else by period.
+inline std::vector<GroupColumns> group_columns(const Forecast& forecast, bool by_cell) {
+  std::vector<GroupColumns> groups;
+  const std::size_t rows = by_cell ? forecast.cells.size() : forecast.periods.size();
+  const auto add = [&](const char* kind, const std::vector<std::string>& names,
+                       const std::vector<std::vector<CountDistribution>>& table) {
+    for (std::size_t k = 0; k < table.size(); ++k) {
+      if (table.size() != names.size() || table[k].size() != rows)
+        fail({"the counts by ", kind, " do not match the forecast's ", names.size(), " names and ", rows, " rows"});
+      groups.push_back({concat({kind, "_", names[k], "_"}), &table[k]});
+    }
+  };
+  add("type", forecast.type_names, by_cell ? forecast.type_cells : forecast.type_periods);
+  add("sequence", forecast.sequence_names, by_cell ? forecast.sequence_cells : forecast.sequence_periods);
+  return groups;
+}
+
+inline void write_group_header(CsvWriter& out, const std::vector<GroupColumns>& groups) {
+  for (const GroupColumns& group : groups) {
+    for (const char* name : {"mean", "median", "lower", "upper"}) out << group.prefix + name;
+  }
+}
+
 inline void check_cells(const Forecast& forecast, std::span<const double> intensity) {
   if (!forecast.grid) fail({"the forecast has no grid, so there are no cells to write"});
   if (!intensity.empty() && intensity.size() != forecast.cells.size())
@@ -27,27 +57,37 @@ inline void check_cells(const Forecast& forecast, std::span<const double> intens
 }  // namespace detail
 
 /// A row for each period. For each magnitude M, `chance_M` is that of such an event between the origin and its end.
+/// The last columns are the counts of each type, as `type_NAME_mean`, `_median`, `_lower` and `_upper`, and those of
+/// each sequence, as `sequence_NAME_mean` and so on. If the sequences have their own origins, `start` and `end` are
+/// times since those.
 inline void write_csv(const std::string& path, const Forecast& forecast, const TimeAxis& axis = {}) {
+  const std::vector<detail::GroupColumns> groups = detail::group_columns(forecast, false);
+  const TimeAxis clock = forecast.own_origins ? TimeAxis{} : axis;
   detail::CsvWriter out(path);
   out.cells({"start", "end", "mean", "median", "lower", "upper"});
   for (const MagnitudeCounts& large : forecast.magnitudes) out << detail::concat({"chance_", large.magnitude});
+  detail::write_group_header(out, groups);
   for (std::size_t k = 0; out.end_row(), k < forecast.periods.size(); ++k) {
-    out << axis.format(forecast.period_start(k)) << axis.format(forecast.period_start(k + 1));
+    out << clock.format(forecast.period_start(k)) << clock.format(forecast.period_start(k + 1));
     detail::write_counts(out, forecast.periods[k], forecast.level);
     for (const MagnitudeCounts& large : forecast.magnitudes) out << large.cumulative[k].chance_of_any();
+    for (const detail::GroupColumns& group : groups) detail::write_counts(out, (*group.counts)[k], forecast.level);
   }
   out.commit();
 }
 
 /// A row for each cell. `intensity`, from intensity_on_grid, is one more column if it is given. If the frame has a
-/// projection, the longitude and latitude of the centre follow.
+/// projection, the longitude and latitude of the centre follow. The counts of each type and sequence come last, as in
+/// `write_csv`.
 inline void write_cells_csv(const std::string& path, const Forecast& forecast, std::span<const double> intensity = {},
                             const Frame& frame = {}) {
   detail::check_cells(forecast, intensity);
+  const std::vector<detail::GroupColumns> groups = detail::group_columns(forecast, true);
   detail::CsvWriter out(path);
   out.cells({"x0", "x1", "y0", "y1", "mean", "median", "lower", "upper", "mean_intensity"});
   if (!intensity.empty()) out << "intensity";
   if (frame.projection) out.cells({"longitude", "latitude"});
+  detail::write_group_header(out, groups);
   for (std::size_t k = 0; out.end_row(), k < forecast.cells.size(); ++k) {
     const Rectangle cell = forecast.grid->cell(k);
     detail::write_counts(out << cell.x0 << cell.x1 << cell.y0 << cell.y1, forecast.cells[k], forecast.level);
@@ -55,6 +95,7 @@ inline void write_cells_csv(const std::string& path, const Forecast& forecast, s
     if (!intensity.empty()) out << intensity[k];
     if (frame.projection)
       detail::write_degrees(out, *frame.projection, (cell.x0 + cell.x1) / 2, (cell.y0 + cell.y1) / 2);
+    for (const detail::GroupColumns& group : groups) detail::write_counts(out, (*group.counts)[k], forecast.level);
   }
   out.commit();
 }

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "hawkes/write/detail/cell_outline.hpp"
@@ -14,6 +15,20 @@
 namespace hawkes {
 
 namespace detail {
+
+/// Returns the text as it must stand between the quotation marks of a JSON string.
+inline std::string json_escaped(std::string_view text) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  std::string escaped;
+  for (const char c : text) {
+    const auto code = static_cast<unsigned char>(c);
+    if (code < 0x20 || c == '"' || c == '\\')
+      escaped.append("\\u00").append({digits[code / 16U], digits[code % 16U]});
+    else
+      escaped += c;
+  }
+  return escaped;
+}
 
 inline std::string geometry_of(const Rectangle& cell, const std::optional<Projection>& projection) {
   const std::vector<DegreeRing> rings =
@@ -44,7 +59,15 @@ inline void write_cells_geojson(const std::string& path, const Forecast& forecas
   using detail::concat;
   detail::check_cells(forecast, intensity);
   const auto number = [](double value) { return std::isfinite(value) ? detail::format_number(value) : "null"; };
+  const auto properties = [&](const std::string& prefix, const CountDistribution& counts) {
+    const auto [lower, upper] = counts.interval(forecast.level);
+    return concat({"\"", prefix, "mean\":", number(counts.mean()), ",\"", prefix, "median\":", counts.quantile(0.5),
+                   ",\"", prefix, "lower\":", lower, ",\"", prefix, "upper\":", upper});
+  };
+  std::vector<detail::GroupColumns> groups = detail::group_columns(forecast, true);
+  for (detail::GroupColumns& group : groups) group.prefix = detail::json_escaped(group.prefix);
   const auto time = [&](double value) {
+    if (forecast.own_origins) return std::string(number(value));
     return frame.axis.unit ? concat({"\"", detail::full_date(frame.axis, value), "Z\""})
                            : number(frame.axis.number(value));
   };
@@ -53,13 +76,11 @@ inline void write_cells_geojson(const std::string& path, const Forecast& forecas
   detail::OutputFile out(path);
   out << R"({"type":"FeatureCollection","features":[)";
   for (std::size_t k = 0; k < forecast.cells.size(); ++k) {
-    const CountDistribution& counts = forecast.cells[k];
-    const auto [lower, upper] = counts.interval(forecast.level);
-    out << concat({k > 0 ? ",\n" : "\n", R"({"type":"Feature","properties":{"mean":)", number(counts.mean()),
-                   R"(,"median":)", counts.quantile(0.5), R"(,"lower":)", lower, R"(,"upper":)", upper,
+    out << concat({k > 0 ? ",\n" : "\n", R"({"type":"Feature","properties":{)", properties("", forecast.cells[k]),
                    R"(,"mean_intensity":)", number(forecast.mean_intensity(k)),
-                   intensity.empty() ? "" : R"(,"intensity":)" + number(intensity[k]), ",", span, R"(},"geometry":)",
-                   detail::geometry_of(forecast.grid->cell(k), frame.projection), "}"});
+                   intensity.empty() ? "" : R"(,"intensity":)" + number(intensity[k]), ",", span});
+    for (const detail::GroupColumns& group : groups) out << "," << properties(group.prefix, (*group.counts)[k]);
+    out << concat({R"(},"geometry":)", detail::geometry_of(forecast.grid->cell(k), frame.projection), "}"});
   }
   (out << "\n]}\n").commit();
 }

@@ -28,12 +28,13 @@ struct Silence {
     unobserved = since < origin && (observed_until || outlasts_gaps(history, *first));
   }
 
-  void warn_if_unobserved(std::vector<Warning>& warnings, std::string_view remedy) const {
+  void warn_if_unobserved(std::vector<Warning>& warnings, std::string_view advice, const Remedy& remedy = {}) const {
     if (!unobserved) return;
     warn(warnings, "unobserved-gap",
          {"the data ends ", format_number(origin - since, 6),
           " before the start of the paths, and that gap is taken as watched and empty, which lowers the counts; ",
-          remedy});
+          advice},
+         remedy);
   }
 
  private:

@@ -12,21 +12,32 @@
 #include "hawkes/estimation/detail/doubtful_fit.hpp"
 #include "hawkes/estimation/doubts.hpp"
 #include "hawkes/estimation/fitted.hpp"
+#include "hawkes/simulate/detail/sequence_spans.hpp"
 #include "hawkes/simulate/thinning.hpp"
 
 namespace hawkes {
 
 namespace detail {
 
+/// Returns the draws with their types numbered as the description has them.
+inline Draws renumbered(Draws draws, const SavedModel& description) {
+  if (!draws.model || draws.model->types == description.types) return draws;
+  draws.fixed = draws.fixed_for_types();
+  const SharedNumbering from = numbering_of(draws.fixed);
+  const SharedNumbering& to = numbering_of(description.parameters);
+  for (std::size_t k = 0; k + draws.derived < draws.names.size(); ++k)
+    draws.names[k] = to->spell(draws.names[k], from.get());
+  draws.fixed = numbered(draws.fixed, to);
+  draws.model->types = description.types;
+  return draws;
+}
+
 HAWKES_API void add_draws(FittedState& state, const Draws& draws) {
   if (draws.model) require_same_meaning(*draws.model, state.description);
-  const Summary summary = summarize(draws);
+  const auto kept = std::make_shared<const Draws>(renumbered(draws, state.description));
+  const Summary summary = summarize(*kept);
   SavedModel at = state.description;
-  // The draws may number the types in another order.
-  const auto renumbered = [numbering = numbering_of(at.parameters)](Parameters values) {
-    return numbered(std::move(values), numbering);
-  };
-  at.parameters = renumbered(summary.medians);
+  at.parameters = numbered(summary.medians, numbering_of(at.parameters));
   if (draws.model && draws.model->elapsed_from)
     at.elapsed_from = AxisChange(draws.model->axis, at.axis)(*draws.model->elapsed_from);
   auto process = state.family->process(at);
@@ -41,12 +52,11 @@ HAWKES_API void add_draws(FittedState& state, const Draws& draws) {
     for (const Warning& warning : summarize(*earlier).warnings) std::erase(state.warnings, warning);
   }
   merge_warnings(state.warnings, summary.warnings);
-  const auto kept = std::make_shared<const Draws>(draws);
   state.results.emplace_back(kept);
   state.draws = draws.size();
-  state.draw = [family = state.family, at, kept, renumbered](std::size_t k) {
+  state.draw = [family = state.family, at, kept](std::size_t k) {
     SavedModel own = at;
-    own.parameters = renumbered(kept->at(k));
+    own.parameters = kept->at(k);
     return family->process(own);
   };
 }
@@ -65,9 +75,12 @@ HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions opti
   const Process& process = *state_of(fitted).process;
   const Frame frame{description.axis, description.projection};
   const Events& own = fitted.events();
-  const bool continues =
-      options.history.empty() && options.smoothed.empty() && !own.empty() && own.sequences().names.size() < 2;
-  if (continues) {
+  const bool continues = options.history.empty() && options.smoothed.empty() && !own.empty() &&
+                         (options.each_sequence || !has_several_sequences(own));
+  if (continues && has_several_sequences(own)) {
+    options.history = with_fitted_windows(own, state_of(fitted).options, process.form, true);
+    if (options.start && *options.start <= fitted.start()) options.smoothed = options.history.until(fitted.end());
+  } else if (continues) {
     options.history = own;
     options.start = options.start.value_or(fitted.end());
     if (process.form.follows_first) options.start = std::max(*options.start, fitted.start());
@@ -75,7 +88,7 @@ HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions opti
     if (*options.start <= fitted.start()) options.smoothed = own.until(fitted.end());
   }
   // With little or no history before the start, marks and the region still come from all that was seen.
-  const bool afresh = options.history.empty() || (continues && *options.start < fitted.end());
+  const bool afresh = options.history.empty() || (continues && options.start && *options.start < fitted.end());
   const Events seen = afresh && description.boundary ? description.boundary->select(own) : own;
   if (afresh && !options.marks && !process.form.marks.law && !seen.marks().empty() && !process.form.typed())
     options.marks = [&seen](Random& random) { return seen.marks()[random.index(seen.size())]; };
@@ -88,7 +101,8 @@ HAWKES_API Simulation simulate_fitted(const Fitted& fitted, SimulateOptions opti
                         ? thin(process, options, executor)
                         : simulate_clusters(*process.clusters(), options, executor);
   // The fit's own window is known to have been watched.
-  if (continues && *options.start <= fitted.end()) drop_warning(path.warnings, "unobserved-gap");
+  if (continues && !has_several_sequences(own) && *options.start <= fitted.end())
+    drop_warning(path.warnings, "unobserved-gap");
   warn_if_doubtful(path.warnings, fitted);
   return path;
 }

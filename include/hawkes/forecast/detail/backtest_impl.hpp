@@ -13,6 +13,7 @@
 
 #include "hawkes/core/detail/review_events.hpp"
 #include "hawkes/forecast/backtest.hpp"
+#include "hawkes/forecast/detail/backtest_origin.hpp"
 #include "hawkes/forecast/score.hpp"
 
 namespace hawkes::detail {
@@ -30,8 +31,13 @@ class Backtester {
         whole_(events, options.likelihood.window, options.likelihood.condition_on_first,
                candidates.empty() ? std::nullopt : boundary_of(candidates[0])) {
     if (candidates.empty()) fail({"a backtest needs at least one candidate model"});
-    if (whole_.segments.size() > 1)
-      fail({"a backtest follows one sequence, but the events have ", whole_.segments.size()});
+    needs_first_ = options.likelihood.condition_on_first;
+    if (has_sequences() && !options.likelihood.window.end) {
+      // That a sequence has had its last event cannot be known at an origin, so all are taken as observed to the end.
+      guessed_ends_ = whole_.default_ends;
+      whole_ = Catalogue(events, {options.likelihood.window.start, whole_.latest_end()}, needs_first_,
+                         boundary_of(candidates[0]));
+    }
     check_options(ForecastOptions{.horizon = options.horizon, .paths = options.paths, .level = options.level});
     const std::size_t types = std::max<std::size_t>(1, events.types().names.size());
     const Candidate& first = candidates[0];
@@ -41,6 +47,7 @@ class Backtester {
           candidate.model.has_types() ? events.types().names : std::vector<std::string>{};
       check_subset(all, candidate.start.for_types(names).with(candidate.fixed.for_types(names)));
       tracks_.push_back({candidate.start});
+      needs_first_ = needs_first_ || family_of(candidate.model)->form.follows_first;
       if (!same_boundary(boundary_of(candidate), boundary_of(first)))
         fail({"scores within different boundaries cannot be compared, but ", in_quotes(first.name), " and ",
               in_quotes(candidate.name), " differ in that"});
@@ -54,7 +61,8 @@ class Backtester {
   }
 
   Backtest run() {
-    const Segment& window = whole_.segments[0];
+    const Segment window =
+        has_sequences() ? Segment{0, 0, 0, whole_.earliest_start(), whole_.latest_end()} : whole_.segments[0];
     const double first = options_.first_origin.value_or((window.start_time + window.end_time) / 2);
     const double step = options_.step.value_or(options_.horizon);
     require_positive("step", step);
@@ -79,6 +87,8 @@ class Backtester {
     };
     for (std::size_t o = 0; o < origins && carry_on_({}); ++o)
       add_origin(first + static_cast<double>(o) * step, result);
+    if (result.origins.empty() && !result.cancelled)
+      fail({"no sequence that is known at an origin is observed in the horizon after it; the first origin is ", first});
     score_models(result, static_cast<std::size_t>(std::min(steps, std::ceil(options_.horizon / step) - 1)));
     for (const BacktestModel& model : result.models) {
       const auto failed = std::find_if(model.steps.begin(), model.steps.end(),
@@ -89,6 +99,12 @@ class Backtester {
             result.origins[static_cast<std::size_t>(failed - model.steps.begin())], ": ", failed->failure});
     }
     warn_if_outside(result.warnings, whole_);
+    if (guessed_ends_ > 0)
+      warn(result.warnings, "default-window",
+           {guessed_ends_, " of ", whole_.segments.size(),
+            " sequences have no stated end, so they are taken as observed until the last event of any; if some ended "
+            "earlier, give each its own window"},
+           {{"windows"}});
     for (std::size_t m = 0; m < tracks_.size(); ++m) pass_on_warnings(m, result);
     if (result.cancelled)
       warn(result.warnings, "cancelled", {"the backtest was cancelled after ", result.origins.size(), " origins"});
@@ -103,6 +119,8 @@ class Backtester {
     std::vector<Warning> warnings = {};
     std::optional<Fitted> last = {};
   };
+
+  [[nodiscard]] bool has_sequences() const { return whole_.segments.size() > 1; }
 
   static std::optional<Boundary> boundary_of(const Candidate& candidate) {
     return family_of(candidate.model)->form.boundary;
@@ -122,23 +140,26 @@ class Backtester {
       const auto count = static_cast<std::size_t>(std::count_if(all.begin(), all.end(), matches));
       // Among many fits a few will always have it by chance.
       if (count == 0 || 4 * count < result.origins.size()) continue;
+      const Warning& last = *std::find_if(all.rbegin(), all.rend(), matches);
       warn(result.warnings, code,
            {in_quotes(candidates_[m].name), ", at ", count, " of ", result.origins.size(),
-            " origins, as at the last of them: ", std::find_if(all.rbegin(), all.rend(), matches)->message});
+            " origins, as at the last of them: ", last.message},
+           last.remedy);
     }
   }
 
-  void add_origin(double origin, Backtest& result) {
-    const std::size_t known = whole_.first_after(0, whole_.size, origin);
-    const std::size_t observed = whole_.first_after(0, whole_.size, origin + options_.horizon) - known;
+  void add_origin(double time, Backtest& result) {
+    const BacktestOrigin origin(events_, whole_, options_.likelihood.window, needs_first_, time, options_.horizon);
+    if (!(origin.time_ahead > 0)) return;  // no sequence is observed in this horizon
+    const std::size_t observed = origin.held_out.size();
     const std::uint64_t seed = mix_bits(options_.seed, result.origins.size());
-    const Events training = events_.until(origin);
+    const Events training = origin.events.until(time);
     std::vector<BacktestStep> steps(result.models.size());
     for (std::size_t m = 0; m < steps.size() && !result.cancelled; ++m) {
       BacktestStep& step = steps[m];
       try {
-        const CountDistribution counts = m < candidates_.size() ? try_candidate(m, training, origin, seed, step)
-                                                                : try_baseline(origin, known, observed, seed, step);
+        const CountDistribution counts =
+            m < candidates_.size() ? try_candidate(m, training, origin, seed, step) : try_baseline(origin, seed, step);
         if (!std::isfinite(step.log_likelihood)) fail<NumericalError>({"a held-out event has an intensity of 0"});
         step.mean_count = counts.mean();
         std::tie(step.lower, step.upper) = counts.interval(options_.level);
@@ -151,7 +172,7 @@ class Backtester {
       }
     }
     if (result.cancelled) return;
-    result.origins.push_back(origin);
+    result.origins.push_back(time);
     result.observed.push_back(observed);
     for (std::size_t m = 0; m < steps.size(); ++m) {
       result.models[m].failures += steps[m].failure.empty() ? 0U : 1U;
@@ -159,13 +180,13 @@ class Backtester {
     }
   }
 
-  CountDistribution try_candidate(std::size_t m, const Events& training, double origin, std::uint64_t seed,
-                                  BacktestStep& step) {
+  CountDistribution try_candidate(std::size_t m, const Events& training, const BacktestOrigin& origin,
+                                  std::uint64_t seed, BacktestStep& step) {
     const Candidate& candidate = candidates_[m];
     const auto family = family_of(candidate.remake ? candidate.remake(training) : candidate.model);
     Track& track = tracks_[m];
     FitSettings settings = settings_of(options_.likelihood);
-    settings.window = {whole_.segments[0].start_time, origin};
+    settings.window = {has_sequences() ? options_.likelihood.window.start : whole_.segments[0].start_time, origin.time};
     settings.fixed = candidate.fixed;
     settings.start = std::exchange(track.start, {});
     settings.intervals = Intervals::wald;
@@ -186,19 +207,21 @@ class Backtester {
 
     const FittedState& state = state_of(fitted);
     LikelihoodOptions observed = state.options;
-    observed.window.end = origin + options_.horizon;
+    observed.window.end = origin.time + options_.horizon;
     observed.tolerance = options_.likelihood.tolerance;
-    Scoring later = scoring_of(state.process->form, events_, observed, origin);
+    Scoring later = scoring_of(state.process->form, origin.events, observed, origin.time);
     later.extend = static_cast<bool>(candidate.remake);
     later.split = false;
     step.log_likelihood = state.process->score(later, executor_).whole;
     return forecast_fitted(fitted,
-                           {.horizon = options_.horizon,
+                           {.origin = origin.time,
+                            .horizon = options_.horizon,
                             .paths = options_.paths,
                             .seed = seed,
                             .max_events = options_.max_events,
                             .progress = carry_on_,
-                            .steady_level = options_.steady_level},
+                            .steady_level = options_.steady_level,
+                            .within_windows = has_sequences()},
                            executor_)
         .total;
   }
@@ -221,30 +244,29 @@ class Backtester {
   }
 
   /// The training window's mean rate of each type, spread evenly over the area.
-  CountDistribution try_baseline(double origin, std::size_t known, std::size_t observed, std::uint64_t seed,
-                                 BacktestStep& step) const {
-    const Segment& window = whole_.segments[0];
+  CountDistribution try_baseline(const BacktestOrigin& origin, std::uint64_t seed, BacktestStep& step) const {
     const auto type_of = [&](std::size_t i) { return types_ > 1 ? events_.types().codes[whole_.origin[i]] : 0; };
     Vector counts(types_);
-    for (std::size_t i = window.scored; i < known; ++i) ++counts[type_of(i)];
+    for (const Index i : origin.trained) ++counts[type_of(i)];
     // A type that has not come yet must still be possible.
     if (types_ > 1) std::replace(counts.begin(), counts.end(), 0.0, 0.5);
     double area = 1;
     if (const auto within = boundary_of(candidates_[0]))
       area = within->area();
     else if (whole_.has_places())
-      area = options_.likelihood.area ? *options_.likelihood.area
-                                      : survey_places({whole_.x.data(), known}, {whole_.y.data(), known}).hull_area;
+      area = options_.likelihood.area
+                 ? *options_.likelihood.area
+                 : survey_places(gather(whole_.x, origin.known), gather(whole_.y, origin.known)).hull_area;
     require_positive("the area of the training places", area);
-    const double duration = origin - window.start_time;
+    const double duration = origin.time_before;
+    require_positive("the time observed before the origin", duration);
     const double rate = std::accumulate(counts.begin(), counts.end(), 0.0) / duration;
     step.parameters = {{"background_rate", rate}};
-    step.log_likelihood = -rate * options_.horizon;
-    for (std::size_t i = known; i < known + observed; ++i)
-      step.log_likelihood += std::log(counts[type_of(i)] / duration / area);
+    step.log_likelihood = -rate * origin.time_ahead;
+    for (const Index i : origin.held_out) step.log_likelihood += std::log(counts[type_of(i)] / duration / area);
     CountDistribution totals;
     Random random(seed);
-    for (std::size_t path = 0; path < options_.paths; ++path) totals.add(random.poisson(rate * options_.horizon));
+    for (std::size_t path = 0; path < options_.paths; ++path) totals.add(random.poisson(rate * origin.time_ahead));
     return totals;
   }
 
@@ -253,7 +275,9 @@ class Backtester {
   const BacktestOptions& options_;
   Executor executor_;
   Catalogue whole_;
-  std::size_t types_ = 1;  ///< That the candidates tell apart.
+  std::size_t types_ = 1;         ///< That the candidates tell apart.
+  bool needs_first_ = false;      ///< Whether a sequence can be predicted only after its first event.
+  std::size_t guessed_ends_ = 0;  ///< The sequences that have no stated end.
   std::vector<Track> tracks_;
   ProgressCallback carry_on_;
 };

@@ -98,12 +98,15 @@ HAWKES_API std::vector<PairCurve> pair_curves(const Fitted& fitted, std::size_t 
   }
   // A heavy tail is shown as far as it could be seen.
   high = std::min(high, fitted.end() > fitted.start() ? fitted.end() - fitted.start() : 1e12 * low);
+  high = std::clamp(high, 1e-150, 1e150);
   low = std::clamp(low, 1e-12 * high, high / 10);
   constexpr int points = 300;
   Vector lags;
   for (int n = 0; n < points && !pairs.empty(); ++n) lags.push_back(low * std::pow(high / low, n / (points - 1.0)));
   for (auto& [kernel, density] : densities) {
     for (const double lag : lags) density.push_back(std::exp(clusters->kernels[kernel].lag.log_density(lag)));
+    if (!detail::ranges::all_of(density, [](double value) { return std::isfinite(value); }))
+      fail<NumericalError>({"a kernel has no curve: it is so narrow that its density is beyond double precision"});
   }
   std::vector<PairCurve> curves;
   for (const auto& [ends, mixed] : pairs) {

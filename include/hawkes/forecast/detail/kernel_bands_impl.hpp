@@ -30,13 +30,15 @@ inline Vector first_points(const Clusters& clusters, bool in_space) {
   for (const Clusters::Kernel& kernel : clusters.kernels) {
     const Distribution& own = factor_of(kernel, in_space);
     const auto length = [&](double level) {
-      return std::clamp(in_space ? std::sqrt(own.quantile(level)) : own.quantile(level), 1e-100, 1e100);
+      return std::clamp(in_space ? std::sqrt(own.quantile(level)) : own.quantile(level), 1e-150, 1e150);
     };
     const bool learnt = own.range[1] > 0;
     low = std::min(low, learnt ? own.range[0] : std::max(length(0.001), 1e-6 * length(0.5)));
     high = std::max(high, learnt ? own.range[1] : std::min({length(0.999), 1e6 * length(0.5), 1e12 * length(0.001)}));
     for (int k = 1; k < 12 && learnt; ++k) points.push_back(length(k / 12.0));
   }
+  // The quantiles of a degenerate kernel may all be equal, and a curve needs some width.
+  if (std::abs(std::log(high / low)) < 1e-9) low /= 10, high *= 10;
   for (std::size_t k = 0; k < count; ++k)
     points.push_back(low * std::pow(high / low, (static_cast<double>(k) + 0.5) / count));
   points = sorted(points);
@@ -63,6 +65,10 @@ inline Vector band_points(const Process& process, bool in_space) {
   constexpr std::size_t count = 400;
   constexpr std::size_t at_once = 20;
   Vector points = first_points(*process.clusters(), in_space);
+  const Vector first = densities_at(process, points, in_space);
+  if (!ranges::all_of(first, [](double density) { return std::isfinite(density); }) || ranges::max(first) == 0)
+    fail<NumericalError>({"the kernel in ", in_space ? "space" : "time",
+                          " has no curve: it is so narrow or so wide that its density is beyond double precision"});
   while (points.size() < count) {
     Vector middles;
     for (std::size_t k = 1; k < points.size(); ++k) middles.push_back((points[k - 1] + points[k]) / 2);
@@ -93,22 +99,23 @@ inline void band_from_draws(const FittedState& state, bool in_space, KernelBand&
   }
 }
 
-/// By the delta method.
-inline void band_from_fit(const FittedState& state, const Fit& fit, bool in_space, KernelBand& band) {
-  const auto undetermined = [&](const Estimate& estimate) {
-    const bool shapes_it = estimate.name.starts_with(in_space ? "space_" : "time_");
-    return shapes_it && (estimate.condition == Condition::flat || estimate.condition == Condition::collapsed);
+/// By the delta method. Returns false, and leaves the band as it is, if the fit gives no error for the kernel's shape.
+inline bool band_from_fit(const FittedState& state, const Fit& fit, bool in_space, KernelBand& band) {
+  const bool has_covariance = fit.covariance.rows() == std::ssize(fit.estimates);
+  const auto has_error = [&](const Estimate& estimate) {
+    return has_covariance && estimate.condition == Condition::estimated && std::isfinite(estimate.standard_error);
   };
-  if (detail::ranges::any_of(fit.estimates, undetermined)) {
-    detail::ranges::fill(band.lower, 0.0);
-    detail::ranges::fill(band.upper, infinity);
-    return;
-  }
+  const auto undetermined = [&](const Estimate& estimate) {
+    const bool known = estimate.condition == Condition::fixed || estimate.condition == Condition::lower_boundary ||
+                       estimate.condition == Condition::upper_boundary;
+    return estimate.name.starts_with(in_space ? "space_" : "time_") && !known && !has_error(estimate);
+  };
+  if (detail::ranges::any_of(fit.estimates, undetermined)) return false;
   std::vector<Eigen::Index> moved;
   std::vector<Vector> slopes;
-  for (Eigen::Index k = 0; k < fit.covariance.rows(); ++k) {
+  for (Eigen::Index k = 0; k < fit.covariance.rows() && has_covariance; ++k) {
     const Estimate& estimate = fit.estimates[static_cast<std::size_t>(k)];
-    if (!(fit.covariance(k, k) > 0) || estimate.name.starts_with("background_rate")) continue;
+    if (!has_error(estimate) || !(fit.covariance(k, k) > 0) || estimate.name.starts_with("background_rate")) continue;
     const double step = 1e-6 * estimate.standard_error;
     SavedModel values = state.description;
     values.parameters.set(estimate.name, estimate.value + step);
@@ -122,6 +129,7 @@ inline void band_from_fit(const FittedState& state, const Fit& fit, bool in_spac
       for (std::size_t b = 0; b < moved.size(); ++b)
         errors[n] += slopes[a][n] * fit.covariance(moved[a], moved[b]) * slopes[b][n];
     }
+    if (!std::isfinite(errors[n])) return false;
     errors[n] = normal_975 * std::sqrt(std::max(errors[n], 0.0));
   }
   const double highest = detail::ranges::max(plus(band.density, 2, errors));
@@ -130,6 +138,7 @@ inline void band_from_fit(const FittedState& state, const Fit& fit, bool in_spac
     band.lower[n] = band.density[n] / factor;
     band.upper[n] = std::min(band.density[n] * factor, highest);
   }
+  return true;
 }
 
 }  // namespace detail
@@ -150,8 +159,10 @@ HAWKES_API std::vector<KernelBand> kernel_bands(const Fitted& fitted) {
         bands.emplace_back(KernelBand{in_space ? "space" : "time", points, densities, densities, densities});
     if (state.draws > 0) {
       band_from_draws(state, in_space, band);
-    } else if (const Fit* const fit = state.result<Fit>()) {
-      band_from_fit(state, *fit, in_space, band);
+    } else if (const Fit* const fit = state.result<Fit>();
+               fit != nullptr && !band_from_fit(state, *fit, in_space, band)) {
+      detail::ranges::fill(band.lower, 0.0);
+      detail::ranges::fill(band.upper, infinity);
     }
   }
   return bands;

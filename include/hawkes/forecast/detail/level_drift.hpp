@@ -9,6 +9,7 @@
 #include <cmath>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 #include "hawkes/process/detail/cdf_sums.hpp"
 #include "hawkes/process/detail/clusters.hpp"
@@ -63,16 +64,41 @@ struct LevelDrift {
   }
 };
 
+/// The time over which a sequence was observed before the earliest start of a forecast.
+struct ObservedStretch {
+  std::size_t sequence;
+  double from;
+  double to;
+};
+
+inline std::vector<ObservedStretch> observed_stretches(const Scenario& scenario) {
+  std::vector<ObservedStretch> stretches;
+  const auto windows = scenario.options.history.windows();
+  for (std::size_t s = 0; s < scenario.spans.size(); ++s) {
+    const double to = std::min(
+        scenario.start, scenario.spans.size() > 1 && !windows.empty() ? windows[s].end.value_or(infinity) : infinity);
+    if (scenario.observed_from(s) < to) stretches.push_back({s, scenario.observed_from(s), to});
+  }
+  return stretches;
+}
+
 /// Bins that end at the start of a forecast, each with some tens of events. Empty if the history is too short.
-inline Vector drift_edges(const Scenario& scenario) {
+inline Vector drift_edges(const Scenario& scenario, const std::vector<ObservedStretch>& stretches) {
   constexpr double least_bins = 12;
   constexpr double most_bins = 128;
   constexpr double least_in_bin = 25;
   const Catalogue& history = scenario.history;
-  const auto count = static_cast<double>(history.size - history.first_from(0, history.size, scenario.observed_from));
+  double count = 0;
+  double begin = infinity;
+  for (const auto& [sequence, from, to] : stretches) {
+    const Segment& own = history.segments[sequence];
+    count +=
+        static_cast<double>(history.first_after(own.begin, own.end, to) - history.first_from(own.begin, own.end, from));
+    begin = std::min(begin, from);
+  }
   if (count < least_bins * least_in_bin) return {};
   double end = scenario.start;
-  double width = (end - scenario.observed_from) / std::min(most_bins, std::floor(count / least_in_bin));
+  double width = (end - begin) / std::min(most_bins, std::floor(count / least_in_bin));
   // Times that come in steps must each lie well inside a bin, and every bin must hold as many steps.
   if (const double step = find_time_step(history).step; step > 0) {
     const double last = history.t[history.size - 1];
@@ -80,36 +106,53 @@ inline Vector drift_edges(const Scenario& scenario) {
     end = last + step * (std::floor((end - last) / step - 0.5) + 0.5);
   }
   Vector edges;
-  for (auto k = static_cast<int>(width > 0 ? (end - scenario.observed_from) / width : 0); k >= 0; --k)
-    edges.push_back(end - k * width);
+  for (auto k = static_cast<int>(width > 0 ? (end - begin) / width : 0); k >= 0; --k) edges.push_back(end - k * width);
   return static_cast<double>(edges.size()) > least_bins ? edges : Vector{};
 }
 
+/// All sequences share the level, so their counts are pooled in each bin.
 inline LevelDrift measure_drift(const Clusters& clusters, const Scenario& scenario, const Executor& executor) {
-  const Vector edges = drift_edges(scenario);
+  const std::vector<ObservedStretch> stretches = observed_stretches(scenario);
+  const Vector edges = drift_edges(scenario, stretches);
   if (edges.empty()) return {};
   const Catalogue& history = scenario.history;
-  const Law law = clusters.streams[0].law(
-      {&history, history.segments[0], scenario.observed_from, scenario.observed_from, scenario.start, false});
-  const Vector background =
-      plus(Vector(edges.size()), law.level, law.integrals ? values_of(law.integrals, edges) : edges);
-  Vector total = background;
+  std::vector<Vector> weights;  // by brood, then parent
   for (const Clusters::Brood& brood : clusters.broods[0]) {
+    Vector& own = weights.emplace_back();
     if (brood.ratio() == 0) continue;
-    Vector weights = clusters.tilts(brood.kernel, history, executor);
-    weights.resize(history.size);
+    own = clusters.tilts(brood.kernel, history, executor);
+    own.resize(history.size);
     for (std::size_t j = 0; j < history.size; ++j)
-      weights[j] = std::exp(weights[j]) * clusters.fertility(birth_at(history, j).mark);
-    total =
-        plus(std::move(total), brood.ratio(),
-             CdfSums({history.t.data(), history.size}, weights, clusters.kernels[brood.kernel].lag.cdf, CdfSums::none)
-                 .at(edges, executor));
+      own[j] = std::exp(own[j]) * clusters.fertility(birth_at(history, j).mark);
+  }
+  // These three are cumulative, at the edges: the background's compensator, the whole compensator and the count.
+  Vector background(edges.size());
+  Vector total(edges.size());
+  Vector counts(edges.size());
+  for (const auto& [sequence, from, to] : stretches) {
+    const Segment& segment = history.segments[sequence];
+    Vector times;
+    for (const double edge : edges) times.push_back(std::clamp(edge, from, to));
+    const Law law = clusters.streams[0].law({&history, segment, from, from, to, false});
+    const Vector integrals = law.integrals ? values_of(law.integrals, times) : times;
+    background = plus(std::move(background), law.level, integrals);
+    total = plus(std::move(total), law.level, integrals);
+    for (std::size_t k = 0; k < weights.size(); ++k) {
+      const Clusters::Brood& brood = clusters.broods[0][k];
+      if (weights[k].empty() || segment.size() == 0) continue;
+      total = plus(std::move(total), brood.ratio(),
+                   CdfSums({history.t.data() + segment.begin, segment.size()},
+                           Values(weights[k]).subspan(segment.begin, segment.size()),
+                           clusters.kernels[brood.kernel].lag.cdf, CdfSums::none)
+                       .at(times, executor));
+    }
+    for (std::size_t b = 0; b < times.size(); ++b)
+      counts[b] += static_cast<double>(history.first_after(segment.begin, segment.end, times[b]));
   }
   Vector excesses;
   Vector variances;
   for (std::size_t b = 0; b + 1 < edges.size(); ++b) {
-    const auto seen = static_cast<double>(history.first_after(0, history.size, edges[b + 1]) -
-                                          history.first_after(0, history.size, edges[b]));
+    const double seen = counts[b + 1] - counts[b];
     const double own = background[b + 1] - background[b];
     const double expected = total[b + 1] - total[b];
     if (!(own > 1e-100 && expected < infinity)) return {};

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "hawkes/engine/detail/engine.hpp"
-#include "hawkes/linear/detail/linear_process.hpp"
 #include "hawkes/linear/held_out.hpp"
+#include "hawkes/process/detail/cluster_process.hpp"
 
 namespace hawkes::detail {
 
@@ -35,7 +35,6 @@ HAWKES_API std::vector<double> rates_on_grid(const Fitted& fitted, const Grid& g
                                              const Executor& executor) {
   const FittedState& state = state_of(fitted);
   if (!state.process->form.spatial) fail({"an intensity on a grid needs a spatial model"});
-  if (state.family->typed) fail({"an intensity on a grid of places needs a model without types"});
   // The sequence's own window, if it has one, ends before the time that is asked about.
   const Events known = state.events.until(state.end);
   const Scoring later =
@@ -48,7 +47,7 @@ HAWKES_API std::vector<double> rates_on_grid(const Fitted& fitted, const Grid& g
     centres.x[k] = (cell.x0 + cell.x1) / 2;
     centres.y[k] = (cell.y0 + cell.y1) / 2;
   }
-  Vector rates = dynamic_cast<const LinearProcess&>(*state.process).rates_at(centres, later, true, executor).rates;
+  Vector rates = dynamic_cast<const ClusterProcess&>(*state.process).intensities_at(centres, later, executor);
   for (std::size_t k = 0; k < rates.size(); ++k) {
     if (!state.process->clusters()->observes({centres.x[k], centres.y[k]})) rates[k] = 0;
   }

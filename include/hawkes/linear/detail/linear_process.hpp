@@ -43,6 +43,11 @@ class LinearProcess final : public ClusterProcess {
     return {whole, in_time, in_time, later.errors.relative_to([&](Index i) { return later.rates[i]; })};
   }
 
+  [[nodiscard]] Vector intensities_at(const Points& targets, const Scoring& scoring,
+                                      const Executor& executor) const override {
+    return rates_at(targets, scoring, true, executor).rates;
+  }
+
   /// The trigger sees all the events. The background is the one that a forecast would use, so it sees their history
   /// alone. Without `places`, the intensity is that over the whole plane or the boundary.
   [[nodiscard]] LaterRates rates_at(const Points& targets, const Scoring& scoring, bool places,

@@ -54,36 +54,32 @@ class TypedProcess final : public ClusterProcess {
   [[nodiscard]] ScoreSums score(const Scoring& scoring, const Executor& executor) const override {
     const Catalogue& events = scoring.events;
     const TypedLayout& layout = *point_.layout;
-    Sources sources{scoring, std::vector<std::vector<Index>>(layout.types())};
-    for (Index i = 0; i < events.size; ++i) sources.by_type[events.type[i]].push_back(i);
-    for (std::size_t s = 0; s < layout.terms && form.boundary; ++s)
-      sources.inside.push_back(clusters()->tilts(s, events, executor));
+    const Sources sources = sources_of(scoring, executor);
     std::vector<Causes> causes(layout.types());
-    std::vector<Vector> onto_any(layout.types(), Vector(layout.terms));
     layout.each_pair([&](Index j, Index k, std::size_t position) {
       const Values weights = Values(point_.values).subspan(position, layout.terms);
       causes[k].emplace_back(j, weights);
-      onto_any[j] = plus(std::move(onto_any[j]), 1, weights);
     });
     const auto by_type = [&](bool places) {
       Vector each(layout.types());
       executor.for_each(each.size(), [&](std::size_t k) {
         std::vector<Index> own = sources.by_type[k];
         std::erase_if(own, [&](Index i) { return i < segment_at(events, i)->scored; });
-        each[k] = log_likelihood(targets_among(events, own), {&clusters()->streams[k], 1}, causes[k], sources, places,
-                                 {1, nullptr, executor.instructions});
+        each[k] = rates_at(targets_among(events, own), {&clusters()->streams[k], 1}, causes[k], sources, places,
+                           {1, nullptr, executor.instructions})
+                      .log_likelihood();
       });
       return std::accumulate(each.begin(), each.end(), 0.0);
     };
     const double whole = by_type(form.spatial);
     const double in_time = form.spatial && scoring.split ? by_type(false) : whole;
     if (!scoring.split || layout.types() == 1) return {whole, in_time, in_time};
-    Causes all;
-    for (Index j = 0; j < layout.types(); ++j) all.emplace_back(j, onto_any[j]);
-    std::vector<Clusters::Stream> streams{{0, 0}};
-    for (const Clusters::Stream& stream : clusters()->streams)
-      stream.shape ? streams.push_back(stream) : void(streams[0].weight += stream.weight);
-    return {whole, in_time, log_likelihood(scored_points(events), streams, all, sources, false, executor)};
+    return {whole, in_time, pooled_rates(scored_points(events), sources, false, executor).log_likelihood()};
+  }
+
+  [[nodiscard]] Vector intensities_at(const Points& targets, const Scoring& scoring,
+                                      const Executor& executor) const override {
+    return pooled_rates(targets, sources_of(scoring, executor), true, executor).rates;
   }
 
  private:
@@ -93,7 +89,9 @@ class TypedProcess final : public ClusterProcess {
   struct Sources {
     const Scoring& scoring;
     std::vector<std::vector<Index>> by_type;
-    std::vector<Vector> inside = {};  ///< By term: the logarithm of the share of each event's kernel within a boundary.
+    Vector log_weights = {};  ///< The logarithm of what each event's covariates multiply its offspring by.
+    /// By term: those, plus the logarithm of the share of each event's kernel within a boundary.
+    std::vector<Vector> inside = {};
 
     /// Those at these positions, which are in order.
     [[nodiscard]] Points among(std::span<const Index> chosen) const {
@@ -113,16 +111,44 @@ class TypedProcess final : public ClusterProcess {
     return clusters;
   }
 
-  [[nodiscard]] double log_likelihood(const Points& targets, std::span<const Clusters::Stream> streams,
-                                      const Causes& causes, const Sources& sources, bool places,
-                                      const Executor& executor) const {
+  [[nodiscard]] Sources sources_of(const Scoring& scoring, const Executor& executor) const {
+    const Catalogue& events = scoring.events;
+    const TypedLayout& layout = *point_.layout;
+    Sources sources{scoring, std::vector<std::vector<Index>>(layout.types())};
+    for (Index i = 0; i < events.size; ++i) sources.by_type[events.type[i]].push_back(i);
+    sources.log_weights = linear_predictor(events.covariates, clusters()->effects);
+    sources.log_weights.resize(events.size);
+    for (std::size_t s = 0; s < layout.terms && form.boundary; ++s)
+      sources.inside.push_back(clusters()->tilts(s, events, executor));
+    return sources;
+  }
+
+  /// The intensity of all the types together. The result refers to the targets.
+  [[nodiscard]] LaterRates pooled_rates(const Points& targets, const Sources& sources, bool places,
+                                        const Executor& executor) const {
+    const TypedLayout& layout = *point_.layout;
+    std::vector<Vector> onto_any(layout.types(), Vector(layout.terms));
+    layout.each_pair([&](Index j, Index /*target*/, std::size_t position) {
+      onto_any[j] = plus(std::move(onto_any[j]), 1, Values(point_.values).subspan(position, layout.terms));
+    });
+    Causes all;
+    for (Index j = 0; j < layout.types(); ++j) all.emplace_back(j, onto_any[j]);
+    std::vector<Clusters::Stream> streams{{0, 0}};
+    for (const Clusters::Stream& stream : clusters()->streams)
+      stream.shape ? streams.push_back(stream) : void(streams[0].weight += stream.weight);
+    return rates_at(targets, streams, all, sources, places, executor);
+  }
+
+  [[nodiscard]] LaterRates rates_at(const Points& targets, std::span<const Clusters::Stream> streams,
+                                    const Causes& causes, const Sources& sources, bool places,
+                                    const Executor& executor) const {
     LaterRates later{targets};
     for (const Clusters::Stream& stream : streams) later.add_background(stream, sources.scoring, places, executor);
     const double floor = later.least() / static_cast<double>(recipe_.terms.size());
     if (recipe_.flexible()) add_splines(causes, sources, later);
     for (std::size_t s = 0; s < recipe_.terms.size() && !recipe_.flexible(); ++s)
       add_term(s, causes, sources, places, floor, executor, later);
-    return later.log_likelihood();
+    return later;
   }
 
   void add_term(std::size_t term, const Causes& causes, const Sources& sources, bool places, double floor,
@@ -138,12 +164,12 @@ class TypedProcess final : public ClusterProcess {
     Vector tilts;
     Vector inside;
     for (const auto& [i, tilt] : weighted) {
-      chosen.push_back(i), tilts.push_back(tilt);
-      inside.push_back(tilt + (form.boundary ? sources.inside[term][i] : 0));
+      chosen.push_back(i), tilts.push_back(tilt + sources.log_weights[i]);
+      inside.push_back(tilt + (form.boundary ? sources.inside[term][i] : sources.log_weights[i]));
     }
     const TriggerKind& kind = recipe_.linear.triggers[term];
     Vector own = pick(point_.layout->kernel(point_.values), recipe_.terms[term]);
-    if (!places) own.resize(kind.kernel.time.size);
+    own.resize(places ? kind.kernel.size() : kind.kernel.time.size);
     if (!places && recipe_.linear.map.productivity) own.push_back(clusters()->productivity);
     const LinearMethod linear = places ? kind.linear : kind.lags.recursive ? by_recursion() : nullptr;
     later.add(sources.among(chosen), places ? kind.kernel : kind.kernel.in_time_alone(), linear, own, 1, floor,

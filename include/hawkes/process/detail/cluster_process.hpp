@@ -22,6 +22,23 @@ class ClusterProcess : public Process {
   [[nodiscard]] const Clusters* clusters() const override { return &clusters_; }
   [[nodiscard]] std::vector<Clusters::Kernel> kernels() const override { return clusters_.kernels; }
 
+  /// The intensity of all types together at some times and places, after the history of `scoring`. This general form
+  /// is a plain sum over the history for each target.
+  [[nodiscard]] virtual Vector intensities_at(const Points& targets, const Scoring& scoring,
+                                              const Executor& /*executor*/) const {
+    Vector rates;
+    for (std::size_t s = 0; s < targets.segments.size(); ++s) {
+      Outlook outlook = scoring.outlook(s);
+      outlook.profiles = &scoring.events.covariates;
+      ClusterState state(clusters_, outlook);
+      for (std::size_t j = outlook.segment.begin; j < outlook.segment.end; ++j) state.add(birth_at(scoring.events, j));
+      for (std::size_t i = targets.segments[s].begin; i < targets.segments[s].end; ++i)
+        rates.push_back(state.intensity(targets.t[i], {targets.x[i], targets.y[i]}, scoring.options.area.value_or(1),
+                                        scoring.extend));
+    }
+    return rates;
+  }
+
   /// O(N log N) for each kernel that makes a type, whatever its reach.
   [[nodiscard]] Compensators compensators(const Catalogue& events, const Executor& executor) const override {
     std::vector<std::vector<Cause>> causes(form.type_count());

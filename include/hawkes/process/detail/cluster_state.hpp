@@ -12,6 +12,7 @@
 #include <span>
 #include <vector>
 
+#include "hawkes/process/detail/offspring.hpp"
 #include "hawkes/process/detail/process.hpp"
 
 namespace hawkes::detail {
@@ -19,8 +20,10 @@ namespace hawkes::detail {
 class ClusterState final : public State {
  public:
   ClusterState(const Clusters& clusters, const Outlook& outlook)
-      : clusters_(clusters), boosts_(outlook.profiles != nullptr ? clusters.boosts(*outlook.profiles) : Vector{}) {
+      : clusters_(clusters), productivity_(clusters, outlook.profiles) {
     for (const Clusters::Stream& stream : clusters.streams) laws_.push_back(stream.law(outlook));
+    if (!clusters.form.boundary) return;
+    for (const Clusters::Kernel& kernel : clusters.kernels) envelopes_.emplace_back(clusters, kernel);
   }
 
   [[nodiscard]] std::unique_ptr<State> clone() const override { return std::make_unique<ClusterState>(*this); }
@@ -53,7 +56,7 @@ class ClusterState final : public State {
   double bound(double t) override {
     double total = 0;
     each_brood(t, [&](const Birth& source, const Clusters::Brood& brood, const Clusters::Kernel& kernel) {
-      total += brood.ratio() * fertility(source) * std::exp(kernel.lag.log_tail_bound(t - source.t));
+      total += brood.ratio() * proposed(source, brood) * std::exp(kernel.lag.log_tail_bound(t - source.t));
     });
     return total;
   }
@@ -61,22 +64,32 @@ class ClusterState final : public State {
   /// The one level both accepts the proposal and names its parent.
   std::optional<Birth> choose(double t, double level, std::span<double> /*work*/, Random& random) override {
     std::optional<Birth> child;
+    bool refused = false;
     each_brood(t, [&](const Birth& source, const Clusters::Brood& brood, const Clusters::Kernel& kernel) {
-      const double density = child ? 0 : fertility(source) * std::exp(kernel.lag.log_density(t - source.t));
+      const double density = child ? 0 : proposed(source, brood) * std::exp(kernel.lag.log_density(t - source.t));
       for (std::size_t n = 0; n < brood.types.size() && !child; ++n) {
         if ((level -= brood.ratios[n] * density) > 0) continue;
         child = {t, {}, 0, source.parent, source.generation + 1, 0, brood.types[n]};
         if (!clusters_.form.spatial) continue;
-        const double squared = kernel.squared_distance.quantile(random.uniform());
-        child->place = displaced(source.place, clusters_.stretch(source.mark) * squared, random);
+        const double stretch = clusters_.stretch(source.mark);
+        const std::optional<Place> place =
+            !envelopes_.empty() && envelopes_[brood.kernel].is_wide(stretch)
+                ? envelopes_[brood.kernel].propose(source.place, stretch, random)
+                : displaced(source.place, stretch * kernel.squared_distance.quantile(random.uniform()), random);
+        refused = !place;
+        if (place) child->place = *place;
       }
     });
-    return child && clusters_.observes(child->place) ? child : std::nullopt;
+    return child && !refused && clusters_.observes(child->place) ? child : std::nullopt;
   }
 
  private:
-  [[nodiscard]] double fertility(const Birth& source) const {
-    return clusters_.fertility(source.mark) * (boosts_.empty() ? 1 : boosts_[source.profile]);
+  [[nodiscard]] double fertility(const Birth& source) const { return productivity_(source.mark, source.profile); }
+
+  /// The fertility, times the share of the offspring that thinning proposes.
+  [[nodiscard]] double proposed(const Birth& source, const Clusters::Brood& brood) const {
+    return fertility(source) *
+           (envelopes_.empty() ? 1 : envelopes_[brood.kernel].share(clusters_.stretch(source.mark)));
   }
 
   /// First drops the oldest sources, once all their children have come to the last bit.
@@ -103,7 +116,8 @@ class ClusterState final : public State {
   }
 
   const Clusters& clusters_;
-  Vector boosts_;
+  Productivity productivity_;
+  std::vector<InsideEnvelope> envelopes_;  ///< By kernel; empty without a boundary.
   std::vector<Law> laws_;
   std::deque<Birth> sources_;
 };

@@ -134,14 +134,19 @@ inline std::string plot_residuals(const SpatialResiduals& residuals, std::string
 }
 
 /// The counts that were observed in periods of the same length, then the median with its 50% and stated intervals.
+/// Sequences that have their own origins are lined up at those.
 inline std::string plot_forecast(const Forecast& forecast, const Events& events, const TimeAxis& axis, double width) {
+  std::vector<double> times(events.time().begin(), events.time().end());
+  if (forecast.own_origins && events.sequences().names != forecast.sequence_names) times.clear();
+  for (std::size_t i = 0; i < times.size() && forecast.own_origins; ++i)
+    times[i] -= forecast.sequence_origins.at(events.sequences().codes[i]);
   const double length = forecast.horizon / static_cast<double>(forecast.periods.size());
-  const double first = events.empty() ? forecast.origin : *std::min_element(events.time().begin(), events.time().end());
+  const double first = times.empty() ? forecast.origin : *std::min_element(times.begin(), times.end());
   std::vector<Place> past(
       static_cast<std::size_t>(std::clamp((forecast.origin - first) / length, 0.0,
                                           std::min(600.0, 3.0 * static_cast<double>(forecast.periods.size()) + 5))));
   for (std::size_t k = 0; k < past.size(); ++k) past[k].x = forecast.origin - (static_cast<double>(k) + 0.5) * length;
-  for (const double time : events.time()) {
+  for (const double time : times) {
     const double back = (forecast.origin - time) / length;
     if (back >= 0 && back < static_cast<double>(past.size())) ++past[static_cast<std::size_t>(back)].y;
   }
@@ -157,7 +162,9 @@ inline std::string plot_forecast(const Forecast& forecast, const Events& events,
   const double most = std::max(range_of(past).y1, range_of(steps(std::max(0.75, (1 + forecast.level) / 2))).y1);
   Plot plot(concat({"Median, 50% and ", format_number(100 * forecast.level, 4), "% intervals"}),
             {start, forecast.origin + forecast.horizon, 0, 1.05 * most}, width, 300);
-  time_axes(plot, axis, "time", concat({"events in ", in_words(length, axis)}));
+  time_axes(plot, forecast.own_origins ? TimeAxis{} : axis,
+            forecast.own_origins ? "time since each sequence's end" : "time",
+            concat({"events in ", in_words(length, axis)}));
   for (const auto& [level, colour] : {std::pair(forecast.level, "#cfe0f3"), std::pair(0.5, "#92b8e2")}) {
     std::vector<Place> outline = steps((1 + level) / 2);
     const std::vector<Place> lower = steps((1 - level) / 2);

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "hawkes/process/detail/clusters.hpp"
+#include "hawkes/process/detail/offspring.hpp"
 #include "hawkes/simulate/detail/scenario.hpp"
 
 namespace hawkes::detail {
@@ -16,10 +16,16 @@ namespace hawkes::detail {
 struct Litter {
   const Clusters::Brood* brood;
   const Clusters::Kernel* kernel;
+  InsideEnvelope inside;
   WeightedChoice types = {};
   /// Children are drawn from this share of the kernel: all of it, or the part within the window's length.
   double within = 1;
   bool flat = false;  ///< Whether its density hardly falls over that part.
+
+  /// The share of the offspring that are proposed, for a parent with this mark less the reference.
+  [[nodiscard]] double share(const Clusters& clusters, double mark) const {
+    return clusters.form.boundary ? inside.share(clusters.stretch(mark)) : 1;
+  }
 };
 
 class HistoryBroods {
@@ -41,27 +47,29 @@ class HistoryBroods {
     Index end = 0;
   };
 
-  /// `litters` are by type, and `boosts` by profile or empty. O(history).
-  HistoryBroods(const Clusters& clusters, const Scenario& scenario, const std::vector<std::vector<Litter>>& litters,
-                Values boosts, bool with_parents) {
+  /// `litters` are by type. The cost is in proportion to the sequence's history.
+  HistoryBroods(const Clusters& clusters, const Scenario& scenario, std::size_t sequence,
+                const std::vector<std::vector<Litter>>& litters, const Productivity& productivity, bool with_parents) {
+    const Segment& segment = scenario.history.segments[sequence];
+    const SequenceSpan& span = scenario.spans[sequence];
     const Catalogue& history = scenario.history;
     std::vector<Cohort> last(clusters.kernels.size());  // tied events share the two masses
-    for (std::size_t begin = 0, end = 0; begin < history.size; begin = end) {
+    for (std::size_t begin = segment.begin, end = begin; begin < segment.end; begin = end) {
       const Birth first = birth_at(history, begin);
-      while (end < history.size && history.t[end] == first.t &&
+      while (end < segment.end && history.t[end] == first.t &&
              (history.type.empty() || history.type[end] == first.type))
         ++end;
       for (const Litter& litter : litters[first.type]) {
         Cohort& own = last[litter.brood->kernel];
         const Distribution& lags = litter.kernel->lag;
         if (own.litter == nullptr || own.t != first.t)
-          own = {first.t, lags.mass_to(scenario.start - first.t), lags.mass_to(scenario.end - first.t), &litter};
+          own = {first.t, lags.mass_to(span.start - first.t), lags.mass_to(span.end - first.t), &litter};
         if (!(own.to > own.from)) continue;
         const auto known = static_cast<Index>(parents_.size());
         double total = 0;
         for (std::size_t j = begin; j < end; ++j) {
           const Birth event = birth_at(history, j);
-          total += clusters.fertility(event.mark) * (boosts.empty() ? 1 : boosts[event.profile]);
+          total += productivity(event.mark, event.profile) * litter.share(clusters, event.mark);
           if (with_parents) parents_.push_back({event.place, event.mark, total, event.parent});
         }
         cohorts_.push_back({own.t, own.from, own.to, &litter, known, static_cast<Index>(parents_.size())});
@@ -71,6 +79,7 @@ class HistoryBroods {
     choice_.make_guide();
   }
 
+  /// Within a boundary this is an upper bound, since some proposals are refused.
   [[nodiscard]] double expected() const { return choice_.total(); }
 
   /// Calls `use` with the cohorts of that many children. A long history is far larger than the cache, so they are

@@ -12,16 +12,18 @@
 
 namespace hawkes::detail {
 
-/// What the background of one path is multiplied by, in equal steps of its time. Empty stands for 1.
+/// What the background of one path is multiplied by, in equal steps from the start of its scenario to the end. All
+/// sequences share it. Empty stands for 1.
 using Levels = std::span<const double>;
 
 class Immigrants {
  public:
-  Immigrants(const Clusters& clusters, const Scenario& scenario) : clusters_(clusters), scenario_(scenario) {
+  Immigrants(const Clusters& clusters, const Scenario& scenario, std::size_t sequence)
+      : clusters_(clusters), scenario_(scenario), span_(scenario.spans[sequence]) {
     for (const Clusters::Stream& stream : clusters.streams) {
-      const Law& law = laws_.emplace_back(stream.law(scenario.outlook()));
+      const Law& law = laws_.emplace_back(stream.law(scenario.outlook(sequence)));
       const double mass =
-          masses_.emplace_back(law.propose ? law.level * law.proposals : law.integral(scenario.start, scenario.end));
+          masses_.emplace_back(law.propose ? law.level * law.proposals : law.integral(span_.start, span_.end));
       if (!(mass >= 0))
         fail<NumericalError>({"the background's cumulative rate falls by ", -mass, " over the simulation"});
       choice_.add(mass);
@@ -49,10 +51,10 @@ class Immigrants {
       if (std::isnan(birth.t) || (!levels.empty() && random.uniform() * highest > level_at(birth.t, levels))) continue;
       if (!law.draw_place) birth.place = scenario_.draw_place(for_places);
       if (law.draw_place && !law.proposes_place) birth.place = law.draw_place(birth.t, random);
-      if (!(birth.t >= scenario_.start && birth.t <= scenario_.end)) continue;
+      if (!(birth.t >= span_.start && birth.t <= span_.end)) continue;
       birth.type = clusters_.streams[stream].type;
       birth.mark = scenario_.draw_mark(birth.type, random);
-      birth.profile = scenario_.draw_profile(random);
+      birth.profile = scenario_.draw_profile(birth.type, random);
       births.push_back(birth);
     }
   }
@@ -67,8 +69,8 @@ class Immigrants {
   /// By which that share of a stream's events have come.
   [[nodiscard]] double time_at(std::size_t stream, double fraction) const {
     const Law& law = laws_[stream];
-    const double start = scenario_.start;
-    const double length = scenario_.end - start;
+    const double start = span_.start;
+    const double length = span_.end - start;
     if (!law.integrals) return start + fraction * length;
     return start + invert([&](double lag) { return law.integral(start, start + lag); },
                           [&](double lag) { return std::log(law.rate(start + lag)); }, fraction * masses_[stream], 0,
@@ -77,6 +79,7 @@ class Immigrants {
 
   const Clusters& clusters_;
   const Scenario& scenario_;
+  const SequenceSpan& span_;
   std::vector<Law> laws_;
   Vector masses_;
   WeightedChoice choice_;  ///< Of a stream.

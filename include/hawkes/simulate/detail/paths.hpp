@@ -20,16 +20,26 @@ inline Simulation simulate_path(const Branching& branching, const Scenario& scen
   // A share with this many roots stays in the cache. These two fix the random streams, so a change changes every path.
   constexpr double roots_in_share = 4096;
   constexpr std::size_t most_shares = 2048;
-  std::vector<std::vector<Birth>> parts(
-      std::min(1 + static_cast<std::size_t>(branching.roots() / roots_in_share), most_shares));
+  std::vector<Branching::Share> shares;
+  std::vector<Index> sequences;
+  for (std::size_t s = 0; s < scenario.spans.size(); ++s) {
+    const std::size_t count = 1 + static_cast<std::size_t>(std::min(static_cast<double>(most_shares - 1),
+                                                                    branching.roots(s) / roots_in_share));
+    for (std::size_t part = 0; part < count; ++part) shares.push_back({s, part, count});
+    sequences.resize(shares.size(), static_cast<Index>(s));
+  }
+  std::vector<std::vector<Birth>> parts(shares.size());
   std::atomic<std::size_t> total = 0;
-  executor.for_each(parts.size(), [&](std::size_t part) {
+  executor.for_each(parts.size(), [&](std::size_t k) {
+    const Branching::Share& share = shares[k];
+    const double roots = std::min(static_cast<double>(scenario.options.max_events), branching.roots(share.sequence));
     std::vector<Birth> births;
-    births.reserve(static_cast<std::size_t>(3 * branching.roots() / static_cast<double>(parts.size())));
-    branching.grow(part, parts.size(), Random(mix_bits(scenario.options.seed, path), part), total, births);
-    parts[part] = std::move(births);
+    births.reserve(static_cast<std::size_t>(3 * roots / static_cast<double>(share.parts)));
+    branching.grow(share, Random(mix_bits(scenario.options.seed, path), share.sequence * most_shares + share.part),
+                   total, births);
+    parts[k] = std::move(births);
   });
-  return TimeSorter(parts, scenario, executor).run();
+  return TimeSorter(parts, sequences, scenario, executor).run();
 }
 
 /// Works out paths a few at a time in parallel, and hands each result to `take` in order, on the calling thread. Stops

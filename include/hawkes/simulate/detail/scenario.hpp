@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "hawkes/core/detail/review_events.hpp"
-#include "hawkes/core/detail/silence.hpp"
 #include "hawkes/process/detail/form.hpp"
 #include "hawkes/process/detail/law.hpp"
+#include "hawkes/simulate/detail/sequence_spans.hpp"
 #include "hawkes/simulate/options.hpp"
 
 namespace hawkes::detail {
@@ -18,20 +18,16 @@ namespace hawkes::detail {
 /// The checked options. It depends on the form of the model, but not on its parameter values.
 class Scenario {
  public:
-  Scenario(Form shape, const SimulateOptions& given)
+  /// `planned` has a span for each sequence. If it is empty, the spans follow from the options.
+  Scenario(Form shape, const SimulateOptions& given, std::vector<SequenceSpan> planned = {})
       : form(std::move(shape)),
         options(given),
-        start(given.start.value_or(
-            given.history.empty() ? 0 : *std::max_element(given.history.time().begin(), given.history.time().end()))),
-        end(given.end),
-        history(arrange(given.history, start)),
-        smoothed(arrange(given.smoothed, largest_value)),
-        observed_from(given.observed_from.value_or(history.size > 0 ? history.t[0] : start)) {
-    check_interval(start, end);
-    require_between("observed_from", observed_from, -largest_value, start);
+        spans(planned.empty() ? simulation_spans(form, given, warnings) : std::move(planned)),
+        sequence_names(spans.size() > 1 ? sequences_to_simulate(given).sequences().names : std::vector<std::string>{}),
+        history(arrange(given.history, true)),
+        smoothed(arrange(given.smoothed, false)) {
+    check_spans();
     require_between("max_events", static_cast<double>(given.max_events), 1, largest_count);
-    if (given.start)
-      Silence(given.history.time(), start, {}).warn_if_unobserved(warnings, "leave out --start to simulate through it");
     if (form.follows_first && history.size == 0)
       fail({"a neural model continues a history, and there is no event before the start"});
     if (form.spatial) {
@@ -47,23 +43,33 @@ class Scenario {
 
   Form form;
   SimulateOptions options;
-  double start;
-  double end;
-  Catalogue history;  ///< Marks are less the reference.
+  std::vector<Warning> warnings;
+  std::vector<SequenceSpan> spans;
+  std::vector<std::string> sequence_names;  ///< Empty for one sequence.
+  /// The earliest start and the latest end among the spans that are not empty, and the greatest length of one.
+  double start = infinity;
+  double end = -infinity;
+  double longest = 0;
+  Catalogue history;  ///< It has a segment for each span. Marks are less the reference.
   Catalogue smoothed;
-  double observed_from;
   double reference = 0;
   Columns profiles;  ///< The covariates of the history, and then those that new events draw from.
-  std::vector<Warning> warnings;
 
-  /// It refers to this scenario.
-  [[nodiscard]] Outlook outlook() const {
+  /// When the observation of a sequence began.
+  [[nodiscard]] double observed_from(std::size_t sequence) const {
+    const Segment& segment = history.segments[sequence];
+    return spans[sequence].observed_from.value_or(segment.size() > 0 ? history.t[segment.begin]
+                                                                     : spans[sequence].start);
+  }
+
+  /// The result refers to this scenario.
+  [[nodiscard]] Outlook outlook(std::size_t sequence) const {
     const Catalogue& events = smoothed.size > 0 ? smoothed : history;
     return {.events = &events,
-            .segment = events.segments[0],
-            .observed_from = observed_from,
-            .start = start,
-            .end = end,
+            .segment = events.segments[sequence],
+            .observed_from = observed_from(sequence),
+            .start = spans[sequence].start,
+            .end = spans[sequence].end,
             .continues = smoothed.size == 0,
             .profiles = &profiles};
   }
@@ -97,24 +103,49 @@ class Scenario {
     return mark;
   }
 
-  Index draw_profile(Random& random) const {
-    return static_cast<Index>(donors_.empty() ? 0 : history.size + random.index(donors_.size()));
+  /// A new event borrows the covariates of a donor of its own type, or of any donor if that type has none.
+  Index draw_profile(Index type, Random& random) const {
+    if (donors_.empty()) return 0;
+    const bool own = form.typed() && !donors_by_type_[type].empty();
+    const std::size_t k = random.index(own ? donors_by_type_[type].size() : donors_.size());
+    return static_cast<Index>(history.size + (own ? donors_by_type_[type][k] : k));
   }
 
   /// New events with the covariates of their profiles, and the names of their zones.
   [[nodiscard]] Events dressed(Events events, std::vector<std::size_t> rows) const {
     for (std::size_t& row : rows) row -= history.size;
-    for (const CovariateTerm& term : form.productivity)
-      events = events.with_covariate(donors_.select(rows).covariate(term.name));
+    const Events donors = donors_.select(rows);
+    for (const CovariateTerm& term : form.productivity) events = events.with_covariate(donors.covariate(term.name));
     return form.zoning ? form.zoning->labelled(events) : events;
   }
 
  private:
-  [[nodiscard]] Catalogue arrange(const Events& events, double until) const {
-    if (events.sequences().names.size() > 1)
-      fail({"a simulation continues one sequence, but ", events.sequences().names.size(), " were given"});
-    require_between("the window's start", until, -0.99 * largest_value, largest_value);
-    return {events, {-largest_value, until}, false, form.boundary};
+  /// With `as_history`, each sequence is cut at the start of its span.
+  [[nodiscard]] Catalogue arrange(const Events& events, bool as_history) const {
+    std::vector<Window> windows;
+    for (const SequenceSpan& span : spans) {
+      require_between("the window's start", span.start, -0.99 * largest_value, largest_value);
+      Window window{-largest_value, as_history ? span.start : largest_value};
+      if (events.windows().size() == spans.size())
+        window = intersect(window, {{}, events.windows()[windows.size()].end});
+      windows.push_back(window);
+    }
+    if (spans.size() == 1 && events.windows().empty()) return {events, windows[0], false, form.boundary};
+    const Events named = spans.size() > 1 && events.empty() ? events.with_sequences({sequence_names}) : events;
+    return {named.with_windows(std::move(windows)), {}, false, form.boundary};
+  }
+
+  void check_spans() {
+    for (std::size_t s = 0; s < spans.size(); ++s) {
+      if (spans.size() > 1 && spans[s].is_empty()) continue;
+      check_interval(spans[s].start, spans[s].end);
+      require_between("observed_from", observed_from(s), -largest_value, spans[s].start);
+      start = std::min(start, spans[s].start);
+      end = std::max(end, spans[s].end);
+      longest = std::max(longest, spans[s].end - spans[s].start);
+    }
+    if (!(longest > 0))
+      fail({"there is nothing to simulate: none of the ", spans.size(), " sequences can be continued before the end"});
   }
 
   void list_marks() {
@@ -148,8 +179,14 @@ class Scenario {
                                           : options.history.select(past);
     if (donors_.empty())
       fail(
-          {"a model with covariates of productivity draws them from events: give a history, or covariates_of; in the "
-           "command, a FILE to continue or to --replicate"});
+          {"a model with covariates of productivity draws them from events: give a history to continue, events to "
+           "`replicate`, or covariates_of"});
+    if (form.typed()) {
+      std::vector<std::string> names = form.types;
+      const std::vector<Index> types = form.codes_among(donors_, names);
+      donors_by_type_.resize(names.size());
+      for (Index k = 0; k < types.size(); ++k) donors_by_type_[types[k]].push_back(k);
+    }
     profiles = history.covariates = columns_of(form.productivity, options.history, history.origin);
     const Columns drawn = columns_of(form.productivity, donors_, identity_order(donors_.size()));
     for (std::size_t c = 0; c < drawn.size(); ++c)
@@ -169,6 +206,7 @@ class Scenario {
 
   std::vector<Vector> marks_seen_;  ///< For each type, and last for all together.
   Events donors_;
+  std::vector<std::vector<Index>> donors_by_type_;
   std::vector<Place> hull_;
   WeightedChoice triangles_;
 };

@@ -18,8 +18,11 @@ namespace hawkes::detail {
 /// Clusters, which may have no bound, arrives by itself.
 class Thinner {
  public:
-  Thinner(const Process& process, const Scenario& scenario)
-      : scenario_(scenario), after_history_(process.begin(scenario.outlook())) {
+  /// The span of the sequence must not be empty.
+  Thinner(const Process& process, const Scenario& scenario, std::size_t sequence)
+      : scenario_(scenario),
+        span_(scenario.spans[sequence]),
+        after_history_(process.begin(scenario.outlook(sequence))) {
     if (const Clusters* const clusters = process.clusters()) {
       for (const Clusters::Kernel& kernel : clusters->kernels) {
         if (kernel.lag.log_tail_bound && std::isfinite(std::exp(kernel.lag.log_tail_bound(0)))) continue;
@@ -27,26 +30,27 @@ class Thinner {
             {"thinning needs a temporal kernel with a tail bound and a finite peak; the branching simulator needs "
              "neither"});
       }
-      immigrants_.emplace(*clusters, scenario);
+      immigrants_.emplace(*clusters, scenario, sequence);
     }
-    for (std::size_t j = 0; j < scenario.history.size; ++j) after_history_->add(birth_at(scenario.history, j));
+    const Segment& history = scenario.history.segments[sequence];
+    for (std::size_t j = history.begin; j < history.end; ++j) after_history_->add(birth_at(scenario.history, j));
   }
 
-  /// One path, in time order.
-  [[nodiscard]] std::vector<Birth> run(Random random, const Executor& executor) const {
+  /// One path of the sequence, in time order. The path already has `earlier` events in other sequences.
+  [[nodiscard]] std::vector<Birth> run(Random random, std::size_t earlier, const Executor& executor) const {
     std::vector<Birth> arrivals;
     if (immigrants_) immigrants_->add(0, 1, random, random, arrivals, {});
     std::sort(arrivals.begin(), arrivals.end(), [](const Birth& a, const Birth& b) { return a.t > b.t; });
     const std::unique_ptr<State> state = after_history_->clone();
     std::vector<Birth> births;
     const auto record = [&](const Birth& birth) {
-      if (births.size() == scenario_.options.max_events) too_many_events(scenario_);
+      if (earlier + births.size() >= scenario_.options.max_events) too_many_events(scenario_);
       state->add({birth.t, birth.place, birth.mark - scenario_.reference, static_cast<std::int32_t>(births.size()),
                   birth.generation, birth.profile, birth.type});
       births.push_back(birth);
     };
     Vector work(scenario_.form.type_count());
-    for (double now = scenario_.start;;) {
+    for (double now = span_.start;;) {
       executor.stop_if_interrupted();
       const double bound = state->bound(now);
       if (!(bound * (time_after(now, 0) - now) < 1))
@@ -56,11 +60,11 @@ class Thinner {
         now = arrivals.back().t;
         record(arrivals.back());
         arrivals.pop_back();
-      } else if (!(now <= scenario_.end)) {
+      } else if (!(now <= span_.end)) {
         return births;
       } else if (std::optional<Birth> birth = state->choose(now, random.uniform() * bound, work, random)) {
         birth->mark = scenario_.draw_mark(birth->type, random);
-        birth->profile = scenario_.draw_profile(random);
+        birth->profile = scenario_.draw_profile(birth->type, random);
         record(*birth);
       }
     }
@@ -68,6 +72,7 @@ class Thinner {
 
  private:
   const Scenario& scenario_;
+  const SequenceSpan& span_;
   std::unique_ptr<State> after_history_;
   std::optional<Immigrants> immigrants_;
 };

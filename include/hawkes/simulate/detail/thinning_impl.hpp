@@ -1,6 +1,7 @@
 // The definitions behind simulate/thinning.hpp.
 #pragma once
 
+#include <cstddef>
 #include <utility>
 #include <vector>
 
@@ -12,8 +13,14 @@ namespace hawkes::detail {
 
 HAWKES_API Simulation thin(const Process& process, const SimulateOptions& options, const Executor& executor) {
   const Scenario scenario(process.form, options);
-  const std::vector<Birth> births = Thinner(process, scenario).run(Random(options.seed), executor);
-  Simulation path = TimeSorter({&births, 1}, scenario, Executor{}).run();
+  std::vector<std::vector<Birth>> births(scenario.spans.size());
+  std::size_t total = 0;
+  for (std::size_t s = 0; s < births.size(); ++s) {
+    if (scenario.spans[s].is_empty()) continue;
+    births[s] = Thinner(process, scenario, s).run(Random(options.seed, s), total, executor);
+    total += births[s].size();
+  }
+  Simulation path = TimeSorter(births, identity_order(births.size()), scenario, Executor{}).run();
   if (process.clusters() == nullptr) return {std::move(path.events), {}, {}, {}, std::move(path.warnings)};
   return path;
 }

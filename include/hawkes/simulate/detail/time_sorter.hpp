@@ -21,11 +21,13 @@ namespace hawkes::detail {
 /// sorted by dealing again. O(N) unless the times are extremely uneven, and O(N log N) at worst.
 class TimeSorter {
  public:
-  TimeSorter(std::span<const std::vector<Birth>> parts, const Scenario& scenario, const Executor& executor)
-      : parts_(parts), scenario_(scenario), executor_(executor), first_(parts.size() + 1) {
+  /// `sequences` holds the sequence of each share.
+  TimeSorter(std::span<const std::vector<Birth>> parts, std::span<const Index> sequences, const Scenario& scenario,
+             const Executor& executor)
+      : parts_(parts), sequences_(sequences), scenario_(scenario), executor_(executor), first_(parts.size() + 1) {
     for (std::size_t p = 0; p < parts.size(); ++p) first_[p + 1] = first_[p] + parts[p].size();
     size_ = first_.back();
-    buckets_ = std::min(size_ / bucket_size + 1, most_buckets);
+    buckets_ = std::min({size_ / bucket_size + 1, most_buckets, most_buckets * most_buckets / parts.size() + 1});
     per_time_ = static_cast<double>(buckets_) / (scenario.end - scenario.start);
   }
 
@@ -37,6 +39,7 @@ class TimeSorter {
     std::array<std::vector<double>, 4> columns;
     const std::array<bool, 4> wanted{true, form.spatial, form.spatial, form.marks.used()};
     std::vector<Index> types(form.typed() ? size_ : 0);
+    std::vector<Index> sequences(scenario_.sequence_names.empty() ? 0 : size_);
     std::vector<std::size_t> profiles(form.productivity.empty() ? 0 : size_);
     const auto make_room = [&](std::size_t k) {
       if (k < 4) return columns[k].resize(wanted[k] ? size_ : 0);
@@ -56,6 +59,7 @@ class TimeSorter {
         if (wanted[1]) columns[1][row] = birth.place.x, columns[2][row] = birth.place.y;
         if (wanted[3]) columns[3][row] = birth.mark;
         if (!types.empty()) types[row] = birth.type;
+        if (!sequences.empty()) sequences[row] = sequences_[key.part];
         if (!profiles.empty()) profiles[row] = birth.profile;
         result.generation[row] = birth.generation;
         result.parent[row] =
@@ -74,6 +78,8 @@ class TimeSorter {
     if (form.spatial) result.events = result.events.with_places(std::move(columns[1]), std::move(columns[2]));
     if (wanted[3]) result.events = result.events.with_marks(std::move(columns[3]));
     if (form.typed()) result.events = result.events.with_types({form.types, std::move(types)});
+    if (!scenario_.sequence_names.empty())
+      result.events = result.events.with_sequences({scenario_.sequence_names, std::move(sequences)});
     result.events = scenario_.dressed(result.events, std::move(profiles)).with_frame(scenario_.options.history.frame());
     result.warnings = scenario_.warnings;
     return result;
@@ -145,6 +151,7 @@ class TimeSorter {
   }
 
   std::span<const std::vector<Birth>> parts_;
+  std::span<const Index> sequences_;
   const Scenario& scenario_;
   const Executor& executor_;
   std::vector<std::size_t> first_;  ///< The number of events before each part.

@@ -49,9 +49,11 @@ struct Smoothing {
 inline Law continued_smoother(const Smoothing& smoothing) {
   const Outlook& outlook = smoothing.outlook;
   const double observed = outlook.start - outlook.observed_from;
+  // One of several sequences may have no events yet, and then nothing to smooth.
+  if (smoothing.times().empty() && outlook.events->segments.size() > 1) return {0};
   if (smoothing.times().empty() || !(observed > 0))
     fail(
-        {"a smooth background is made from events: give a history that spans some time, as the events before --from "
+        {"a smooth background is made from events: give a history that spans some time, as the events before `from` "
          "are for a score, or the events to smooth"});
   const auto recent = std::make_shared<WeightedChoice>();
   for (const double t : smoothing.times())

@@ -95,7 +95,7 @@ TEST_CASE("default windows bias short sequences, and every family says so") {
         sample_network(events, {.max_lag = 1, .draws = 5}).warnings,
         train_neural(events, {.hidden = 2, .epochs = 1}).warnings};
   };
-  for (const auto& warnings : warnings_on(few.bare)) CHECK_THAT(message_of(warnings, "default-window"), has("--end"));
+  for (const auto& warnings : warnings_on(few.bare)) CHECK_THAT(message_of(warnings, "default-window"), has("`end`"));
   for (const auto& warnings : warnings_on(few.events())) CHECK(!has_warning(warnings, "default-window"));
   const auto nonempty =
       std::count_if(few.each.begin(), few.each.end(), [](const Events& events) { return !events.empty(); });
@@ -155,7 +155,7 @@ TEST_CASE("a column of sequences that is not read is pointed out, and one of ser
     return read_csv(stream, options).warnings;
   };
   const std::string trials = "Trial,time\n1,0.5\n1,0.7\n2,0.1\n2,0.9\n";
-  CHECK_THAT(message_of(warnings_of(trials), "pooled-sequences"), has("--sequence 'Trial'"));
+  CHECK_THAT(message_of(warnings_of(trials), "pooled-sequences"), has("`sequence=Trial`"));
   CHECK(warnings_of(trials, {.sequence = "trial"}).empty());
   CHECK(warnings_of(trials, {.type = "trial"}).empty());
   CHECK(has_warning(warnings_of("user,time\na,0.5\na,0.7\nb,0.1\nb,0.9\n"), "pooled-sequences"));

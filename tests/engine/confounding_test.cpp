@@ -9,34 +9,34 @@
 
 namespace {
 
-/// The messages with that code, from a fit.
+/// The messages and remedies with that code, from a fit.
 std::string advice(const std::string& code, const AnyModel& model, const Events& events) {
   std::string all;
   const Fitted fitted = fit(model, events, {.intervals = Intervals::wald});
-  for (const Warning& warning : fitted.warnings()) all += warning.code == code ? warning.message + "\n" : "";
+  for (const Warning& warning : fitted.warnings()) all += warning.code == code ? to_string(warning) + "\n" : "";
   return all;
 }
 
 }  // namespace
 
-TEST_CASE("a cycle, a trend or towns that a model lacks are named with their flag, and that flag cures it") {
+TEST_CASE("a cycle, a trend or towns that a model lacks are named with a remedy that cures it") {
   const Parameters calm = temporal_truth().with({{"background_rate", 5}, {"branching_ratio", 0.1}});
   const Model cyclic{ConstantBackground{} * Cycle{7, 1}, Exponential{}};
   const Events weekly =
       simulate(cyclic, calm.with({{"cycle_sine_1", 0.8}, {"cycle_cosine_1", 0}}), {.end = 300}).events;
-  CHECK_THAT(advice("confounded", temporal_model, weekly), has("--cycle 7\n") && !has("--trend"));
-  CHECK_THAT(advice("confounded", temporal_model, weekly.with_frame({{TimeUnit::days}})), has("--cycle week"));
+  CHECK_THAT(advice("confounded", temporal_model, weekly), has("`cycle=7`") && !has("`trend"));
+  CHECK_THAT(advice("confounded", temporal_model, weekly.with_frame({{TimeUnit::days}})), has("`cycle=week`"));
   CHECK(advice("confounded", cyclic, weekly).empty());
 
   const Model growing{ConstantBackground{} * Trend{2}, Exponential{}};
   const Events rising = simulate(growing, calm.with({{"trend_1", 0.8}, {"trend_2", 1}}), {.end = 300}).events;
-  CHECK_THAT(advice("confounded", temporal_model, rising), has("--trend") && !has("--cycle"));
+  CHECK_THAT(advice("confounded", temporal_model, rising), has("`trend") && !has("`cycle="));
   CHECK(advice("confounded", growing, rising).empty());
 
   const Events towns = simulate(Model{ConstantBackground{} * ThreeTowns{}, Exponential{}, Gaussian{}},
                                 calm.with({{"space_scale", 0.1}}), {.end = 200})
                            .events;
-  CHECK_THAT(advice("confounded", spatial_model, towns), has("--background map"));
+  CHECK_THAT(advice("confounded", spatial_model, towns), has("`background=map`"));
   CHECK(advice("confounded", Model{MapBackground{}, Exponential{}, Gaussian{}}, towns).empty());
 }
 
@@ -69,7 +69,7 @@ TEST_CASE("weekends with a shape of their own are found beside a day and a week"
   CHECK_THAT(advice("confounded", make_model({.cycles = {Cycle::day(axis)}}), events), has("week:42"));
   CHECK_THAT(advice("confounded", make_model({.cycles = {Cycle::day(axis), Cycle::week(axis)}}), events),
              has("week:42"));
-  CHECK_THAT(advice("confounded", make_model({.cycles = {{1, 8}, {7, 6}}}), Events(times)), has("--cycle"));
+  CHECK_THAT(advice("confounded", make_model({.cycles = {{1, 8}, {7, 6}}}), Events(times)), has("`cycle="));
   CHECK(!advice("no-excitation", make_model({.cycles = {{7, 42}}}), events).empty());
 }
 
@@ -77,7 +77,7 @@ TEST_CASE("children lost over an edge are warned of, and a boundary cures it") {
   const auto bounded = spatial_model.within(Boundary(ten_by_ten));
   const Parameters wide = spatial_truth().with({{"branching_ratio", 0.7}, {"space_scale", 1}});
   const Events clipped = simulate(bounded, wide, {.end = 600}).events;
-  CHECK_THAT(advice("edge-effect", spatial_model, clipped), has("--boundary"));
+  CHECK_THAT(advice("edge-effect", spatial_model, clipped), has("`boundary`"));
   const Zones bays{{{"land", coast()}}};
   CHECK_THAT(advice("edge-effect", Model{bays, Exponential{}, Gaussian{}}, coast().select(clipped)),
              has("beyond the zones"));

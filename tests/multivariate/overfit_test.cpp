@@ -14,7 +14,7 @@ TEST_CASE("independent streams are flagged as overfitted, and the chosen penalty
     const MultivariateFit chosen = maximum_likelihood(likelihood, {.choose_l1 = true});
     INFO("seed " << seed << "\n" << plain << chosen);
     radii.add(plain.spectral_radius);
-    CHECK_THAT(message_of(plain.warnings, "overfit"), has("--l1 auto"));
+    CHECK_THAT(message_of(plain.warnings, "overfit"), has("`l1=auto`"));
     CHECK(chosen.spectral_radius < 0.15);
     CHECK(!has_warning(chosen.warnings, "overfit"));
     CHECK(has_warning(chosen.warnings, "no-excitation"));

@@ -89,7 +89,7 @@ TEST_CASE("likelihoods of coarse times point to resampling, in every family") {
         maximum_likelihood(MultivariateLikelihood(exponential_types(), days)).warnings,
         maximum_likelihood(NonlinearLikelihood(NonlinearModel(Softplus{}), days), {.max_iterations = 5}).warnings,
         sample_network(days, {.max_lag = 3, .draws = 5}).warnings})
-    CHECK_THAT(message_of(warnings, "coarse-times"), has("--time-precision 1"));
+    CHECK_THAT(message_of(warnings, "coarse-times"), has("`time_precision=1`"));
   CHECK(!has_warning(maximum_likelihood(Likelihood(temporal_model, resample(days, {1, 0}))).warnings, "coarse-times"));
   CHECK(maximum_likelihood(Likelihood(temporal_model, cut_down(temporal_events(200), 0.001))).warnings.empty());
 }

@@ -59,7 +59,7 @@ inline Events with_random_types(const Events& events, std::size_t count, std::ui
 
 inline std::string message_of(const std::vector<Warning>& warnings, const std::string& code) {
   for (const Warning& warning : warnings) {
-    if (warning.code == code) return warning.message;
+    if (warning.code == code) return to_string(warning);
   }
   return "no warning " + code;
 }

@@ -71,6 +71,10 @@ class Fitted {
   /// Whether the estimator finished. Given values and draws count as finished, so read the warnings too.
   [[nodiscard]] bool converged() const { return status() <= FitStatus::flat; }
   [[nodiscard]] const std::vector<Warning>& warnings() const { return state_->warnings; }
+  /// The checks that apply to this model and did not run here, each with the reason. A warning that is absent tells
+  /// nothing if its code is listed. They are all listed for a neural model, for a cancelled fit, and for given or
+  /// loaded values that `assess` has not seen.
+  [[nodiscard]] HAWKES_API std::vector<SkippedCheck> skipped_checks() const;
 
   /// The log-likelihood of `parameters()` on `events()`, without any prior or penalty. It is empty unless a point
   /// estimator reported it or `assess` computed it.
@@ -200,4 +204,5 @@ inline std::ostream& operator<<(std::ostream& out, const Fitted& fitted) {
 #ifndef HAWKES_COMPILED
 #include "hawkes/estimation/detail/estimates_impl.hpp"
 #include "hawkes/estimation/detail/fitted_impl.hpp"
+#include "hawkes/estimation/detail/skipped_checks_impl.hpp"
 #endif

@@ -47,14 +47,4 @@ inline double spectral_radius(const Eigen::MatrixXd& weights) {
   return low > 0 ? high : 0;
 }
 
-namespace detail {
-
-inline void warn_if_explosive(std::vector<Warning>& warnings, double radius) {
-  if (radius >= 1)
-    warn(warnings, "explosive",
-         {"the spectral radius is ", format_number(radius, 4),
-          ", not below 1: the process is explosive, and describes a finite horizon only"});
-}
-
-}  // namespace detail
 }  // namespace hawkes

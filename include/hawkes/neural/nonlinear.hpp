@@ -14,8 +14,8 @@
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/estimation/detail/starts/scan.hpp"
-#include "hawkes/multivariate/detail/review.hpp"
 #include "hawkes/multivariate/likelihood.hpp"
+#include "hawkes/neural/detail/nonlinear_subject.hpp"
 #include "hawkes/neural/detail/nonlinear_sum.hpp"
 
 namespace hawkes {
@@ -91,10 +91,9 @@ class NonlinearLikelihood {
   }
 
   [[nodiscard]] std::vector<Warning> warnings(std::span<const double> values) const {
-    std::vector<Warning> found =
-        detail::review_types(given_, events_, detail::LagFamily(Exponential{}), values.last(1), (*this)(values),
-                             static_cast<double>(types().size() * types().size()));
-    detail::warn_if_stepped(found, given_, detail::find_time_step(events_));
+    const double log_likelihood = (*this)(values);
+    std::vector<Warning> found = detail::review_window(events_);
+    detail::review_estimate(detail::NonlinearSubject(model_, given_, events_, values, log_likelihood), found);
     return found;
   }
 

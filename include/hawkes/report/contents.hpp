@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "hawkes/core/per_event.hpp"
+#include "hawkes/diagnostics/skipped_check.hpp"
 #include "hawkes/forecast/backtest_result.hpp"
 #include "hawkes/forecast/by_type.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
@@ -76,7 +77,8 @@ struct Report {
   std::vector<std::string> findings = {};
   std::vector<BackgroundCurve> background = {};
   std::optional<BackgroundMap> background_map = {};
-  Units units = {};  ///< Of the parameters, and of a "distance" if that is known.
+  Units units = {};                               ///< Of the parameters, and of a "distance" if that is known.
+  std::vector<SkippedCheck> skipped_checks = {};  ///< The opening sentences name them.
 };
 
 }  // namespace hawkes

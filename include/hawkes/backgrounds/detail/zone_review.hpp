@@ -25,8 +25,9 @@ inline void review_membership(const ZoneTable& table, const Catalogue& catalogue
   if (!named && strays > 0)
     warn(warnings, "outside-zones",
          {strays, " of ", catalogue.size,
-          " events lie in no zone, and take the nearest one's rate; name their zones with --zone, or leave them out "
-          "with --boundary"});
+          " events lie in no zone, and take the nearest one's rate; name each event's zone, or leave them out with a "
+          "`boundary`"},
+         {{"zone"}});
   // Simplified shapes miss some of their events.
   if (named && 3 * strays > catalogue.size)
     warn(warnings, "outside-zones",
@@ -34,6 +35,7 @@ inline void review_membership(const ZoneTable& table, const Catalogue& catalogue
           " events lie outside the zone that they name; check that both are in the same coordinates"});
 }
 
+/// It draws places in every zone, so it runs only when warnings are asked for.
 inline void review_areas(const ZoneTable& table, std::vector<Warning>& warnings) {
   constexpr int draws = 8;  // in each zone, to find overlaps
   Random random(1);

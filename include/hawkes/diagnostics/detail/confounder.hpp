@@ -1,5 +1,6 @@
-// Tries a rival account of some excitation: a rate for each of some cells, which EM fits beside the trigger's weight
-// while the kernels stay as they are. A warning needs both a gain far beyond chance and a fall in the triggered share.
+// Tries a rival account of some excitation: a factor on the background in each of some cells, which EM fits beside the
+// trigger's weight while the kernels stay as they are. A warning needs both a gain far beyond chance and a fall in the
+// triggered share.
 #pragma once
 
 #include <algorithm>
@@ -11,38 +12,19 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/diagnostics/detail/subject.hpp"
 
 namespace hawkes::detail {
-
-/// Some events, with their rates under the estimate.
-struct RateSample {
-  std::vector<Index> events;
-  Vector background = {};
-  Vector triggered = {};
-  Vector rival =
-      {};  ///< The background that the cells multiply, with the same mass. It is the estimate's own at first.
-
-  RateSample(std::vector<Index> chosen, const std::vector<TermState>& terms) : events(std::move(chosen)) {
-    for (const Index i : events) {
-      background.push_back(std::max(terms[0].rate_at(i), 1e-300));
-      triggered.push_back(0);
-      for (std::size_t t = 1; t < terms.size(); ++t) triggered.back() += terms[t].rate_at(i);
-    }
-    rival = background;
-  }
-
-  [[nodiscard]] double chance(std::size_t k) const { return background[k] / (background[k] + triggered[k]); }
-};
 
 struct Confounder {
   double gain = 0;    ///< In log-likelihood.
   double before = 0;  ///< The share of the events that is triggered.
   double after = 0;
 
-  /// `shares` are those of the rival's mass in each cell. The estimate is taken to balance on the sample as it
-  /// does on all the events, so no other integral is needed.
-  Confounder(const RateSample& sample, const std::vector<Index>& cells, const Vector& shares) {
+  /// The factors multiply `rival`, a background with the same mass as the estimate's own, and `shares` are those of
+  /// that mass in each cell. The estimate is taken to balance on the sample as it does on all the events, so no other
+  /// integral is needed.
+  Confounder(const RateSample& sample, const Vector& rival, const std::vector<Index>& cells, const Vector& shares) {
     constexpr int most_steps = 40;
     const auto count = static_cast<double>(cells.size());
     for (std::size_t k = 0; k < cells.size(); ++k) before += (1 - sample.chance(k)) / count;
@@ -58,7 +40,7 @@ struct Confounder {
         factors[c] = std::exchange(counts[c], 0) / (std::max(shares[c], 1e-12) * (1 - before) * count);
       ratio = after / before;
       for (std::size_t k = 0; k < cells.size(); ++k) {
-        const double own = factors[cells[k]] * sample.rival[k];
+        const double own = factors[cells[k]] * rival[k];
         counts[cells[k]] += own / (own + ratio * sample.triggered[k]);
       }
       const double last =
@@ -66,20 +48,34 @@ struct Confounder {
       if (std::abs(after - last) < 1e-4) break;
     }
     for (std::size_t k = 0; k < cells.size() && matters(); ++k)
-      gain += std::log((factors[cells[k]] * sample.rival[k] + ratio * sample.triggered[k]) /
+      gain += std::log((factors[cells[k]] * rival[k] + ratio * sample.triggered[k]) /
                        (sample.background[k] + sample.triggered[k]));
   }
 
   [[nodiscard]] bool matters() const { return before - after > 0.02; }
+};
 
-  /// `price` is well above what the cells would gain by chance.
-  void warn_above(double price, const std::string& what, const std::string& cure,
-                  std::vector<Warning>& warnings) const {
-    if (!(matters() && gain > price)) return;
+/// The events that one round of checks looks at: those of all the types together, or those of one type.
+struct Scope {
+  const Subject& subject;
+  std::vector<Index> types = {};  ///< In ascending order. A model without types has the one type 0.
+  /// The parts of their background, if it varies in time. Only their proportions matter.
+  std::vector<Clusters::Stream> streams = {};
+  std::size_t most_bins = 0;  ///< The most bins of time over which to integrate each stream.
+  std::string label = {};     ///< It ends a phrase of the warning.
+  double surcharge = 0;       ///< What the best of several such scopes gains by chance.
+
+  [[nodiscard]] bool has(Index type) const { return std::binary_search(types.begin(), types.end(), type); }
+
+  /// `price` is well above what the cells would gain by chance, and `advice` ends the message.
+  void warn_above(const Confounder& found, double price, const std::string& what, OptionValue part,
+                  std::vector<Warning>& warnings, const std::string& advice = {}) const {
+    if (!(found.matters() && found.gain > price + surcharge)) return;
     warn(warnings, "confounded",
-         {what, " that the model lacks explains some of what it calls excitation",
-          ": allowing for it lowers the triggered share of the events from ", format_fixed(100 * before, 0), "% to ",
-          format_fixed(100 * after, 0), "% or less; use ", cure});
+         {what, " that the model lacks explains some of what it calls excitation", label,
+          ": allowing for it lowers the triggered share of the events from ", format_fixed(100 * found.before, 0),
+          "% to ", format_fixed(100 * found.after, 0), "% or less", advice},
+         subject.remedy_for(std::move(part)));
   }
 };
 
@@ -89,11 +85,12 @@ struct TimeBins {
   double width;
   Vector shares = {};
 
-  /// About `count` from `start` to `end`. If times come in steps, each bin holds a whole number of those.
-  TimeBins(Engine& engine, const Clusters& clusters, double start, double end, double count)
+  /// About `count` from `start` to `end`. If times come in steps, each bin holds a whole number of those. Without
+  /// `streams` the background is constant.
+  TimeBins(const Subject& subject, const std::vector<Clusters::Stream>& streams, double start, double end, double count)
       : from(start), width((end - start) / count) {
-    const Catalogue& catalogue = engine.catalogue();
-    if (const double step = engine.time_step().step; step > 0) {
+    const Catalogue& catalogue = subject.catalogue;
+    if (const double step = subject.time_step.step; step > 0) {
       width = step * std::ceil(width / step);
       from = catalogue.t[0] + step * (std::floor((start - catalogue.t[0]) / step + 0.5) - 0.5);
     }
@@ -105,13 +102,16 @@ struct TimeBins {
       for (std::size_t b = first + 1; b <= bin_of(segment.end_time); ++b)
         edges.push_back(from + static_cast<double>(b) * width);
       edges.push_back(segment.end_time);
-      const Curve integrals = engine.recipe().has(&FactorKind::timed)
-                                  ? clusters.streams[0].law(Outlook::over(catalogue, segment)).integrals
-                                  : Curve{};
-      const Vector totals = integrals ? values_of(integrals, edges) : edges;
-      for (std::size_t k = 0; k + 1 < totals.size(); ++k) shares[first + k] += totals[k + 1] - totals[k];
+      const auto add = [&](const Law& law) {
+        const Vector totals = law.integrals ? values_of(law.integrals, edges) : edges;
+        for (std::size_t k = 0; k + 1 < totals.size(); ++k)
+          shares[first + k] += law.level * (totals[k + 1] - totals[k]);
+      };
+      if (streams.empty()) add({});
+      for (const Clusters::Stream& stream : streams) add(stream.law(Outlook::over(catalogue, segment)));
     }
-    shares = plus(Vector(shares.size()), 1 / std::accumulate(shares.begin(), shares.end(), 0.0), shares);
+    const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+    for (double& share : shares) share = total > 0 ? share / total : 0;
   }
 
   [[nodiscard]] std::size_t bin_of(double t) const {
@@ -119,13 +119,13 @@ struct TimeBins {
   }
 
   /// With the bins gathered into `count` cells.
-  [[nodiscard]] Confounder gathered(const Points& points, const RateSample& sample, std::size_t count,
-                                    const std::function<Index(std::size_t)>& cell_of) const {
+  [[nodiscard]] Confounder gathered(const Points& points, const RateSample& sample, const Vector& rival,
+                                    std::size_t count, const std::function<Index(std::size_t)>& cell_of) const {
     Vector masses(count);
     for (std::size_t b = 0; b < shares.size(); ++b) masses[cell_of(b)] += shares[b];
     std::vector<Index> cells;
     for (const Index i : sample.events) cells.push_back(cell_of(bin_of(points.t[i])));
-    return {sample, cells, masses};
+    return {sample, rival, cells, masses};
   }
 };
 

@@ -2,119 +2,116 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <cstddef>
+#include <iterator>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/spelling.hpp"
-#include "hawkes/diagnostics/detail/confounder.hpp"
 #include "hawkes/diagnostics/detail/missing_cycle.hpp"
-#include "hawkes/diagnostics/detail/review.hpp"
-#include "hawkes/engine/detail/compose.hpp"
+#include "hawkes/diagnostics/detail/missing_map.hpp"
 
 namespace hawkes::detail {
 
-inline void review_trend(Engine& engine, const Clusters& clusters, const RateSample& sample,
-                         std::vector<Warning>& warnings) {
-  const std::optional<Trend>& trend = engine.recipe().setting.trend;
-  const Catalogue& catalogue = engine.catalogue();
-  const TimeBins bins(engine, clusters, catalogue.earliest_start(), catalogue.latest_end(),
+inline void review_trend(const Scope& scope, const RateSample& sample, std::vector<Warning>& warnings) {
+  const std::optional<Trend>& trend = scope.subject.setting.trend;
+  const Catalogue& catalogue = scope.subject.catalogue;
+  const TimeBins bins(scope.subject, scope.streams, catalogue.earliest_start(), catalogue.latest_end(),
                       trend ? 3 * static_cast<double>(trend->pieces) : 8);
   const std::size_t count = bins.shares.size();
-  bins.gathered(catalogue, sample, count, [](std::size_t b) { return static_cast<Index>(b); })
-      .warn_above(static_cast<double>(count) + 7, "a trend", trend ? concat({"--trend-pieces ", count}) : "--trend",
-                  warnings);
+  scope.warn_above(
+      bins.gathered(catalogue, sample, sample.background, count, [](std::size_t b) { return static_cast<Index>(b); }),
+      static_cast<double>(count) + 7, "a trend",
+      trend ? OptionValue{"trend_pieces", concat({count})} : OptionValue{"trend", "true"}, warnings);
 }
 
-/// Cells are the leaves of a quadtree. Those that are empty cost nothing, since their rate is 0.
-inline void review_towns(Engine& engine, const RateSample& sample, std::vector<Warning>& warnings) {
-  const Catalogue& catalogue = engine.catalogue();
-  const std::size_t most_in_cell = std::max<std::size_t>(24, sample.events.size() / 256);
-  const Vector x = gather(catalogue.x, sample.events);
-  const Vector y = gather(catalogue.y, sample.events);
-  const std::optional<Boundary>& boundary = engine.recipe().setting.boundary;
-  std::vector<std::pair<Rectangle, std::vector<Index>>> pending{{bounding_box(x, y), identity_order(x.size())}};
-  const double least_area = 1e-8 * pending[0].first.area();  // repeated places would be split for ever
-  if (!(least_area > 0)) return;
-  std::vector<Index> cells(x.size());
-  Vector shares;
-  while (!pending.empty()) {
-    const auto [box, members] = std::move(pending.back());
-    pending.pop_back();
-    if (members.size() <= most_in_cell || box.area() < least_area) {
-      for (const Index k : members) cells[k] = static_cast<Index>(shares.size());
-      shares.push_back(box.area() * (boundary ? outline_of(*boundary).share_of(edges_of(box)) : 1) / engine.area());
-      continue;
+/// Looks for a missing part of the background in two samples of the events. One is spread evenly over the catalogue.
+/// The other holds all of the latest events, since a wave can be seen only where they are all counted.
+///
+/// The types are tried together first. Their seasons or their towns may cancel there, so if that finds nothing, each of
+/// the busiest types is tried alone.
+class ConfoundingReview {
+ public:
+  ConfoundingReview(const Subject& subject, const Clusters& clusters)
+      : subject_(subject), clusters_(clusters), start_(subject.catalogue.earliest_start()) {
+    const Catalogue& catalogue = subject.catalogue;
+    if (catalogue.scored > most_events) {
+      const Vector times = sorted(gather(catalogue.t, sample_scored(catalogue, 1024)));
+      start_ = quantile(times, 1 - static_cast<double>(most_events) / static_cast<double>(catalogue.scored));
     }
-    const Place middle{(box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2};
-    const std::size_t first = pending.size();
-    for (const auto& [y0, y1] : {std::pair(box.y0, middle.y), std::pair(middle.y, box.y1)}) {
-      pending.push_back({{box.x0, middle.x, y0, y1}, {}});
-      pending.push_back({{middle.x, box.x1, y0, y1}, {}});
-    }
-    for (const Index k : members)
-      pending[first + (x[k] >= middle.x ? 1 : 0) + (y[k] >= middle.y ? 2 : 0)].second.push_back(k);
+    const std::vector<Index> even = sample_scored(catalogue, most_events);
+    const std::vector<Index> latest = scored_from(catalogue, start_);
+    std::vector<Index> both;
+    std::set_union(even.begin(), even.end(), latest.begin(), latest.end(), std::back_inserter(both));
+    const RateSample all = subject.rates(both);
+    even_ = all.where(
+        [&, next = std::size_t{0}](Index i) mutable { return next < even.size() && even[next] == i && ++next > 0; });
+    latest_ = all.where([&](Index i) { return catalogue.t[i] >= start_; });
   }
-  Confounder(sample, cells, shares)
-      .warn_above(static_cast<double>(shares.size()) + 10, "a map of busy and quiet places", "--background map",
-                  warnings);
-}
 
-/// A few misplaced events or distant children widen the hull, and a slow kernel then stands for the true region. That
-/// is one contrast, which the many cells of a quadtree would drown. Hulls are peeled off, and the one that best parts a
-/// quiet rim is tried.
-inline void review_rim(Engine& engine, const RateSample& sample, std::vector<Warning>& warnings) {
-  constexpr double most_outside = 0.1;
-  const Vector x = gather(engine.catalogue().x, sample.events);
-  const Vector y = gather(engine.catalogue().y, sample.events);
-  std::vector<Place> left = sorted_places(x, y);
-  std::vector<Place> core;
-  double best = 0;
-  double rim_events = 0;  // as shares
-  double rim_area = 0;
-  for (double outside = 0; outside <= most_outside;) {
-    const std::vector<Place> hull = convex_hull(left);
-    const double area = 1 - convex_area(hull) / engine.area();
-    if (!(area < 1)) break;
-    if (area > outside) {
-      const double gain =
-          (outside > 0 ? outside * std::log(outside / area) : 0) + (1 - outside) * std::log((1 - outside) / (1 - area));
-      if (gain > best) best = gain, core = hull, rim_events = outside, rim_area = area;
-    }
-    std::vector<Place> corners = hull;
-    std::sort(corners.begin(), corners.end(), by_x_then_y);
-    std::erase_if(left,
-                  [&](const Place& p) { return std::binary_search(corners.begin(), corners.end(), p, by_x_then_y); });
-    outside = 1 - static_cast<double>(left.size()) / static_cast<double>(x.size());
-  }
-  if (core.empty()) return;
-  std::vector<Index> cells(x.size());
-  for (std::size_t k = 0; k < x.size(); ++k) cells[k] = in_hull(core, {x[k], y[k]}) ? 0 : 1;
-  Confounder(sample, cells, {1 - rim_area, rim_area})
-      .warn_above(
-          12, "a quiet outer rim",
-          concat({"--background map, or drop any misplaced events: the outermost ", format_fixed(100 * rim_events, 1),
-                  "% of the events have ", format_fixed(std::floor(100 * rim_area), 0), "% of the area"}),
-          warnings);
-}
-
-inline void review_confounding(Engine& engine, Values values, const Clusters& clusters,
-                               std::vector<Warning>& warnings) {
-  // Enough events to see what matters, and few enough to take some milliseconds.
-  constexpr std::size_t most = 16384;
-  const std::vector<TermState> terms = engine.states(values);
-  const RateSample sample(sample_scored(engine.catalogue(), most), terms);
-  if (engine.recipe().uses_area()) {
+  void run(std::vector<Warning>& warnings) const {
     const std::size_t before = warnings.size();
-    review_towns(engine, sample, warnings);
-    if (warnings.size() == before && !engine.recipe().setting.boundary) review_rim(engine, sample, warnings);
+    Vector counts(std::max<std::size_t>(1, subject_.types.size()));  // negative, so that the busiest come first
+    for (const Index i : even_.events) --counts[subject_.type_of(i)];
+    std::vector<Index> busiest = order_of(counts);
+    // Each background that has a shape of its own must be integrated.
+    if (subject_.shapes_differ && busiest.size() > most_streams) busiest.resize(most_streams);
+    review(scope_of(busiest, most_events), true, warnings);
+    std::erase_if(busiest, [&](Index type) { return -counts[type] < least_alone || counts.size() == 1; });
+    busiest.resize(std::min(busiest.size(), most_alone));
+    for (const Index type : busiest) {
+      if (warnings.size() > before) return;
+      Scope scope = scope_of({type}, most_events / busiest.size());
+      scope.label = " of the type " + in_quotes(subject_.types[type]);
+      scope.surcharge = 2 + std::log(static_cast<double>(busiest.size()));
+      review(scope, false, warnings);
+    }
   }
-  if (engine.recipe().has_smoother()) return;  // which follows both of the others itself
-  review_trend(engine, clusters, sample, warnings);
-  review_cycle(engine, values, clusters, terms, most, warnings);
-}
+
+ private:
+  /// Enough events to see what matters, and few enough to take some milliseconds.
+  static constexpr std::size_t most_events = 16384;
+  static constexpr std::size_t most_streams = 32;
+  /// How many types are tried alone, and how many sampled events each of them needs.
+  static constexpr std::size_t most_alone = 8;
+  static constexpr double least_alone = 100;
+
+  /// `bins` are shared between the types whose backgrounds must be integrated.
+  [[nodiscard]] Scope scope_of(std::vector<Index> types, std::size_t bins) const {
+    std::sort(types.begin(), types.end());
+    Scope scope{subject_, std::move(types)};
+    for (std::size_t s = 0; s < clusters_.streams.size() && subject_.timed; ++s) {
+      const Clusters::Stream& stream = clusters_.streams[s];
+      if (stream.weight > 0 && scope.has(stream.type) && (subject_.shapes_differ || scope.streams.empty()))
+        scope.streams.push_back(stream);
+    }
+    scope.most_bins = scope.streams.empty() ? most_events : std::max<std::size_t>(512, bins / scope.streams.size());
+    return scope;
+  }
+
+  /// The rim and the finer cycles are tried only with the types `together`.
+  void review(const Scope& scope, bool together, std::vector<Warning>& warnings) const {
+    const auto within = [&](Index i) { return scope.has(subject_.type_of(i)); };
+    const RateSample sample = even_.where(within);
+    if (subject_.even_area > 0) {
+      const std::size_t before = warnings.size();
+      review_towns(scope, sample, warnings);
+      if (together && warnings.size() == before && !subject_.setting.boundary) review_rim(scope, sample, warnings);
+    }
+    if (subject_.smoothed) return;
+    if (!subject_.follows_trend) review_trend(scope, sample, warnings);
+    const RateSample latest = latest_.where(within);
+    if (!(subject_.catalogue.latest_end() > start_) || latest.events.empty()) return;
+    review_cycle(scope, latest, start_, warnings);
+    if (together) review_shape(scope, latest, start_, warnings);
+  }
+
+  const Subject& subject_;
+  const Clusters& clusters_;
+  double start_;  ///< Of the latest events.
+  RateSample even_;
+  RateSample latest_;
+};
 
 }  // namespace hawkes::detail

@@ -5,8 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "hawkes/diagnostics/detail/confounding.hpp"
-#include "hawkes/diagnostics/detail/edge_effect.hpp"
+#include "hawkes/diagnostics/detail/linear/data.hpp"
+#include "hawkes/diagnostics/detail/linear/limits.hpp"
+#include "hawkes/diagnostics/detail/linear/subject.hpp"
 #include "hawkes/diagnostics/detail/review.hpp"
 #include "hawkes/engine/likelihood.hpp"
 
@@ -16,11 +17,7 @@ HAWKES_API std::vector<Warning> Likelihood::warnings() const { return detail::re
 
 HAWKES_API std::vector<Warning> Likelihood::warnings(std::span<const double> estimate) const {
   std::vector<Warning> all = warnings();
-  detail::append(all, detail::review_estimate(*engine_, estimate));
-  if (has_warning(all, "no-excitation") || observations() == 0) return all;
-  const detail::Clusters clusters = detail::clusters_of(engine_->recipe(), estimate);
-  detail::review_confounding(*engine_, estimate, clusters, all);
-  detail::review_edges(*engine_, estimate, clusters, all);
+  detail::review_estimate(detail::LinearSubject(*engine_, estimate), all);
   return all;
 }
 

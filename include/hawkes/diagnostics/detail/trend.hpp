@@ -5,30 +5,22 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numeric>
+#include <vector>
 
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
 
 namespace hawkes::detail {
 
-/// The gain in log-likelihood of a rate whose logarithm is a cubic in the time through each window, over a constant
-/// one, for the events that count. It is concave in the coefficients, so Newton's method needs only a bound on its
-/// steps.
-inline double trend_gain(const Catalogue& catalogue, const std::function<bool(std::size_t)>& counts_event = {}) {
-  constexpr std::size_t nodes = 256;
+/// Counts of events in equal parts of their windows.
+using TrendCounts = std::array<double, 256>;
+
+/// The gain in log-likelihood of a rate whose logarithm is a cubic in time, over a constant one. It is concave in the
+/// coefficients, so Newton's method needs only a bound on its steps.
+inline double trend_gain(const TrendCounts& counts) {
+  constexpr std::size_t nodes = std::tuple_size_v<TrendCounts>;
   const auto legendre = [](double u) { return Vector{u, 1.5 * u * u - 0.5, (2.5 * u * u - 1.5) * u}; };
-  // Events are put at the nearest node, which makes this an exact fit to counts in bins.
-  std::array<double, nodes> counts{};
-  for (const Segment& segment : catalogue.segments) {
-    for (std::size_t i = segment.scored; i < segment.end && segment.end_time > segment.start_time; ++i) {
-      const double through = (catalogue.t[i] - segment.start_time) / (segment.end_time - segment.start_time);
-      // One on the very edge is there because it set the window.
-      if (through > 0 && through < 1 && (!counts_event || counts_event(i)))
-        ++counts[std::min(nodes - 1, static_cast<std::size_t>(through * nodes))];
-    }
-  }
   const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
   Vector coefficients(3);
   double best = 0;
@@ -55,6 +47,24 @@ inline double trend_gain(const Catalogue& catalogue, const std::function<bool(st
     coefficients = plus(coefficients, std::min(1.0, 1 / max_norm(move)), move);
   }
   return best;
+}
+
+/// The same in the time through each window, summed over the types, each of which has a trend of its own.
+inline double trend_gain(const Catalogue& catalogue) {
+  constexpr std::size_t nodes = std::tuple_size_v<TrendCounts>;
+  std::vector<TrendCounts> counts;
+  for (const Segment& segment : catalogue.segments) {
+    for (std::size_t i = segment.scored; i < segment.end && segment.end_time > segment.start_time; ++i) {
+      const double through = (catalogue.t[i] - segment.start_time) / (segment.end_time - segment.start_time);
+      const std::size_t type = catalogue.type.empty() ? 0 : catalogue.type[i];
+      if (type >= counts.size()) counts.resize(type + 1);
+      // An event on the very edge is there because it set the window.
+      if (through > 0 && through < 1) ++counts[type][std::min(nodes - 1, static_cast<std::size_t>(through * nodes))];
+    }
+  }
+  double total = 0;
+  for (const TrendCounts& own : counts) total += trend_gain(own);
+  return total;
 }
 
 }  // namespace hawkes::detail

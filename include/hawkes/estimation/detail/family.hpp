@@ -13,6 +13,7 @@
 
 #include "hawkes/core/description.hpp"
 #include "hawkes/core/units.hpp"
+#include "hawkes/diagnostics/skipped_check.hpp"
 #include "hawkes/estimation/fit_settings.hpp"
 #include "hawkes/process/detail/process.hpp"
 
@@ -121,6 +122,8 @@ class Family : public std::enable_shared_from_this<Family> {
   }
   /// Adds the likelihood and the warnings of the state's own values on its own events, where the family has them.
   virtual void assess(FittedState& /*state*/, const Executor& /*executor*/) const {}
+  /// The checks that this family cannot run on an estimate with these values.
+  [[nodiscard]] virtual std::vector<SkippedCheck> skipped_checks(const SavedModel& /*values*/) const { return {}; }
 };
 
 inline Units FittedState::units() const {

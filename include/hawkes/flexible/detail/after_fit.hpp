@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/diagnostics/detail/kernel_range.hpp"
 #include "hawkes/engine/detail/compose.hpp"
 #include "hawkes/engine/detail/engine.hpp"
 #include "hawkes/engine/detail/later_sums.hpp"
@@ -22,37 +23,20 @@ inline void review_flexible(Engine& engine, Values values, bool excited, std::ve
     warn(warnings, "missed-peak",
          {"more events follow each other at lags near ", format_number(peak.centre, 3),
           " than the flexible kernel allows, so it blurs or misses a narrow peak there, and its band is too narrow",
-          "; if that is a period of the data, add it as a --cycle"});
+          "; if that is a period of the data, add it as a cycle"},
+         {{"cycle", format_number(peak.centre, 3)}});
   if (!excited || values[recipe.map.triggers[recipe.flexible_term].ratio] == 0) return;
   for (const bool in_space : {false, true}) {
-    const Vector& knots = in_space ? recipe.setting.knots.distances : recipe.setting.knots.lags;
-    if (knots.empty()) continue;
-    const Distribution kernel = flexible_marginal(recipe, values, in_space);
-    const auto mass_to = [&](double at) { return kernel.cdf(in_space ? at * at : at); };
-    const char* const axis = in_space ? "distance" : "lag";
-    if (const double late = 1 - mass_to(0.8 * knots.back()); recipe.setting.cut_short[in_space ? 1 : 0] && late > 0.01)
-      warn(warnings, "short-range",
-           {"the flexible kernel ends at a ", axis, " of ", format_number(knots.back(), 3),
-            ", as far as the data and a linear cost allow, but ", format_fixed(100 * late, 0),
-            "% of it lies in the last fifth of that",
-            "; the branching ratio leaves out whatever lies beyond, which a second term with a formula can take",
-            ", unless it stands for a map or a trend that the background lacks"});
-    const double precision = in_space ? engine.events().precision().place : engine.events().precision().time;
-    if (precision > 0 && mass_to(precision) > 0.15)
-      warn(warnings, "below-precision",
-           {format_fixed(100 * mass_to(precision), 0), "% of the flexible kernel lies within the stated precision of ",
-            precision, " in ", axis, ", where its shape is not known; repeated rows look like excitation there"});
-    else if (mass_to(knots[2]) > 0.6)
-      warn(warnings, "below-precision",
-           {format_fixed(100 * mass_to(knots[2]), 0), "% of the flexible kernel lies within a ", axis, " of ",
-            format_number(knots[2], 3), ", and the data's steps allow no narrower shape",
-            ", so its quantiles may be too high and their errors too small"});
+    if (!(in_space ? recipe.setting.knots.distances : recipe.setting.knots.lags).empty())
+      review_flexible_kernel(flexible_marginal(recipe, values, in_space), in_space, recipe.setting,
+                             engine.events().precision(), warnings);
   }
   if (const std::size_t kept = flexible_part(engine).sums.kept(); kept < engine.catalogue().size)
     warn(warnings, "sums-not-kept",
          {"the basis sums of ", kept, " of ", engine.catalogue().size, " events fit in ",
           format_number(static_cast<double>(engine.options().basis_bytes) / (1 << 20), 4),
-          " MB, so each evaluation makes the others again; --basis-memory gives them more"});
+          " MB, so each evaluation makes the others again"},
+         {{"basis_memory"}});
 }
 
 /// Σ weight_j · (G(end - t_j) - G(start - t_j)), over the windows of the sources.

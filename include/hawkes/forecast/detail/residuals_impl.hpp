@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "hawkes/core/detail/review_events.hpp"
+#include "hawkes/diagnostics/detail/recording.hpp"
 #include "hawkes/forecast/detail/gaps.hpp"
 #include "hawkes/forecast/residuals.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"

@@ -117,23 +117,6 @@ struct LagFamily {
     return variants;
   }
 
-  /// For an estimate of a power law that is far quicker than the window, and yet puts most children after it. Where
-  /// lags fall more slowly than 1 / lag, its shape runs to 0 and its ratio to infinity. So may a taper.
-  void warn_if_endless(std::vector<Warning>& warnings, Values values, double window) const {
-    if (cutoff && values[*cutoff] > window && at(values).cdf(window) < 0.75)
-      warn(warnings, "endless-tail",
-           {parameters[*cutoff].name, " is ", format_number(values[*cutoff], 3), ", beyond the window of ",
-            format_number(window, 3), ", so the branching ratio counts many children that could not have been seen; ",
-            "hold it with --fix, or use --method mode"});
-    if (!power_law || !(values[0] < window / 30 && at(values).cdf(window) < 0.5) ||
-        has_warning(warnings, "endless-tail"))
-      return;
-    warn(warnings, "endless-tail",
-         {"the power law's time_shape is ", format_number(values[1], 3),
-          ", so most of its children would come after the window and the branching ratio means little; Omori's "
-          "exponent is near 1 or below it, which needs --temporal tapered-omori"});
-  }
-
   /// The member that comes nearest to a median and a spread.
   [[nodiscard]] Numbers nearest(const Numbers& values, const std::vector<bool>& free, const LagShape& wanted) const {
     Numbers factors;

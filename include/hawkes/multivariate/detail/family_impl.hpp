@@ -119,6 +119,11 @@ class TypedFamily final : public Family {
     state.adopt(fit);
   }
 
+  [[nodiscard]] std::vector<SkippedCheck> skipped_checks(const SavedModel& /*values*/) const override {
+    if (!recipe().flexible()) return {};
+    return {{"missed-peak", "narrow peaks among the lags are not sought for each pair of types"}};
+  }
+
  private:
   [[nodiscard]] const TypedRecipe& recipe() const { return recipe_in(model_); }
 

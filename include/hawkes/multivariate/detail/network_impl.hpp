@@ -13,8 +13,9 @@
 
 #include <Eigen/Core>
 
-#include "hawkes/core/detail/review_events.hpp"
+#include "hawkes/diagnostics/detail/review.hpp"
 #include "hawkes/multivariate/detail/network/recorder.hpp"
+#include "hawkes/multivariate/detail/network/subject.hpp"
 #include "hawkes/multivariate/network.hpp"
 
 namespace hawkes::detail {
@@ -22,11 +23,10 @@ namespace hawkes::detail {
 class NetworkRun {
  public:
   NetworkRun(const Events& events, NetworkOptions options, Executor executor)
-      : options_(std::move(options)), executor_(std::move(executor)) {
+      : events_(events), options_(std::move(options)), executor_(std::move(executor)) {
     check_options(options_);
     const TypedCatalogue whole(events, options_.window, options_.types, options_.condition_on_first);
     result_.warnings = review_window(whole);
-    warn_if_coarse(result_.warnings, events, find_time_step(whole), options_.max_lag / 2);
     const auto types = static_cast<double>(whole.types());
     require_memory((104 + 32 * static_cast<double>(options_.chains)) * types * types,
                    {"the matrices for ", types, " types"});
@@ -84,6 +84,7 @@ class NetworkRun {
     if (!options_.priors.background_mean)
       options_.priors.background_mean =
           static_cast<double>(training.scored) / training.duration / static_cast<double>(training.types());
+    training_.emplace(training);
     data_.emplace(training, options_.max_lag, grid_, executor_);
     recorder_.emplace(*data_, grid_, options_.max_lag, options_.chains * options_.draws, options_.chains);
     result_.types = training.names;
@@ -175,7 +176,7 @@ class NetworkRun {
     }
     for (Eigen::Index k = 0; k < result_.background.size(); ++k) result_.background[k] /= count;
     result_.spectral_radius = spectral_radius(result_.weight);
-    warn_if_explosive(result_.warnings, result_.spectral_radius);
+    if (!result_.draws.cancelled) review_estimate(NetworkSubject(events_, *training_, result_), result_.warnings);
 
     Draws& draws = result_.draws;
     draws.chains = options_.chains;
@@ -194,9 +195,11 @@ class NetworkRun {
     result_.held_out->log_likelihood = best + std::log(total / count);
   }
 
+  const Events& events_;
   NetworkOptions options_;
   Executor executor_;
   TimeGrid grid_;  ///< It covers the held-out time too, where the process follows its prior.
+  std::optional<TypedCatalogue> training_;
   std::optional<NetworkData> data_;
   std::optional<NetworkData> later_;
   std::optional<StateRecorder> recorder_;

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/diagnostics/detail/skipped.hpp"
 #include "hawkes/forecast/score.hpp"
 #include "hawkes/multivariate/family.hpp"
 #include "hawkes/neural/detail/neural_process.hpp"
@@ -54,6 +55,14 @@ class NonlinearFamily final : public Family {
     state.adopt(assess_target(TargetRef(likelihood), state.description.parameters));
   }
 
+  [[nodiscard]] std::vector<SkippedCheck> skipped_checks(const SavedModel& values) const override {
+    const std::size_t types = values.types.size();
+    if (stability_of(model_, ordered_values(parameters_for(types), values.parameters), types).is_known()) return {};
+    return {{"explosive",
+             "the positive weights do not show that the process is stable, and inhibition or the transfer function may "
+             "make it so"}};
+  }
+
  private:
   NonlinearModel model_;
 };
@@ -91,6 +100,11 @@ class NeuralTraining final : public Family {
   void assess(FittedState& state, const Executor& executor) const override {
     state.log_likelihood =
         state.process->score(scoring_of(state.process->form, state.events, state.options, {}), executor).whole;
+  }
+
+  [[nodiscard]] std::vector<SkippedCheck> skipped_checks(const SavedModel& /*values*/) const override {
+    return skip_every_check(
+        form, "a neural model has no kernel, and does not split its intensity into a background and excitation");
   }
 
  private:

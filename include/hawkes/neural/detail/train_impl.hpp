@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/review_events.hpp"
+#include "hawkes/diagnostics/detail/recording.hpp"
 #include "hawkes/neural/detail/backpropagation.hpp"
 #include "hawkes/neural/detail/neural_process.hpp"
 #include "hawkes/neural/train.hpp"

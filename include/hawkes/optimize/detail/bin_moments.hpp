@@ -43,10 +43,9 @@ class Bins {
       double start = segment.start_time + burn_in;
       double end = segment.end_time;
       if (step > 0 && segment.size() > 0) {
-        constexpr double slack = 0.15;  // as months differ in length
         const double recorded = catalogue.t[segment.begin];
-        start = recorded + step * (std::ceil((start - recorded) / step - slack) - 0.5);
-        end -= step * (0.5 - slack);
+        start = recorded + step * (std::ceil((start - recorded) / step - step_slack) - 0.5);
+        end -= step * (0.5 - step_slack);
       }
       std::vector<float>& counts = counts_.emplace_back(static_cast<std::size_t>(std::max(0.0, (end - start) / width)));
       for (std::size_t i = catalogue.first_from(segment.scored, segment.end, start); i < segment.end; ++i) {

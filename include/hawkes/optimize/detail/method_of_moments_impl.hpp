@@ -246,7 +246,8 @@ MomentFit fit_moments(const MomentData& data, const MomentOptions& options) {
       make_fit(problem, problem.position_of(rest.parameters), unseen ? Determined{} : misfit.covariance(problem),
                rest.log_likelihood, misfit.interval_quantile()),
       width, burn_in, step};
-  fit.warnings = review_moments(rest.warnings, excited);
+  const bool held_at_zero = options.fixed.contains("branching_ratio") && options.fixed["branching_ratio"] == 0;
+  fit.warnings = review_moments(rest.warnings, excited || held_at_zero);
   // What is left of the start from nothing lowers every moment. The settling time is itself too short then, so it is
   // doubled.
   const double settling = 2 * misfit.settling_time();

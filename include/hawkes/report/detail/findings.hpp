@@ -55,7 +55,9 @@ inline std::string how_many(const Report& report) {
         {" Over all the types, each generation of triggered events is about ",
          rough_number(report.network ? report.network->spectral_radius : report.multivariate_fit->spectral_radius),
          " times the size of the one before."});
-  if (!report.fit || has_warning(report.warnings, "endless-tail")) return "";
+  if (!report.fit || has_warning(report.warnings, "endless-tail") ||
+      has_warning(report.warnings, "no-spatial-clustering"))
+    return "";
   for (const char* name : {"mean_branching_ratio", "branching_ratio"}) {
     for (const std::vector<Estimate>* list : {&report.fit->estimates, &report.fit->derived_estimates}) {
       const auto found =
@@ -142,9 +144,21 @@ inline std::vector<std::string> findings_of(const FittedState& state, const Data
   return all;
 }
 
+/// One sentence for each reason why checks did not run.
+inline std::vector<std::string> what_was_skipped(const std::vector<SkippedCheck>& skipped) {
+  std::vector<std::string> sentences;
+  for (std::size_t k = 0; k < skipped.size();) {
+    const std::string& reason = skipped[k].reason;
+    std::vector<std::string> codes;
+    for (; k < skipped.size() && skipped[k].reason == reason; ++k) codes.push_back(skipped[k].code);
+    sentences.push_back(concat({"Not checked (", join(codes), "): ", reason, "."}));
+  }
+  return sentences;
+}
+
 /// The gravest of the warnings, in a few words each.
 inline std::string what_to_doubt(const Report& report, const std::vector<Warning>& warnings) {
-  static constexpr std::array<std::array<std::string_view, 2>, 19> grave{
+  static constexpr std::array<std::array<std::string_view, 2>, 20> grave{
       {{"guessed-columns", "the columns were guessed"},
        {"unread-counts", "rows that seem to hold counts were read as single events"},
        {"date-line", "the places are cut in two at the date line"},
@@ -152,6 +166,7 @@ inline std::string what_to_doubt(const Report& report, const std::vector<Warning
        {"collapse", "the kernel collapsed onto repeated values"},
        {"no-excitation", "there is no clear sign of triggering at all"},
        {"confounded", "a map, cycle or trend that the model lacks explains some of the triggering"},
+       {"no-spatial-clustering", "the events cluster in time but not in space"},
        {"endless-tail", "the kernel's tail outruns the data"},
        {"short-range", "the kernel does not fade within the range that can be seen"},
        {"explosive", "the fitted process would grow without end"},
@@ -174,6 +189,9 @@ inline std::string what_to_doubt(const Report& report, const std::vector<Warning
   if (!doubts.empty())
     return concat(
         {"What to doubt: ", join(doubts, "; "), ".", warnings.empty() ? "" : " The warnings below say more."});
+  if (!report.skipped_checks.empty())
+    return warnings.empty() ? "The checks were not all run, so this fit has not been cleared."
+                            : "The checks were not all run; read the warnings below.";
   return warnings.empty() ? "No check raised a doubt, which does not show that events cause each other."
                           : "No check raised a grave doubt, but read the warnings below.";
 }

@@ -44,6 +44,8 @@ class ReportPage {
     std::string opening;
     for (const std::string& sentence : report_.findings) opening += concat({"<p>", escape_markup(sentence), "</p>\n"});
     if (!opening.empty()) opening += concat({"<p>", escape_markup(what_to_doubt(report_, warnings_)), "</p>\n"});
+    for (const std::string& sentence : what_was_skipped(report_.skipped_checks))
+      opening += concat({"<p>", escape_markup(sentence), "</p>\n"});
     return concat({head, "<title>", escape_markup(report_.title), "</title>\n<style>", style,
                    "</style></head><body>\n<h1>", escape_markup(report_.title), "</h1>\n", opening,
                    "<p class=\"about\">", escape_markup(report_.description), "</p>\n",

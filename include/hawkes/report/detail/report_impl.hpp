@@ -104,7 +104,8 @@ HAWKES_API Report report_on(const Fitted& fitted, const ReportOptions& options, 
                 .events = state.events,
                 .axis = state.description.axis,
                 .warnings = state.warnings,
-                .units = state.units()};
+                .units = state.units(),
+                .skipped_checks = fitted.skipped_checks()};
   warn_if_doubtful(report.warnings, fitted);
   name_axes(state, options, report);
   const DataRange range(state);

@@ -18,10 +18,12 @@ struct TimeStep {
   [[nodiscard]] bool many_ties() const { return tied >= 5 && 10 * tied >= examined; }
 };
 
-/// The step near `guess` of which nearly all the sorted gaps are multiples, or 0. The slack allows for months, for days
-/// of 23 hours and for decimal years.
+/// How far, in steps, a recorded time may lie from a whole number of them. It allows for months, for days of 23 hours
+/// and for decimal years.
+inline constexpr double step_slack = 0.15;
+
+/// The step near `guess` of which nearly all the sorted gaps are multiples, or 0.
 inline double step_near(const std::vector<double>& gaps, double guess) {
-  constexpr double slack = 0.15;
   double time = 0;
   double steps = 0;
   std::size_t matched = 0;
@@ -29,7 +31,7 @@ inline double step_near(const std::vector<double>& gaps, double guess) {
     const double multiple = gap / (steps > 0 ? time / steps : guess);
     const double whole = std::round(multiple);
     // Beyond 1e9 a double's own rounding would pass for a step.
-    if (whole < 1 || whole > 1e9 || std::abs(multiple - whole) > slack) continue;
+    if (whole < 1 || whole > 1e9 || std::abs(multiple - whole) > step_slack) continue;
     time += gap;
     steps += whole;
     ++matched;

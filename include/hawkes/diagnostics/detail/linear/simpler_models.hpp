@@ -27,6 +27,24 @@ inline Vector without_trigger(const Engine& engine, Values values) {
   return plain;
 }
 
+/// With the shapes that a setting's factors would take alone. Those beside a trigger may lean on it, and make it seem
+/// needed.
+inline Vector reshaped_alone(Engine& engine, Values values) {
+  Vector alone(values.begin(), values.end());
+  for (const FactorKind& factor : engine.recipe().factors) {
+    if (factor.remake == nullptr || factor.first_shapes == nullptr) continue;
+    for (const auto& [name, value] : factor.first_shapes(engine, alone, {}))
+      alone[index_of(engine.map().all, name)] = value;
+    break;
+  }
+  return alone;
+}
+
+/// The value that lies `share` of the way from one value of a parameter to another, on its unconstrained scale.
+inline double blend(const Parameter& parameter, double from, double to, double share) {
+  return constrain(parameter, (1 - share) * unconstrain(parameter, from) + share * unconstrain(parameter, to));
+}
+
 /// The best log-likelihood found without one term: its events go to the background, to another term, or with those of a
 /// neighbour of the same kind to one term between the two. `masses` are the expected events of every term.
 inline double without_term(const Engine& engine, Values values, std::size_t term, const Vector& masses) {
@@ -41,10 +59,8 @@ inline double without_term(const Engine& engine, Values values, std::size_t term
     if ((other + 1 != term && other != term + 1) || !exchangeable(engine.recipe(), term, other, values, {})) continue;
     Vector between = trials.back();
     for (std::size_t n = 0; n < triggers[other].own; ++n) {
-      const Parameter& parameter = engine.map().all[triggers[other].shape[n]];
-      double& value = between[triggers[other].shape[n]];
-      value = constrain(parameter, (1 - share) * unconstrain(parameter, value) +
-                                       share * unconstrain(parameter, values[triggers[term].shape[n]]));
+      const std::size_t k = triggers[other].shape[n];
+      between[k] = blend(engine.map().all[k], values[k], values[triggers[term].shape[n]], share);
     }
     trials.push_back(std::move(between));
   }

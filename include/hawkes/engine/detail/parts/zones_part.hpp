@@ -19,13 +19,16 @@ class ZonesPart final : public LogLinearPart {
   ZonesPart(const ZoneTable& table, const std::vector<Index>& assigned, const Binding& binding)
       : LogLinearPart(design_of(table, assigned, false, binding), binding.events->size,
                       binding.settings.executor.instructions),
+        table_(table),
         zones_(design_of(table, identity_order(table.areas.size()), true, binding)) {
     timed = false;
     review_membership(table, *binding.events, assigned, warnings_);
-    review_areas(table, warnings_);
   }
 
-  void review(std::vector<Warning>& warnings) const override { append(warnings, warnings_); }
+  void review(std::vector<Warning>& warnings) const override {
+    append(warnings, warnings_);
+    review_areas(table_, warnings);
+  }
 
  private:
   static Design design_of(const ZoneTable& table, const std::vector<Index>& zones, bool by_area,
@@ -38,6 +41,7 @@ class ZonesPart final : public LogLinearPart {
 
   Vector integrate(Values own, int order) override { return zones_.total(own, order); }
 
+  const ZoneTable& table_;  ///< The recipe keeps it.
   Design zones_;
   std::vector<Warning> warnings_;
 };

@@ -33,6 +33,15 @@ inline std::vector<std::string> types_for(const Parameters& values, const Events
   return Labels::of(named).names;
 }
 
+/// Numbers these types. The family and the values each know some of the names that belong to no type.
+inline SharedNumbering numbering_for(const Family& family, const Parameters& values,
+                                     const std::vector<std::string>& types) {
+  std::vector<std::string> shared = names_of(family.parameters);
+  if (const SharedNumbering& known = numbering_of(values))
+    shared.insert(shared.end(), known->shared().begin(), known->shared().end());
+  return number_types(types, Labels::of(shared).names);
+}
+
 HAWKES_API FittedState settle(const std::shared_ptr<const Family>& given, const Parameters& values,
                               const Events& events, const FitSettings& settings) {
   LikelihoodOptions learning = likelihood_options_of(settings, false);
@@ -87,10 +96,8 @@ HAWKES_API FittedState settle(const std::shared_ptr<const Family>& given, const 
           family->setting->structure.types_with(description.types.empty() ? events.types().names : description.types);
     (void)type_codes(events, description.types);
   }
-  std::vector<std::string> shared = names_of(family->parameters);
-  if (const SharedNumbering& known = numbering_of(values))
-    shared.insert(shared.end(), known->shared().begin(), known->shared().end());
-  description.parameters = numbered(values, number_types(description.types, Labels::of(shared).names));
+  description.parameters =
+      numbered(values, family->typed ? numbering_for(*family, values, description.types) : nullptr);
   state.process = family->process(description);
   return state;
 }

@@ -25,6 +25,7 @@ hawkes_group(hawkes_tests types multivariate/terms_test.cpp multivariate/fits_te
                                 sample/guide_test.cpp forecast/history_test.cpp optimize/short_cuts_test.cpp
                                 io/times_test.cpp io/doubts_test.cpp io/clocks_test.cpp io/own_units_test.cpp
                                 summation/lattice_test.cpp)
+hawkes_group(hawkes_tests types forecast/doubtful_test.cpp multivariate/type_names_test.cpp)
 target_sources(hawkes_tests PRIVATE support/allocations.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
@@ -143,5 +144,7 @@ foreach(route installed fetched)
 endforeach()
 add_test(NAME "a folder includes only those that it stands on"
          COMMAND ${CMAKE_COMMAND} -DHEADERS=${PROJECT_SOURCE_DIR}/include/hawkes -P ${CMAKE_CURRENT_SOURCE_DIR}/package/layers.cmake)
+add_test(NAME "no message of the library names a flag"
+         COMMAND ${CMAKE_COMMAND} -DHEADERS=${PROJECT_SOURCE_DIR}/include/hawkes -P ${CMAKE_CURRENT_SOURCE_DIR}/package/no_flags.cmake)
 
 include(docs/snippets.cmake)

@@ -117,6 +117,7 @@ inline void check_method(const FitSettings& settings, std::string_view family, s
   const FitMethod method = settings.method;
   if (method != FitMethod::maximum_likelihood && std::find(others.begin(), others.end(), method) == others.end())
     fail({family, " cannot be fitted with `method=", to_string(method), "`"});
+  if (!settings.prior.is_default() && method != FitMethod::posterior_mode) fail({"`prior` needs `method=mode`"});
   if ((settings.bin_width || settings.burn_in) && method != FitMethod::moments)
     fail({settings.bin_width ? "`bin_width`" : "`burn_in`", " needs `method=moments`"});
   if (!takes_l1 && (settings.l1 != 0 || settings.choose_l1 || settings.refit))

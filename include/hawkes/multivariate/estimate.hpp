@@ -1,5 +1,7 @@
-// Maximum likelihood and EM for a model with many types.
+// Maximum likelihood, EM and the posterior mode for a model with many types.
 #pragma once
+
+#include <concepts>
 
 #include "hawkes/multivariate/fit.hpp"
 #include "hawkes/multivariate/likelihood.hpp"
@@ -10,6 +12,8 @@ namespace detail {
 
 HAWKES_API MultivariateFit fit_types(const MultivariateLikelihood& likelihood, MultivariateFitOptions options,
                                      bool by_em);
+HAWKES_API MultivariateFit mode_of_types(const MultivariateLikelihood& likelihood, const Prior& prior,
+                                         const MultivariateFitOptions& options);
 
 }  // namespace detail
 
@@ -29,8 +33,18 @@ inline MultivariateFit expectation_maximization(const MultivariateLikelihood& li
   return detail::fit_types(likelihood, options, true);
 }
 
+/// The mode of the posterior density of the unconstrained parameters, so no weight is 0. The search is that for any
+/// Target: any parameter may be fixed, and there are no standard errors above 2,000 parameters. Name the type of the
+/// options to get this result; with FitOptions or a braced list, the function for any Target returns the same estimate
+/// as a Fit. Throws InvalidInput for an L1 penalty or flexible kernels.
+template <std::same_as<MultivariateFitOptions> Options>
+MultivariateFit posterior_mode(const MultivariateLikelihood& likelihood, const Prior& prior, const Options& options) {
+  return detail::mode_of_types(likelihood, prior, options);
+}
+
 }  // namespace hawkes
 
 #ifndef HAWKES_COMPILED
 #include "hawkes/multivariate/detail/estimate_impl.hpp"
+#include "hawkes/multivariate/detail/mode_impl.hpp"
 #endif

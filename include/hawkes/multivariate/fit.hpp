@@ -38,8 +38,8 @@ struct MultivariateFitOptions {
   bool refit = false;
   /// Starting values by the names of `to_named`, which need not be complete. They override those of `start`.
   Parameters initial = {};
-  /// As in FitOptions, except that `automatic` gives Wald intervals to a model with several types. A profile needs a
-  /// fit without an L1 penalty or flexible kernels, and at most 2,000 parameters.
+  /// As in FitOptions, except that `automatic` gives Wald intervals to a model with several types. With an L1
+  /// penalty, flexible kernels or over 2,000 parameters there is no profile, and asking for one gets a warning.
   Intervals intervals = Intervals::automatic;
   bool also_search = false;  ///< As in FitOptions.
 };
@@ -131,27 +131,42 @@ inline std::vector<std::vector<std::string>> fit_rows(const MultivariateFit& fit
   const auto shown = [](double error) {
     return error == 0 ? "fixed" : std::isfinite(error) ? format_number(error, 3) : "undetermined";
   };
-  const auto add = [&](std::string name, double value, double error) {
-    rows.push_back({std::move(name), format_number(value, 6), shown(error)});
+  // Intervals about weights that a penalty has shrunk would mislead.
+  const bool intervals = !refitted && !fit.derived_estimates.empty();
+  if (intervals) rows[0].insert(rows[0].end(), {"2.5%", "97.5%"});
+  const auto add = [&](std::string label, double value, double error, const std::string& name) {
+    rows.push_back({std::move(label), format_number(value, 6), shown(error)});
+    const std::vector<Estimate>& list =
+        name == "spectral_radius" || name.starts_with("rate_ratio_") ? fit.derived_estimates : fit.estimates;
+    const auto found =
+        intervals && error > 0 && std::isfinite(error) ? ranges::find(list, name, &Estimate::name) : list.end();
+    if (found != list.end())
+      rows.back().insert(rows.back().end(), {format_number(found->lower, 6), format_number(found->upper, 6)});
   };
-  for (const auto& [name, value] : values.kernel) add(name, value, fit.standard_errors.kernel[name]);
-  for (const auto& [name, value] : fit.shared) add(name, value, fit.shared_errors[name]);
+  for (const auto& [name, value] : values.kernel) add(name, value, fit.standard_errors.kernel[name], name);
+  for (const auto& [name, value] : fit.shared) add(name, value, fit.shared_errors[name], name);
   for (std::size_t k = 0; k < std::min(most, values.types.size()) && !fit.shared.contains("background_rate"); ++k) {
     add(concat({fit.shape_names.empty() ? "background of " : "background level of ", in_quotes(values.types[k])}),
-        values.background.data()[k], fit.standard_errors.background.data()[k]);
+        values.background.data()[k], fit.standard_errors.background.data()[k], concat({"background_rate_", k}));
     for (std::size_t b = 0; b < own_shapes(fit) && own_shapes(fit) * values.types.size() <= most; ++b)
       add(concat({fit.shape_names[b], " of ", in_quotes(values.types[k])}),
-          values.shapes(signed_size(k), signed_size(b)), fit.standard_errors.shapes(signed_size(k), signed_size(b)));
+          values.shapes(signed_size(k), signed_size(b)), fit.standard_errors.shapes(signed_size(k), signed_size(b)),
+          concat({fit.shape_names[b], "_type_", k}));
   }
   if (fit.edges.empty()) {
     for (const auto& [j, k] : largest_entries(values.weights, most))
-      add(edge_label(values.types, j, k), values.weights(j, k), fit.standard_errors.weights(j, k));
+      add(edge_label(values.types, j, k), values.weights(j, k), fit.standard_errors.weights(j, k), {});
   }
   if (refitted) rows[0].emplace_back("refitted");
   for (std::size_t n = 0; n < std::min(most, fit.edges.size()); ++n) {
     const EdgeEstimate& edge = fit.edges[n];
-    add(edge_label(values.types, signed_size(edge.source), signed_size(edge.target)), edge.weight, edge.standard_error);
+    add(edge_label(values.types, signed_size(edge.source), signed_size(edge.target)), edge.weight, edge.standard_error,
+        concat({"weight_", edge.source, "_", edge.target}));
     if (refitted) rows.back().push_back(format_number(edge.refitted, 6));
+  }
+  for (std::size_t d = 0; d < std::min(most, fit.derived_estimates.size()) && intervals; ++d) {
+    const Estimate& derived = fit.derived_estimates[d];
+    add(derived.name + " (derived)", derived.value, derived.standard_error, derived.name);
   }
   for (std::vector<std::string>& row : rows) row.resize(rows[0].size());
   return rows;

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/multivariate/detail/given_starts.hpp"
 #include "hawkes/multivariate/detail/penalty.hpp"
 #include "hawkes/multivariate/detail/screening.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
@@ -49,9 +50,9 @@ class ActiveSet {
     if (options_.choose_l1) split.require_usable("give the penalty as a number");
     if (!split.usable()) return std::nullopt;
     Vector kernel = options_.start ? ordered_values(data_->recipe.kernel, options_.start->kernel) : first_kernel(split);
+    const Parameters given = holding_initial(data_->recipe, options_).fixed;
     for (std::size_t p = 0; p < kernel.size(); ++p) {
-      if (const std::string& name = data_->recipe.kernel[p].name; options_.fixed.contains(name))
-        kernel[p] = options_.fixed[name];
+      if (const std::string& name = data_->recipe.kernel[p].name; given.contains(name)) kernel[p] = given[name];
     }
     MultivariateFitOptions rough = TimeSplit::roughly(holding(data_->recipe, options_, kernel));
     const PenaltyTrial chosen = options_.choose_l1 ? follow_path(split, rough)
@@ -109,7 +110,7 @@ class ActiveSet {
   [[nodiscard]] Vector first_kernel(const TimeSplit& split) const {
     const TypedRecipe& recipe = data_->recipe;
     const TypedEngine none = tied_alone(split.held_out);
-    MultivariateFitOptions options = TimeSplit::roughly(options_);
+    MultivariateFitOptions options = TimeSplit::roughly(holding_initial(recipe, options_));
     options.l1 = 0;
     const TypedSearch search(none, options);
     const Vector guess = search.guess(1);

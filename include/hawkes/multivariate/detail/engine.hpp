@@ -35,6 +35,7 @@ class TypedEngine {
   TypedEngine(SharedData data, SharedLayout layout) : data_(std::move(data)), layout_(std::move(layout)) {}
 
   std::optional<PairRoughness> roughness;  ///< For a fit of flexible kernels.
+  Positions silenced;                      ///< The terms whose weights a search holds at 0.
 
   [[nodiscard]] const TypedData& data() const { return *data_; }
   [[nodiscard]] const SharedData& shared_data() const { return data_; }
@@ -47,6 +48,7 @@ class TypedEngine {
   [[nodiscard]] TypedEngine on(SharedData other) const {
     TypedEngine moved(std::move(other), layout_);
     moved.roughness = roughness;
+    moved.silenced = silenced;
     return moved;
   }
 
@@ -54,7 +56,17 @@ class TypedEngine {
   [[nodiscard]] TypedEngine over(TypedLayout::Columns columns) const {
     TypedEngine moved(data_, make_layout(recipe(), std::move(columns), layout_->groups));
     moved.roughness = roughness;
+    moved.silenced = silenced;
     return moved;
+  }
+
+  /// Marks the positions of the weights of the silenced terms. It is empty if there are none.
+  [[nodiscard]] std::vector<bool> silenced_weights() const {
+    std::vector<bool> marked(silenced.empty() ? 0 : layout_->size());
+    for (const std::size_t s : silenced)
+      layout_->each_pair(
+          [&](Index /*source*/, Index /*target*/, std::size_t position) { marked[position + s] = true; });
+    return marked;
   }
 
   /// The expected children through one term, whether or not they fall in the window.

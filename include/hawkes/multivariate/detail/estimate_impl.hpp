@@ -11,30 +11,15 @@
 #include <vector>
 
 #include "hawkes/multivariate/detail/active_set.hpp"
+#include "hawkes/multivariate/detail/given_starts.hpp"
 #include "hawkes/multivariate/detail/review_estimate.hpp"
 #include "hawkes/multivariate/detail/term_order.hpp"
-#include "hawkes/multivariate/detail/typed_values.hpp"
+#include "hawkes/multivariate/detail/typed_estimates.hpp"
+#include "hawkes/multivariate/detail/typed_intervals.hpp"
 #include "hawkes/multivariate/estimate.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
-
-/// The maxima from the options' start, or from the starts that the data suggests.
-inline TypedMaxima search_types(const TypedEngine& engine, const MultivariateFitOptions& options, bool by_em) {
-  const TypedSearch search(engine, options);
-  std::vector<Vector> starts;
-  if (options.start) {
-    // EM cannot move a weight that is exactly 0.
-    Vector values = search.guess(1);
-    const Vector given = values_in(engine.recipe(), engine.layout(), *options.start);
-    for (std::size_t a = 0; a < given.size(); ++a)
-      values[a] = given[a] == 0 && engine.layout().slots[a].linear() ? 1e-6 * values[a] : given[a];
-    starts = {search.with_fixed(std::move(values))};
-  } else {
-    starts = kernel_starts(engine, options);
-  }
-  return climb_types(engine, options, starts, options.start ? 0 : first_em_steps(engine), by_em);
-}
 
 /// From the maximum that a search found to the result.
 class TypedConclusion {
@@ -60,8 +45,6 @@ class TypedConclusion {
     const ArrowModel::Errors errors = model.standard_errors();
     fit_.method = std::move(method);
     fit_.status = found_.status;
-    fit_.parameters = parameters_from(recipe_, engine_.events().names, layout_, values);
-    add_errors(errors);
     add_criteria(model);
     fit_.spectral_radius = radius_in(engine_, values, mean_fertility(engine_, values));
     fit_.iterations = found_.path.size() - 1;
@@ -69,10 +52,11 @@ class TypedConclusion {
     fit_.evaluations = found_.evaluations;
     fit_.l1 = options_.l1 + picked_by;
     fit_.refitted = picked_by > 0;
-    fit_.terms = layout_.terms;
     if (engine_.roughness) fit_.roughness = engine_.roughness->step;
     options_.l1 > 0 && fit_.status != FitStatus::cancelled ? refit(model) : add_edges(model, layout_, values, errors);
     review();
+    TypedEstimates(engine_, found_, model, errors).add_to(fit_);
+    warn_if_unfinished(fit_.warnings, fit_.status, fit_.iterations);
     return std::move(fit_);
   }
 
@@ -94,36 +78,13 @@ class TypedConclusion {
   }
 
   void order_terms(TypedSearch& search) {
-    std::vector<bool> fixed(layout_.size());
-    for (std::size_t a = layout_.border(); a < fixed.size(); ++a) fixed[a] = !ranges::binary_search(search.free(), a);
+    std::vector<bool> fixed = engine_.silenced_weights();
+    fixed.resize(layout_.size());
+    for (std::size_t a = layout_.border(); a < fixed.size(); ++a)
+      fixed[a] = fixed[a] || !ranges::binary_search(search.free(), a);
     const Positions from = reorder_typed_terms(recipe_, layout_, found_.best.values, fixed);
     if (!from.empty() || kernel_held_)
       found_.best = search.expand(from.empty() ? found_.best.values : pick(found_.best.values, from), false);
-  }
-
-  void add_errors(ArrowModel::Errors errors) {
-    const Vector& values = found_.best.values;
-    for (std::size_t a = 0; a < layout_.size(); ++a) {
-      const TypedLayout::Slot& slot = layout_.slots[a];
-      if (slot.linear()) continue;
-      const Parameter& parameter =
-          (slot.role == TypedLayout::Role::shape ? recipe_.shapes : recipe_.kernel)[slot.number];
-      errors.each[a] *= slope_of(parameter, values[a]);
-      if (slot.role == TypedLayout::Role::shape || std::isfinite(errors.each[a]) || !fit_.converged()) continue;
-      fit_.status = FitStatus::flat;
-      warn(fit_.warnings, "flat",
-           {"the likelihood is flat in ", parameter.name, ", which the data does not determine"});
-    }
-    fit_.standard_errors = parameters_from(recipe_, engine_.events().names, layout_, values, errors.each, infinity);
-    layout_.each_pair([&](Index j, Index k, std::size_t position) {
-      if (fit_.standard_errors.weights.size() > 0) fit_.standard_errors.weights(j, k) = errors.totals[position];
-    });
-    const std::vector<Parameter> border = parameters_in(recipe_, layout_, true);
-    for (std::size_t a = layout_.border(); a < layout_.first_kernel; ++a) {
-      fit_.shared.set(border[a - layout_.border()].name, values[a]);
-      fit_.shared_errors.set(border[a - layout_.border()].name, errors.each[a]);
-    }
-    for (const Parameter& shape : recipe_.shapes) fit_.shape_names.push_back(shape.name);
   }
 
   void add_criteria(const ArrowModel& model) {
@@ -161,7 +122,7 @@ class TypedConclusion {
 
   void add_edges(const ArrowModel& model, const TypedLayout& refitted, Values values,
                  const ArrowModel::Errors& errors) {
-    const double clear = std::sqrt(4 * std::log(std::max(4.0, static_cast<double>(layout_.types()))));
+    const double clear = clear_errors(layout_.types());
     refitted.each_pair([&](Index j, Index k, std::size_t position) {
       const std::size_t own = layout_.find(j, k).value();
       const double weight = layout_.total(found_.best.values, own);
@@ -184,7 +145,8 @@ class TypedConclusion {
       warn(fit_.warnings, "shrunk-kernel",
            {"the penalty takes ", format_fixed(100 * (1 - shrunk / whole), 0),
             "% off the clear weights, and may shorten the kernel by as much, which its standard errors leave out; "
-            "--refit estimates it from the pairs that survive"});
+            "a refit estimates it from the pairs that survive"},
+           {{"refit", "true"}});
   }
 
   void review() {
@@ -201,17 +163,20 @@ class TypedConclusion {
     const auto scant = ranges::find_if(fit_.edges, [&](const EdgeEstimate& edge) {
       return engine_.data().types[edge.source].sources.size < 5 && !edge.clear && edge.weight > 0.5;
     });
-    if (scant != fit_.edges.end())
+    if (scant != fit_.edges.end() && layout_.types() > 1)
       warn(fit_.warnings, "few-events",
            {"the weight of ", format_number(scant->weight, 3), " from ",
             in_quotes(engine_.events().names[scant->source]), " rests on only ",
-            engine_.data().types[scant->source].sources.size, " of its events; leave such types out, or give --l1"});
+            engine_.data().types[scant->source].sources.size,
+            " of its events; leave such types out, or penalise the weights"},
+           {{"l1", "auto"}});
     if (kernel_held_)
       warn(fit_.warnings, "held-kernel",
            {"estimated under the penalty, the kernel predicts worse, by its bias or by chance coincidences, so it is "
             "held at a "
-            "first estimate that is less precise than its standard errors say; --refit estimates it from the pairs "
-            "that survive"});
+            "first estimate that is less precise than its standard errors say; a refit estimates it from the pairs "
+            "that survive"},
+           {{"refit", "true"}});
     if (!kernel_held_ && !fit_.refitted && fit_.l1 > 0) review_shrinkage();
     for (const TypedMaxima::Other& other : found_.others) {
       fit_.rivals.push_back({named_values(recipe_.kernel, other.kernel), other.log_likelihood});
@@ -219,9 +184,6 @@ class TypedConclusion {
                      LagShape::of(recipe_.lags(other.kernel, 0)).discount_beside(LagShape::of(recipe_.lags(kernel, 0))),
                      names_of(recipe_.kernel));
     }
-    if (fit_.status == FitStatus::collapsed)
-      warn(fit_.warnings, "collapse", {"the search collapsed: ", join(found_.collapsed), collapse_note});
-    warn_if_unfinished(fit_.warnings, fit_.status, fit_.iterations);
   }
 
   TypedEngine engine_;
@@ -242,7 +204,7 @@ inline void check_typed_fit(const TypedData& data, const MultivariateFitOptions&
   if (options.start) require_same_types(*options.start, data.events.names);
   if (by_em && (recipe.flexible() || !recipe.shapes.empty()))
     fail({"with types, EM takes no ", recipe.flexible() ? "flexible kernel" : "cycle, trend or covariate",
-          "; use --method ml"});
+          "; use `method=ml`"});
   for (std::size_t s = 0; s < recipe.terms.size() && !recipe.flexible(); ++s) {
     const LagFamily& family = recipe.family(s);
     for (std::size_t p = 0; p < family.parameters.size(); ++p) {
@@ -256,19 +218,15 @@ inline void check_typed_fit(const TypedData& data, const MultivariateFitOptions&
     part->check_estimable(data.given, recipe.linear.map.all, options.fixed);
 }
 
-HAWKES_API MultivariateFit fit_types(const MultivariateLikelihood& likelihood, MultivariateFitOptions options,
-                                     bool by_em) {
-  const SharedData& data = data_of(likelihood);
-  check_typed_fit(*data, options, by_em);
-  // A callback that has said stop once is not asked again by the searches that follow.
-  options.progress = [ask = options.progress, going = std::make_shared<bool>(true)](const Progress& progress) {
-    return *going = *going && carry_on(ask, progress);
-  };
+/// The search and its conclusion, with Wald intervals. The weights of the `silenced` terms are held at 0.
+inline MultivariateFit maximise_types(const SharedData& data, MultivariateFitOptions options, bool by_em,
+                                      const Positions& silenced = {}) {
   const std::string method = by_em ? "EM" : "maximum likelihood";
   ActiveSet active(data, options);
   std::optional<TypedMaxima> found = !by_em && active.is_worthwhile() ? active.run() : std::nullopt;
   const bool screened = found.has_value();
   TypedEngine engine(data, found ? found->layout : whole_layout(data->recipe, data->events.names));
+  engine.silenced = silenced;
   if (data->recipe.flexible()) engine.roughness = choose_roughness(engine, options);
   if (options.choose_l1) options.l1 = screened ? active.l1 : choose_l1(engine, options);
   if (!found) found = search_types(engine, options, by_em);
@@ -282,6 +240,83 @@ HAWKES_API MultivariateFit fit_types(const MultivariateLikelihood& likelihood, M
   const double l1 = std::exchange(options.l1, 0.0);
   const TypedEngine kept = engine.over(again.layout->columns);
   return TypedConclusion(kept, options, std::move(again), true, false).run(method, l1);
+}
+
+/// As Likelihood::negligible. Beside a background with a shape or within a boundary, a slow or wide kernel that shows
+/// no clear excitation fits only noise, and its weights could be of any size. Returns those terms, if any has a weight.
+inline Positions negligible_terms(const SharedData& data, const MultivariateFitOptions& options,
+                                  const MultivariateFit& fit) {
+  const TypedRecipe& recipe = data->recipe;
+  const std::optional<Boundary>& boundary = recipe.linear.setting.boundary;
+  const auto is_weight = [](const Parameters::Entry& entry) { return entry.name.starts_with("shared_weight"); };
+  if (!fit.converged() || fit.l1 > 0 || options.choose_l1 || recipe.flexible() ||
+      !(boundary || recipe.linear.has_setting_factor()) || !has_warning(fit.warnings, "no-excitation") ||
+      ranges::any_of(options.fixed, is_weight))
+    return {};
+  const TypedPoint point = point_of(recipe, fit.parameters);
+  const TypedEngine engine(data, point.layout);
+  const Values kernel = point.layout->kernel(point.values);
+  Positions terms;
+  double children = 0;
+  for (std::size_t s = 0; s < recipe.terms.size(); ++s) {
+    const bool wide = boundary && recipe.squared_distances(kernel, s).cdf(boundary->area()) < 0.9;
+    if (!wide && !LagShape::of(recipe.lags(kernel, s)).is_slow(data->events.mean_window())) continue;
+    terms.push_back(s);
+    children += engine.children(point.values, s);
+  }
+  if (children == 0) return {};
+  double weights = 0;
+  for (std::size_t a = 0; a < point.values.size(); ++a)
+    weights += point.layout->slots[a].role == TypedLayout::Role::weight && point.values[a] > 0 ? 1 : 0;
+  const TypedSubject subject(engine, point.values, fit.log_likelihood, weights, fit.spectral_radius);
+  return is_noise(subject, subject.evidence()) ? terms : Positions{};
+}
+
+/// The fit, made again if it has negligible terms, with their weights at 0.
+inline MultivariateFit without_negligible(const SharedData& data, MultivariateFitOptions options, bool by_em) {
+  MultivariateFit noisy = maximise_types(data, options, by_em);
+  const Positions silenced = negligible_terms(data, options, noisy);
+  if (silenced.empty()) return noisy;
+  // With no weights left, there is no kernel to search for.
+  if (silenced.size() == noisy.terms)
+    options.start = noisy.parameters, options.initial = {}, options.also_search = false;
+  MultivariateFit fit = maximise_types(data, options, by_em, silenced);
+  fit.evaluations += noisy.evaluations;
+  warn(fit.warnings, "boundary",
+       {"the weights of a slow or wide kernel are put at 0: above 0 the search found only a trend over the window or "
+        "the region, worth ",
+        format_fixed(std::max(0.0, noisy.log_likelihood - fit.log_likelihood), 1), " in log-likelihood"});
+  return fit;
+}
+
+/// All the values at each other maximum that is high enough to widen an interval.
+inline std::vector<Vector> near_rivals(const SharedData& data, const MultivariateFitOptions& options,
+                                       const MultivariateFit& fit) {
+  const TypedEngine engine(data, whole_layout(data->recipe, data->events.names));
+  std::vector<Vector> points;
+  for (const Rival& rival : fit.rivals) {
+    if (fit.log_likelihood - rival.log_likelihood > 0.5 * normal_975 * normal_975) continue;
+    const MultivariateFitOptions held =
+        holding(data->recipe, options, ordered_values(data->recipe.kernel, rival.parameters));
+    points.push_back(climb_types(engine, held, kernel_starts(engine, held), 2).best.values);
+  }
+  return points;
+}
+
+HAWKES_API MultivariateFit fit_types(const MultivariateLikelihood& likelihood, MultivariateFitOptions options,
+                                     bool by_em) {
+  const SharedData& data = data_of(likelihood);
+  check_typed_fit(*data, options, by_em);
+  options.initial = checked_initial(*data, options.initial);
+  // A callback that has said stop once is not asked again by the searches that follow.
+  options.progress = [ask = options.progress, going = std::make_shared<bool>(true)](const Progress& progress) {
+    return *going = *going && carry_on(ask, progress);
+  };
+  MultivariateFit fit = without_negligible(data, options, by_em);
+  if (wants_profile(*data, options.intervals, fit))
+    profile_types(likelihood, nullptr, options, near_rivals(data, options, fit), fit);
+  add_rate_ratios(data->recipe, fit);
+  return fit;
 }
 
 }  // namespace hawkes::detail

@@ -63,7 +63,7 @@ class TypedFamily final : public Family {
 
   [[nodiscard]] FittedState fit(const Events& events, const FitSettings& settings, const Executor& executor,
                                 const FittedState* previous) const override {
-    check_method(settings, "a model with types", {FitMethod::em}, true);
+    check_method(settings, "a model with types", {FitMethod::em, FitMethod::posterior_mode}, true);
     TypedRecipe afresh = recipe();
     afresh.linear.setting.forget();
     afresh.linear.remake();
@@ -78,12 +78,16 @@ class TypedFamily final : public Family {
                                    .refit = settings.refit,
                                    .intervals = settings.intervals};
     options.least_gain = std::max(options.least_gain, settings.least_gain);
-    const Parameters& start =
-        previous != nullptr && !settings.also_search ? previous->description.parameters : settings.start;
     // The weights of flexible kernels mean nothing on other knots.
-    if (!start.empty() && !recipe().flexible())
-      options.start = from_named(model_, likelihood.types(), start.with(settings.fixed));
-    FittedState state = fitted_of(likelihood, fit_types(likelihood, options, settings.method == FitMethod::em));
+    if (previous != nullptr && !settings.also_search && !recipe().flexible()) {
+      options.start = from_named(model_, likelihood.types(), previous->description.parameters.with(settings.fixed));
+    } else if (!recipe().flexible()) {
+      options.initial = settings.start;
+      options.also_search = settings.also_search;
+    }
+    FittedState state = fitted_of(likelihood, settings.method == FitMethod::posterior_mode
+                                                  ? mode_of_types(likelihood, settings.prior, options)
+                                                  : fit_types(likelihood, options, settings.method == FitMethod::em));
     if (form.spatial) state.description.region = settings.region;
     return state;
   }

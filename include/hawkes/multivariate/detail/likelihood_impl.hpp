@@ -159,21 +159,25 @@ HAWKES_API std::vector<NormalPrior> MultivariateLikelihood::default_prior() cons
   const TypedRecipe& recipe = data_->recipe;
   const double count = std::max(1.0, static_cast<double>(events.scored));
   const double sharing = std::log(static_cast<double>(events.types()));
+  // One type is the linear model, and has its prior.
+  const bool one = events.types() == 1 && events.scored > 0 && !recipe.flexible();
   const std::vector<NormalPrior> pooled =
-      recipe.plain() ? std::vector<NormalPrior>{} : detail::default_prior(data_->pooled());
+      recipe.plain() && !one ? std::vector<NormalPrior>{} : detail::default_prior(data_->pooled());
   std::vector<NormalPrior> prior;
+  std::size_t weights = 0;
   for (const Parameter& parameter : parameters()) {
     const TypedLayout::Slot& slot = whole().layout().slots[prior.size()];
     NormalPrior normal{unconstrain(parameter, parameter.typical), is_logged(parameter) ? 1.5 : 2.5};
     if (parameter.unit == Unit::time) normal = {std::log(events.duration / count), 2 + std::log(count) / 4};
     if (parameter.unit == Unit::rate) normal = {std::log(0.5 * count / events.duration) - sharing, 2};
-    if (!recipe.plain()) {
+    if (!pooled.empty()) {
       const ParameterMap& map = recipe.linear.map;
       if (slot.role == TypedLayout::Role::level)
         normal = {pooled[recipe.background[0]].mean - sharing, pooled[recipe.background[0]].sd};
       if (slot.role == TypedLayout::Role::shape) normal = pooled[recipe.background[1 + slot.number]];
       if (slot.role == TypedLayout::Role::weight) normal.sd = pooled[map.first_trigger()].sd;
-      if (slot.role == TypedLayout::Role::kernel && parameter.unit != Unit::time)
+      if (slot.role == TypedLayout::Role::weight && one) normal = pooled[map.triggers[weights++].ratio];
+      if (slot.role == TypedLayout::Role::kernel && (one || parameter.unit != Unit::time))
         normal = pooled[index_of(map.all, parameter.name)];
     }
     prior.push_back(normal);
@@ -266,6 +270,7 @@ HAWKES_API std::uint64_t MultivariateLikelihood::fingerprint() const {
   for (const detail::Index type : events.type) print.add(type);
   for (const std::string& item : data_->recipe.linear.setting.outline) print.add(item);
   if (!data_->recipe.plain()) print.add(model().name()).add(events.x).add(events.y).add(events.mark).add(data_->area);
+  for (const detail::Vector& column : events.covariates) print.add(column);
   return print.value();
 }
 

@@ -104,6 +104,8 @@ class TypedSearch : public SearchOf<TypedExpansion> {
 
   TypedExpansion expand(Vector values, bool border_only) {
     ++evaluations;
+    const std::vector<bool> silenced = engine_.silenced_weights();
+    for (std::size_t a = 0; a < silenced.size(); ++a) values[a] = silenced[a] ? 0 : values[a];
     for (const std::size_t a : free_) {
       if (!layout_.slots[a].linear() && !(std::abs(unconstrain(described(a), values[a])) < 200 * unit(a)))
         return {std::move(values), impossible};
@@ -111,6 +113,7 @@ class TypedSearch : public SearchOf<TypedExpansion> {
     try {
       TypedExpansion result = engine_.expand(values, {2, kernel_is_free(), border_only, !border_only});
       hold_rare_shapes(result);
+      hold_weights(silenced, result);
       return result;
     } catch (const NumericalError&) {
       return {std::move(values), impossible};  // a shape too sharp to integrate
@@ -209,14 +212,26 @@ class TypedSearch : public SearchOf<TypedExpansion> {
                                                  : engine_.data().kernel_unit(slot.number);
   }
 
-  /// With no slope and no curvature, they stay where they are.
+  /// With no slope and no curvature, a variable stays where it is.
+  static void hold(TargetShare& share, std::size_t variable) {
+    share.gradient[variable] = 0;
+    for (std::size_t b = 0; b < share.curvature.size && share.curvature.size == share.gradient.size(); ++b)
+      share.curvature(variable, b) = share.curvature(b, variable) = 0;
+  }
+
   void hold_rare_shapes(TypedExpansion& at) const {
     for (std::size_t k = 0; k < layout_.types(); ++k) {
+      for (std::size_t a = 1; a < layout_.background && engine_.data().is_rare(k); ++a) hold(at.shares[k], a);
+    }
+  }
+
+  void hold_weights(const std::vector<bool>& silenced, TypedExpansion& at) const {
+    for (std::size_t k = 0; k < layout_.types() && !silenced.empty(); ++k) {
       TargetShare& share = at.shares[k];
-      for (std::size_t a = 1; a < layout_.background && engine_.data().is_rare(k); ++a) {
-        share.gradient[a] = 0;
-        for (std::size_t b = 0; b < share.curvature.size && share.curvature.size == share.gradient.size(); ++b)
-          share.curvature(a, b) = share.curvature(b, a) = 0;
+      const std::size_t own = layout_.own_size(k);
+      for (std::size_t n = 0; n < share.gradient.size(); ++n) {
+        const std::size_t a = n < own ? layout_.first[k] + n : share.shared[n - own];
+        if (silenced[a]) hold(share, n), at.gradient[a] = 0;
       }
     }
   }

@@ -137,8 +137,8 @@ class MomentMisfit {
     Determined result = determine(problem, information);
     std::vector<Vector> influence(result.kept.size(), Vector(observed_.size()));
     for (std::size_t k = 0; k < influence.size(); ++k) {
-      for (std::size_t l = 0; l < influence.size(); ++l)
-        influence[k] = plus(influence[k], result.covariance(k, l), slopes[result.kept[l]]);
+      for (std::size_t l = 0; l < result.curved.size(); ++l)
+        influence[k] = plus(influence[k], result.joint(k, l), slopes[result.curved[l]]);
       for (std::size_t m = 0; m < observed_.size(); ++m) influence[k][m] /= spread(m);
     }
     for (std::size_t k = 0; k < influence.size(); ++k) {

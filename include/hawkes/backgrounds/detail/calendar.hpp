@@ -113,6 +113,22 @@ class Calendar {
     fail<NumericalError>({"the background cannot be integrated: it changes too fast for a time of ", longest});
   }
 
+  /// The rule that integrates the rate over one panel.
+  [[nodiscard]] const GaussRule& panel_rule() const { return GaussRule::of(is_stepwise() ? 1 : GaussRule::most); }
+
+  /// The edges of equal panels, none wider than `width`, from one time to a later one. Throws NumericalError if that
+  /// takes more than `most` panels.
+  [[nodiscard]] static Vector panel_edges(double from, double to, double width, double most) {
+    const double count = std::ceil((to - from) / width);
+    if (count > most)
+      fail<NumericalError>({"the background cannot be integrated: its cycles need steps of ", format_number(width, 3),
+                            " over a time of ", to - from});
+    Vector edges;
+    for (int k = 0; k < count; ++k) edges.push_back(from + (to - from) * k / count);
+    edges.push_back(to);
+    return edges;
+  }
+
   /// The number of last pieces whose mean slope a trend goes on at.
   [[nodiscard]] std::size_t recent_pieces() const { return (pieces_ + 1) / 2; }
 

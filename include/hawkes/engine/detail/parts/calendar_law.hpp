@@ -21,18 +21,16 @@ class CalendarTable {
       : calendar_(std::move(calendar)), own_(own.begin(), own.end()), edges_{start}, totals_{0} {
     if (!(end > start)) return;
     const double width = calendar_->panel_width(own, end - start);
-    if ((end - start) / width > most_panels)
-      fail<NumericalError>({"the background cannot be integrated: its cycles need steps of ", format_number(width, 3),
-                            " over a time of ", end - start});
     Vector cuts = calendar_->cuts();
     cuts.insert(std::upper_bound(cuts.begin(), cuts.end(), end), end);
     for (const double cut : cuts) {
-      const double from = edges_.back();
-      const double count = cut > from && cut <= end ? std::ceil((cut - from) / width) : 0;
-      for (int k = 1; k <= count; ++k) {
-        const double next = k == count ? cut : from + (cut - from) * k / count;
-        totals_.push_back(totals_.back() + integrate(edges_.back(), next));
-        edges_.push_back(next);
+      if (!(cut > edges_.back() && cut <= end)) continue;
+      // Each cut may add one panel, whatever the width.
+      const double room = most_panels + static_cast<double>(cuts.size()) - static_cast<double>(edges_.size());
+      const Vector next = Calendar::panel_edges(edges_.back(), cut, width, room);
+      for (std::size_t k = 1; k < next.size(); ++k) {
+        totals_.push_back(totals_.back() + integrate(next[k - 1], next[k]));
+        edges_.push_back(next[k]);
       }
     }
     if (!std::isfinite(totals_.back()))
@@ -89,7 +87,7 @@ class CalendarTable {
   };
 
   [[nodiscard]] double integrate(double from, double to) const {
-    const GaussRule& rule = GaussRule::of(calendar_->is_stepwise() ? 1 : GaussRule::most);
+    const GaussRule& rule = calendar_->panel_rule();
     double sum = 0;
     for (std::size_t n = 0; n < rule.size; ++n) sum += rule.weight[n] * rate(from + (to - from) * rule.node[n]);
     return sum * (to - from);

@@ -121,17 +121,14 @@ class CalendarPart final : public LogLinearPart {
   }
 
   [[nodiscard]] Design nodes_for(double width) const {
-    const GaussRule& rule = GaussRule::of(calendar_->is_stepwise() ? 1 : GaussRule::most);
+    const GaussRule& rule = calendar_->panel_rule();
     const std::size_t size = calendar_->parameters.size();
     std::vector<Stretch> panels;
     for (const Stretch& stretch : stretches_) {
-      const double count = std::ceil((stretch.to - stretch.from) / width);
-      if ((static_cast<double>(panels.size()) + count) * static_cast<double>(rule.size * (size + 1)) > most_entries)
-        fail<NumericalError>({"the background cannot be integrated: its cycles need steps of ", format_number(width, 3),
-                              " over a time of ", stretch.to - stretch.from});
-      const double each = (stretch.to - stretch.from) / count;
-      for (int k = 0; k < count; ++k)
-        panels.push_back({stretch.from + k * each, stretch.from + (k + 1) * each, stretch.windows});
+      const double room =
+          most_entries / static_cast<double>(rule.size * (size + 1)) - static_cast<double>(panels.size());
+      const Vector edges = Calendar::panel_edges(stretch.from, stretch.to, width, room);
+      for (std::size_t k = 1; k < edges.size(); ++k) panels.push_back({edges[k - 1], edges[k], stretch.windows});
     }
     return {panels.size() * rule.size, size, executor_, [&](std::size_t i, double* out) {
               const auto [from, to, windows] = panels[i / rule.size];

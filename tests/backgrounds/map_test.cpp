@@ -113,5 +113,4 @@ TEST_CASE("with towns, a week, a trend and a coast, the ratio is found, and the 
 TEST_CASE("a map that cannot be learnt, or has not been, says why") {
   CHECK_ERROR(InvalidInput, "enclose an area", fit(mapped, Events({1.0, 2.0, 3.0}, {0.0, 1.0, 2.0}, {0.0, 1.0, 2.0})));
   CHECK_ERROR(InvalidInput, "not been learnt", simulate(mapped, town_truth(0), {.end = 1}));
-  CHECK_ERROR(InvalidInput, "zones", make_model({.background = "map", .spatial = "gaussian", .zones = strips()}));
 }

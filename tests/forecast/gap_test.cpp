@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include <hawkes/core/detail/silence.hpp>
+
 #include "support/misleading.hpp"
 #include "support/types.hpp"
 

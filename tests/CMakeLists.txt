@@ -26,6 +26,7 @@ hawkes_group(hawkes_tests types multivariate/terms_test.cpp multivariate/fits_te
                                 io/times_test.cpp io/doubts_test.cpp io/clocks_test.cpp io/own_units_test.cpp
                                 summation/lattice_test.cpp)
 hawkes_group(hawkes_tests types forecast/doubtful_test.cpp multivariate/type_names_test.cpp)
+hawkes_group(hawkes_tests answers forecast/sequences_test.cpp forecast/degenerate_test.cpp)
 target_sources(hawkes_tests PRIVATE support/allocations.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"

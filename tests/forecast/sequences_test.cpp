@@ -160,6 +160,25 @@ TEST_CASE("a smooth background follows the level of its own sequence", "[sequenc
   CHECK(std::count(codes.begin(), codes.end(), 1U) > 3 * std::count(codes.begin(), codes.end(), 0U));
 }
 
+TEST_CASE("within a boundary, a smoother loses the mass of its own sequence's events", "[sequences]") {
+  const AnyModel model =
+      make_model({.background = "smooth-space-time", .spatial = "gaussian", .boundary = Boundary(ten_by_ten)});
+  const Events events =
+      Events({8, 9, 8, 9}, {5, 5, 0, 0}, {5, 5, 0, 0}).with_sequences({{"middle", "corner"}, {0, 0, 1, 1}});
+  const Fitted fitted(model,
+                      {{"background_weight", 20},
+                       {"background_time_scale", 3},
+                       {"background_space_scale", 0.5},
+                       {"branching_ratio", 0},
+                       {"time_scale", 1},
+                       {"space_scale", 1}},
+                      events, {.window = {0, 10}});
+  const Forecast found = forecast(fitted, {.horizon = 10, .paths = 200});
+  CHECK_THAT(found.sequences[0].mean() / 4,
+             within_errors(found.sequences[1].mean(), 4,
+                           std::hypot(found.sequences[0].sd() / 4, found.sequences[1].sd()) / std::sqrt(200.0)));
+}
+
 TEST_CASE("a forecast of several sequences measures one drifting level from them all", "[sequences]") {
   Random random(3);
   std::vector<Events> paths;

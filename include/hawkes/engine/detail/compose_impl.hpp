@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <numeric>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -56,8 +57,12 @@ HAWKES_API FactorKind smoother_kind(std::string_view name, const TriggerKind& ke
               boundary = kind.placed ? recipe.setting.boundary : std::nullopt](Values own, const Outlook& outlook) {
     Smoothing smoothing{lags.at(own), squared(own.subspan(lags.parameters.size())), outlook, boundary};
     if (boundary) {
-      const Vector all = sources->shares(*boundary, smoothing.squared, *outlook.events, 0, outlook.executor);
-      smoothing.inside.assign(all.data() + outlook.segment.begin, all.data() + outlook.segment.end);
+      // Only this sequence's events are measured, or the cost would be that of all the events for each sequence.
+      std::vector<Index> members(outlook.segment.size());
+      std::iota(members.begin(), members.end(), static_cast<Index>(outlook.segment.begin));
+      if (!members.empty())
+        smoothing.inside =
+            sources->shares(*boundary, smoothing.squared, targets_among(*outlook.events, members), 0, outlook.executor);
     }
     return law_of_smoother(smoothing);
   };

@@ -13,7 +13,7 @@
 
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/fingerprint.hpp"
-#include "hawkes/estimation/detail/starts/scan.hpp"
+#include "hawkes/estimation/detail/search/scan.hpp"
 #include "hawkes/multivariate/likelihood.hpp"
 #include "hawkes/neural/detail/nonlinear_subject.hpp"
 #include "hawkes/neural/detail/nonlinear_sum.hpp"
@@ -97,6 +97,23 @@ class NonlinearLikelihood {
     return found;
   }
 
+  /// The weights that make a dead time: after an event the target's intensity is 0 for a while, and then recovers
+  /// almost at once. On events with a true dead time the likelihood keeps rising as such a weight runs to -infinity.
+  [[nodiscard]] std::vector<std::string> runaway_parameters(std::span<const double> values) const {
+    // The inhibition then lasts log(1e6), or about 14, times as long as the recovery from it.
+    constexpr double deepest = 1e6;
+    const std::size_t column = types().size() + 1;
+    std::vector<std::string> names;
+    for (std::size_t k = 0; k < types().size(); ++k) {
+      const double rate = mean_rate(k);
+      const double halving = level_for(rate) - level_for(rate / 2);
+      for (std::size_t a = k * column + 1; a < (k + 1) * column; ++a) {
+        if (halving > 0 && -values[a] / values.back() > deepest * halving) names.push_back(parameters_[a].name);
+      }
+    }
+    return names;
+  }
+
   [[nodiscard]] double evaluation_cost() const { return static_cast<double>(10 * events_.size * parameters_.size()); }
 
   [[nodiscard]] Parameters starting_point(const Parameters& given = {}) const { return starting_points(given)[0]; }
@@ -104,8 +121,8 @@ class NonlinearLikelihood {
   /// The Poisson fit, with each time scale at which the gradient in the weights peaks for its noise, the best first.
   [[nodiscard]] std::vector<Parameters> starting_points(const Parameters& given = {}) const {
     std::vector<double> values;
-    for (const auto& own : events_.members) {
-      values.push_back(level_for(std::max(0.5, static_cast<double>(own.size())) / events_.duration));
+    for (std::size_t k = 0; k < types().size(); ++k) {
+      values.push_back(level_for(mean_rate(k)));
       values.resize(values.size() + types().size());
     }
     const double gap = events_.duration / static_cast<double>(std::max<std::size_t>(1, observations()));
@@ -113,7 +130,7 @@ class NonlinearLikelihood {
     if (given.contains("time_scale")) return {detail::named_values(parameters_, values).with(given)};
     const std::vector<double> scales =
         detail::ladder(gap / 256, 64 * gap, observations() <= detail::few_events ? 2.01 : 4.01);
-    std::vector<double> losses;
+    std::vector<double> gains;
     for (const double scale : scales) {
       values.back() = scale;
       const Derivatives at = derivatives(values);
@@ -125,21 +142,28 @@ class NonlinearLikelihood {
             at.hessian(k, level) * at.hessian(k, level) / at.hessian(level, level) - at.hessian(k, k);
         if (k != level && curvature > 0) score += at.gradient[k] * at.gradient[k] / curvature;
       }
-      losses.push_back(-score / 2);
+      gains.push_back(score / 2);
     }
-    const std::vector<detail::Index> order = detail::order_of(losses);
+    const std::vector<std::size_t> peaks = detail::ladder_peaks(gains);
+    std::vector<double> heights;
+    for (const std::size_t k : peaks) heights.push_back(gains[k]);
+    const std::vector<std::size_t> ranked = detail::best_trials(heights, heights.size());
+    // A score is only the first step of a climb, so it ranks the peaks poorly, and all but the faintest are tried.
+    const std::size_t promising = detail::count_promising(
+        heights, ranked, ranked.size(), [](double gain, double best) { return detail::is_promising(2 * gain, best); });
     std::vector<Parameters> points;
-    for (const detail::Index k : order) {
-      // A score is only the first step of a climb, so it ranks the peaks poorly, and all but the faintest are tried.
-      const bool peak = (k == 0 || losses[k] < losses[k - 1]) && (k + 1 == losses.size() || losses[k] < losses[k + 1]);
-      values.back() = scales[k];
-      if (points.empty() || (peak && detail::is_promising(-2 * losses[k], -losses[order[0]])))
-        points.push_back(detail::named_values(parameters_, values).with(given));
+    for (std::size_t n = 0; n < promising; ++n) {
+      values.back() = scales[peaks[ranked[n]]];
+      points.push_back(detail::named_values(parameters_, values).with(given));
     }
     return points;
   }
 
  private:
+  [[nodiscard]] double mean_rate(std::size_t type) const {
+    return std::max(0.5, static_cast<double>(events_.members[type].size())) / events_.duration;
+  }
+
   /// The inverse of the transfer function.
   [[nodiscard]] double level_for(double rate) const {
     double bound = rate;

@@ -50,8 +50,13 @@ class ArrowModel {
       for (std::size_t a = layout_.first[k]; a < layout_.first[k + 1]; ++a)
         least.push_back(engine.events().members[k].empty() && layout_.slots[a].linear() ? -at.values[a]
                                                                                         : least_move(a));
+      Vector most(least.size(), infinity);
+      for (std::size_t b = 1; b < layout_.background && has_shapes(k); ++b) {
+        least[b] = std::min(0.0, -shape_limit(k, b) - at.values[layout_.first[k] + b]);
+        most[b] = std::max(0.0, shape_limit(k, b) - at.values[layout_.first[k] + b]);
+      }
       if (has_shapes(k)) damped_[k] = at.shares[k].curvature;
-      blocks_.emplace_back(has_shapes(k) ? damped_[k] : at.shares[k].curvature, std::move(least));
+      blocks_.emplace_back(has_shapes(k) ? damped_[k] : at.shares[k].curvature, std::move(least), std::move(most));
       const Positions& shared = at.shares[k].shared;
       for (std::size_t n = 0; n < shared.size(); ++n) {
         if (const auto found = ranges::lower_bound(free, shared[n]); found != free.end() && *found == shared[n])
@@ -120,6 +125,13 @@ class ArrowModel {
       return ranges::binary_search(free_, position) && (!layout_.slots[position].linear() || at_.values[position] > 0);
     const std::size_t k = target_of(position);
     return ranges::binary_search(blocks_[k].free, position - layout_.first[k]);
+  }
+
+  /// Whether a value is a shape that is held at its `shape_limit`.
+  [[nodiscard]] bool is_held(std::size_t position) const {
+    if (position >= layout_.border() || layout_.slots[position].linear()) return false;
+    const std::size_t k = target_of(position);
+    return at_limit(k, position - layout_.first[k]) && !is_free(position);
   }
 
   /// For the pair whose first weight is there. EM's weights only approach 0, so they alone cannot say.
@@ -200,6 +212,20 @@ class ArrowModel {
     return layout_.own_size(k) > 1 && !layout_.slots[layout_.first[k] + 1].linear();
   }
 
+  /// The largest size of value `b` of a target's background. A background that explains fewer than 5 events for each
+  /// shape could narrow onto single events and leave the rest to the trigger, so the likelihood has no maximum unless a
+  /// shape is held to a factor of about 150. Any other shape is limited only where it has emptied its stretch of time,
+  /// because the cost of integrating the background grows with the size.
+  [[nodiscard]] double shape_limit(std::size_t k, std::size_t b) const {
+    const std::size_t level = layout_.first[k];
+    const bool scant = at_.values[level] * at_.exposures[level] < 5 * static_cast<double>(layout_.background - 1);
+    return (scant ? 5 : 100) * engine_.recipe().shape_units[b - 1];
+  }
+
+  [[nodiscard]] bool at_limit(std::size_t k, std::size_t b) const {
+    return std::abs(at_.values[layout_.first[k] + b]) > (1 - 1e-9) * shape_limit(k, b);
+  }
+
   [[nodiscard]] double own_shape_length(std::size_t k, Values own) const {
     double most = 0;
     for (std::size_t a = 0; a < own.size(); ++a) {
@@ -223,8 +249,12 @@ class ArrowModel {
           std::max({least_shift, 1e-3 * std::abs(gradient[a]) * own, 1e-9 * std::abs(exact(a, a)) * own * own});
     }
     for (double shift = 0; std::isfinite(shift); shift = std::max(3 * shift, least_shift)) {
-      for (std::size_t a = 1; a <= shapes; ++a)
-        damped_[k](a, a) = exact(a, a) + shift / std::pow(unit(layout_.first[k] + a), 2);
+      for (std::size_t a = 1; a <= shapes; ++a) {
+        // A shape that presses on its limit stays there, so its curvature is no reason to damp the others.
+        const bool held = at_limit(k, a) && gradient[a] * at_.values[layout_.first[k] + a] > 0;
+        damped_[k](a, a) =
+            (held ? std::abs(exact(a, a)) : exact(a, a)) + shift / std::pow(unit(layout_.first[k] + a), 2);
+      }
       blocks_[k].reset();
       if (blocks_[k].solve(gradient, true) && own_shape_length(k, blocks_[k].move) <= shape_radii_[k]) return;
     }

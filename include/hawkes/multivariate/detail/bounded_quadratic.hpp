@@ -12,11 +12,11 @@
 
 namespace hawkes::detail {
 
-/// Maximises gᵀd - dᵀHd / 2 over d ≥ least, for the leading block of a curvature H.
+/// Maximises gᵀd - dᵀHd / 2 over least ≤ d ≤ most, for the leading block of a curvature H.
 class BoundedQuadratic {
  public:
-  BoundedQuadratic(const Square& curvature, Vector least)
-      : curvature_(curvature), least_(std::move(least)), move(least_.size()) {}
+  BoundedQuadratic(const Square& curvature, Vector least, Vector most)
+      : curvature_(curvature), least_(std::move(least)), most_(std::move(most)), move(least_.size()) {}
 
   /// Forgets the last solution, from which the next would start.
   void reset() { std::fill(move.begin(), move.end(), 0.0); }
@@ -31,9 +31,10 @@ class BoundedQuadratic {
     for (int round = 0; round < 50; ++round) {
       for (int sweep = 0; sweep < 8; ++sweep) {
         for (std::size_t a = 0; a < move.size(); ++a) {
-          move[a] = curvature_(a, a) > 1e-280  ? std::max(least_[a], move[a] + slope(gradient, a) / curvature_(a, a))
-                    : std::isfinite(least_[a]) ? least_[a]
-                                               : 0;
+          const bool curved = curvature_(a, a) > 1e-280;
+          // With no curvature, a level or a weight explains no event and only costs. A shape is left where it is.
+          const bool costs = !std::isfinite(most_[a]) && std::isfinite(least_[a]);
+          move[a] = curved ? within_bounds(a, move[a] + slope(gradient, a) / curvature_(a, a)) : costs ? least_[a] : 0;
         }
       }
       if (!factorise(may_be_indefinite ? 1e-6 : 1e10)) {
@@ -45,13 +46,16 @@ class BoundedQuadratic {
       const Vector step = solve_free(slopes);
       double length = 1;
       for (std::size_t i = 0; i < free.size(); ++i) {
-        if (step[i] < 0) length = std::min(length, (least_[free[i]] - move[free[i]]) / step[i]);
+        if (step[i] != 0)
+          length = std::min(length, ((step[i] < 0 ? least_ : most_)[free[i]] - move[free[i]]) / step[i]);
       }
       for (std::size_t i = 0; i < free.size(); ++i)
-        move[free[i]] = std::max(least_[free[i]], move[free[i]] + length * step[i]);
+        move[free[i]] = within_bounds(free[i], move[free[i]] + length * step[i]);
       bool settled = length == 1;
-      for (std::size_t a = 0; a < move.size() && settled; ++a)
-        settled = move[a] > least_[a] || slope(gradient, a) <= 1e-7 * std::sqrt(curvature_(a, a));
+      for (std::size_t a = 0; a < move.size() && settled; ++a) {
+        const double inwards = move[a] <= least_[a] ? 1 : move[a] >= most_[a] ? -1 : 0;
+        settled = inwards == 0 || inwards * slope(gradient, a) <= 1e-7 * std::sqrt(curvature_(a, a));
+      }
       if (settled) break;
     }
     return true;
@@ -61,6 +65,10 @@ class BoundedQuadratic {
   [[nodiscard]] Vector solve_free(Vector b) const { return factor_.solve(std::move(b)); }
 
  private:
+  [[nodiscard]] double within_bounds(std::size_t a, double value) const {
+    return std::min(most_[a], std::max(least_[a], value));
+  }
+
   [[nodiscard]] double slope(const Vector& gradient, std::size_t a) const {
     return gradient[a] - dot(curvature_.row(a, move.size()), move);
   }
@@ -69,7 +77,7 @@ class BoundedQuadratic {
   bool factorise(double most_raise) {
     free.clear();
     for (std::size_t a = 0; a < move.size(); ++a) {
-      if (move[a] > least_[a] && curvature_(a, a) > 1e-280) free.push_back(a);
+      if (move[a] > least_[a] && move[a] < most_[a] && curvature_(a, a) > 1e-280) free.push_back(a);
     }
     Square part = curvature_.part(free);
     for (double raise = 1e-11; raise < most_raise; raise *= 100) {
@@ -84,6 +92,7 @@ class BoundedQuadratic {
 
   const Square& curvature_;
   Vector least_;
+  Vector most_;
   Cholesky factor_{Square()};
 
  public:

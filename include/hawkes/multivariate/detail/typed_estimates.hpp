@@ -81,9 +81,26 @@ class TypedEstimates {
       }
     }
     warn_of_conditions(reported, fit.status, fit.warnings);
+    warn_of_held_shapes(fit);
   }
 
  private:
+  /// A shape that the search held at its limit is no estimate, even if other types determine theirs.
+  void warn_of_held_shapes(MultivariateFit& fit) const {
+    std::vector<std::string> names;
+    for (std::size_t k = 0; k < layout_.types(); ++k) {
+      bool held = false;
+      for (std::size_t a = layout_.first[k]; a < layout_.first[k + 1]; ++a) held = held || model_.is_held(a);
+      if (held) names.push_back(in_quotes(engine_.events().names[k]));
+    }
+    if (names.empty() || !fit.converged()) return;
+    warn(fit.warnings, "boundary",
+         {"the likelihood keeps rising as the background of ", join_some(names),
+          " narrows onto the events that it explains, so some of its shapes are held at a limit"},
+         layout_.types() > 1 ? Remedy{{"tie", "shapes"}} : Remedy{});
+    if (fit.status == FitStatus::converged) fit.status = FitStatus::boundary;
+  }
+
   [[nodiscard]] Estimate estimate_at(std::size_t a) const {
     const Parameter& parameter = parameters_[a];
     const double value = found_.best.values[a];
@@ -95,6 +112,8 @@ class TypedEstimates {
       return undetermined_estimate(parameter, value, Condition::collapsed);
     if (linear && (value == 0 || !model_.is_free(a)))
       return undetermined_estimate(parameter, value, Condition::lower_boundary);
+    if (model_.is_held(a))
+      return undetermined_estimate(parameter, value, value < 0 ? Condition::lower_boundary : Condition::upper_boundary);
     // Away from a maximum, only the standard error is unknown.
     if (!std::isfinite(error))
       return undetermined_estimate(parameter, value,

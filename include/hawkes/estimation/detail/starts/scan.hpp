@@ -1,4 +1,0 @@
-// Moved.
-#pragma once
-
-#include "hawkes/estimation/detail/search/scan.hpp"

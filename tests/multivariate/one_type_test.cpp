@@ -78,7 +78,8 @@ void check_same_estimate(const Estimate& found, const Estimate& expected, bool c
   if (expected.condition != Condition::estimated || found.condition != Condition::estimated) return;
   CHECK_THAT(found.value, WithinAbs(expected.value, 0.01 * expected.standard_error));
   CHECK_THAT(found.standard_error, WithinRel(expected.standard_error, 0.02));
-  if (!compare_ends) return;
+  CHECK((found.lower < found.value && found.value < found.upper));
+  if (!compare_ends && expected.profiled) return;
   const bool logged = expected.lower >= 0;
   const auto check_end = [&](double end, double wanted) {
     const auto distance = [&](double to) { return logged ? std::log(to / expected.value) : to - expected.value; };
@@ -104,10 +105,12 @@ void check_one_type(std::uint64_t seed, FitMethod method) {
   CHECK(to_string(typed.status()) == to_string(plain.status()));
   CHECK(one_type_codes(typed) == one_type_codes(plain));
   CHECK_THAT(typed.log_likelihood().value(), WithinAbs(plain.log_likelihood().value(), 0.01));
-  // Where noise has led a kernel to a limiting form, a profile depends on how far along that ridge the search went.
+  // A profile follows one local maximum. Noise alone has many for two terms, or for a kernel in a limiting form, and
+  // which of them a profile passes through depends on where exactly the search ended.
   const auto is_far = [](const Estimate& estimate) { return estimate.condition == Condition::upper_boundary; };
   const bool adrift = has_warning(plain.warnings(), "no-excitation") &&
-                      std::any_of(plain.estimates().begin(), plain.estimates().end(), is_far);
+                      (plain.parameters().contains("branching_ratio_2") ||
+                       std::any_of(plain.estimates().begin(), plain.estimates().end(), is_far));
   for (const auto& [name, value] : plain.parameters())
     check_same_estimate(typed[one_type_name(name)], plain[name], !adrift);
   // Several terms or marks make the total ratio a derived quantity, whose error is by the delta method.

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/review_events.hpp"
+#include "hawkes/diagnostics/detail/recording.hpp"
 #include "hawkes/forecast/backtest.hpp"
 #include "hawkes/forecast/detail/backtest_origin.hpp"
 #include "hawkes/forecast/score.hpp"

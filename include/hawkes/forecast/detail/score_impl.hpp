@@ -9,7 +9,7 @@
 
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/reframe.hpp"
-#include "hawkes/core/detail/review_events.hpp"
+#include "hawkes/diagnostics/detail/recording.hpp"
 #include "hawkes/estimation/doubts.hpp"
 #include "hawkes/forecast/score.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"

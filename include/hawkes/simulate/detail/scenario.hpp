@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "hawkes/core/detail/review_events.hpp"
+#include "hawkes/diagnostics/detail/recording.hpp"
 #include "hawkes/process/detail/form.hpp"
 #include "hawkes/process/detail/law.hpp"
 #include "hawkes/simulate/detail/sequence_spans.hpp"

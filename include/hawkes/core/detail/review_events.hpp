@@ -1,4 +1,0 @@
-// Moved.
-#pragma once
-
-#include "hawkes/diagnostics/detail/recording.hpp"

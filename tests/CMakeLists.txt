@@ -29,6 +29,7 @@ hawkes_group(hawkes_tests types forecast/doubtful_test.cpp multivariate/type_nam
 hawkes_group(hawkes_tests answers forecast/sequences_test.cpp forecast/degenerate_test.cpp)
 hawkes_group(hawkes_tests types multivariate/one_type_test.cpp multivariate/intervals_test.cpp optimize/ridge_test.cpp
                                 estimation/fitted_test.cpp)
+hawkes_group(hawkes_tests types diagnostics/every_family_test.cpp)
 target_sources(hawkes_tests PRIVATE support/allocations.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"

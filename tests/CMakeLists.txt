@@ -20,6 +20,7 @@ hawkes_group(hawkes_tests composed
 hawkes_group(hawkes_tests answers
   numeric/gamma_test.cpp kernels/tapered_test.cpp summation/far_field_test.cpp core/magnitudes_test.cpp
   forecast/quakes_test.cpp docs/quakes_page_test.cpp)
+hawkes_group(hawkes_tests types engine/combinations_test.cpp)
 hawkes_group(hawkes_tests composed flexible/sums_test.cpp flexible/learning_test.cpp sample/no_u_turn_test.cpp)
 hawkes_group(hawkes_tests types multivariate/terms_test.cpp multivariate/fits_test.cpp multivariate/live_test.cpp
                                 sample/guide_test.cpp forecast/history_test.cpp optimize/short_cuts_test.cpp

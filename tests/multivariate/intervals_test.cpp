@@ -55,7 +55,7 @@ TEST_CASE("typed errors and the radius's error are those of the dense Hessian") 
 
 TEST_CASE("the ends of a typed profile interval are 1.92 below the maximum") {
   const MultivariateLikelihood likelihood = three_type_likelihood(150);
-  const MultivariateFit fit = maximum_likelihood(likelihood, {.intervals = Intervals::profile});
+  const MultivariateFit fit = maximum_likelihood(likelihood, {.interval_method = Intervals::profile});
   for (const char* name : {"weight_0_1", "time_scale"}) {
     REQUIRE(fit[name].profiled);
     for (const double end : {fit[name].lower, fit[name].upper}) {
@@ -67,7 +67,7 @@ TEST_CASE("the ends of a typed profile interval are 1.92 below the maximum") {
     }
   }
   CHECK_THAT(to_table(fit), has("97.5%"));
-  const MultivariateFit penalised = maximum_likelihood(likelihood, {.l1 = 5, .intervals = Intervals::profile});
+  const MultivariateFit penalised = maximum_likelihood(likelihood, {.l1 = 5, .interval_method = Intervals::profile});
   CHECK(has_warning(penalised.warnings, "ignored-option"));
   CHECK_FALSE(penalised["time_scale"].profiled);
 }
@@ -84,7 +84,8 @@ TEST_CASE("a typed search starts from as few values as are given") {
                              {.start = {{"time_scale", 3}, {"weight_{a}_{b}", 0.9}}, .max_iterations = 0}, Serial{});
   CHECK(unmoved["time_scale"].value == 3);
   CHECK(unmoved.parameters()["weight_{a}_{b}"] == 0.9);
-  const MultivariateFit both = maximum_likelihood(likelihood, {.initial = {{"time_scale", 1e-9}}, .also_search = true});
+  const MultivariateFit both =
+      maximum_likelihood(likelihood, {.initial = {{"time_scale", 1e-9}}, .also_own_starts = true});
   CHECK_THAT(both.log_likelihood, WithinAbs(top, 1e-4));
   CHECK_ERROR(InvalidInput, "unknown parameter", maximum_likelihood(likelihood, {.initial = {{"weight_7_0", 1}}}));
   CHECK_ERROR(InvalidInput, "must not be negative", maximum_likelihood(likelihood, {.initial = {{"weight_0_0", -1}}}));

@@ -38,10 +38,14 @@ struct MultivariateFitOptions {
   bool refit = false;
   /// Starting values by the names of `to_named`, which need not be complete. They override those of `start`.
   Parameters initial = {};
-  /// As in FitOptions, except that `automatic` gives Wald intervals to a model with several types. With an L1
+
+  // These two are not named as in FitOptions, so that a braced list with its names still picks the estimator for any
+  // Target.
+
+  /// As FitOptions::intervals, except that `automatic` gives Wald intervals to a model with several types. With an L1
   /// penalty, flexible kernels or over 2,000 parameters there is no profile, and asking for one gets a warning.
-  Intervals intervals = Intervals::automatic;
-  bool also_search = false;  ///< As in FitOptions.
+  Intervals interval_method = Intervals::automatic;
+  bool also_own_starts = false;  ///< As FitOptions::also_search.
 };
 
 /// A pair of types that has a weight. Weights are totals over the terms.

@@ -279,7 +279,7 @@ inline MultivariateFit without_negligible(const SharedData& data, MultivariateFi
   if (silenced.empty()) return noisy;
   // With no weights left, there is no kernel to search for.
   if (silenced.size() == noisy.terms)
-    options.start = noisy.parameters, options.initial = {}, options.also_search = false;
+    options.start = noisy.parameters, options.initial = {}, options.also_own_starts = false;
   MultivariateFit fit = maximise_types(data, options, by_em, silenced);
   fit.evaluations += noisy.evaluations;
   warn(fit.warnings, "boundary",
@@ -313,7 +313,7 @@ HAWKES_API MultivariateFit fit_types(const MultivariateLikelihood& likelihood, M
     return *going = *going && carry_on(ask, progress);
   };
   MultivariateFit fit = without_negligible(data, options, by_em);
-  if (wants_profile(*data, options.intervals, fit))
+  if (wants_profile(*data, options.interval_method, fit))
     profile_types(likelihood, nullptr, options, near_rivals(data, options, fit), fit);
   add_rate_ratios(data->recipe, fit);
   return fit;

@@ -76,14 +76,14 @@ class TypedFamily final : public Family {
                                    .progress = settings.progress,
                                    .choose_l1 = settings.choose_l1,
                                    .refit = settings.refit,
-                                   .intervals = settings.intervals};
+                                   .interval_method = settings.intervals};
     options.least_gain = std::max(options.least_gain, settings.least_gain);
     // The weights of flexible kernels mean nothing on other knots.
     if (previous != nullptr && !settings.also_search && !recipe().flexible()) {
       options.start = from_named(model_, likelihood.types(), previous->description.parameters.with(settings.fixed));
     } else if (!recipe().flexible()) {
       options.initial = settings.start;
-      options.also_search = settings.also_search;
+      options.also_own_starts = settings.also_search;
     }
     FittedState state = fitted_of(likelihood, settings.method == FitMethod::posterior_mode
                                                   ? mode_of_types(likelihood, settings.prior, options)

@@ -70,7 +70,7 @@ inline std::vector<Vector> given_starts(const TypedEngine& engine, const Multiva
 inline TypedMaxima search_types(const TypedEngine& engine, const MultivariateFitOptions& options, bool by_em) {
   const bool given = options.start || !options.initial.empty();
   std::vector<Vector> starts = given ? given_starts(engine, options) : std::vector<Vector>{};
-  if (!given || options.also_search) {
+  if (!given || options.also_own_starts) {
     for (Vector& start : kernel_starts(engine, options)) starts.push_back(std::move(start));
   }
   return climb_types(engine, options, starts, given ? 0 : first_em_steps(engine), by_em);

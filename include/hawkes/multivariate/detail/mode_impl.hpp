@@ -79,9 +79,9 @@ HAWKES_API MultivariateFit mode_of_types(const MultivariateLikelihood& likelihoo
                                      .least_gain = options.least_gain,
                                      .progress = options.progress,
                                      .intervals = Intervals::wald,
-                                     .also_search = options.also_search});
+                                     .also_search = options.also_own_starts});
   MultivariateFit fit = by_type({data, whole_layout(data->recipe, data->events.names)}, found);
-  if (wants_profile(*data, options.intervals, fit)) {
+  if (wants_profile(*data, options.interval_method, fit)) {
     std::vector<Vector> rivals;
     for (const Rival& rival : found.rivals) rivals.push_back(ordered_values(likelihood.parameters(), rival.parameters));
     profile_types(likelihood, &prior, options, rivals, fit);

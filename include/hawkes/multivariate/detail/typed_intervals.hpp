@@ -59,7 +59,7 @@ inline void profile_types(const MultivariateLikelihood& likelihood, const Prior*
     tops.push_back(problem.expand(at, m == 0 ? 2 : 0));
   }
   if (tops.empty() || tops[0].value == impossible) return;
-  profile_estimates(problem, std::move(tops), options.intervals == Intervals::automatic, options.progress,
+  profile_estimates(problem, std::move(tops), options.interval_method == Intervals::automatic, options.progress,
                     fit.estimates, fit.warnings);
   fit.evaluations += problem.evaluations;
   // The radius of a network whose strongest loop is a type exciting itself is that one weight.

@@ -1,6 +1,6 @@
-# Defines hawkes::compiled, a static library of all that is not a template, and of the built-in kernels' loops.
-# Both the source tree and the installed package use this. It is built in the project that links it, and only then, so it
-# always has that project's compiler and flags.
+# Defines hawkes::compiled, a static library of all that is not a template, and of the built-in kernels' loops; and
+# hawkes::spec, which adds Spec to it. Both the source tree and the installed package use this. Each is built in the
+# project that links it, and only then, so it always has that project's compiler and flags.
 function(hawkes_add_compiled include_dir)
   if(TARGET hawkes::compiled)
     return()
@@ -13,9 +13,10 @@ function(hawkes_add_compiled include_dir)
   set(types multivariate)
   set(processes simulate estimation forecast neural)
   set(files core geometry time magnitudes read write store report)
+  set(spec spec)
   set(sources "${work}/kernels.cpp")
   file(CONFIGURE OUTPUT "${work}/kernels.cpp" CONTENT "#define HAWKES_EXTERN\n#include \"hawkes/linear/by_name.hpp\"\n")
-  foreach(group engine splines estimators types processes files)
+  foreach(group engine splines estimators types processes files spec)
     set(text "")
     foreach(folder IN LISTS ${group})
       # A path may hold characters that a pattern would take for its own.
@@ -28,11 +29,17 @@ function(hawkes_add_compiled include_dir)
     file(CONFIGURE OUTPUT "${work}/${group}.cpp" CONTENT "${text}")
     list(APPEND sources "${work}/${group}.cpp")
   endforeach()
+  list(POP_BACK sources spec_source)
   add_library(hawkes_compiled STATIC EXCLUDE_FROM_ALL ${sources})
-  add_library(hawkes::compiled ALIAS hawkes_compiled)
   target_link_libraries(hawkes_compiled PUBLIC hawkes::hawkes)
   target_compile_definitions(hawkes_compiled PUBLIC HAWKES_COMPILED)
-  set_target_properties(hawkes_compiled PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF)
-  # Calls within the library can then be inlined, as they are in a program.
-  target_compile_options(hawkes_compiled PRIVATE -fno-semantic-interposition)
+  add_library(hawkes_spec STATIC EXCLUDE_FROM_ALL ${spec_source})
+  target_link_libraries(hawkes_spec PUBLIC hawkes_compiled)
+  target_compile_definitions(hawkes_spec PUBLIC HAWKES_HAS_SPEC)
+  foreach(name compiled spec)
+    add_library(hawkes::${name} ALIAS hawkes_${name})
+    set_target_properties(hawkes_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF)
+    # Calls within the library can then be inlined, as they are in a program.
+    target_compile_options(hawkes_${name} PRIVATE -fno-semantic-interposition)
+  endforeach()
 endfunction()

@@ -21,10 +21,11 @@ get_target_property(_hawkes_include_dirs hawkes::hawkes INTERFACE_INCLUDE_DIRECT
 list(GET _hawkes_include_dirs 0 _hawkes_include_dir)
 hawkes_add_compiled("${_hawkes_include_dir}")
 set(hawkes_compiled_FOUND TRUE)
+set(hawkes_spec_FOUND TRUE)
 
 include("${CMAKE_CURRENT_LIST_DIR}/hawkes-components.cmake")
 foreach(_hawkes_component IN LISTS hawkes_FIND_COMPONENTS)
-  if(NOT _hawkes_component STREQUAL "compiled")
+  if(NOT _hawkes_component MATCHES "^(compiled|spec)$")
     hawkes_add_component(${_hawkes_component})
   endif()
   if(hawkes_FIND_REQUIRED_${_hawkes_component} AND NOT hawkes_${_hawkes_component}_FOUND)

@@ -5,6 +5,11 @@ build_dir=${HAWKES_BUILD_DIR:-$source_dir/build}
 jobs=$(getconf _NPROCESSORS_ONLN)
 jobs=$((jobs < 8 ? jobs : 8))  # a compiler takes up to 2 GB
 
+# With paths relative to the checkout, one checkout's objects serve another.
+if command -v ccache > /dev/null; then
+  export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$source_dir
+fi
+
 command_packages=(libcli11-dev nlohmann-json3-dev)
 opencl_packages=(ocl-icd-opencl-dev opencl-headers pocl-opencl-icd)
 mpi_packages=(libopenmpi-dev openmpi-bin)

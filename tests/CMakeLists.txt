@@ -8,33 +8,28 @@ hawkes_group(hawkes_tests linear
   simulate/simulate_test.cpp forecast/forecast_test.cpp examples/examples_test.cpp docs/accuracy_test.cpp)
 hawkes_group(hawkes_tests others
   multivariate/multivariate_test.cpp multivariate/network_test.cpp neural/nonlinear_test.cpp neural/neural_test.cpp
-  io/read_csv_test.cpp io/formats_test.cpp io/report_test.cpp docs/api_test.cpp)
+  io/read_csv_test.cpp io/formats_test.cpp io/report_test.cpp io/tables_test.cpp docs/api_test.cpp)
 hawkes_group(hawkes_tests answers
   core/windows_test.cpp backends/interrupt_test.cpp engine/cells_test.cpp engine/review_test.cpp optimize/maxima_test.cpp
   optimize/profile_test.cpp optimize/coarse_test.cpp sample/modes_test.cpp multivariate/overfit_test.cpp
-  forecast/gap_test.cpp forecast/leak_test.cpp)
+  forecast/gap_test.cpp forecast/leak_test.cpp numeric/gamma_test.cpp kernels/tapered_test.cpp
+  summation/far_field_test.cpp core/magnitudes_test.cpp forecast/quakes_test.cpp docs/quakes_page_test.cpp
+  forecast/sequences_test.cpp forecast/degenerate_test.cpp)
 hawkes_group(hawkes_tests composed
   summation/targets_test.cpp engine/terms_test.cpp engine/products_test.cpp forecast/score_test.cpp
   forecast/families_test.cpp io/meaning_test.cpp core/boundary_test.cpp backgrounds/map_test.cpp engine/setting_test.cpp
-  engine/confounding_test.cpp forecast/level_test.cpp io/setting_files_test.cpp)
-hawkes_group(hawkes_tests answers
-  numeric/gamma_test.cpp kernels/tapered_test.cpp summation/far_field_test.cpp core/magnitudes_test.cpp
-  forecast/quakes_test.cpp docs/quakes_page_test.cpp)
-hawkes_group(hawkes_tests types engine/combinations_test.cpp)
-hawkes_group(hawkes_tests composed flexible/sums_test.cpp flexible/learning_test.cpp sample/no_u_turn_test.cpp)
-hawkes_group(hawkes_tests types multivariate/terms_test.cpp multivariate/fits_test.cpp multivariate/live_test.cpp
-                                sample/guide_test.cpp forecast/history_test.cpp optimize/short_cuts_test.cpp
-                                io/times_test.cpp io/doubts_test.cpp io/clocks_test.cpp io/own_units_test.cpp
-                                summation/lattice_test.cpp)
-hawkes_group(hawkes_tests types forecast/doubtful_test.cpp multivariate/type_names_test.cpp)
-hawkes_group(hawkes_tests answers forecast/sequences_test.cpp forecast/degenerate_test.cpp)
-hawkes_group(hawkes_tests types multivariate/one_type_test.cpp multivariate/intervals_test.cpp optimize/ridge_test.cpp
-                                estimation/fitted_test.cpp)
-hawkes_group(hawkes_tests types diagnostics/every_family_test.cpp)
-target_sources(hawkes_tests PRIVATE support/allocations.cpp)
+  engine/confounding_test.cpp forecast/level_test.cpp io/setting_files_test.cpp flexible/sums_test.cpp
+  flexible/learning_test.cpp sample/no_u_turn_test.cpp)
+hawkes_group(hawkes_tests types
+  multivariate/terms_test.cpp multivariate/fits_test.cpp multivariate/live_test.cpp sample/guide_test.cpp
+  forecast/history_test.cpp optimize/short_cuts_test.cpp io/times_test.cpp io/doubts_test.cpp io/clocks_test.cpp
+  io/own_units_test.cpp summation/lattice_test.cpp engine/combinations_test.cpp forecast/doubtful_test.cpp
+  multivariate/type_names_test.cpp multivariate/one_type_test.cpp multivariate/intervals_test.cpp
+  optimize/ridge_test.cpp estimation/fitted_test.cpp estimation/search_test.cpp diagnostics/every_family_test.cpp)
+target_sources(hawkes_tests PRIVATE support/allocations.cpp support/folders.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
-target_compile_definitions(hawkes_tests PRIVATE HAWKES_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
-                                                HAWKES_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
+set_source_files_properties(support/folders.cpp PROPERTIES COMPILE_DEFINITIONS
+  "HAWKES_TESTS_DIR=\"${CMAKE_CURRENT_SOURCE_DIR}\";HAWKES_BIN_DIR=\"${PROJECT_BINARY_DIR}/bin\"")
 # The work is in the library, which keeps its own flags. The tests' own files build much faster with less.
 set(HAWKES_TEST_FLAGS $<$<CONFIG:Release>:-O1> CACHE STRING "Further flags for the tests' own files")
 target_compile_options(hawkes_tests PRIVATE ${HAWKES_TEST_FLAGS})
@@ -62,7 +57,9 @@ if(TARGET hawkes_command)
                                    examples/families_command_test.cpp examples/regions_command_test.cpp
                                    examples/quakes_command_test.cpp examples/flexible_command_test.cpp
                                    examples/types_command_test.cpp examples/files_command_test.cpp
-                                   docs/api_command_test.cpp)
+                                   examples/pipeline_command_test.cpp docs/api_command_test.cpp)
+  hawkes_group(hawkes_tests spec spec/spec_test.cpp spec/capabilities_test.cpp)
+  target_link_libraries(hawkes_tests PRIVATE hawkes::spec)
   add_dependencies(all_tests hawkes_command)
 else()
   message(STATUS "hawkes: the command's tests are left out, because it is not built")

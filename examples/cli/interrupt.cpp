@@ -9,6 +9,7 @@
 #include <chrono>
 #include <csignal>
 #include <cstdlib>
+#include <hawkes/write/output_file.hpp>
 #include <mutex>
 #include <string_view>
 #include <thread>
@@ -36,7 +37,17 @@ void on_interrupt(int /*signal*/) {
 }
 
 void catch_interrupts() {
-  for (const int signal : {SIGINT, SIGTERM}) (void)std::signal(signal, on_interrupt);
+  // These would end the program too, with its files unfinished. One that it was started with ignored, as by nohup,
+  // stays ignored.
+  static const std::vector<int> caught = [] {
+    std::vector<int> signals{SIGINT, SIGTERM};
+    for (const int signal : {SIGHUP, SIGQUIT, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU}) {
+      struct sigaction inherited {};
+      if (::sigaction(signal, nullptr, &inherited) == 0 && inherited.sa_handler != SIG_IGN) signals.push_back(signal);
+    }
+    return signals;
+  }();
+  for (const int signal : caught) (void)std::signal(signal, on_interrupt);
 }
 
 /// A negative time has no end.

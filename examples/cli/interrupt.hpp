@@ -1,4 +1,5 @@
-// Ctrl-C, and SIGTERM. Each is answered within two seconds, whatever the command is doing.
+// Ctrl-C, and the other signals that ask a program to end. Each is answered within two seconds, whatever the command is
+// doing.
 #pragma once
 
 #include <atomic>

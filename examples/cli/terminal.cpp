@@ -3,23 +3,25 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
+#include <chrono>
 #include <cstddef>
-#include <cstdio>
+#include <hawkes/spec/records.hpp>
+#include <hawkes/write/json.hpp>
 #include <iostream>
 #include <string>
 #include <utility>
-#include <vector>
+
+#include "flags.hpp"
+#include "interrupt.hpp"
 
 namespace cli {
 namespace {
 
-bool bar_shown = false;
+using Clock = std::chrono::steady_clock;
 
-std::vector<hawkes::Warning>& shown_warnings() {
-  static std::vector<hawkes::Warning> warnings;
-  return warnings;
-}
+double seconds_since(Clock::time_point then) { return std::chrono::duration<double>(Clock::now() - then).count(); }
+
+bool bar_shown = false;
 
 void clear_bar() {
   if (std::exchange(bar_shown, false)) std::cerr << "\r\033[K";
@@ -37,56 +39,33 @@ std::string progress_line(const hawkes::Progress& progress, double seconds_left,
 
 }  // namespace
 
-std::string with_flags(std::string text) {
-  for (std::size_t open = text.find('`'); open != std::string::npos; open = text.find('`', open + 1)) {
-    const std::size_t close = text.find('`', open + 1);
-    if (close == std::string::npos) break;
-    std::string flag = "--" + text.substr(open + 1, close - open - 1);
-    const std::size_t equals = std::min(flag.find('='), flag.size());
-    std::replace(flag.begin(), flag.begin() + static_cast<std::ptrdiff_t>(equals), '_', '-');
-    if (equals < flag.size()) flag[equals] = ' ';
-    text.replace(open, close + 1 - open, flag);
-  }
-  return text;
-}
-
 void note(const std::string& text) {
   clear_bar();
   std::cerr << with_flags(text) << '\n';
 }
 
-void warn(const std::vector<hawkes::Warning>& warnings) {
-  for (const hawkes::Warning& warning : warnings) {
-    const auto same = [&](const hawkes::Warning& shown) {
-      // The reader and the estimator both look for coarse times.
-      return shown.message == warning.message || (shown.code == warning.code && shown.code == "coarse-times");
-    };
-    if (std::any_of(shown_warnings().begin(), shown_warnings().end(), same)) continue;
-    shown_warnings().push_back(warning);
-    note("warning: " + to_string(warning));
-  }
-}
-
-const std::vector<hawkes::Warning>& warnings_so_far() { return shown_warnings(); }
+void warn(const hawkes::Warning& warning) { note("warning: " + to_string(warning)); }
 
 hawkes::ProgressCallback progress_bar() {
-  allow_cancelling();
   struct State {
-    Stopwatch since_drawn;
-    Stopwatch since_stage;
+    Clock::time_point drawn = Clock::now();
+    Clock::time_point stage_began;
     std::string stage;
     std::size_t done_before = 0;
   };
   return [state = State{}, visible = isatty(STDERR_FILENO) != 0](const hawkes::Progress& progress) mutable {
-    if (state.stage != progress.stage) state = {state.since_drawn, {}, std::string(progress.stage), progress.done};
-    if (state.since_drawn.seconds() > 0.1) {
+    if (state.stage != progress.stage) {
+      allow_cancelling();
+      state = {state.drawn, Clock::now(), std::string(progress.stage), progress.done};
+    }
+    if (seconds_since(state.drawn) > 0.1) {
       const double steps = static_cast<double>(progress.done) - static_cast<double>(state.done_before);
       const double left = static_cast<double>(progress.total) - static_cast<double>(progress.done);
-      const double seconds_left = steps > 0 ? state.since_stage.seconds() * left / steps : 0;
+      const double seconds_left = steps > 0 ? seconds_since(state.stage_began) * left / steps : 0;
       if (visible) std::cerr << '\r' << progress_line(progress, seconds_left, true) << "\033[K";
       bar_shown = bar_shown || visible;
       set_activity(progress_line(progress, seconds_left, false), visible);
-      state.since_drawn = {};
+      state.drawn = Clock::now();
     }
     if (progress.stage == "sampling" || progress.stage.starts_with("epoch") ||
         (progress.stage == "backtest" && progress.done > 0))
@@ -95,42 +74,13 @@ hawkes::ProgressCallback progress_bar() {
   };
 }
 
-void add_new(Json& object, const std::string& key, Json value) {
-  if (object.is_null()) object = Json::object();
-  object.get_ref<Json::object_t&>().emplace_back(key, std::move(value));
-}
-
-Json to_json(const hawkes::Parameters& parameters) {
-  Json json = Json::object();
-  for (const auto& [name, value] : parameters) add_new(json, name, value);
-  return json;
-}
-
-Json to_json(const Eigen::MatrixXd& matrix) {
-  Json rows = Json::array();
-  for (Eigen::Index j = 0; j < matrix.rows(); ++j) {
-    Json& row = rows.emplace_back(Json::array());
-    for (Eigen::Index k = 0; k < matrix.cols(); ++k) row.push_back(matrix(j, k));
-  }
-  return rows;
-}
-
-Json to_json(const Eigen::VectorXd& vector) { return std::vector(vector.data(), vector.data() + vector.size()); }
-
-int print(const Arguments& arguments, Json json, const std::string& text) {
+void print(hawkes::Analysis& analysis, bool json) {
   clear_bar();
-  json["warnings"] = Json::array();
-  for (const hawkes::Warning& warning : shown_warnings())
-    json["warnings"].push_back({{"code", warning.code}, {"message", with_flags(to_string(warning))}});
-  std::cout << (arguments.json ? json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n" : text) << std::flush;
+  hawkes::Record& warnings = analysis.record["warnings"] = hawkes::Record::List();
+  for (const hawkes::Warning& warning : analysis.warnings)
+    warnings.push_back(record_of(warning))["message"] = with_flags(to_string(warning));
+  std::cout << (json ? to_json(analysis.record) + "\n" : analysis.text) << std::flush;
   if (!std::cout) throw hawkes::FileError("cannot write to standard output");
-  return interrupted() ? interrupted_status : 0;
-}
-
-std::string show(double value, int digits) {
-  std::array<char, 40> text{};
-  (void)std::snprintf(text.data(), text.size(), "%.*g", digits, value);
-  return text.data();
 }
 
 }  // namespace cli

@@ -1,4 +1,4 @@
-// The whole library, apart from the optional OpenCL, MPI and GeoJSON components.
+// The whole library, apart from Spec and the optional OpenCL, MPI and GeoJSON components.
 #pragma once
 
 #include "hawkes/backends/any_backend.hpp"
@@ -32,6 +32,7 @@
 #include "hawkes/core/progress.hpp"
 #include "hawkes/core/resample.hpp"
 #include "hawkes/core/score.hpp"
+#include "hawkes/core/table.hpp"
 #include "hawkes/core/type_structure.hpp"
 #include "hawkes/core/units.hpp"
 #include "hawkes/core/window.hpp"
@@ -135,8 +136,10 @@
 #include "hawkes/store/saved_neural.hpp"
 #include "hawkes/time/time_axis.hpp"
 #include "hawkes/write/output_file.hpp"
+#include "hawkes/write/tables.hpp"
 #include "hawkes/write/write_catalogues.hpp"
 #include "hawkes/write/write_csv.hpp"
 #include "hawkes/write/write_edges.hpp"
 #include "hawkes/write/write_forecast.hpp"
 #include "hawkes/write/write_map.hpp"
+#include "hawkes/write/write_table.hpp"

@@ -21,7 +21,7 @@ struct CommandFolder : Folder {
 
   int status_of(const std::string& line) {
     const std::string script =
-        "cd '" + *this / "" + "' && PATH='" HAWKES_BIN_DIR "':$PATH && { " + line + "; } >.out 2>.errors";
+        "cd '" + *this / "" + "' && PATH='" + bin_folder() + "':$PATH && { " + line + "; } >.out 2>.errors";
     const int status = std::system(script.c_str());
     REQUIRE(WIFEXITED(status));
     out = contents_of(*this / ".out");

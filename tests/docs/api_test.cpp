@@ -162,12 +162,13 @@ TEST_CASE("hawkes.hpp includes every header but those that only the optional com
     return reached;
   };
   const std::set<std::string> main = reached_from({"hawkes.hpp"});
-  const std::set<std::string> optional = reached_from({"opencl.hpp", "mpi.hpp", "geojson.hpp"});
+  const std::set<std::string> optional = reached_from({"opencl.hpp", "mpi.hpp", "geojson.hpp", "spec.hpp"});
   for (const auto& header : headers) {
     const std::string& name = header.first;
     INFO(name);
     if (name.find("opencl") != std::string::npos || name.find("geojson") != std::string::npos ||
-        name.starts_with("mpi") || name.find("/mpi") != std::string::npos) {
+        name.starts_with("mpi") || name.find("/mpi") != std::string::npos || name.starts_with("spec") ||
+        name == "core/record.hpp" || name == "write/json.hpp") {
       CHECK((optional.contains(name) && !main.contains(name)));
     } else if (!header.second.starts_with("// Moved")) {
       const bool has_public_names = header.second.find("namespace hawkes {") != std::string::npos;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <hawkes/hawkes.hpp>
+#include <hawkes/spec.hpp>
 #include <iomanip>
 #include <iostream>
 #ifdef HAWKES_HAS_OPENCL

@@ -29,6 +29,6 @@ file(COPY_FILE ${CMAKE_CURRENT_BINARY_DIR}/snippets.new ${CMAKE_CURRENT_BINARY_D
 add_library(hawkes_snippets OBJECT ${CMAKE_CURRENT_BINARY_DIR}/snippets.cpp)
 target_include_directories(hawkes_snippets PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(hawkes_snippets PRIVATE -O0)
-target_link_libraries(hawkes_snippets PRIVATE hawkes::compiled $<TARGET_NAME_IF_EXISTS:hawkes::opencl>
+target_link_libraries(hawkes_snippets PRIVATE hawkes::spec $<TARGET_NAME_IF_EXISTS:hawkes::opencl>
                                                 $<TARGET_NAME_IF_EXISTS:hawkes::mpi> $<TARGET_NAME_IF_EXISTS:hawkes::geojson>)
 add_dependencies(all_tests hawkes_snippets)

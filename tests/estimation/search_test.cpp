@@ -11,6 +11,7 @@
 #include "hawkes/estimation/detail/search/multi_start.hpp"
 #include "hawkes/estimation/detail/search/scan.hpp"
 #include "hawkes/estimation/detail/search/term_order.hpp"
+#include "support/misleading.hpp"
 #include "support/regions.hpp"
 #include "support/types.hpp"
 

@@ -115,7 +115,7 @@ TEST_CASE("an error is one line that names its cause", "[command]") {
 #ifdef HAWKES_HAS_OPENCL
 TEST_CASE("a platform that fails to list its devices hides no other's", "[command]") {
   Shell shell;
-  const Outcome outcome = shell.run("mkdir vendors && cp /etc/OpenCL/vendors/*.icd vendors && echo '" HAWKES_BIN_DIR
+  const Outcome outcome = shell.run("mkdir vendors && cp /etc/OpenCL/vendors/*.icd vendors && echo '" + bin_folder() +
                                     "/libbroken_driver.so' > vendors/a.icd && OCL_ICD_VENDORS=$PWD/vendors "
                                     "OCL_ICD_PLATFORM_SORT=none hawkes devices --json");
   CHECK_THAT(outcome.errors, has("the broken driver was asked"));

@@ -165,7 +165,7 @@ TEST_CASE("the examples with many types run", "[examples]") {
 
 TEST_CASE("the examples: an export gives chances of aftershocks, and catalogues", "[examples]") {
   const Folder folder;
-  std::array<std::string, 3> words{"aftershocks", HAWKES_TESTS_DIR "/../examples/data/quakes.csv",
+  std::array<std::string, 3> words{"aftershocks", tests_folder() + "/../examples/data/quakes.csv",
                                    folder / "paths.csv"};
   std::array arguments{words[0].data(), words[1].data(), words[2].data()};
   CHECK_THAT(output_of([&] { return examples::aftershocks::main(3, arguments.data()); }),
@@ -176,7 +176,7 @@ TEST_CASE("the examples: an export gives chances of aftershocks, and catalogues"
 #ifdef HAWKES_HAS_GEOJSON
 TEST_CASE("the examples: the outbreak prints rate ratios and writes a map", "[examples]") {
   const Folder folder;
-  const std::string data = HAWKES_TESTS_DIR "/../examples/data/";
+  const std::string data = tests_folder() + "/../examples/data/";
   std::array<std::string, 4> words{"outbreak", data + "cases.csv", data + "districts.geojson", folder / "map.csv"};
   std::array arguments{words[0].data(), words[1].data(), words[2].data(), words[3].data()};
   CHECK_THAT(output_of([&] { return examples::outbreak::main(4, arguments.data()); }),

@@ -1,4 +1,4 @@
-// No flag is dropped in silence. This tries them, and so checks the rules of examples/cli/effects.cpp.
+// No flag is dropped in silence. This tries them, and so checks the rules of spec/detail/conditions.hpp.
 #include <algorithm>
 #include <cstddef>
 #include <filesystem>

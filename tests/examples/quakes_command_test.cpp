@@ -8,24 +8,24 @@
 
 namespace {
 
-const char* const usgs_export = " '" HAWKES_TESTS_DIR "/../examples/data/quakes.csv'";
+std::string usgs_export() { return " '" + tests_folder() + "/../examples/data/quakes.csv'"; }
 const char* const etas_flags = " --temporal tapered-omori --spatial power-law --mark-effect both";
 
 }  // namespace
 
 TEST_CASE("the command goes from an export to chances by magnitude, by way of a saved model", "[command]") {
   const Shell shell;
-  const auto law = shell.json(std::string("hawkes magnitudes") + usgs_export);
+  const auto law = shell.json(std::string("hawkes magnitudes") + usgs_export());
   CHECK(law["completeness"] == 2.5);
   const auto fitted = shell.json(detail::concat(
-      {"hawkes fit", usgs_export, etas_flags,
+      {"hawkes fit", usgs_export(), etas_flags,
        " --project --min-magnitude auto --max-magnitude 7.5 --intervals wald --save etas.txt --per-event rows.csv"}));
   CHECK((fitted["events"] == law["events"] && fitted["below_threshold"] == law["below_threshold"]));
   CHECK(fitted["standard_errors"].contains("law_branching_ratio"));
   CHECK(split_at(contents_of(shell / "rows.csv"), '\n').size() == 1 + law["events"].get<std::size_t>());
 
   const std::string forecast =
-      detail::concat({"hawkes forecast", usgs_export, " --model etas.txt --horizon 7 --paths 50"});
+      detail::concat({"hawkes forecast", usgs_export(), " --model etas.txt --horizon 7 --paths 50"});
   const auto week = shell.json(forecast + " --periods 7 --magnitudes 2.5,5 --catalogues-out paths.csv --out days.csv");
   CHECK(week["magnitude_law"] == fitted["magnitude_law"]);
   CHECK(week["by_magnitude"][1]["chance"] == week["by_magnitude"][1]["chance_by_period_end"][6]);
@@ -39,7 +39,7 @@ TEST_CASE("the command goes from an export to chances by magnitude, by way of a 
 
 TEST_CASE("a threshold suits the catalogue and the saved values, and leaves the window whole", "[command]") {
   const Shell shell;
-  const std::string in_time = std::string(usgs_export) + " --spatial none";
+  const std::string in_time = usgs_export() + " --spatial none";
   const std::string forecast = "hawkes forecast" + in_time + " --horizon 1 --paths 20 --magnitudes 5";
   CHECK(shell.json(forecast)["magnitude_law"]["threshold"] == 2.5);
   const auto all = shell.json("hawkes fit" + in_time + " --mark mag --save all.txt");

@@ -7,7 +7,7 @@
 
 namespace {
 
-constexpr const char* copy_outbreak = "cp '" HAWKES_TESTS_DIR "'/../examples/data/* .";
+std::string copy_outbreak() { return "cp '" + tests_folder() + "'/../examples/data/* ."; }
 constexpr const char* outbreak_flags =
     " --boundary districts.geojson --zones districts.geojson --zone district --cycle year:1 --productivity "
     "age,vaccinated";
@@ -16,7 +16,7 @@ constexpr const char* outbreak_flags =
 
 TEST_CASE("an outbreak goes from two files to rate ratios, and its saved model needs no flags", "[command]") {
   const Shell shell;
-  REQUIRE(shell.run(copy_outbreak).status == 0);
+  REQUIRE(shell.run(copy_outbreak()).status == 0);
   const auto fit = shell.json(std::string("hawkes fit cases.csv --save model.txt") + outbreak_flags);
   CHECK((fit["warnings"].empty() && fit["outside"] == 0));
   for (const auto& [name, truth] : Parameters{{"rate_ratio_background_deprivation", 1.5},

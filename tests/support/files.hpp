@@ -9,6 +9,8 @@
 
 #include <unistd.h>
 
+#include "support/folders.hpp"
+
 /// A new folder, removed with all that it holds.
 class Folder {
  public:
@@ -41,4 +43,4 @@ inline std::string contents_of(const std::string& path) {
   return text.str();
 }
 
-inline std::string fixture(const std::string& name) { return HAWKES_TESTS_DIR "/fixtures/" + name; }
+inline std::string fixture(const std::string& name) { return tests_folder() + "/fixtures/" + name; }

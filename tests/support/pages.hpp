@@ -15,14 +15,14 @@
 /// The path is from the project's root.
 inline std::string project_file(const std::string& path) {
   INFO(path);
-  std::string text = contents_of(HAWKES_TESTS_DIR "/../" + path);
+  std::string text = contents_of(tests_folder() + "/../" + path);
   REQUIRE(!text.empty());
   return text;
 }
 
 /// The C++ files under a folder of the project, by their paths from that folder.
 inline std::map<std::string, std::string> project_sources(const std::string& folder) {
-  const std::filesystem::path root = HAWKES_TESTS_DIR "/../" + folder;
+  const std::filesystem::path root = tests_folder() + "/../" + folder;
   std::map<std::string, std::string> sources;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(root)) {
     if (entry.path().extension() == ".hpp" || entry.path().extension() == ".cpp")

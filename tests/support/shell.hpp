@@ -28,7 +28,7 @@ class Shell : public Folder {
 
   [[nodiscard]] Outcome run(const std::string& line) const {
     const std::string script =
-        "cd '" + *this / "" + "' && PATH='" HAWKES_BIN_DIR "':$PATH && { " + line + "; } >.out 2>.errors";
+        "cd '" + *this / "" + "' && PATH='" + bin_folder() + "':$PATH && { " + line + "; } >.out 2>.errors";
     const int status = std::system(script.c_str());
     return {WEXITSTATUS(status), contents_of(*this / ".out"), contents_of(*this / ".errors")};
   }

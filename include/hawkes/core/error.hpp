@@ -4,12 +4,14 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <cstddef>
 #include <initializer_list>
 #include <ostream>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <system_error>
+#include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/limits.hpp"
@@ -67,6 +69,16 @@ struct Warning {
   Remedy remedy = {};
 
   bool operator==(const Warning&) const = default;
+
+  /// `auto [code, message] = warning` binds the first two members.
+  template <std::size_t I>
+  [[nodiscard]] const std::string& get() const {
+    return I == 0 ? code : message;
+  }
+  template <std::size_t I>
+  [[nodiscard]] std::string& get() {
+    return I == 0 ? code : message;
+  }
 };
 
 /// Returns the message followed by the remedy, as in "... (try `cycle=7`)".
@@ -135,3 +147,10 @@ inline void require_between(std::string_view name, double value, double low, dou
 
 }  // namespace detail
 }  // namespace hawkes
+
+template <>
+struct std::tuple_size<hawkes::Warning> : std::integral_constant<std::size_t, 2> {};
+template <std::size_t I>
+struct std::tuple_element<I, hawkes::Warning> {
+  using type = std::string;
+};

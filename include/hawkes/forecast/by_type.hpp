@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <span>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include <Eigen/Core>
@@ -18,6 +19,16 @@ struct Intensities {
   std::vector<double> times;
   Eigen::MatrixXd rates;  ///< [time, type].
   std::vector<Warning> warnings = {};
+
+  /// `auto [types, times, rates] = intensities` binds the first three members.
+  template <std::size_t I>
+  [[nodiscard]] const auto& get() const {
+    return std::get<I>(std::tie(types, times, rates));
+  }
+  template <std::size_t I>
+  [[nodiscard]] auto& get() {
+    return std::get<I>(std::tie(types, times, rates));
+  }
 };
 
 /// Each is given the fit's own events before that time. Within a boundary, the children that fall outside it count too.
@@ -42,6 +53,12 @@ struct PairCurve {
 HAWKES_API std::vector<PairCurve> pair_curves(const Fitted& fitted, std::size_t most = 1000);
 
 }  // namespace hawkes
+
+template <>
+struct std::tuple_size<hawkes::Intensities> : std::integral_constant<std::size_t, 3> {};
+template <std::size_t I>
+struct std::tuple_element<I, hawkes::Intensities>
+    : std::tuple_element<I, std::tuple<std::vector<std::string>, std::vector<double>, Eigen::MatrixXd>> {};
 
 #ifndef HAWKES_COMPILED
 #include "hawkes/forecast/detail/by_type_impl.hpp"

@@ -36,7 +36,8 @@ class CatalogueWriter {
     for (std::size_t i = 0; i < events.size(); ++i) {
       const std::string time = detail::full_date(events.frame().axis, events.time()[i]);
       if (time.empty()) detail::fail({"the time ", events.time()[i], " is beyond the year 9999"});
-      detail::write_degrees(out_, *events.frame().projection, events.x()[i], events.y()[i]);
+      for (const double angle : events.frame().projection->to_degrees(events.x()[i], events.y()[i]))
+        out_ << detail::rounded_degrees(angle);
       out_ << events.marks()[i] << time + "000" << 0 << number << i;
       out_.end_row();
     }

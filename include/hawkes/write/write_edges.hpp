@@ -1,4 +1,4 @@
-// Networks as CSV edge lists, with a row for each ordered pair of types.
+// Networks as tables of edges, and so as CSV, with a row for each ordered pair of types.
 #pragma once
 
 #include <cmath>
@@ -11,7 +11,7 @@
 #include <Eigen/Core>
 
 #include "hawkes/multivariate/network/posterior.hpp"
-#include "hawkes/write/detail/csv_writer.hpp"
+#include "hawkes/write/write_table.hpp"
 
 namespace hawkes {
 namespace detail {
@@ -21,10 +21,10 @@ inline void check_square(const std::string& name, const Eigen::MatrixXd& matrix,
     fail({"there are ", types, " types, but ", name, " is ", matrix.rows(), " by ", matrix.cols()});
 }
 
-/// A number that is not finite is an empty cell.
-inline void write_edges(const std::string& path, const std::vector<std::string>& types,
+/// A number that is not finite is missing.
+inline Table edge_table(const std::vector<std::string>& types,
                         const std::vector<std::pair<std::string, const Eigen::MatrixXd*>>& columns) {
-  CsvWriter out(path);
+  TableBuilder out;
   out.cells({"source", "target"});
   for (const auto& [name, matrix] : columns) {
     check_square(name, *matrix, types.size());
@@ -34,27 +34,26 @@ inline void write_edges(const std::string& path, const std::vector<std::string>&
     out << types[e / types.size()] << types[e % types.size()];
     for (const auto& [name, matrix] : columns) {
       const double value = (*matrix)(signed_size(e / types.size()), signed_size(e % types.size()));
-      std::isfinite(value) ? out << value : out << "";
+      out << (std::isfinite(value) ? value : missing);
     }
   }
-  out.commit();
+  return out.finish();
 }
 
 }  // namespace detail
 
-/// A row for each pair of types, with the posterior of its edge. Throws FileError if the file cannot be written.
-inline void write_csv(const std::string& path, const NetworkPosterior& network) {
-  detail::write_edges(path, network.types,
-                      {{"probability", &network.edge_probability},
-                       {"weight", &network.weight},
-                       {"weight_sd", &network.weight_sd},
-                       {"median_lag", &network.median_lag}});
+/// Returns a row for each pair of types, with the posterior of its edge.
+inline Table table_of(const NetworkPosterior& network) {
+  return detail::edge_table(network.types, {{"probability", &network.edge_probability},
+                                            {"weight", &network.weight},
+                                            {"weight_sd", &network.weight_sd},
+                                            {"median_lag", &network.median_lag}});
 }
 
-/// A row for each pair of types or, for more than `most_dense_types`, for each that has a weight. The columns are its
-/// weight and standard_error; under a penalty, refitted, refitted_error and clear; and weight_1 and so on for several
-/// terms. Throws FileError if the file cannot be written.
-inline void write_csv(const std::string& path, const MultivariateFit& fit) {
+/// Returns a row for each pair of types or, for more than `most_dense_types`, for each that has a weight. The columns
+/// are its weight and standard_error; under a penalty, refitted, refitted_error and clear; and weight_1 and so on for
+/// several terms.
+inline Table table_of(const MultivariateFit& fit) {
   using namespace detail;
   const MultivariateParameters& values = fit.parameters;
   const std::size_t types = values.types.size();
@@ -68,7 +67,7 @@ inline void write_csv(const std::string& path, const MultivariateFit& fit) {
     if (known.contains({entry.source, entry.target}))
       known[{entry.source, entry.target}].second.at(entry.term) = entry.weight;
   }
-  CsvWriter out(path);
+  TableBuilder out;
   out.cells({"source", "target", "weight", "standard_error"});
   if (fit.l1 > 0) out.cells({"refitted", "refitted_error", "clear"});
   for (std::size_t s = 0; s < terms; ++s) out << concat({"weight_", s + 1});
@@ -82,12 +81,16 @@ inline void write_csv(const std::string& path, const MultivariateFit& fit) {
     if (fit.l1 > 0) cells.insert(cells.end(), {edge.refitted, edge.standard_error, edge.clear ? 1.0 : 0.0});
     cells.insert(cells.end(), by_term.begin(), by_term.end());
     out << values.types.at(j) << values.types.at(k);
-    for (const double cell : cells) std::isfinite(cell) ? out << cell : out << "";
+    for (const double cell : cells) out << (std::isfinite(cell) ? cell : missing);
     out.end_row();
   };
   for (std::size_t e = 0; e < types * types && dense; ++e) add_row(e / types, e % types);
   for (auto each = known.begin(); each != known.end() && !dense; ++each) add_row(each->first.first, each->first.second);
-  out.commit();
+  return out.finish();
 }
+
+/// These write the tables above. They throw FileError if the file cannot be written.
+inline void write_csv(const std::string& path, const NetworkPosterior& network) { write_csv(path, table_of(network)); }
+inline void write_csv(const std::string& path, const MultivariateFit& fit) { write_csv(path, table_of(fit)); }
 
 }  // namespace hawkes

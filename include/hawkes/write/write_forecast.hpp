@@ -1,4 +1,4 @@
-// Forecasts and backtests as CSV.
+// Forecasts and backtests as tables, and so as CSV.
 #pragma once
 
 #include <cstddef>
@@ -10,11 +10,12 @@
 #include "hawkes/forecast/forecast_result.hpp"
 #include "hawkes/time/time_axis.hpp"
 #include "hawkes/write/detail/frame_columns.hpp"
+#include "hawkes/write/write_table.hpp"
 
 namespace hawkes {
 namespace detail {
 
-inline void write_counts(CsvWriter& out, const CountDistribution& counts, double level) {
+inline void add_counts(TableBuilder& out, const CountDistribution& counts, double level) {
   const auto [lower, upper] = counts.interval(level);
   out << counts.mean() << counts.quantile(0.5) << lower << upper;
 }
@@ -42,10 +43,16 @@ inline std::vector<GroupColumns> group_columns(const Forecast& forecast, bool by
   return groups;
 }
 
-inline void write_group_header(CsvWriter& out, const std::vector<GroupColumns>& groups) {
+inline void add_group_header(TableBuilder& out, const std::vector<GroupColumns>& groups) {
   for (const GroupColumns& group : groups) {
     for (const char* name : {"mean", "median", "lower", "upper"}) out << group.prefix + name;
   }
+}
+
+/// Adds a time as a date if the axis has dates, and otherwise as the number that the axis prints.
+inline void add_time(TableBuilder& out, const TimeAxis& axis, double time) {
+  const std::string text = axis.format(time);
+  axis.unit ? out << text : out << parse_plain(text).value_or(axis.number(time));
 }
 
 inline void check_cells(const Forecast& forecast, std::span<const double> intensity) {
@@ -56,64 +63,79 @@ inline void check_cells(const Forecast& forecast, std::span<const double> intens
 
 }  // namespace detail
 
-/// A row for each period. For each magnitude M, `chance_M` is that of such an event between the origin and its end.
-/// The last columns are the counts of each type, as `type_NAME_mean`, `_median`, `_lower` and `_upper`, and those of
-/// each sequence, as `sequence_NAME_mean` and so on. If the sequences have their own origins, `start` and `end` are
+/// Returns a row for each period. For each magnitude M, `chance_M` is that of such an event between the origin and its
+/// end. The last columns are the counts of each type, as `type_NAME_mean`, `_median`, `_lower` and `_upper`, and those
+/// of each sequence, as `sequence_NAME_mean` and so on. If the sequences have their own origins, `start` and `end` are
 /// times since those.
-inline void write_csv(const std::string& path, const Forecast& forecast, const TimeAxis& axis = {}) {
+inline Table table_of(const Forecast& forecast, const TimeAxis& axis = {}) {
   const std::vector<detail::GroupColumns> groups = detail::group_columns(forecast, false);
   const TimeAxis clock = forecast.own_origins ? TimeAxis{} : axis;
-  detail::CsvWriter out(path);
+  detail::TableBuilder out;
   out.cells({"start", "end", "mean", "median", "lower", "upper"});
   for (const MagnitudeCounts& large : forecast.magnitudes) out << detail::concat({"chance_", large.magnitude});
-  detail::write_group_header(out, groups);
+  detail::add_group_header(out, groups);
   for (std::size_t k = 0; out.end_row(), k < forecast.periods.size(); ++k) {
-    out << clock.format(forecast.period_start(k)) << clock.format(forecast.period_start(k + 1));
-    detail::write_counts(out, forecast.periods[k], forecast.level);
+    for (const std::size_t end : {k, k + 1}) detail::add_time(out, clock, forecast.period_start(end));
+    detail::add_counts(out, forecast.periods[k], forecast.level);
     for (const MagnitudeCounts& large : forecast.magnitudes) out << large.cumulative[k].chance_of_any();
-    for (const detail::GroupColumns& group : groups) detail::write_counts(out, (*group.counts)[k], forecast.level);
+    for (const detail::GroupColumns& group : groups) detail::add_counts(out, (*group.counts)[k], forecast.level);
   }
-  out.commit();
+  return out.finish();
 }
 
-/// A row for each cell. `intensity`, from intensity_on_grid, is one more column if it is given. If the frame has a
-/// projection, the longitude and latitude of the centre follow. The counts of each type and sequence come last, as in
-/// `write_csv`.
-inline void write_cells_csv(const std::string& path, const Forecast& forecast, std::span<const double> intensity = {},
-                            const Frame& frame = {}) {
+/// Returns a row for each cell. `intensity`, from intensity_on_grid, is one more column if it is given. If the frame
+/// has a projection, the longitude and latitude of the centre follow. The counts of each type and sequence come last,
+/// as in `table_of`.
+inline Table table_of_cells(const Forecast& forecast, std::span<const double> intensity = {}, const Frame& frame = {}) {
   detail::check_cells(forecast, intensity);
   const std::vector<detail::GroupColumns> groups = detail::group_columns(forecast, true);
-  detail::CsvWriter out(path);
+  detail::TableBuilder out;
   out.cells({"x0", "x1", "y0", "y1", "mean", "median", "lower", "upper", "mean_intensity"});
   if (!intensity.empty()) out << "intensity";
   if (frame.projection) out.cells({"longitude", "latitude"});
-  detail::write_group_header(out, groups);
+  detail::add_group_header(out, groups);
   for (std::size_t k = 0; out.end_row(), k < forecast.cells.size(); ++k) {
     const Rectangle cell = forecast.grid->cell(k);
-    detail::write_counts(out << cell.x0 << cell.x1 << cell.y0 << cell.y1, forecast.cells[k], forecast.level);
+    detail::add_counts(out << cell.x0 << cell.x1 << cell.y0 << cell.y1, forecast.cells[k], forecast.level);
     out << forecast.mean_intensity(k);
     if (!intensity.empty()) out << intensity[k];
-    if (frame.projection)
-      detail::write_degrees(out, *frame.projection, (cell.x0 + cell.x1) / 2, (cell.y0 + cell.y1) / 2);
-    for (const detail::GroupColumns& group : groups) detail::write_counts(out, (*group.counts)[k], forecast.level);
+    if (frame.projection) {
+      for (const double angle : frame.projection->to_degrees((cell.x0 + cell.x1) / 2, (cell.y0 + cell.y1) / 2))
+        out << detail::rounded_degrees(angle);
+    }
+    for (const detail::GroupColumns& group : groups) detail::add_counts(out, (*group.counts)[k], forecast.level);
   }
-  out.commit();
+  return out.finish();
 }
 
-/// A row for each origin and model.
-inline void write_csv(const std::string& path, const Backtest& backtest, const TimeAxis& axis = {}) {
-  detail::CsvWriter out(path);
+/// Returns a row for each origin and model.
+inline Table table_of(const Backtest& backtest, const TimeAxis& axis = {}) {
+  detail::TableBuilder out;
   out.cells({"origin", "model", "observed", "log_likelihood", "mean", "lower", "upper", "crps", "failure"}).end_row();
   for (std::size_t o = 0; o < backtest.origins.size(); ++o) {
     for (const BacktestModel& model : backtest.models) {
       const BacktestStep& step = model.steps[o];
-      out << axis.format(backtest.origins[o]) << model.name << backtest.observed[o];
-      step.failure.empty() ? out << step.log_likelihood << step.mean_count << step.lower << step.upper << step.crps
-                           : out.cells({"", "", "", "", ""});
+      detail::add_time(out, axis, backtest.origins[o]);
+      out << model.name << backtest.observed[o];
+      for (const double value : {step.log_likelihood, step.mean_count, static_cast<double>(step.lower),
+                                 static_cast<double>(step.upper), step.crps})
+        out << (step.failure.empty() ? value : detail::missing);
       (out << step.failure).end_row();
     }
   }
-  out.commit();
+  return out.finish();
+}
+
+/// These write the tables above. They throw FileError if the file cannot be written.
+inline void write_csv(const std::string& path, const Forecast& forecast, const TimeAxis& axis = {}) {
+  write_csv(path, table_of(forecast, axis));
+}
+inline void write_cells_csv(const std::string& path, const Forecast& forecast, std::span<const double> intensity = {},
+                            const Frame& frame = {}) {
+  write_csv(path, table_of_cells(forecast, intensity, frame));
+}
+inline void write_csv(const std::string& path, const Backtest& backtest, const TimeAxis& axis = {}) {
+  write_csv(path, table_of(backtest, axis));
 }
 
 }  // namespace hawkes

@@ -31,9 +31,10 @@ struct BacktestOrigin {
                  double horizon)
       : time(origin), events(all) {
     std::vector<Index> taking_part;
+    const Window open;
     for (Index s = 0; s < whole.segments.size(); ++s) {
       const Segment& segment = whole.segments[s];
-      const Window own = all.windows().empty() ? Window{} : all.windows()[s];
+      const Window& own = all.windows().empty() ? open : all.windows()[s];
       const std::size_t seen = whole.first_after(segment.begin, segment.end, origin);
       const bool announced = (window.start || own.start) && !needs_first && segment.start_time < origin + horizon;
       if (whole.segments.size() > 1 && seen == segment.begin && !announced) continue;

@@ -22,10 +22,6 @@ inline std::string full_date(const TimeAxis& axis, double time) {
 /// A millionth of a degree is about 10 cm.
 inline double rounded_degrees(double angle) { return std::round(angle * 1e6) / 1e6 + 0.0; }
 
-inline void write_degrees(CsvWriter& out, const Projection& projection, double x, double y) {
-  for (const double angle : projection.to_degrees(x, y)) out << rounded_degrees(angle);
-}
-
 class FrameColumns {
  public:
   /// It leaves out those whose names are `taken`.
@@ -43,7 +39,9 @@ class FrameColumns {
   void write(CsvWriter& out, std::size_t i) const {
     if ((dates_ || degrees_) && i >= events_.size()) fail({"there is no event ", i, " among ", events_.size()});
     if (dates_) out << full_date(events_.frame().axis, events_.time()[i]);
-    if (degrees_) write_degrees(out, *events_.frame().projection, events_.x()[i], events_.y()[i]);
+    if (!degrees_) return;
+    for (const double angle : events_.frame().projection->to_degrees(events_.x()[i], events_.y()[i]))
+      out << rounded_degrees(angle);
   }
 
  private:

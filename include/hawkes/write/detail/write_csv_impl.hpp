@@ -9,7 +9,9 @@
 #include <vector>
 
 #include "hawkes/write/detail/frame_columns.hpp"
+#include "hawkes/write/tables.hpp"
 #include "hawkes/write/write_csv.hpp"
+#include "hawkes/write/write_table.hpp"
 
 namespace hawkes {
 
@@ -128,7 +130,7 @@ HAWKES_API void write_csv(const std::string& path, const TypedRates& rates, std:
 }
 
 HAWKES_API void write_csv(const std::string& path, const Intensities& intensities, const TimeAxis& axis) {
-  const auto& [types, times, rates, warnings] = intensities;
+  const auto& [types, times, rates] = intensities;
   if (rates.rows() != std::ssize(times) || rates.cols() != std::ssize(types))
     detail::fail({"there are ", times.size(), " times and ", types.size(), " types, but ", rates.rows(), " by ",
                   rates.cols(), " rates"});
@@ -147,13 +149,7 @@ HAWKES_API void write_csv(const std::string& path, const Intensities& intensitie
 }
 
 HAWKES_API void write_csv(const std::string& path, const std::vector<PairCurve>& curves) {
-  detail::CsvWriter out(path);
-  out.cells({"source", "target", "lag", "rate"}).end_row();
-  for (const PairCurve& curve : curves) {
-    for (std::size_t n = 0; n < curve.lag.size(); ++n)
-      (out << curve.source << curve.target << curve.lag[n] << curve.rate.at(n)).end_row();
-  }
-  out.commit();
+  write_csv(path, table_of(curves));
 }
 
 HAWKES_API void write_csv(const std::string& path, const Parentage& parentage, std::span<const std::size_t> rows,
@@ -175,20 +171,9 @@ HAWKES_API void write_csv(const std::string& path, const Parentage& parentage, s
 }
 
 HAWKES_API void write_csv(const std::string& path, const std::vector<KernelBand>& bands) {
-  detail::CsvWriter out(path);
-  out.cells({"axis", "at", "density", "lower", "upper"}).end_row();
-  for (const KernelBand& band : bands) {
-    for (std::size_t k = 0; k < detail::points_in(band); ++k)
-      (out << band.axis << band.at[k] << band.density[k] << band.lower[k] << band.upper[k]).end_row();
-  }
-  out.commit();
+  write_csv(path, table_of(bands));
 }
 
-HAWKES_API void write_csv(const std::string& path, const Residuals& residuals) {
-  detail::CsvWriter out(path);
-  out << "gap";
-  for (std::size_t i = 0; out.end_row(), i < residuals.gaps.size(); ++i) out << residuals.gaps[i];
-  out.commit();
-}
+HAWKES_API void write_csv(const std::string& path, const Residuals& residuals) { write_csv(path, table_of(residuals)); }
 
 }  // namespace hawkes

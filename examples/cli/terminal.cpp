@@ -21,6 +21,7 @@ using Clock = std::chrono::steady_clock;
 
 double seconds_since(Clock::time_point then) { return std::chrono::duration<double>(Clock::now() - then).count(); }
 
+constexpr const char* warning_prefix = "warning: ";
 bool bar_shown = false;
 
 void clear_bar() {
@@ -44,7 +45,7 @@ void note(const std::string& text) {
   std::cerr << with_flags(text) << '\n';
 }
 
-void warn(const hawkes::Warning& warning) { note("warning: " + to_string(warning)); }
+void warn(const hawkes::Warning& warning) { note(to_string(warning).insert(0, warning_prefix)); }
 
 hawkes::ProgressCallback progress_bar() {
   struct State {

@@ -345,7 +345,7 @@ TEST_CASE("a result prints its table and then its warnings") {
     REQUIRE(!result.warnings.empty());
     std::ostringstream expected;
     expected << to_table(result);
-    for (const Warning& warning : result.warnings) expected << "warning: " << warning.message << '\n';
+    for (const Warning& warning : result.warnings) expected << "warning: " << to_string(warning) << '\n';
     CHECK((std::ostringstream() << result).str() == expected.str());
   };
   check(maximum_likelihood(likelihood));

@@ -18,7 +18,7 @@ TEST_CASE("the command reads counts, whose zeros at the ends are watched time", 
   const Shell shell;
   (void)shell.write("days.csv", "date,cases\n2021-03-01,0\n2021-03-02,3\n2021-03-03,5\n2021-03-04,0\n");
   const std::string line = "hawkes loglik days.csv --set background_rate=1,branching_ratio=0,time_scale=1";
-  CHECK_THAT(shell.run(line).errors, has("--count 'cases'"));
+  CHECK_THAT(shell.run(line).errors, has("--count cases"));
   const auto result = shell.json(line + " --count cases");
   CHECK(result.at("events") == 8);
   CHECK(result.at("log_likelihood") == -3);

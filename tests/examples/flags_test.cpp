@@ -89,9 +89,10 @@ void try_every_flag(const std::vector<std::string>& lines) {
       REQUIRE(values.contains(flag));
       // A neural model always conditions on the first event, which is what the flag asks.
       if (flag == "--condition-on-first" && line.starts_with("neural")) continue;
-      const std::string trial = flag == "--background" && line.find("network") != std::string::npos
-                                    ? "--background=gaussian-process"
-                                    : values.at(flag);
+      std::string trial = values.at(flag);
+      if (flag == "--background" && line.find("network") != std::string::npos) trial = "--background=gaussian-process";
+      // With several types, Wald intervals are the default.
+      if (flag == "--intervals" && line.find("--type") != std::string::npos) trial = "--intervals=profile";
       const Outcome outcome = shell.run(detail::concat({command, " ", trial}));
       CHECK(outcome.status <= 1);
       // A warning changes the result too.

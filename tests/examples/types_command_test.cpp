@@ -50,14 +50,14 @@ TEST_CASE("the command takes a known network, and places with types", "[command]
   CHECK(shell.json("hawkes backtest e.csv --type type --spatial gaussian --horizon 150 --paths 20" +
                    known)["models"][0]["failures"] == 0);
   CHECK(shell.json("hawkes fit e.csv --type type" + known)["model"] == "constant/exponential/none");
-  CHECK_THAT(shell.run("hawkes fit e.csv" + known).errors, has("--edges needs --type"));
+  CHECK_THAT(shell.run("hawkes fit e.csv" + known).errors, has("--edges") && has("needs --type"));
   CHECK_THAT(shell.run("hawkes loglik e.csv --model model.txt --edges ring.csv").errors, has("a list of 6 pairs"));
   (void)shell.write("numbers.txt", "1 0\n");
   (void)shell.json(
       "hawkes simulate --edges numbers.txt --set background_rate_0=1,background_rate_1=0,weight_1_0=0,time_scale=1 "
       "--end 20 --out zeros.csv");
   CHECK_THAT(contents_of(shell / "zeros.csv"), has(",0,,0\n") && !has(",1,,0\n"));
-  CHECK_THAT(shell.run("hawkes simulate --tie both --end 5").errors, has("--tie needs"));
+  CHECK_THAT(shell.run("hawkes simulate --tie both --end 5").errors, has("--tie") && has("needs --type"));
   (void)shell.write("other.csv", "source,target\nAnn,Bob\n");
   CHECK_THAT(shell.run("hawkes fit e.csv --type type --edges other.csv").errors, has("no listed pair has events"));
 }

@@ -80,7 +80,8 @@ TEST_CASE("a report opens with what was found, and shows the background, in the 
   const Folder folder;
   write_report(folder / "report.html", report);
   CHECK_THAT(contents_of(folder / "report.html"), has("km east of 116.70°W") && has("lag (days)") && has(">Wed<") &&
-                                                      has(">Jul 2021<") && has("doubt") && has("<h2>Background</h2>"));
+                                                      has(">Jul 2021<") && has("checks were not all run") &&
+                                                      has("<h2>Background</h2>"));
 }
 
 TEST_CASE("a heavy tail is drawn over the range of the data") {

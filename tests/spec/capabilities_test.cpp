@@ -53,7 +53,7 @@ const std::map<std::string, Request>& row_requests() {
       {"a grid", {"", "background=grid grid=2,1 spatial=gaussian"}},
       {"a map", {"", "background=map spatial=gaussian"}},
       {"cycles", {"", "cycle=20:1"}},
-      {"a trend", {"", "trend=true trend_pieces=1"}},
+      {"a trend", {"", "trend=true trend_pieces=2"}},
       {"covariates by period", {"", "periods_file=@periods.csv"}},
       {"zones", {"", "zones=@zones.json zone_covariates=none spatial=gaussian"}},
       {"a boundary", {"", "boundary=@zones.json spatial=gaussian"}},

@@ -51,6 +51,7 @@ TEST_CASE("every option that a message names is in the option table") {
   std::size_t seen = 0;
   for (const auto& [file, text] : project_sources("include/hawkes")) {
     for (const std::string& line : split_at(text, '\n')) {
+      if (line.find("\"hawkes: ") != std::string::npos) continue;  // a compile error, which names members
       const std::string code = line.substr(0, line.find("//"));
       for (std::size_t at = code.find('`'); at != std::string::npos; at = code.find('`', at + 1)) {
         const std::size_t end = code.find_first_not_of("abcdefghijklmnopqrstuvwxyz_1", at + 1);

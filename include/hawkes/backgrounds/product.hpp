@@ -9,6 +9,7 @@
 
 namespace hawkes {
 
+// Declared here so that a product can tell whether it holds both.
 struct MapBackground;
 struct Zones;
 

@@ -148,6 +148,7 @@ inline void require_between(std::string_view name, double value, double low, dou
 }  // namespace detail
 }  // namespace hawkes
 
+// For structured bindings.
 template <>
 struct std::tuple_size<hawkes::Warning> : std::integral_constant<std::size_t, 2> {};
 template <std::size_t I>

@@ -8,6 +8,7 @@
 
 namespace hawkes {
 
+/// It is defined in fitted.hpp.
 class Fitted;
 
 /// Adds the warning `doubtful-fit` if the fit collapsed, did not converge or left parameters undetermined, if its draws

@@ -54,6 +54,7 @@ HAWKES_API std::vector<PairCurve> pair_curves(const Fitted& fitted, std::size_t 
 
 }  // namespace hawkes
 
+// For structured bindings.
 template <>
 struct std::tuple_size<hawkes::Intensities> : std::integral_constant<std::size_t, 3> {};
 template <std::size_t I>

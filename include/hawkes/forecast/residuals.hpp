@@ -22,7 +22,7 @@ HAWKES_API Residuals residuals_of(const Process& process, const Events& events, 
 template <Backend Where = OpenMp>
 Residuals residuals(const Fitted& fitted, ResidualOptions options = {}, const Where& backend = {}) {
   const detail::FittedState& state = state_of(fitted);
-  if (state.events.empty()) detail::fail({"there are no events to check; a loaded model gets them from `on`"});
+  if (state.events.empty()) detail::fail({"there are no events to check; a loaded model gets them from Fitted::on"});
   if (!options.window.start) options.window.start = state.options.window.start;
   if (!options.window.end) options.window.end = state.options.window.end;
   options.condition_on_first = options.condition_on_first || state.options.condition_on_first;

@@ -37,7 +37,7 @@ struct Marks {
     for (const double mark : marks) {
       if (!law->covers(mark))
         detail::fail({"there is a magnitude of ", mark, ", below the model's threshold of ", law->threshold,
-                      "; leave such events out with the law's `select`"});
+                      "; leave such events out with GutenbergRichter::select"});
     }
   }
 };

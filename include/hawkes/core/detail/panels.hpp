@@ -91,7 +91,7 @@ class PanelSearch {
       }
       if (panels.size() > most) {
         fail<NumericalError>({"the background cannot be integrated in ", most,
-                              " pieces: it changes too fast, or a `cumulative` is not the integral of its `rate`"});
+                              " pieces: it changes too fast, or its cumulative is not the integral of its rate"});
       }
       split(panels, coarse);
     }

@@ -21,7 +21,7 @@ namespace hawkes {
 HAWKES_API Intensities intensities(const Fitted& fitted, std::span<const double> times) {
   using namespace detail;
   const FittedState& state = state_of(fitted);
-  if (state.detached) fail({"a loaded model has no events to take an intensity from; give it some with `on`"});
+  if (state.detached) fail({"a loaded model has no events to take an intensity from; give it some with Fitted::on"});
   const Process& process = *state.process;
   const Form& form = process.form;
   Catalogue events = form.arrange(state.events, state.options.window, state.options.condition_on_first);

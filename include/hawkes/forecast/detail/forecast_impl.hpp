@@ -191,7 +191,7 @@ HAWKES_API Forecast run_forecast(const ProcessAt& process_at, std::size_t count,
 
 HAWKES_API Forecast forecast_fitted(const Fitted& fitted, ForecastOptions options, const Executor& executor) {
   const FittedState& state = state_of(fitted);
-  if (state.detached) fail({"a loaded model has no events to forecast from; give it some with `on`"});
+  if (state.detached) fail({"a loaded model has no events to forecast from; give it some with Fitted::on"});
   Events history = state.events;
   // A window that was cut at the origin does not say that the time up to it was watched.
   const bool cut_at_origin = options.origin == state.end;

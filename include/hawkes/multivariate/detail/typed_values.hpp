@@ -63,7 +63,7 @@ inline std::vector<TermWeight> entries_of(const MultivariateParameters& given, s
       if (listed && std::abs(rest(j, k)) > 1e-12 * total)
         fail({"the weight from ", in_quotes(given.types[entry.source]), " to ", in_quotes(given.types[entry.target]),
               " is ", total, ", but by_term adds up to ", total - rest(j, k),
-              "; change that, and leave `weights` empty"});
+              "; change that, and leave the matrix of weights empty"});
     }
   }
   return entries;

@@ -112,9 +112,10 @@ inline constexpr auto capability_rows = std::to_array<CapabilityRow>({
      "; it needs `type`"},
     {"+++ii ++ + ++ +", "a tolerance", "tolerance"},
     {"+iiii +i + +i +", "a choice of summation", "summation"},
-    {"+++++ ++ + ++ i", "OpenCL devices", "backend=opencl", HAWKES_WHEN(t.a.backend == "opencl" && !has_other_sums(t))},
-    {"++... ++ - ++ +", "OpenCL devices, with a smoother or several terms", "backend=opencl",
-     HAWKES_WHEN(t.a.backend == "opencl" && has_other_sums(t))},
+    {"+---- +- + +- i", "OpenCL devices", "backend=opencl", HAWKES_WHEN(t.a.backend == "opencl" && !has_other_sums(t)),
+     "; use the serial and OpenMP backends"},
+    {"+---- +- - +- +", "OpenCL devices, with a smoother or several terms", "backend=opencl",
+     HAWKES_WHEN(t.a.backend == "opencl" && has_other_sums(t)), "; use the serial and OpenMP backends"},
 });
 // clang-format on
 
@@ -141,8 +142,11 @@ inline void refuse_unsupported(const Task& task) {
     // A feature may come from a saved model or from the file's columns, and then no option names it.
     const std::string_view name = row.option.substr(0, row.option.find('='));
     const bool by_option = task.gives(name) && name != "temporal";
+    // Advice to add types would not help any family but the first.
+    const bool helps =
+        column->advice.empty() && (column == capability_columns.data() || row.support(1) == Support::refused);
     fail({by_option ? concat({"`", row.option, "`"}) : concat({"a model with ", row.feature}), " does not apply to ",
-          column->phrase, column->advice, column->advice.empty() && !task.linear_has_types ? row.advice : ""});
+          column->phrase, column->advice, helps ? row.advice : ""});
   }
 }
 

@@ -54,16 +54,17 @@ class TileLists {
   /// Lists those of the `wanted` tiles that are not listed yet, and returns whether there were any.
   bool list(const PlaceTree& tree, Sides sides, std::span<const Index> wanted,
             const std::function<ReachSteps(const TargetTile&)>& reach_of, const Executor& executor) {
-    std::vector<Index> missing;
+    std::vector<Index> unlisted;
     for (const Index k : wanted) {
-      if (tiles[k].jobs == 0) missing.push_back(k);
+      if (tiles[k].jobs == 0) unlisted.push_back(k);
     }
-    std::vector<std::vector<Run>> found(missing.size());
-    executor.for_ranges(missing.size(), 128, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t m = begin; m < end; ++m) found[m] = search(tree, sides, missing[m], reach_of(tiles[missing[m]]));
+    std::vector<std::vector<Run>> found(unlisted.size());
+    executor.for_ranges(unlisted.size(), 128, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t m = begin; m < end; ++m)
+        found[m] = search(tree, sides, unlisted[m], reach_of(tiles[unlisted[m]]));
     });
-    for (std::size_t m = 0; m < missing.size(); ++m) cut_into_jobs(tiles[missing[m]], found[m]);
-    return !missing.empty();
+    for (std::size_t m = 0; m < unlisted.size(); ++m) cut_into_jobs(tiles[unlisted[m]], found[m]);
+    return !unlisted.empty();
   }
 
  private:

@@ -20,10 +20,11 @@ TEST_CASE("the command prints a remedy as flags, and gives it as data in JSON", 
   const std::string cycle = warning["remedy"].at("cycle");
   CHECK_THAT(std::stod(cycle), WithinRel(20, 0.02));
   CHECK_THAT(warning["message"].get<std::string>(), has("--cycle " + cycle) && !has("`"));
-  for (const std::string line : {"forecast season.csv --horizon 1 --paths 9", "score season.csv", "residuals season.csv",
-                                 "loglik season.csv", "simulate --end 9"}) {
+  for (const std::string line : {"forecast season.csv --horizon 1 --paths 9", "score season.csv",
+                                 "residuals season.csv", "loglik season.csv", "simulate --end 9"}) {
     INFO(line);
-    CHECK_THAT(shell.json("hawkes " + line + " --model m.txt")["warnings"].dump(), has("doubtful-fit") && has("confounded"));
+    CHECK_THAT(shell.json("hawkes " + line + " --model m.txt")["warnings"].dump(),
+               has("doubtful-fit") && has("confounded"));
   }
   // A user's text is not respelt.
   CHECK_THAT(shell.run("hawkes fit season.csv --time '`seed`'").errors, has("'`seed`'"));
@@ -56,8 +57,9 @@ TEST_CASE("the command finds a saved model's types by their column and their nam
   const auto fit = shell.json("hawkes fit a.csv --type way --end 500 --save m.txt --fix 'time_scale=0.4'");
   CHECK_THAT(shell.json("hawkes loglik b.csv --model m.txt --end 500")["log_likelihood"].get<double>(),
              WithinAbs(fit["log_likelihood"].get<double>(), 1e-6));
-  const std::string values = " --type way --end 500 --set 'time_scale=1,background_rate_{buy}=1,background_rate_{sell}=0.2,"
-                             "weight_{buy}_{buy}=0.5,weight_{buy}_{sell}=0,weight_{sell}_{buy}=0.1,weight_{sell}_{sell}=0.3'";
+  const std::string values =
+      " --type way --end 500 --set 'time_scale=1,background_rate_{buy}=1,background_rate_{sell}=0.2,"
+      "weight_{buy}_{buy}=0.5,weight_{buy}_{sell}=0,weight_{sell}_{buy}=0.1,weight_{sell}_{sell}=0.3'";
   CHECK_THAT(shell.json("hawkes loglik b.csv" + values)["log_likelihood"].get<double>(),
              WithinAbs(shell.json("hawkes loglik a.csv" + values)["log_likelihood"].get<double>(), 1e-6));
 }
@@ -65,10 +67,11 @@ TEST_CASE("the command finds a saved model's types by their column and their nam
 TEST_CASE("no signal that asks the command to end leaves an unfinished file", "[command]") {
   const Shell shell;
   const std::string quakes = tests_folder() + "/../examples/data/quakes.csv";
-  const std::string start = "hawkes forecast '" + quakes +
-                            "' --project --max-magnitude 7 --horizon 100 --paths 100000000 --threads 1"
-                            " --catalogues-out all.csv 2> log & while kill -0 $! && [ -z \"$(find . -name '*.part' -size +1k)\" ];"
-                            " do sleep 0.01; done; ";
+  const std::string start =
+      "hawkes forecast '" + quakes +
+      "' --project --max-magnitude 7 --horizon 100 --paths 100000000 --threads 1"
+      " --catalogues-out all.csv 2> log & while kill -0 $! && [ -z \"$(find . -name '*.part' -size +1k)\" ];"
+      " do sleep 0.01; done; ";
   for (const std::string signal : {"HUP", "USR1", "XCPU"}) {
     INFO(signal);
     CHECK(shell.run(detail::concat({start, "kill -", signal, " $!; wait $!"})).status == 130);

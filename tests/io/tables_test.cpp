@@ -10,8 +10,8 @@
 TEST_CASE("the estimates of any family make one kind of table") {
   const Events plain = temporal_events(300);
   const Events typed = untidy_types(300);
-  for (const Fitted& fitted : {fit(temporal_model, plain), fit(exponential_types(), typed),
-                               fit(make_nonlinear_model("softplus"), plain)}) {
+  for (const Fitted& fitted :
+       {fit(temporal_model, plain), fit(exponential_types(), typed), fit(make_nonlinear_model("softplus"), plain)}) {
     INFO(fitted.model().name());
     const Table table = table_of(fitted);
     REQUIRE(table.rows() == fitted.estimates().size());

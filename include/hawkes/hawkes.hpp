@@ -2,6 +2,7 @@
 #pragma once
 
 #include "hawkes/backends/any_backend.hpp"
+#include "hawkes/backends/external_pool.hpp"
 #include "hawkes/backends/interruptible.hpp"
 #include "hawkes/backends/openmp.hpp"
 #include "hawkes/backends/serial.hpp"

@@ -197,6 +197,6 @@ TEST_CASE("what cannot run on a device is an error that says why", "[opencl]") {
               Likelihood(spatial_model, events, OpenCl{0, {.memory_limit = 10000}})(spatial_truth()));
   CHECK_ERROR(DeviceError, "not_declared",
               detail::cl::Device::numbered(0).function("kernel void f(global int* p) { *p = not_declared; }", "f"));
-  CHECK_ERROR(InvalidInput, "serial and OpenMP backends only",
+  CHECK_ERROR(InvalidInput, "one process's threads only",
               MultivariateLikelihood(MultivariateModel(Exponential{}), events, OpenCl{}));
 }

@@ -32,9 +32,12 @@ struct OnExecutor {
   friend Executor executor_of(const OnExecutor& backend) { return backend.executor; }
 };
 
+template <class Where>
+inline constexpr bool runs_on_host = std::same_as<Where, Serial> || std::same_as<Where, OpenMp>;
+
 /// Known to have no devices, so that no device code need be compiled for it.
 template <class Where>
-concept HostBackend = std::same_as<Where, Serial> || std::same_as<Where, OpenMp>;
+concept HostBackend = runs_on_host<Where>;
 
 }  // namespace detail
 }  // namespace hawkes

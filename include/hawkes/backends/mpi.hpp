@@ -118,9 +118,7 @@ int run(int& argc, char**& argv, Job&& job, std::ostream& errors = std::cerr) {
   };
   if (provided < MPI_THREAD_FUNNELED) {
     if (rank() == 0) errors << "hawkes: warning: this MPI supports no threads, so each rank has one by default\n";
-#ifdef _OPENMP
-    omp_set_num_threads(1);
-#endif
+    detail::default_to_one_thread();
   }
   try {
     std::forward<Job>(job)();

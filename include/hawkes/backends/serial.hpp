@@ -32,7 +32,7 @@ inline std::string describe(const Executor& executor) {
 /// For work that has no form for devices or teams, and must not seem to use them.
 inline Executor on_threads(Executor executor, std::string_view work) {
   if (executor.devices || executor.team.size > 1)
-    fail({work, " runs on the serial and OpenMP backends only, not on ", describe(executor)});
+    fail({work, " runs on one process's threads only, not on ", describe(executor)});
   return executor;
 }
 

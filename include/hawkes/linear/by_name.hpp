@@ -102,13 +102,14 @@ struct Registry {
 /// A template, so that only a program that asks for a model by name compiles them all.
 template <std::same_as<Registry> List>
 const List& built_in_policies() {
-  static const List registry = [] {
+  // It is never destroyed, since a fit may run during exit.
+  static const List& registry = *new List([] {
     List all;
     all.template add_backgrounds<ConstantBackground, DecayingBackground, SmoothTimeBackground,
                                  SmoothSpaceTimeBackground, GridBackground, MapBackground>();
     all.template add_kernels<Exponential, PowerLaw, Weibull, Uniform, TaperedOmori, Flexible>();
     return all;
-  }();
+  }());
   return registry;
 }
 

@@ -56,7 +56,7 @@ struct Team {
 /// results do not depend on it.
 struct Executor {
   int threads = 1;
-  void (*run_parallel)(int threads, std::size_t count, TaskRef task) = nullptr;
+  std::function<void(int threads, std::size_t count, TaskRef task)> run_parallel = nullptr;
   InstructionSet instructions = best_instruction_set();
   std::shared_ptr<Devices> devices = {};  ///< If given, sums over pairs of events run there.
   Team team = {};

@@ -14,12 +14,23 @@
 #include <vector>
 
 #include "hawkes/core/detail/catalogue.hpp"
+#include "hawkes/core/detail/windows.hpp"
 
 namespace hawkes::detail {
 
+/// In bytes. It is not positive if it is unknown.
+inline double physical_memory() {
+#ifdef _WIN32
+  windows::MemoryStatus status;
+  return windows::memory_status(&status) != 0 ? static_cast<double>(status.physical) : 0;
+#else
+  return static_cast<double>(::sysconf(_SC_PHYS_PAGES)) * static_cast<double>(::sysconf(_SC_PAGESIZE));
+#endif
+}
+
 /// Refuses at once what cannot fit in this machine's memory.
 inline void require_memory(double bytes, std::initializer_list<Piece> what) {
-  const double memory = static_cast<double>(::sysconf(_SC_PHYS_PAGES)) * static_cast<double>(::sysconf(_SC_PAGESIZE));
+  const double memory = physical_memory();
   if (memory > 0 && bytes > 0.8 * memory)
     fail({concat(what), " would need ", format_number(bytes / 1e9, 3), " GB of memory, and this machine has ",
           format_number(memory / 1e9, 3)});

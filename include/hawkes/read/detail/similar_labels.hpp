@@ -22,7 +22,8 @@ inline bool is_combining(char32_t code) { return (code >= 0x300 && code < 0x370)
 
 /// Appends a character as small letters and their marks.
 inline void append_folded(char32_t code, std::u32string& out) {
-  static const auto parts = [] {
+  // It is never destroyed, since a file may be read during exit.
+  static const auto& parts = *new auto([] {
     std::unordered_map<char32_t, std::u32string> all{
         {0x3C2, {0x3C3}}, {0x2126, {0x3C9}}, {0x212A, U"k"}, {0x212B, {0xE5}}, {0xDF, U"ss"}};
     char32_t mark = 0;
@@ -32,7 +33,7 @@ inline void append_folded(char32_t code, std::u32string& out) {
     }
     for (std::size_t k = 0; k < capital_letters.size(); k += 2) all[capital_letters[k]] = {capital_letters[k + 1]};
     return all;
-  }();
+  }());
   if (code < 0x80) return out.push_back(static_cast<char32_t>(lower(static_cast<char>(code))));
   if (code >= 0xAC00 && code < 0xD7A4) {  // a Hangul syllable is two or three letters
     const char32_t index = code - 0xAC00;

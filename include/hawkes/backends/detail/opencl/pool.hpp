@@ -35,7 +35,7 @@ class Pool final : public Devices {
     const auto processor = [](const Placement& placement) { return placement.device->info().kind == "cpu"; };
     if (speedup_ || std::all_of(placements_.begin(), placements_.end(), processor)) return speedup_.value_or(1);
     static std::mutex mutex;
-    static std::map<std::string, double> measured;
+    static auto& measured = *new std::map<std::string, double>;  // a fit may run during exit
     const std::scoped_lock lock(mutex);
     double& known = measured[concat({description(), " beside ", host.threads})];
     return known > 0 ? known : known = measure_speedup(host);

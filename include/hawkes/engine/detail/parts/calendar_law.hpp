@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <limits>
@@ -38,10 +39,11 @@ class CalendarTable {
   }
 
   [[nodiscard]] double rate(double t) const {
-    thread_local Vector basis;
-    basis.resize(own_.size());
-    const double offset = calendar_->basis(t, basis.data());
-    return std::exp(offset + dot(own_, basis));
+    std::array<double, 256> few;
+    Vector many(own_.size() > few.size() ? own_.size() : 0);
+    double* const basis = many.empty() ? few.data() : many.data();
+    const double offset = calendar_->basis(t, basis);
+    return std::exp(offset + dot(own_, {basis, own_.size()}));
   }
 
   /// From the start.

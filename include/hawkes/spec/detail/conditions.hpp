@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "hawkes/spec/capabilities.hpp"
 #include "hawkes/spec/detail/capability_table.hpp"
 
 namespace hawkes::detail::spec {

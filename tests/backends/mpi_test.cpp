@@ -7,6 +7,10 @@
 #include <stdexcept>
 #include <string>
 
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
 #include <hawkes/mpi.hpp>
 
 #include <hawkes/hawkes.hpp>

@@ -8,7 +8,7 @@
 #include <memory>
 #include <utility>
 
-#include "hawkes/backends/detail/shared_state.hpp"
+#include "hawkes/backends/detail/pool_state.hpp"
 #include "hawkes/backends/external_pool.hpp"
 
 namespace hawkes {
@@ -16,7 +16,7 @@ namespace detail {
 
 /// What the copies of one ExternalPool's executor share with the jobs that they have submitted.
 struct BorrowedWorkers {
-  SharedState state;
+  PoolState state;
   std::atomic<std::size_t> queued = 0;  ///< The jobs that have neither begun nor been dropped.
 };
 
@@ -31,7 +31,7 @@ class QueuedHelper {
 
   void help() {
     leave_queue();
-    SharedState::Lock hold(workers_->state.mutex);
+    PoolState::Lock hold(workers_->state.mutex);
     workers_->state.help(hold);
   }
 

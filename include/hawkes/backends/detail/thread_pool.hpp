@@ -13,7 +13,7 @@
 #include <thread>
 #include <vector>
 
-#include "hawkes/backends/detail/shared_state.hpp"
+#include "hawkes/backends/detail/pool_state.hpp"
 #include "hawkes/core/detail/windows.hpp"
 
 // Each shared library has its own pool, since the workers run that library's code and must end before it is unloaded.
@@ -40,7 +40,7 @@ class HAWKES_LOCAL ThreadPool {
   }
 
  private:
-  using Lock = SharedState::Lock;
+  using Lock = PoolState::Lock;
 
   /// A forked child has none of its parent's workers, and may have inherited a locked mutex. It therefore builds a new
   /// pool over the old one.
@@ -89,7 +89,7 @@ class HAWKES_LOCAL ThreadPool {
     Lock hold(state_.mutex);
     while (!state_.closed) {
       state_.help(hold);
-      SharedState::await(hold, posted_, [this, seen = round_.load()] { return round_ != seen || state_.closed; });
+      PoolState::await(hold, posted_, [this, seen = round_.load()] { return round_ != seen || state_.closed; });
     }
   }
 
@@ -106,7 +106,7 @@ class HAWKES_LOCAL ThreadPool {
     for (std::thread& thread : threads) idle ? thread.join() : thread.detach();
   }
 
-  SharedState state_;
+  PoolState state_;
   std::condition_variable posted_;
   std::atomic<std::size_t> round_ = 0;  ///< Counts the jobs. It changes under the mutex, and may be watched without it.
   std::vector<std::thread> threads_;

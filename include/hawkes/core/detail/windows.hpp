@@ -25,6 +25,7 @@ int module_handle(std::uint32_t flags, const void* address, void** found) __asm_
 int move_file(const char* from, const char* to, std::uint32_t flags) __asm__("MoveFileExA");
 std::intptr_t create_file(const char* path, std::uint32_t access, std::uint32_t sharing, void* security,
                           std::uint32_t disposition, std::uint32_t attributes, void* model) __asm__("CreateFileA");
+std::uint32_t file_attributes(const char* path) __asm__("GetFileAttributesA");
 std::uint32_t last_error() __asm__("GetLastError");
 
 /// Keeps the DLL that holds this address loaded until the process ends.

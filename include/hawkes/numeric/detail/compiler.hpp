@@ -12,7 +12,9 @@
 
 // A loop is compiled for an instruction set only as far as its callees are inlined into it. Clang flattens one level
 // of calls, so each level asks again. Unoptimised builds run the portable path and inline nothing.
-#if defined(__OPTIMIZE__)
+// HAWKES_CHECK_LOOPS is for sanitizers. It keeps the loops of every width at any level of optimisation, but forces no
+// inlining, so that they are cheap to compile. They are still correct, since packs pass through memory.
+#if defined(__OPTIMIZE__) && !defined(HAWKES_CHECK_LOOPS)
 #define HAWKES_INLINE __attribute__((always_inline)) inline
 #define HAWKES_LOOP __attribute__((always_inline, flatten))
 #define HAWKES_UNROLL _Pragma("GCC unroll 32")
@@ -29,7 +31,9 @@
 #define HAWKES_CONTRACT
 #endif
 
-#if defined(__x86_64__) && defined(__OPTIMIZE__) && !defined(HAWKES_PORTABLE_ONLY)
+// GCC for Windows spills wide registers with aligned moves to a stack that it has not aligned (its bug 54412).
+#if defined(__x86_64__) && (defined(__OPTIMIZE__) || defined(HAWKES_CHECK_LOOPS)) && !defined(HAWKES_PORTABLE_ONLY) && \
+    (defined(__clang__) || !(defined(_WIN32) || defined(__CYGWIN__)))
 #define HAWKES_X86_DISPATCH 1
 #define HAWKES_TARGET_AVX2 __attribute__((target("avx2,fma")))
 #define HAWKES_TARGET_AVX512 __attribute__((target("avx512f,avx512dq,avx2,fma")))

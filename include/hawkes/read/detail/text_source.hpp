@@ -1,6 +1,7 @@
 // Bytes from a file or a stream, as UTF-8.
 #pragma once
 
+#include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -31,6 +32,9 @@ inline ByteSource open_bytes(const std::string& path) {
                                         [](std::FILE* done) { done == stdin ? void() : void(std::fclose(done)); });
   struct stat status {};
   const int descriptor = ::fileno(opened);
+#ifdef _WIN32
+  (void)::_setmode(descriptor, _O_BINARY);  // standard input would otherwise end at the byte 26, and lose bytes 13
+#endif
   const bool device = ::fstat(descriptor, &status) == 0 && (S_ISCHR(status.st_mode) || S_ISBLK(status.st_mode)) &&
                       ::isatty(descriptor) == 0;
   return [file, path, device](char* buffer, std::size_t size) {

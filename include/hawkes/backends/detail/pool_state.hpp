@@ -58,7 +58,7 @@ class TaskQueue {
 
 /// Where any number of callers meet the workers of one pool. A caller starts on its tasks at once, and waits only for
 /// workers that have joined in, so it finishes even if no worker ever comes.
-class SharedState {
+class PoolState {
  public:
   using Lock = std::unique_lock<std::mutex>;
 
@@ -110,14 +110,14 @@ class SharedState {
  private:
   /// One caller's tasks. It is listed while it exists, and its destructor waits for its workers.
   struct Job {
-    SharedState& state;
+    PoolState& state;
     TaskQueue& tasks;
     // These change under the mutex. `working` may be watched without it.
     std::size_t wanted;
     std::atomic<std::size_t> working = 0;
     Job* next = nullptr;
 
-    Job(SharedState& shared, TaskQueue& queue, std::size_t workers) : state(shared), tasks(queue), wanted(workers) {
+    Job(PoolState& shared, TaskQueue& queue, std::size_t workers) : state(shared), tasks(queue), wanted(workers) {
       const Lock hold(state.mutex);
       next = std::exchange(state.jobs_, this);
     }

@@ -4,7 +4,8 @@ include(Catch)
 hawkes_program(hawkes_tests)
 hawkes_group(hawkes_tests linear
   support/support_test.cpp numeric/numeric_test.cpp core/core_test.cpp kernels/kernels_test.cpp summation/tolerance_test.cpp
-  backends/threads_test.cpp engine/likelihood_test.cpp optimize/estimators_test.cpp sample/samplers_test.cpp
+  backends/threads_test.cpp backends/external_pool_test.cpp
+  engine/likelihood_test.cpp optimize/estimators_test.cpp sample/samplers_test.cpp
   simulate/simulate_test.cpp forecast/forecast_test.cpp examples/examples_test.cpp docs/accuracy_test.cpp)
 hawkes_group(hawkes_tests others
   multivariate/multivariate_test.cpp multivariate/network_test.cpp neural/nonlinear_test.cpp neural/neural_test.cpp
@@ -109,6 +110,8 @@ if(TARGET hawkes::mpi)
 else()
   message(STATUS "hawkes: the MPI tests are left out, because MPI was not found")
 endif()
+
+include(backends/plugin.cmake)
 
 set(number 0)
 foreach(complaint "a kernel needs .cdf" "must be templates over hawkes::Number" "a spatial kernel was given as the temporal"

@@ -209,7 +209,7 @@ int main(int argc, char** argv) {
     host::exit_while_busy();
   } else if (name == "exit-in-task") {
     host::exit_from_a_task();
-  } else if (name == "fork" || name == "fork-bound") {
+  } else if (name == "fork") {
     host::fork_while_busy();
   } else {
     host::require(name == "defaults", "the case is known");

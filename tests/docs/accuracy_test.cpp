@@ -251,7 +251,6 @@ TEST_CASE("a chain's draws depend on its number, and a path's on its own, whatev
   CHECK(few.at(2) != few.at(1));
 }
 
-#ifdef _OPENMP
 TEST_CASE("fits and forecasts have the same bits on odd numbers of threads") {
   const Events events = spatial_events(1500);
   const auto results = [&](int threads) {
@@ -265,4 +264,3 @@ TEST_CASE("fits and forecasts have the same bits on odd numbers of threads") {
   const std::vector<double> serial = results(1);
   for (const int threads : {3, 7}) CHECK(worst_difference(results(threads), serial) == 0);
 }
-#endif

@@ -75,14 +75,7 @@ inline auto has(const std::string& part) {
 inline constexpr double infinite = std::numeric_limits<double>::infinity();
 inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
-/// Two threads where the build has them.
-inline OpenMp two_threads() {
-#ifdef _OPENMP
-  return {2};
-#else
-  return {1};
-#endif
-}
+inline OpenMp two_threads() { return {2}; }
 
 /// Those that this processor and build can run. The test's output says if any is left out.
 inline std::vector<InstructionSet> runnable_instruction_sets() {

@@ -20,8 +20,8 @@ HAWKES_API void run_on_threads(int threads, std::size_t count, TaskRef task);
 
 }  // namespace detail
 
-/// Runs on the calling thread and a pool of workers that all callers share, and gives the same bits as Serial. It follows
-/// OpenMP's settings, but has all its threads in a program that is compiled without OpenMP too.
+/// Runs on the calling thread and a pool of workers that all callers share, and gives the same bits as Serial. It
+/// follows OpenMP's settings, but has all its threads in a program that is compiled without OpenMP too.
 struct OpenMp {
   /// 0 takes the default: OMP_NUM_THREADS, or the cores in the affinity mask, within a container's quota.
   int threads = 0;

@@ -29,7 +29,8 @@ namespace hawkes::detail {
 
 inline constexpr int most_threads = 4096;
 
-/// Returns the first count in one of OpenMP's variables. As in OpenMP, a value that is no count is ignored, and gives 0.
+/// Returns the first count in one of OpenMP's variables. As in OpenMP, a value that is no count is ignored, and gives
+/// 0.
 inline int threads_in_environment(const char* name) {
   const char* const text = std::getenv(name);
   if (text == nullptr) return 0;

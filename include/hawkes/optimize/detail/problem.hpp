@@ -42,7 +42,7 @@ class Problem final : public Objective {
     penalties = {target.penalties(), target.parameters(), free_, values_};
     if (prior == nullptr) return;
     normals_ = normals_of(*prior, target);
-    custom_ = prior->log_density();
+    prior_ = *prior;
   }
 
   /// The same problem on an approximation of its target.
@@ -55,7 +55,8 @@ class Problem final : public Objective {
         free_(exact.free_),
         limits_(exact.limits_),
         normals_(exact.normals_),
-        custom_(exact.custom_) {}
+        prior_(exact.prior_),
+        gradient_checked_(exact.gradient_checked_) {}
 
   Problem(const Problem&) = delete;
   Problem& operator=(const Problem&) = delete;
@@ -78,11 +79,7 @@ class Problem final : public Objective {
   bool approximate = false;     ///< Whether the target has been seen to adapt itself to the search.
 
   /// All the target's values.
-  [[nodiscard]] Vector values_at(std::span<const double> at) const {
-    Vector values = values_;
-    for (std::size_t k = 0; k < size(); ++k) values[free_[k]] = constrain(parameter(k), at[k]);
-    return values;
-  }
+  [[nodiscard]] Vector values_at(std::span<const double> at) const { return variables().values_at(at); }
 
   /// The fixed values, and those of `start` that a search can start from.
   [[nodiscard]] Parameters known_of(const Parameters& start) const {
@@ -220,6 +217,8 @@ class Problem final : public Objective {
   }
 
  private:
+  [[nodiscard]] FreeParameters variables() const { return {target_.parameters(), free_, values_}; }
+
   [[nodiscard]] bool in_range(const Vector& at) const {
     for (std::size_t k = 0; k < size(); ++k) {
       if (!std::isfinite(at[k]) || !std::isnormal(slope_of(parameter(k), constrain(parameter(k), at[k])))) return false;
@@ -240,8 +239,8 @@ class Problem final : public Objective {
   void add_prior(int order, Expansion& sum) const {
     penalties.add(order, sum);
     if (!has_prior()) return;
-    if (custom_) {
-      add_by_differences([this](const Vector& at) { return custom_(named_at(at)); }, order, sum);
+    if (prior_.log_density() && !(order > 0 && add_by_gradient(prior_, variables(), order, gradient_checked_, sum))) {
+      add_by_differences([this](const Vector& at) { return prior_.log_density()(named_at(at)); }, order, sum);
     }
     for (std::size_t k = 0; k < size(); ++k) {
       const NormalPrior& normal = normals_[free_[k]];
@@ -262,7 +261,8 @@ class Problem final : public Objective {
   std::vector<std::size_t> free_;
   Vector limits_;
   std::vector<NormalPrior> normals_;
-  Prior::LogDensity custom_;
+  Prior prior_;
+  mutable bool gradient_checked_ = false;
 };
 
 }  // namespace hawkes::detail

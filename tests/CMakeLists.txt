@@ -26,6 +26,7 @@ hawkes_group(hawkes_tests types
   io/own_units_test.cpp summation/lattice_test.cpp engine/combinations_test.cpp forecast/doubtful_test.cpp
   multivariate/type_names_test.cpp multivariate/one_type_test.cpp multivariate/intervals_test.cpp
   optimize/ridge_test.cpp estimation/fitted_test.cpp estimation/search_test.cpp diagnostics/every_family_test.cpp)
+hawkes_group(hawkes_tests composed kernels/check_test.cpp kernels/gamma_kernel_test.cpp optimize/unconstrained_test.cpp)
 target_sources(hawkes_tests PRIVATE support/allocations.cpp support/folders.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 set_source_files_properties(support/folders.cpp PROPERTIES COMPILE_DEFINITIONS
@@ -112,7 +113,9 @@ endif()
 
 set(number 0)
 foreach(complaint "a kernel needs .cdf" "must be templates over hawkes::Number" "a spatial kernel was given as the temporal"
-                  "a policy needs .parameters" "a background needs .rate" "only one factor of a background")
+                  "a policy needs .parameters" "a background needs .rate" "only one factor of a background"
+                  "use hawkes::math::log" "use hawkes::math::log" "use hawkes::math::log" "write hawkes::math::select"
+                  "use hawkes::math::log")
   math(EXPR number "${number} + 1")
   add_test(NAME "broken policy ${number} gets a readable compile error"
            COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -DBROKEN=${number} -I${PROJECT_SOURCE_DIR}/include

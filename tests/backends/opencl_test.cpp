@@ -37,6 +37,7 @@ void check_against_host(const AnyModel& model, const Events& events, const AnyBa
 TEST_CASE("a device agrees with the host for each kind of kernel", "[opencl]") {
   for (const ModelChoice& choice : {ModelChoice{"smooth-time", "exponential", "gaussian", {}, {}},
                                     {"smooth-space-time", "weibull", "power-law", {true, true}, {}},
+                                    {"constant", "gamma", "gaussian", {}, {}},
                                     {"constant", "power-law", "none", {true}, {}}}) {
     check_against_host(make_model(choice), untidy_events(1201), OpenCl{}, {.window = {20, 90}, .area = 100});
   }

@@ -41,6 +41,7 @@ TEST_CASE("each kernel's density, distribution function, tail bound and sampler 
   check_distribution(TaperedOmori{}, {5, 0.4, 0.8});
   check_distribution(Weibull{}, {0.9, 0.7});
   check_distribution(Weibull{}, {0.9, 2.2});
+  for (const double shape : {0.4, 1.0, 6.0}) check_distribution(Gamma{}, {0.9, shape});
   check_distribution(Uniform{}, {3.5});
   check_distribution(HalfNormal{}, {1.1});
   check_distribution(Gaussian{}, {0.6});

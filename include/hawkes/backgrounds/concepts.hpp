@@ -16,6 +16,7 @@ namespace hawkes {
 ///   cumulative(p...)       the integral of the rate from 0, in place of quadrature
 ///   absolute_time = true   the formula takes the time itself, as a cycle of the calendar needs
 ///   shared                 an array of the names of those parameters that belong to the temporal kernel
+///   unchecked = true       models take the factor without comparing its members, as `check_background` does
 template <class B>
 concept TimeFactor =
     std::copy_constructible<B> && detail::Named<B> && detail::NamesParameters<B> && detail::HasFormula<B, detail::Rate>;

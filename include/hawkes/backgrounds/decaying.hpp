@@ -11,8 +11,8 @@ namespace hawkes {
 /// A rate that starts at initial_rate and settles to background_rate at the pace of the temporal kernel:
 /// λ + (λ₀ - λ) exp(-(t - start) / time_scale). It stands in for the events before the window.
 ///
-/// With several terms or a flexible kernel there is no one time scale to share, so it has its own
-/// background_time_scale.
+/// With several terms, a flexible kernel or a kernel without a time_scale, there is no one time scale to share, so it
+/// has its own background_time_scale.
 struct DecayingBackground {
   static constexpr std::string_view name = "decaying";
   static constexpr std::array<std::string_view, 1> shared{"time_scale"};

@@ -19,6 +19,7 @@
 #include "hawkes/backgrounds/zones.hpp"
 #include "hawkes/flexible/kernels.hpp"
 #include "hawkes/kernels/exponential.hpp"
+#include "hawkes/kernels/gamma.hpp"
 #include "hawkes/kernels/gaussian.hpp"
 #include "hawkes/kernels/power_law.hpp"
 #include "hawkes/kernels/spatial_power_law.hpp"
@@ -106,7 +107,7 @@ const List& built_in_policies() {
     List all;
     all.template add_backgrounds<ConstantBackground, DecayingBackground, SmoothTimeBackground,
                                  SmoothSpaceTimeBackground, GridBackground, MapBackground>();
-    all.template add_kernels<Exponential, PowerLaw, Weibull, Uniform, TaperedOmori, Flexible>();
+    all.template add_kernels<Exponential, PowerLaw, Weibull, Uniform, TaperedOmori, Gamma, Flexible>();
     return all;
   }();
   return registry;

@@ -6,6 +6,7 @@
 
 #include "hawkes/core/error.hpp"
 #include "hawkes/numeric/detail/jet.hpp"
+#include "hawkes/numeric/detail/strict_number.hpp"
 
 namespace hawkes {
 

@@ -34,6 +34,18 @@ struct Selection {
   }
 };
 
+/// From here on, `stirling_remainder` is exact in double precision.
+inline constexpr double stirling_from = 10;
+
+/// log Γ(x) less (x - 1/2) log x - x + log(2π) / 2, by Stirling's series.
+template <Number T>
+HAWKES_INLINE T stirling_remainder(const T& x) {
+  const T inverse = 1.0 / x;
+  const T square = inverse * inverse;
+  const T late = 1.0 / 1188 + square * (-691.0 / 360360 + square * (1.0 / 156));
+  return inverse * (1.0 / 12 + square * (-1.0 / 360 + square * (1.0 / 1260 + square * (-1.0 / 1680 + square * late))));
+}
+
 }  // namespace detail
 
 namespace math {
@@ -68,6 +80,21 @@ HAWKES_INLINE auto pow(const Base& base, const Exponent& exponent) {
 template <Number A, Number B, Number Yes, Number No>
 HAWKES_INLINE auto select(const A& a, const B& b, const Yes& yes, const No& no) {
   return detail::Selection<decltype(a + b + yes + no)>::of(a, b, yes, no);
+}
+
+/// log Γ(x) for a positive x, with an error of about 1e-14 times the larger of 1 and the result. Unlike std::lgamma it
+/// writes to no global, so threads may share it.
+template <Number T>
+HAWKES_INLINE auto lgamma(const T& x) {
+  using R = decltype(x + 0.0);
+  // A small argument is raised by Γ(x + 1) = x Γ(x).
+  const R small = select(x, detail::stirling_from, x, 1.0);
+  R product = small;
+  for (int n = 1; n < detail::stirling_from; ++n) product = product * (small + static_cast<double>(n));
+  const R large = select(x, detail::stirling_from, x + detail::stirling_from, x);
+  constexpr double half_log_two_pi = 0.91893853320467274;
+  return (large - 0.5) * (math::log(large) - 1.0) + (half_log_two_pi - 0.5) + detail::stirling_remainder(large) -
+         select(x, detail::stirling_from, math::log(product), 0.0);
 }
 
 }  // namespace math

@@ -12,10 +12,12 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/backgrounds/check.hpp"
 #include "hawkes/backgrounds/constant.hpp"
 #include "hawkes/backgrounds/product.hpp"
 #include "hawkes/engine/detail/precompiled.hpp"
 #include "hawkes/engine/detail/recipe.hpp"
+#include "hawkes/kernels/check.hpp"
 #include "hawkes/kernels/sum.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/summation/detail/far_field.hpp"
@@ -82,6 +84,8 @@ std::vector<Parameter> parameters_of(const K& policy) {
 
 template <Need Needed, Sides Which, TemporalKernel T, SpatialKernel S>
 TriggerKind trigger_kind(const T& time, const S& space) {
+  check_own_kernel(time, Needed != Need::laws);
+  check_own_kernel(space, Needed != Need::laws);
   TriggerKind kind{std::string(T::name),
                    std::string(S::name),
                    {std::is_empty_v<T> ? nullptr : &time, std::is_empty_v<S> ? nullptr : &space},
@@ -105,6 +109,8 @@ TriggerKind trigger_kind(const T& time, const S& space) {
 template <Need Needed, Sides Which, Named T, Named S>
 requires Learnt<T> || Learnt<S> TriggerKind trigger_kind([[maybe_unused]] const T& time,
                                                          [[maybe_unused]] const S& space) {
+  check_own_kernel(time, Needed != Need::laws);
+  check_own_kernel(space, Needed != Need::laws);
   TriggerKind kind{std::string(T::name), std::string(S::name), {}, {}, {}, {}};
   if constexpr (Learnt<T>) {
     kind.flexible = T::rules();
@@ -175,8 +181,10 @@ void add_background(const B& background, Recipe& recipe) {
     if constexpr (std::derived_from<B, Grid>) recipe.factors.back().grid = background;
   } else if constexpr (TimeFactor<B>) {
     if constexpr (!FormulaBackground<B>) recipe.products = product_rules();
+    check_own_background(background, Needed != Need::laws);
     recipe.factors.push_back(formula_kind<Needed>(background));
   } else {
+    check_own_background(background, Needed != Need::laws);
     const auto map = std::make_shared<const B>(background);
     recipe.factors.push_back(places_kind(
         B::name, [map](double x, double y) { return map->density(x, y); },

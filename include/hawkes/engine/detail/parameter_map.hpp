@@ -46,14 +46,22 @@ class ParameterLister {
     return std::find(factor.shared.begin(), factor.shared.end(), parameter.name) != factor.shared.end();
   }
 
+  /// A kernel may have no duration of that name, as the gamma kernel has no time_scale.
+  [[nodiscard]] bool lends(const Parameter& wanted) const {
+    const std::vector<Parameter>& own = recipe_.triggers[0].lags.parameters;
+    return lends_ && (wanted.unit != Unit::time ||
+                      std::any_of(own.begin(), own.end(), [&](const Parameter& p) { return p.name == wanted.name; }));
+  }
+
   /// Where the kernel cannot lend a shared parameter, the factor gets one of its own.
   void add_factor(const FactorKind& factor) {
     if (factor.weight) map_.levels.push_back({*(map_.background_weight = add(*factor.weight, true))});
     Positions& own = map_.factors.emplace_back();
     for (Parameter parameter : factor.parameters) {
       const bool shared = is_shared(factor, parameter);
+      const bool lent = lends(parameter);
       if (shared) parameter.name.insert(0, "background_");
-      own.push_back(shared && lends_ ? 0 : add(std::move(parameter), factor.linear));
+      own.push_back(shared && lent ? 0 : add(std::move(parameter), factor.linear));
     }
     if (factor.linear) map_.levels.push_back(own);
     for (const Coefficient& each : factor.coefficients)
@@ -65,7 +73,7 @@ class ParameterLister {
     for (std::size_t k = 0; k < own.size() && !factor.linear; ++k) {
       const Parameter& parameter = factor.parameters[k];
       const bool shared = is_shared(factor, parameter);
-      if (shared && lends_) own[k] = index_of(map_.all, parameter.name);
+      if (shared && lends(parameter)) own[k] = index_of(map_.all, parameter.name);
       if (shared && parameter.unit == Unit::time) map_.borrowed.push_back(own[k]);
       if (factor.from_events && factor.timed) map_.bandwidths.push_back(own[k]);
       if (!shared && !factor.from_events && parameter.unit == Unit::rate) rates.push_back(own[k]);

@@ -4,6 +4,7 @@
 
 #ifdef HAWKES_COMPILED
 #include "hawkes/kernels/exponential.hpp"
+#include "hawkes/kernels/gamma.hpp"
 #include "hawkes/kernels/gaussian.hpp"
 #include "hawkes/kernels/half_normal.hpp"
 #include "hawkes/kernels/power_law.hpp"
@@ -38,6 +39,7 @@ HAWKES_KERNEL(HalfNormal);
 HAWKES_TRIGGER(Exponential);
 HAWKES_TRIGGER(PowerLaw);
 HAWKES_TRIGGER(Weibull);
+HAWKES_TRIGGER(Gamma);
 HAWKES_TRIGGER(Uniform);
 HAWKES_TRIGGER(TaperedOmori);
 HAWKES_PAIR(other_times, HalfNormal, NoSpace);

@@ -22,7 +22,7 @@ consteval bool diagnose_kernel() {
   if constexpr (diagnose_description<K>()) {
     static_assert(Has<K, LogDensity>, "hawkes: a kernel needs `log_density`, with one argument for each parameter");
     static_assert(Has<K, Cdf>, "hawkes: a kernel needs `cdf`, with one argument for each parameter");
-    if constexpr (Has<K, LogDensity> && Has<K, Cdf>) {
+    if constexpr (Rehearsed<K, LogDensity> && Rehearsed<K, Cdf> && Has<K, LogDensity> && Has<K, Cdf>) {
       static_assert(TakesDuals<K, LogDensity> && TakesDuals<K, Cdf>,
                     "hawkes: `log_density` and `cdf` must be templates over hawkes::Number, not functions of double");
       static_assert(ReturnsFormula<K, LogDensity> && ReturnsFormula<K, Cdf>,

@@ -74,7 +74,7 @@ inline constexpr auto capability_rows = std::to_array<CapabilityRow>({
     // linear, types, nonlinear, network, neural; EM, with types; moments; sampling, with types; flexible kernel
     {"++--- ++ - ++ +", "places", "spatial", HAWKES_WHEN(t.spatial || (!t.a.spatial.empty() && t.a.spatial != "none"))},
     {"++iii ++ - ++ .", "a kernel with a shape", "temporal=weibull",
-     HAWKES_WHEN(names_kernel(t, "weibull") || names_kernel(t, "power-law") || names_kernel(t, "omori"))},
+     HAWKES_WHEN(names_kernel(t, "weibull") || names_kernel(t, "gamma") || names_kernel(t, "power-law") || names_kernel(t, "omori"))},
     {"++iii ++ - ++ +", "several terms", "temporal=A+B", HAWKES_WHEN(names_kernel(t, "+") || names_kernel(t, "exponentials"))},
     {"++iii -- - +- +", "a flexible kernel", "temporal=flexible", HAWKES_WHEN(names_kernel(t, "flexible"))},
     {"++--- ++ - ++ +", "marks", "mark", HAWKES_WHEN(t.marks.used())},

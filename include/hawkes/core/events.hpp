@@ -9,6 +9,7 @@
 #include <initializer_list>
 #include <iterator>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -16,35 +17,14 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/column.hpp"
 #include "hawkes/core/column_names.hpp"
 #include "hawkes/core/error.hpp"
 #include "hawkes/core/frame.hpp"
 #include "hawkes/core/window.hpp"
+#include "hawkes/time/detail/axis_change.hpp"
 
 namespace hawkes {
-
-/// A std::vector, std::span, array or Eigen vector of numbers.
-template <class R>
-concept NumberRange = requires(const R& range) {
-  { *std::begin(range) } -> std::convertible_to<double>;
-  std::end(range);
-};
-
-/// One number for each event. Copies share their storage, which never changes.
-class Column {
- public:
-  Column() = default;
-  Column(std::vector<double> values) : values_(std::make_shared<const std::vector<double>>(std::move(values))) {}
-  Column(std::initializer_list<double> values) : Column(std::vector<double>(values)) {}
-  template <NumberRange R>
-  Column(const R& range) : Column(std::vector<double>(std::begin(range), std::end(range))) {}
-
-  [[nodiscard]] bool given() const { return values_ != nullptr; }
-  [[nodiscard]] std::span<const double> values() const { return values_ ? *values_ : std::span<const double>(); }
-
- private:
-  std::shared_ptr<const std::vector<double>> values_;
-};
 
 /// One name for each event, such as its sequence or its type: `names[codes[i]]`.
 struct Labels {
@@ -59,6 +39,9 @@ struct Labels {
     std::unordered_map<std::string, std::uint32_t> known;
     for (const auto& item : range) {
       std::string name = detail::concat({item});
+      if constexpr (std::integral<detail::ElementOf<R>>) {
+        if (std::abs(static_cast<double>(item)) >= 2 * detail::large_count) name = std::to_string(item);
+      }
       const auto [entry, added] = known.try_emplace(name, static_cast<std::uint32_t>(known.size()));
       if (added) labels.names.push_back(std::move(name));
       labels.codes.push_back(entry->second);
@@ -107,7 +90,10 @@ struct Precision {
 class Events {
  public:
   Events() = default;
-  explicit Events(Column time) : time_(std::move(time)) {
+  /// Times are numbers, or std::chrono time points or durations. Time points, and whole numbers too large for a double,
+  /// count from the earliest event; `time_of` and `window` convert other readings of the same clock.
+  explicit Events(Column time) {
+    set_times(std::move(time));
     detail::require_between("the number of events", static_cast<double>(size()), 0, detail::largest_count);
     check("time", time_);
   }
@@ -145,6 +131,7 @@ class Events {
       if (!(-largest <= start && start <= end && end <= largest))
         detail::fail(
             {"the window of sequence ", detail::in_quotes(names[k]), " starts at ", start, " and ends at ", end});
+      check_on_axis(*this, windows[k]);
     }
     Events result = *this;
     result.windows_ = std::make_shared<const std::vector<Window>>(std::move(windows));
@@ -170,10 +157,15 @@ class Events {
   [[nodiscard]] Events with_times(Column time) const {
     check("time", time);
     Events result = *this;
-    result.time_ = std::move(time);
+    const bool has_axis = time.times_ != nullptr;
+    result.set_times(std::move(time));
     result.recorded_time_ = {};
     result.precision_.time = 0;
-    result.frame_.axis = {};
+    if (has_axis && windows_) {
+      std::vector<Window> windows = *windows_;
+      for (Window& own : windows) own = detail::AxisChange(frame_.axis, result.frame_.axis).of(own);
+      result.windows_ = std::make_shared<const std::vector<Window>>(std::move(windows));
+    }
     return result;
   }
   [[nodiscard]] Events with_places(Column x, Column y) const {
@@ -187,7 +179,8 @@ class Events {
     return result;
   }
 
-  /// The same numbers, now known to be in this frame. `with_times` and `with_places` forget their part of it.
+  /// The same numbers, now known to be in this frame, which replaces any origin that they had. `with_times` and
+  /// `with_places` forget their part of it.
   [[nodiscard]] Events with_frame(const Frame& frame) const {
     Events result = *this;
     result.frame_ = frame;
@@ -238,11 +231,32 @@ class Events {
 
   /// The events at or before a time, in their order.
   [[nodiscard]] Events until(double end) const {
+    check_on_axis(*this, "the end", end);
     std::vector<std::size_t> positions;
     for (std::size_t i = 0; i < size(); ++i) {
       if (time()[i] <= end) positions.push_back(i);
     }
     return select(positions);
+  }
+  /// The events at or before a reading of their clock. A whole number below 2^52 is a time, as a double is.
+  template <ClockReading T>
+  [[nodiscard]] Events until(const T& end) const {
+    if constexpr (std::integral<T>) {
+      const auto plain = static_cast<double>(end);
+      if (std::abs(plain) < detail::large_count || std::abs(plain) > detail::largest_reading) return until(plain);
+    }
+    return until(time_of(end));
+  }
+
+  /// A reading of the events' clock as a time on their axis, for an option such as the origin of a forecast.
+  template <ClockReading T>
+  [[nodiscard]] double time_of(const T& reading) const {
+    return frame_.axis.time_of(reading);
+  }
+  /// The window between two readings of the events' clock.
+  template <ClockReading Start, ClockReading End>
+  [[nodiscard]] Window window(const Start& start, const End& end) const {
+    return {time_of(start), time_of(end)};
   }
 
   [[nodiscard]] std::size_t size() const { return time().size(); }
@@ -292,6 +306,32 @@ class Events {
     return moved;
   }
 
+  /// For a change of axis, which keeps the count of `merged_times`.
+  friend Events retimed(const Events& events, std::vector<double> times) {
+    Events result = events.with_times(std::move(times));
+    result.merged_ = events.merged_;
+    return result;
+  }
+
+  /// The number of distinct clock readings that became equal to another when they were rounded to doubles.
+  friend std::size_t merged_times(const Events& events) { return events.merged_; }
+
+  /// Throws InvalidInput for a time that is plainly a reading of the events' clock with the origin still in it.
+  friend void check_on_axis(const Events& events, std::string_view name, std::optional<double> time) {
+    const TimeAxis& axis = events.frame_.axis;
+    const auto origin = static_cast<double>(axis.origin);
+    if (!time || !detail::counts_ticks(axis) || !(std::abs(*time - origin) < std::abs(*time) / 2)) return;
+    for (const double own : events.time()) {
+      if (2 * std::abs(own) >= std::abs(*time)) return;
+    }
+    detail::fail({name, ", ", *time, ", looks like a reading of the events' clock, but their times count from ",
+                  std::to_string(axis.origin), "; convert it with Events::time_of or Events::window"});
+  }
+  friend void check_on_axis(const Events& events, const Window& window) {
+    check_on_axis(events, "the window's start", window.start);
+    check_on_axis(events, "the window's end", window.end);
+  }
+
  private:
   /// Differences are squared, so larger values would overflow.
   static constexpr double largest = detail::largest_value;
@@ -299,6 +339,15 @@ class Events {
   static const Labels& no_labels() {
     static const Labels none;
     return none;
+  }
+
+  void set_times(Column time) {
+    const std::shared_ptr<const detail::ColumnTimes> exact = std::exchange(time.times_, nullptr);
+    if (exact && exact->refuse != nullptr) exact->refuse(exact->refused);
+    if (exact) time.values_ = exact->values;
+    time_ = std::move(time);
+    frame_.axis = exact ? exact->axis : TimeAxis{};
+    merged_ = exact ? exact->merged : 0;
   }
 
   void check_length(std::string_view name, std::size_t length) const {
@@ -325,6 +374,7 @@ class Events {
   }
 
   Column time_, x_, y_, marks_, recorded_time_;
+  std::size_t merged_ = 0;
   Precision precision_;
   Frame frame_;
   std::shared_ptr<const ColumnNames> column_names_;

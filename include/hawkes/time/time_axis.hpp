@@ -2,8 +2,8 @@
 #pragma once
 
 #include <array>
-#include <chrono>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -11,6 +11,7 @@
 #include <string_view>
 
 #include "hawkes/numeric/detail/compiler.hpp"
+#include "hawkes/time/clock.hpp"
 
 namespace hawkes {
 
@@ -53,7 +54,93 @@ struct TimeAxis {
 
   /// As a date in UTC to the millisecond, leaving out what is zero at its end, or as a number.
   [[nodiscard]] HAWKES_API std::string format(double time) const;
+
+  /// The time of a clock reading, with the origin subtracted before anything is rounded. On plain numbers, a whole
+  /// number is in the events' own unit and a std::chrono value is in seconds. Whole numbers of the size of nanoseconds
+  /// since 1970 go with dates and with std::chrono values. Throws InvalidInput if the reading cannot be of this clock.
+  template <ClockReading T>
+  [[nodiscard]] double time_of(const T& reading) const;
+
+  /// The inverse of `time_of`, to the nearest tick of T. For dates, a whole number is in nanoseconds since 1970. Throws
+  /// InvalidInput if T cannot hold the reading.
+  template <ClockReading T>
+  [[nodiscard]] T reading_at(double time) const;
+
+  /// A duration in the unit of this axis, for a horizon or the period of a cycle. Plain numbers are taken to be
+  /// seconds, unless they count nanoseconds since 1970.
+  template <ChronoDuration D>
+  [[nodiscard]] double length_of(const D& duration) const;
 };
+
+namespace detail {
+
+/// Whether the axis has plain numbers that count from an origin too large to add to them in a double.
+inline bool counts_ticks(const TimeAxis& axis) {
+  return !axis.unit && std::abs(static_cast<double>(axis.origin)) >= large_count;
+}
+
+/// The same axis with dates, for one that counts ticks. Throws InvalidInput unless they are nanoseconds since 1970.
+inline TimeAxis as_dates(const TimeAxis& axis) {
+  if (!is_epoch_nanoseconds(axis.origin))
+    fail({"times that count from ", std::to_string(axis.origin),
+          " are not nanoseconds since 1970, so they cannot be compared with dates or std::chrono values"});
+  const Reading origin = date_of_nanoseconds(axis.origin);
+  return {TimeUnit::nanoseconds, origin.whole, origin.rest + axis.origin_fraction / 1e9};
+}
+
+inline double time_on(const TimeAxis& axis, Reading reading) {
+  if (axis.unit && reading.kind == Reading::Kind::ticks) {
+    const auto time = static_cast<double>(reading.whole);
+    if (!is_epoch_nanoseconds(reading.whole)) {
+      if (std::abs(time) * seconds_in(*axis.unit) < 6e10) return time;
+      fail({"the time ", std::to_string(reading.whole), " in ", to_string(*axis.unit),
+            " would be thousands of years away; give a date as a std::chrono time point"});
+    }
+    reading = date_of_nanoseconds(reading.whole);
+  } else if (reading.kind != Reading::Kind::ticks && counts_ticks(axis)) {
+    const std::int64_t seconds = reading.whole - as_dates(axis).origin;
+    const auto beyond = static_cast<double>(axis.origin % nanoseconds_per_second) + axis.origin_fraction;
+    return static_cast<double>(seconds) * 1e9 + (std::round(reading.rest * 1e9) - beyond);
+  }
+  const double since = static_cast<double>(reading.whole - axis.origin) + (reading.rest - axis.origin_fraction);
+  return axis.unit ? since / seconds_in(*axis.unit) : since;
+}
+
+}  // namespace detail
+
+template <ClockReading T>
+double TimeAxis::time_of(const T& reading) const {
+  if constexpr (ChronoTimePoint<T> && !detail::CalendarTime<T>) {
+    if (unit || detail::counts_ticks(*this))
+      detail::fail(
+          {"the times are ", unit ? "dates" : "whole numbers", ", but this time point is not of the system clock"});
+  }
+  return detail::time_on(*this, detail::reading_of(reading));
+}
+
+template <ClockReading T>
+T TimeAxis::reading_at(double time) const {
+  using namespace detail;
+  require_finite("the time", time);
+  if (!std::integral<T> && counts_ticks(*this)) return as_dates(*this).reading_at<T>(time);
+  const double since = unit ? time * seconds_in(*unit) : time;
+  require_between("the time since the origin", since, -largest_reading, largest_reading);
+  Reading value{{}, origin + static_cast<std::int64_t>(since), origin_fraction + (since - std::trunc(since))};
+  if (std::integral<T> && unit) {
+    require_between("the time in seconds since 1970", static_cast<double>(value.whole), -4.6e9, 4.6e9);
+    value = {{}, value.whole * nanoseconds_per_second, value.rest * 1e9};
+  }
+  return reading_as<T>(value);
+}
+
+template <ChronoDuration D>
+double TimeAxis::length_of(const D& duration) const {
+  const double length = static_cast<double>(duration.count()) * D::period::num;
+  const double seconds =
+      seconds_in((detail::counts_ticks(*this) ? detail::as_dates(*this).unit : unit).value_or(TimeUnit::seconds));
+  // The inverse of a unit below a second is a whole number, which a double holds exactly.
+  return seconds < 1 ? length * std::round(1 / seconds) / D::period::den : length / (seconds * D::period::den);
+}
 
 }  // namespace hawkes
 

@@ -49,10 +49,11 @@ inline void add_group_header(TableBuilder& out, const std::vector<GroupColumns>&
   }
 }
 
-/// Adds a time as a date if the axis has dates, and otherwise as the number that the axis prints.
+/// Adds a time as a date if the axis has dates, and otherwise as the number that the axis prints. A clock reading that
+/// a double would round is added as text.
 inline void add_time(TableBuilder& out, const TimeAxis& axis, double time) {
   const std::string text = axis.format(time);
-  axis.unit ? out << text : out << parse_plain(text).value_or(axis.number(time));
+  axis.unit || counts_ticks(axis) ? out << text : out << parse_plain(text).value_or(axis.number(time));
 }
 
 inline void check_cells(const Forecast& forecast, std::span<const double> intensity) {

@@ -68,8 +68,9 @@ inline void write_cells_geojson(const std::string& path, const Forecast& forecas
   for (detail::GroupColumns& group : groups) group.prefix = detail::json_escaped(group.prefix);
   const auto time = [&](double value) {
     if (forecast.own_origins) return std::string(number(value));
-    return frame.axis.unit ? concat({"\"", detail::full_date(frame.axis, value), "Z\""})
-                           : number(frame.axis.number(value));
+    return frame.axis.unit                    ? concat({"\"", detail::full_date(frame.axis, value), "Z\""})
+           : detail::counts_ticks(frame.axis) ? frame.axis.format(value)
+                                              : number(frame.axis.number(value));
   };
   const std::string span =
       concat({R"("start":)", time(forecast.origin), R"(,"end":)", time(forecast.origin + forecast.horizon)});

@@ -110,6 +110,7 @@ struct Catalogue : Points {
   std::vector<Index> type;    ///< Of each event, for a model that has types.
   std::size_t scored = 0;
   std::size_t left_out = 0;
+  std::size_t merged = 0;   ///< The distinct clock readings that rounding made ties of.
   std::size_t outside = 0;  ///< Of the boundary, at any time. They are left out too.
   Columns covariates;       ///< Of productivity.
   double duration = 0;      ///< Summed over sequences.
@@ -128,7 +129,9 @@ struct Catalogue : Points {
     }
     if (window.start) require_between("the window's start", *window.start, -largest_value, largest_value);
     if (window.end) require_between("the window's end", *window.end, -largest_value, largest_value);
+    check_on_axis(events, window);
     if (window.start && window.end) check_interval(*window.start, *window.end);
+    merged = merged_times(events);
 
     const std::vector<std::size_t> ends = group_by_sequence(events);
     std::size_t begin = 0;

@@ -7,28 +7,9 @@
 #include <vector>
 
 #include "hawkes/core/events.hpp"
+#include "hawkes/time/detail/axis_change.hpp"
 
 namespace hawkes::detail {
-
-/// A time on the axis `from` is `factor` · time + `shift` on `to`. Plain numbers beside dates are taken to be on the
-/// other's axis already, as simulated events are.
-struct AxisChange {
-  double factor = 1;
-  double shift = 0;
-
-  AxisChange(const TimeAxis& from, const TimeAxis& to) {
-    if (from.unit.has_value() != to.unit.has_value()) return;
-    const double unit = to.unit ? seconds_in(*to.unit) : 1;
-    factor = from.unit ? seconds_in(*from.unit) / unit : 1;
-    shift = (static_cast<double>(from.origin - to.origin) + (from.origin_fraction - to.origin_fraction)) / unit;
-  }
-
-  double operator()(double time) const { return factor * time + shift; }
-  [[nodiscard]] Window of(const Window& window) const {
-    return {window.start ? std::optional((*this)(*window.start)) : std::nullopt,
-            window.end ? std::optional((*this)(*window.end)) : std::nullopt};
-  }
-};
 
 inline bool same_centre(const Projection& a, const Projection& b) {
   return a.longitude == b.longitude && a.latitude == b.latitude;
@@ -44,7 +25,7 @@ inline Events reframed(Events events, const Frame& to, bool spatial) {
     std::vector<Window> windows;
     for (const double time : events.time()) times.push_back(change(time));
     for (const Window& window : events.windows()) windows.push_back(change.of(window));
-    events = events.with_times(std::move(times));
+    events = retimed(events, std::move(times));
     if (!windows.empty()) events = events.with_windows(std::move(windows));
   }
   if (spatial && from.projection && !to.projection)

@@ -25,6 +25,12 @@ inline std::vector<Warning> review_window(const Catalogue& catalogue) {
   warn_if_outside(warnings, catalogue);
   if (catalogue.left_out > 0)
     warn(warnings, "events-left-out", {catalogue.left_out, " events after the window's end are left out"});
+  if (catalogue.merged > 0) {
+    warn(warnings, "rounded-times",
+         {catalogue.merged,
+          " distinct times were rounded onto others, because the events span more ticks of their "
+          "clock than a double can count; count each sequence from its own start, or fit shorter stretches"});
+  }
   // An edge at an event counts that event and none of the wait beside it. The count's own noise is its square root.
   const auto edges = static_cast<double>(catalogue.default_starts + catalogue.default_ends);
   if (catalogue.segments.size() > 1 && edges > 2 && edges > 0.5 * std::sqrt(static_cast<double>(catalogue.scored))) {

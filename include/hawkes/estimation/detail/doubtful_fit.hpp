@@ -15,9 +15,9 @@ namespace hawkes::detail {
 /// Whether a fit's warning bears on what is computed from the fit. All do, except for notes on how the data were taken
 /// and on how the work was done.
 inline bool is_doubt(const Warning& warning) {
-  constexpr std::array<std::string_view, 10> notes{
-      "events-left-out", "repeated-places", "area-unused",      "outside-boundary", "outside-zones",
-      "unmatched-pairs", "sums-not-kept",   "surrogate-failed", "max-tree-depth",   "ignored-option"};
+  constexpr std::array<std::string_view, 11> notes{
+      "events-left-out", "rounded-times", "repeated-places",  "area-unused",    "outside-boundary", "outside-zones",
+      "unmatched-pairs", "sums-not-kept", "surrogate-failed", "max-tree-depth", "ignored-option"};
   return std::find(notes.begin(), notes.end(), warning.code) == notes.end();
 }
 

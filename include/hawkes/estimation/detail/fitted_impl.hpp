@@ -113,6 +113,7 @@ HAWKES_API Fitted Fitted::on(const Events& events, const Window& window, bool co
   using namespace detail;
   const SavedModel& own = description();
   FitSettings settings = settings_of(state_->options);
+  check_on_axis(events, window);
   settings.window = AxisChange(events.frame().axis, own.axis).of(window);
   settings.condition_on_first = condition_on_first;
   settings.region = own.region;

@@ -63,6 +63,7 @@ class Backtester {
   Backtest run() {
     const Segment window =
         has_sequences() ? Segment{0, 0, 0, whole_.earliest_start(), whole_.latest_end()} : whole_.segments[0];
+    check_on_axis(events_, "the first origin", options_.first_origin);
     const double first = options_.first_origin.value_or((window.start_time + window.end_time) / 2);
     const double step = options_.step.value_or(options_.horizon);
     require_positive("step", step);

@@ -39,6 +39,8 @@ inline SequenceSpan span_of_one_sequence(const Events& history, const ForecastOp
 inline std::vector<SequenceSpan> forecast_spans(const Form& form, const Events& history, const ForecastOptions& options,
                                                 Forecast& forecast) {
   if (options.origin) require_finite("the origin", *options.origin);
+  check_on_axis(history, "the origin", options.origin);
+  check_on_axis(history, {options.observed_from, options.observed_until});
   if (!goes_by_sequence(history, options)) return {span_of_one_sequence(history, options, forecast)};
   const std::vector<std::string>& names = history.sequences().names;
   std::vector<SequenceRecord> records = sequence_records(history, form.boundary);

@@ -34,6 +34,8 @@ HAWKES_API Score score_fitted(const Fitted& fitted, const Events& events, const 
   const FittedState& state = state_of(fitted);
   const SavedModel& description = state.description;
   const Form& form = state.process->form;
+  check_on_axis(events, "the time to score from", options.from);
+  check_on_axis(events, options.window);
   const AxisChange change(events.frame().axis, description.axis);
   LikelihoodOptions observed = state.options;
   observed.window = change.of(options.window);

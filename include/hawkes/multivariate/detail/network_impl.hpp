@@ -38,6 +38,7 @@ class NetworkRun {
       return;
     }
     const double origin = *options_.held_out_after;
+    check_on_axis(events, "the time to hold out after", origin);
     if (whole.segments.size() > 1)
       fail({"events are held out from one sequence, but there are ", whole.segments.size()});
     if (!(origin > grid_.start && origin < whole.latest_end()))

@@ -130,6 +130,7 @@ inline std::vector<SequenceSpan> simulation_spans(const Form& form, const Simula
   constexpr std::string_view advice = "leave out `start` to simulate from the end of the data";
   const Events& named = sequences_to_simulate(options);
   const auto times = options.history.time();
+  check_on_axis(options.history, {options.start, options.end});
   if (!has_several_sequences(named)) {
     const double start = options.start.value_or(times.empty() ? 0 : *std::max_element(times.begin(), times.end()));
     check_interval(start, options.end);

@@ -35,8 +35,26 @@ HAWKES_API double TimeAxis::parse(std::string_view text) const {
   return Exact{*day + date->seconds.whole, date->seconds.rest}.minus({origin, origin_fraction}) / seconds_in(*unit);
 }
 
+namespace detail {
+
+/// Every digit of `origin` + `time`, and up to nine decimals.
+inline std::string format_ticks(std::int64_t origin, double time) {
+  std::int64_t whole = origin + static_cast<std::int64_t>(std::floor(time));
+  std::int64_t billionths = std::llround((time - std::floor(time)) * 1e9);
+  const bool negative = whole < 0;
+  if (negative) whole = -(whole + 1), billionths = nanoseconds_per_second - billionths;
+  std::string decimals = std::to_string(nanoseconds_per_second + billionths % nanoseconds_per_second).substr(1);
+  decimals.erase(decimals.find_last_not_of('0') + 1);
+  return concat({negative ? "-" : "", std::to_string(whole + billionths / nanoseconds_per_second),
+                 decimals.empty() ? "" : ".", decimals});
+}
+
+}  // namespace detail
+
 HAWKES_API std::string TimeAxis::format(double time) const {
   using namespace std::chrono;
+  if (detail::counts_ticks(*this) && std::abs(time) < detail::largest_reading)
+    return detail::format_ticks(origin, origin_fraction + time);
   const double offset = unit ? origin_fraction + time * seconds_in(*unit) : 0;
   const double total = static_cast<double>(origin) + offset;
   if (!unit || !(total >= -62135596800.0 && total < 253402300799.0))

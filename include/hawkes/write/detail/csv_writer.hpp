@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "hawkes/read/detail/numbers.hpp"
+#include "hawkes/time/time_axis.hpp"
 #include "hawkes/write/output_file.hpp"
 
 namespace hawkes::detail {
@@ -29,6 +30,11 @@ class CsvWriter {
     std::string cell = formula ? "\"'" : "\"";
     for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
     return raw(cell + '"');
+  }
+
+  /// A time on an axis that counts ticks gets all the digits of its clock reading. Any other is written as `otherwise`.
+  CsvWriter& time(const TimeAxis& axis, double value, double otherwise) {
+    return counts_ticks(axis) ? raw(axis.format(value)) : *this << otherwise;
   }
 
   CsvWriter& cells(std::initializer_list<std::string_view> texts) {

@@ -43,7 +43,7 @@ inline void write_event_header(CsvWriter& out, const Events& events) {
 inline void write_event(CsvWriter& out, const Events& events, const std::vector<const Covariate*>& covariates,
                         std::size_t i) {
   if (events.has_sequences()) out << events.sequences().names[events.sequences().codes[i]];
-  out << events.time()[i];
+  out.time(events.frame().axis, events.time()[i], events.time()[i]);
   if (events.has_places()) out << events.x()[i] << events.y()[i];
   if (events.has_marks()) out << events.marks()[i];
   if (events.has_types()) out << events.types().names[events.types().codes[i]];
@@ -140,7 +140,7 @@ HAWKES_API void write_csv(const std::string& path, const Intensities& intensitie
   out.end_row();
   for (std::size_t n = 0; n < times.size(); ++n) {
     for (std::size_t k = 0; k < types.size(); ++k) {
-      out << axis.number(times[n]) << types[k] << rates.data()[k * times.size() + n];
+      out.time(axis, times[n], axis.number(times[n])) << types[k] << rates.data()[k * times.size() + n];
       if (axis.unit) out << detail::full_date(axis, times[n]);
       out.end_row();
     }

@@ -60,7 +60,8 @@ inline Fitted model_to_simulate(const Inputs& inputs, const SimulateOptions& opt
 
 inline void write_simulation(const Inputs& inputs, const Simulation& simulation) {
   const TimeAxis& axis = inputs.data.axis;
-  if (axis.unit || axis.origin == 0) return write_csv(inputs.a.out, simulation, inputs.data.rows);
+  if (axis.unit || axis.origin == 0 || counts_ticks(simulation.events.frame().axis))
+    return write_csv(inputs.a.out, simulation, inputs.data.rows);
   // Large plain times were shifted when they were read, and are written as the file had them.
   std::vector<double> times;
   for (const double time : simulation.events.time()) times.push_back(axis.number(time));

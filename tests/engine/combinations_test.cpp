@@ -437,7 +437,7 @@ TEST_CASE("covariates of productivity and tied shapes are recovered with types")
   const Eigen::MatrixXd offspring = fertility.cwiseQuotient(counts).asDiagonal() * found.parameters.weights;
   CHECK_THAT(found.spectral_radius, WithinRel(spectral_radius(offspring), 1e-6));
   check_later_steps(fitted, events, 700);
-  CHECK_ERROR(InvalidInput, "productivity depends on 'dose'", LiveIntensity(fitted));
+  CHECK(LiveIntensity(fitted).event_covariates().at(0) == "dose");
   truth.shapes(1, 0) = 0.1;
   CHECK_ERROR(InvalidInput, "shapes are tied", to_named(model, truth));
 }

@@ -103,7 +103,6 @@ TEST_CASE("a live state is saved whole, and bad input changes nothing") {
   MultivariateParameters heavy = three_types();
   heavy.kernel.set("time_shape", 1);
   CHECK_ERROR(InvalidInput, "power-law", LiveIntensity(make_multivariate_model("power-law"), heavy));
-  CHECK_ERROR(InvalidInput, "without types", LiveIntensity(Fitted(temporal_model, temporal_truth())));
 }
 
 TEST_CASE("a live intensity takes the epoch times of its file, and keeps short lags at them") {

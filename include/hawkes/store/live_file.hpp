@@ -16,7 +16,7 @@ namespace hawkes {
 namespace detail {
 
 inline constexpr std::string_view live_title = "hawkes-live";
-inline constexpr int live_version = 1;
+inline constexpr int live_version = 2;
 
 inline LiveState decode_live_state(std::string_view text) {
   const Document in(text, live_title, live_version);
@@ -26,6 +26,7 @@ inline LiveState decode_live_state(std::string_view text) {
   if (error != std::errc() || end != digest.data() + digest.size())
     fail({"its model ", in_quotes(digest), " is not a digest"});
   if (in.has("time")) state.time = in.number("time");
+  if (in.has("time_remainder")) state.time_remainder = in.number("time_remainder");
   state.excitation = Document::numbers_in("excitation", in.text("excitation"));
   return state;
 }
@@ -34,9 +35,10 @@ inline LiveState decode_live_state(std::string_view text) {
 
 /// Throws FileError if the file cannot be written, and then leaves an earlier one whole.
 inline void save_live_state(const std::string& path, const LiveState& state) {
-  detail::DocumentWriter out(detail::live_title, detail::live_version);
+  detail::DocumentWriter out(detail::live_title, state.time_remainder != 0 ? detail::live_version : 1);
   out.text("model", std::to_string(state.model));
   if (state.time) out.numbers("time", {*state.time});
+  if (state.time_remainder != 0) out.numbers("time_remainder", {state.time_remainder});
   detail::write_file(path, out.numbers("excitation", state.excitation).finish());
 }
 

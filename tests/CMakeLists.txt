@@ -20,14 +20,15 @@ hawkes_group(hawkes_tests composed
   summation/targets_test.cpp engine/terms_test.cpp engine/products_test.cpp forecast/score_test.cpp
   forecast/families_test.cpp io/meaning_test.cpp core/boundary_test.cpp backgrounds/map_test.cpp engine/setting_test.cpp
   engine/confounding_test.cpp forecast/level_test.cpp io/setting_files_test.cpp flexible/sums_test.cpp
-  flexible/learning_test.cpp sample/no_u_turn_test.cpp)
+  flexible/learning_test.cpp sample/no_u_turn_test.cpp kernels/check_test.cpp kernels/gamma_kernel_test.cpp
+  optimize/unconstrained_test.cpp)
 hawkes_group(hawkes_tests types
   multivariate/terms_test.cpp multivariate/fits_test.cpp multivariate/live_test.cpp sample/guide_test.cpp
   forecast/history_test.cpp optimize/short_cuts_test.cpp io/times_test.cpp io/doubts_test.cpp io/clocks_test.cpp
   io/own_units_test.cpp summation/lattice_test.cpp engine/combinations_test.cpp forecast/doubtful_test.cpp
   multivariate/type_names_test.cpp multivariate/one_type_test.cpp multivariate/intervals_test.cpp
-  optimize/ridge_test.cpp estimation/fitted_test.cpp estimation/search_test.cpp diagnostics/every_family_test.cpp)
-hawkes_group(hawkes_tests composed kernels/check_test.cpp kernels/gamma_kernel_test.cpp optimize/unconstrained_test.cpp)
+  optimize/ridge_test.cpp estimation/fitted_test.cpp estimation/search_test.cpp diagnostics/every_family_test.cpp
+  core/clock_test.cpp multivariate/live_stream_test.cpp)
 target_sources(hawkes_tests PRIVATE support/allocations.cpp support/folders.cpp)
 target_include_directories(hawkes_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 set_source_files_properties(support/folders.cpp PROPERTIES COMPILE_DEFINITIONS

@@ -12,6 +12,7 @@
 
 #include "hawkes/backends/detail/opencl/pool.hpp"
 #include "hawkes/backends/openmp.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes {
 
@@ -59,7 +60,7 @@ inline Placement place_on(Device& device, const DeviceOptions& options) {
 
 inline Executor make_executor(const std::vector<std::size_t>& numbers, const DeviceOptions& options) {
   if (options.speedup) require_between("the devices' speedup", *options.speedup, 1, 1e9);
-  std::vector<Placement> placements;
+  List<Placement> placements;
   std::size_t tile = 1;
   for (const std::size_t number : numbers) {
     if (std::count(numbers.begin(), numbers.end(), number) > 1) fail({"OpenCL device ", number, " is named twice"});

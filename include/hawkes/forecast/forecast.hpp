@@ -9,6 +9,7 @@
 #include "hawkes/estimation/doubts.hpp"
 #include "hawkes/estimation/fitted.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/process/detail/as_process.hpp"
 #include "hawkes/simulate/simulate.hpp"
 
@@ -16,7 +17,7 @@ namespace hawkes {
 
 namespace detail {
 
-using ProcessAt = std::function<std::shared_ptr<const Process>(std::size_t)>;
+using ProcessAt = Function<std::shared_ptr<const Process>(std::size_t)>;
 
 /// The paths are shared evenly among some of the `count` processes, which are evenly spaced. The drift of the level is
 /// measured under `central`, or else under the first.

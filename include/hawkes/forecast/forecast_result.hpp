@@ -17,6 +17,7 @@
 #include "hawkes/forecast/counts.hpp"
 #include "hawkes/geometry/grid.hpp"
 #include "hawkes/magnitudes/gutenberg_richter.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/numeric/random.hpp"
 #include "hawkes/simulate/options.hpp"
 
@@ -129,7 +130,7 @@ inline void check_options(const ForecastOptions& options) {
   for (const double magnitude : options.magnitudes) require_finite("a magnitude to forecast", magnitude);
 }
 
-using TimeFormat = std::function<std::string(double)>;
+using TimeFormat = Function<std::string(double)>;
 
 inline std::string plain_time(double time) { return format_number(time, 10); }
 

@@ -14,6 +14,7 @@
 #include "hawkes/geometry/detail/outline.hpp"
 #include "hawkes/geometry/projection.hpp"
 #include "hawkes/numeric/detail/compiler.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes {
@@ -78,7 +79,7 @@ class Boundary {
  private:
   struct Shape {
     std::vector<Polygon> polygons;
-    std::vector<detail::Outline> parts;
+    detail::List<detail::Outline> parts;
     std::vector<double> totals;  ///< Of their areas so far.
     detail::Outline whole;
   };

@@ -27,6 +27,7 @@
 #include "hawkes/kernels/uniform.hpp"
 #include "hawkes/kernels/weibull.hpp"
 #include "hawkes/linear/family.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes {
 
@@ -70,8 +71,8 @@ struct Registry {
     void (*add)(const ModelChoice&, Recipe&);
   };
 
-  std::vector<Entry> backgrounds;
-  std::vector<TriggerKind> triggers;  ///< Every temporal kernel with every spatial one.
+  List<Entry> backgrounds;
+  List<TriggerKind> triggers;  ///< Every temporal kernel with every spatial one.
 
   template <Background... B>
   void add_backgrounds() {

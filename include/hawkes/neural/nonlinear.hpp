@@ -17,6 +17,7 @@
 #include "hawkes/multivariate/likelihood.hpp"
 #include "hawkes/neural/detail/nonlinear_subject.hpp"
 #include "hawkes/neural/detail/nonlinear_sum.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes {
 
@@ -64,7 +65,7 @@ class NonlinearLikelihood {
   [[nodiscard]] Derivatives derivatives(std::span<const double> values, const DerivativeOptions& options = {}) const {
     detail::check_values(parameters_, values);
     const std::size_t column = types().size() + 1;
-    std::vector<detail::TargetShare> shares(types().size());
+    detail::List<detail::TargetShare> shares(types().size());
     executor_.for_each(shares.size(), [&](std::size_t k) {
       shares[k] = detail::NonlinearSum(model_, events_, k, values.subspan(k * column, column), values.back(),
                                        tolerance_, static_cast<int>(options.order))

@@ -10,6 +10,7 @@
 
 #include "hawkes/neural/score.hpp"
 #include "hawkes/neural/training_result.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/optimize/stochastic.hpp"
 
 namespace hawkes {
@@ -17,7 +18,7 @@ namespace hawkes {
 namespace detail {
 
 /// `step(values, gradient, factor)` moves the weights at that multiple of the learning rate.
-using Stepper = std::function<void(std::span<double>, std::span<const double>, double)>;
+using Stepper = Function<void(std::span<double>, std::span<const double>, double)>;
 
 HAWKES_API NeuralFit run_training(const Events& events, const NeuralOptions& options, const Stepper& step,
                                   const Executor& executor);

@@ -16,6 +16,7 @@
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/core/plan.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes {
 
@@ -187,9 +188,9 @@ class AnyTarget {
   [[nodiscard]] virtual Parameters negligible(const Parameters& estimate, const Parameters& fixed) const = 0;
   [[nodiscard]] virtual std::vector<std::string> jumps() const = 0;
   /// Calls `use` if there is a pilot.
-  virtual void with_pilot(const std::function<void(const AnyTarget&)>& use) const = 0;
+  virtual void with_pilot(const Function<void(const AnyTarget&)>& use) const = 0;
   /// The same for an approximation.
-  virtual void with_approximation(Values values, const std::function<void(const AnyTarget&)>& use) const = 0;
+  virtual void with_approximation(Values values, const Function<void(const AnyTarget&)>& use) const = 0;
   [[nodiscard]] virtual bool is_affordable(Values values) const = 0;
   [[nodiscard]] virtual bool hold(Values values, bool closely) const = 0;
   virtual void release() const = 0;
@@ -298,13 +299,13 @@ class TargetRef final : public AnyTarget {
     HAWKES_OPTIONAL(negligible(estimate, fixed), {})
   }
   [[nodiscard]] std::vector<std::string> jumps() const override { HAWKES_OPTIONAL(jumps(), {}) }
-  void with_pilot([[maybe_unused]] const std::function<void(const AnyTarget&)>& use) const override {
+  void with_pilot([[maybe_unused]] const Function<void(const AnyTarget&)>& use) const override {
     if constexpr (HasPilot<T>) {
       if (const auto pilot = target_.pilot()) use(TargetRef<std::remove_cvref_t<decltype(*pilot)>>(*pilot));
     }
   }
   void with_approximation([[maybe_unused]] Values values,
-                          [[maybe_unused]] const std::function<void(const AnyTarget&)>& use) const override {
+                          [[maybe_unused]] const Function<void(const AnyTarget&)>& use) const override {
     if constexpr (Approximable<T>) {
       if (const auto cheap = target_.approximation(values))
         use(TargetRef<std::remove_cvref_t<decltype(*cheap)>>(*cheap));

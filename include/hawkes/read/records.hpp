@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/detail/text_source.hpp"
 #include "hawkes/time/detail/dates.hpp"
 
@@ -40,7 +41,7 @@ struct Splitter {
   bool complete = false;      ///< Whether `text` runs to the end of the input.
   std::size_t next_line = 1;  ///< The line at which `text` starts.
   std::size_t line = 0;       ///< The line at which the last record started.
-  std::vector<Field> fields = {};
+  List<Field> fields = {};
 
   Result next() {
     fields.clear();

@@ -9,6 +9,7 @@
 #include "hawkes/forecast/forecast.hpp"
 #include "hawkes/forecast/residuals.hpp"
 #include "hawkes/multivariate/simulate.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/report/contents.hpp"
 
 namespace hawkes {
@@ -25,7 +26,7 @@ struct ReportOptions {
 
 namespace detail {
 
-HAWKES_API std::vector<KernelCurve> curves_of(const std::vector<Clusters::Kernel>& kernels);
+HAWKES_API std::vector<KernelCurve> curves_of(const List<Clusters::Kernel>& kernels);
 HAWKES_API Report report_on(const Fitted& fitted, const ReportOptions& options, const Executor& executor);
 
 }  // namespace detail

@@ -4,17 +4,15 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <complex>
 #include <cstddef>
 #include <limits>
 #include <span>
 #include <vector>
 
-#include <unsupported/Eigen/FFT>
-
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/core/error.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/fourier.hpp"
 #include "hawkes/numeric/detail/normal.hpp"
 
 namespace hawkes {
@@ -101,21 +99,16 @@ inline double scale_reduction(const Series& series) {
 inline Vector autocovariances(const Series& series) {
   const std::size_t n = series.length();
   const std::size_t size = std::bit_ceil(2 * n);
-  std::vector<std::complex<double>> signal(size);
-  std::vector<std::complex<double>> spectrum(size);
-  std::vector<std::complex<double>> power(size);
-  Eigen::FFT<double> fft;
+  PowerSpectrum spectrum(size);
+  Vector centred(n);
+  Vector power(size);
   for (std::size_t c = 0; c < series.chains; ++c) {
     const double mean = mean_of(series.chain(c));
-    for (std::size_t i = 0; i < n; ++i) signal[i] = series.chain(c)[i] - mean;
-    fft.fwd(spectrum.data(), signal.data(), static_cast<Eigen::Index>(size));
-    for (std::size_t k = 0; k < size; ++k) power[k] += std::norm(spectrum[k]);
+    for (std::size_t i = 0; i < n; ++i) centred[i] = series.chain(c)[i] - mean;
+    spectrum.add(centred, power);
   }
-  // A power spectrum is even, so the forward transform also inverts it.
-  fft.fwd(signal.data(), power.data(), static_cast<Eigen::Index>(size));
-  Vector result(n);
-  for (std::size_t lag = 0; lag < n; ++lag)
-    result[lag] = signal[lag].real() / static_cast<double>(size * series.values.size());
+  Vector result = spectrum.invert(power, n);
+  for (double& covariance : result) covariance /= static_cast<double>(size * series.values.size());
   return result;
 }
 

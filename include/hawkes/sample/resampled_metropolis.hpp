@@ -9,6 +9,7 @@
 #include <optional>
 
 #include "hawkes/core/resample.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/sample/adaptive_metropolis.hpp"
 
 namespace hawkes {
@@ -29,7 +30,7 @@ struct Resampling {
 namespace detail {
 
 /// Calls its second argument with the target on the events that its first seeds.
-using Versions = std::function<void(std::uint64_t, const std::function<void(const AnyTarget&)>&)>;
+using Versions = Function<void(std::uint64_t, const Function<void(const AnyTarget&)>&)>;
 
 HAWKES_API Draws sample_versions(const Versions& version, std::size_t every, const SampleOptions& options);
 

@@ -7,6 +7,7 @@
 
 #include "hawkes/backends/openmp.hpp"
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/simulate/options.hpp"
 #include "hawkes/simulate/simulation.hpp"
@@ -18,7 +19,7 @@ namespace detail {
 HAWKES_API Simulation simulate_clusters(const Clusters& clusters, const SimulateOptions& options,
                                         const Executor& executor);
 HAWKES_API void simulate_clusters(const Clusters& clusters, const SimulateOptions& options, std::size_t paths,
-                                  const std::function<void(std::size_t, const Simulation&)>& reduce,
+                                  const Function<void(std::size_t, const Simulation&)>& reduce,
                                   const Executor& executor);
 
 }  // namespace detail

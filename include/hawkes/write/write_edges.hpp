@@ -11,6 +11,7 @@
 #include <Eigen/Core>
 
 #include "hawkes/multivariate/network/posterior.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/write/write_table.hpp"
 
 namespace hawkes {
@@ -23,7 +24,7 @@ inline void check_square(const std::string& name, const Eigen::MatrixXd& matrix,
 
 /// A number that is not finite is missing.
 inline Table edge_table(const std::vector<std::string>& types,
-                        const std::vector<std::pair<std::string, const Eigen::MatrixXd*>>& columns) {
+                        const List<std::pair<std::string, const Eigen::MatrixXd*>>& columns) {
   TableBuilder out;
   out.cells({"source", "target"});
   for (const auto& [name, matrix] : columns) {

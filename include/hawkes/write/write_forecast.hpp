@@ -8,6 +8,7 @@
 
 #include "hawkes/forecast/backtest_result.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/time/time_axis.hpp"
 #include "hawkes/write/detail/frame_columns.hpp"
 #include "hawkes/write/write_table.hpp"
@@ -27,8 +28,8 @@ struct GroupColumns {
 };
 
 /// Returns the types and then the sequences of a forecast, with their counts by cell or else by period.
-inline std::vector<GroupColumns> group_columns(const Forecast& forecast, bool by_cell) {
-  std::vector<GroupColumns> groups;
+inline List<GroupColumns> group_columns(const Forecast& forecast, bool by_cell) {
+  List<GroupColumns> groups;
   const std::size_t rows = by_cell ? forecast.cells.size() : forecast.periods.size();
   const auto add = [&](const char* kind, const std::vector<std::string>& names,
                        const std::vector<std::vector<CountDistribution>>& table) {
@@ -43,7 +44,7 @@ inline std::vector<GroupColumns> group_columns(const Forecast& forecast, bool by
   return groups;
 }
 
-inline void add_group_header(TableBuilder& out, const std::vector<GroupColumns>& groups) {
+inline void add_group_header(TableBuilder& out, const List<GroupColumns>& groups) {
   for (const GroupColumns& group : groups) {
     for (const char* name : {"mean", "median", "lower", "upper"}) out << group.prefix + name;
   }
@@ -69,7 +70,7 @@ inline void check_cells(const Forecast& forecast, std::span<const double> intens
 /// of each sequence, as `sequence_NAME_mean` and so on. If the sequences have their own origins, `start` and `end` are
 /// times since those.
 inline Table table_of(const Forecast& forecast, const TimeAxis& axis = {}) {
-  const std::vector<detail::GroupColumns> groups = detail::group_columns(forecast, false);
+  const detail::List<detail::GroupColumns> groups = detail::group_columns(forecast, false);
   const TimeAxis clock = forecast.own_origins ? TimeAxis{} : axis;
   detail::TableBuilder out;
   out.cells({"start", "end", "mean", "median", "lower", "upper"});
@@ -89,7 +90,7 @@ inline Table table_of(const Forecast& forecast, const TimeAxis& axis = {}) {
 /// as in `table_of`.
 inline Table table_of_cells(const Forecast& forecast, std::span<const double> intensity = {}, const Frame& frame = {}) {
   detail::check_cells(forecast, intensity);
-  const std::vector<detail::GroupColumns> groups = detail::group_columns(forecast, true);
+  const detail::List<detail::GroupColumns> groups = detail::group_columns(forecast, true);
   detail::TableBuilder out;
   out.cells({"x0", "x1", "y0", "y1", "mean", "median", "lower", "upper", "mean_intensity"});
   if (!intensity.empty()) out << "intensity";

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/write/detail/cell_outline.hpp"
 #include "hawkes/write/write_forecast.hpp"
 
@@ -64,7 +65,7 @@ inline void write_cells_geojson(const std::string& path, const Forecast& forecas
     return concat({"\"", prefix, "mean\":", number(counts.mean()), ",\"", prefix, "median\":", counts.quantile(0.5),
                    ",\"", prefix, "lower\":", lower, ",\"", prefix, "upper\":", upper});
   };
-  std::vector<detail::GroupColumns> groups = detail::group_columns(forecast, true);
+  detail::List<detail::GroupColumns> groups = detail::group_columns(forecast, true);
   for (detail::GroupColumns& group : groups) group.prefix = detail::json_escaped(group.prefix);
   const auto time = [&](double value) {
     if (forecast.own_origins) return std::string(number(value));

@@ -15,6 +15,7 @@
 
 #include "hawkes/backgrounds/detail/spline_lattice.hpp"
 #include "hawkes/core/detail/executor.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -57,7 +58,7 @@ class PlaceMap {
   }
 
   MapSources sources;
-  std::vector<SplineLattice> lattices;
+  List<SplineLattice> lattices;
   Vector at_places;  ///< The density at each, without its own part.
 
   /// While a map is learnt beside zones, each spline is scaled so that its product with the zones' factor is a density.

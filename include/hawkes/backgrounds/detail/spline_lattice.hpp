@@ -15,10 +15,10 @@
 #include <optional>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include "hawkes/geometry/boundary.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/quadrature.hpp"
 
 namespace hawkes::detail {
@@ -38,7 +38,7 @@ class SplineLattice {
   SplineLattice(std::span<const double> x, std::span<const double> y, const Place& origin, double spacing,
                 const std::optional<Boundary>& boundary)
       : origin_(origin), spacing_(spacing) {
-    std::vector<std::pair<Key, Index>> cells;
+    List<std::pair<Key, Index>> cells;
     for (Index p = 0; p < x.size(); ++p) cells.emplace_back(locate({x[p], y[p]}).corner, p);
     std::sort(cells.begin(), cells.end());
     list_nodes(cells);
@@ -226,15 +226,15 @@ class SplineLattice {
     return own;
   }
 
-  void list_nodes(const std::vector<std::pair<Key, Index>>& cells) {
-    std::vector<Key> row;
+  void list_nodes(const List<std::pair<Key, Index>>& cells) {
+    List<Key> row;
     for (std::size_t k = 0; k < cells.size(); ++k) {
       cells_used += k == 0 || cells[k].first != cells[k - 1].first ? 1U : 0U;
       for (Key key = std::max(cells[k].first, row.empty() ? 0 : row.back() + 1); key < cells[k].first + 3; ++key)
         row.push_back(key);
     }
     for (int r = 0; r < 3; ++r) {
-      std::vector<Key> both;
+      List<Key> both;
       std::set_union(keys_.begin(), keys_.end(), row.begin(), row.end(), std::back_inserter(both));
       keys_ = std::move(both);
       for (Key& key : row) key += row_step;
@@ -252,9 +252,9 @@ class SplineLattice {
 
   Place origin_;
   double spacing_;
-  std::vector<Member> members_;  ///< In the order of their nodes.
+  List<Member> members_;  ///< In the order of their nodes.
   // By node.
-  std::vector<Key> keys_;
+  List<Key> keys_;
   Vector heights_;  ///< What makes its spline a density.
   Vector weights_;
   Vector values_;

@@ -25,13 +25,14 @@
 
 #include "hawkes/backgrounds/detail/place_map.hpp"
 #include "hawkes/backgrounds/detail/zone_table.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
 /// Edges whose strips add up to the intersection of two outlines. A region is a signed sum of the strips under its
 /// edges, and two strips share the strip under the lower of their edges. The result does not form closed rings.
-inline std::vector<Edge> strips_shared(const Outline& first, const Outline& second) {
-  std::vector<Edge> strips;
+inline List<Edge> strips_shared(const Outline& first, const Outline& second) {
+  List<Edge> strips;
   for (const Edge& one : first.edges) {
     const Rectangle range = one.box();
     second.tree.search([&](const Rectangle& box) { return box.x0 < range.x1 && range.x0 < box.x1; },
@@ -97,15 +98,15 @@ class ZonedMap {
     }
     const BoxTree tree(boxes);
     for (const SplineLattice& lattice : map.lattices) {
-      std::vector<std::vector<Overlap>> found(lattice.nodes());
+      List<List<Overlap>> found(lattice.nodes());
       executor.for_ranges(found.size(), 256, [&](std::size_t begin, std::size_t end) {
         for (std::size_t n = begin; n < end; ++n) found[n] = overlaps_of(lattice, n, tree);
       });
       first_node_.push_back(coverage_.size());
-      for (const std::vector<Overlap>& overlaps : found) add_node(overlaps, lattice.cell_area());
+      for (const List<Overlap>& overlaps : found) add_node(overlaps, lattice.cell_area());
     }
     first_node_.push_back(coverage_.size());
-    std::vector<Overlap> whole;
+    List<Overlap> whole;
     for (Index z = 0; z < table->areas.size(); ++z) {
       if (table->areas[z] > 0) whole.push_back({z, table->areas[z]});
     }
@@ -217,12 +218,11 @@ class ZonedMap {
     std::optional<Outline> cut;  ///< Its strips, if the boundary cuts the zone.
   };
 
-  [[nodiscard]] std::vector<Overlap> overlaps_of(const SplineLattice& lattice, std::size_t node,
-                                                 const BoxTree& tree) const {
+  [[nodiscard]] List<Overlap> overlaps_of(const SplineLattice& lattice, std::size_t node, const BoxTree& tree) const {
     const Rectangle support = lattice.support(node);
     const Place centre{(support.x0 + support.x1) / 2, (support.y0 + support.y1) / 2};
     const auto meets = [&](const Rectangle& box) { return squared_distance(box, support) == 0; };
-    std::vector<Overlap> found;
+    List<Overlap> found;
     tree.search(meets, [&](Index z) {
       const Outline& zone = outline_of(table->zones()[z].shape);
       const Piece& piece = pieces_[z];
@@ -240,19 +240,19 @@ class ZonedMap {
   }
 
   /// `whole` is the integral of the node's spline over the plane, or 0 for the even part.
-  void add_node(const std::vector<Overlap>& overlaps, double whole) {
+  void add_node(const List<Overlap>& overlaps, double whole) {
     double covered = 0;
     for (const Overlap& overlap : overlaps) covered += overlap.area / pieces_[overlap.zone].stated;
     coverage_.push_back(whole > 0 ? std::min(1.0, covered / whole) : 1);
-    if (coverage_.back() >= least_coverage) overlaps_.insert(overlaps_.end(), overlaps.begin(), overlaps.end());
+    if (coverage_.back() >= least_coverage) overlaps_.append(overlaps.begin(), overlaps.end());
     first_overlap_.push_back(overlaps_.size());
   }
 
-  std::vector<Piece> pieces_;            ///< By zone.
+  List<Piece> pieces_;                   ///< By zone.
   std::vector<std::size_t> first_node_;  ///< Of each lattice, and then the even part's node.
   Vector coverage_;                      ///< By node: the share of its spline that lies in the zones.
   std::vector<std::size_t> first_overlap_{0};
-  std::vector<Overlap> overlaps_;
+  List<Overlap> overlaps_;
 };
 
 }  // namespace hawkes::detail

@@ -15,6 +15,7 @@
 #include "hawkes/core/events.hpp"
 #include "hawkes/core/window.hpp"
 #include "hawkes/geometry/boundary.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/pack.hpp"
 
 namespace hawkes::detail {
@@ -38,12 +39,12 @@ struct Points {
   std::size_t size = 0;
   std::vector<double> t, x, y;
   std::vector<double> mark;  ///< Less the reference mark.
-  std::vector<Segment> segments;
+  List<Segment> segments;
   double least_gap = std::numeric_limits<double>::infinity();  ///< The least positive lag within a sequence.
   double longest_lag = 0;
 
   /// Empty if every point is both a source and a target, as the events of a likelihood are.
-  std::vector<PointRole> roles = {};
+  List<PointRole> roles = {};
   std::vector<Index> zones = {};  ///< Of each point, for a background that has zones.
 
   [[nodiscard]] bool is_source(std::size_t i) const { return roles.empty() || roles[i] != PointRole::target; }

@@ -2,8 +2,9 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
 #include <string>
+
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
@@ -15,7 +16,7 @@ class Devices {
  public:
   virtual ~Devices() = default;
   /// `kernel` must outlive the result.
-  virtual std::unique_ptr<DeviceSum> open(const PairKernel& kernel) = 0;
+  virtual Owned<DeviceSum> open(const PairKernel& kernel) = 0;
   /// The targets that are summed together.
   [[nodiscard]] virtual std::size_t tile_size() const = 0;
   /// How many times as fast as the executor's threads they sum pairs; at least 1.

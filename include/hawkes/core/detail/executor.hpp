@@ -5,13 +5,13 @@
 #include <atomic>
 #include <concepts>
 #include <cstddef>
-#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <span>
 
 #include "hawkes/core/detail/devices.hpp"
 #include "hawkes/core/error.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/numeric/dispatch.hpp"
 
 namespace hawkes::detail {
@@ -41,9 +41,9 @@ struct Team {
   std::size_t rank = 0;
   std::size_t size = 1;
   /// Leaves every process with the bitwise or of all their bytes: their results, if each has zeros for the others'.
-  std::function<void(void* data, std::size_t bytes)> merge = {};
+  Function<void(void* data, std::size_t bytes)> merge = {};
   /// Fails on every process, naming the first item that differs, unless all give the same numbers.
-  std::function<void(std::initializer_list<Agreed>)> compare = {};
+  Function<void(std::initializer_list<Agreed>)> compare = {};
 
   void agree(std::initializer_list<Agreed> items) const {
     if (size > 1) compare(items);
@@ -56,7 +56,7 @@ struct Team {
 /// results do not depend on it.
 struct Executor {
   int threads = 1;
-  std::function<void(int threads, std::size_t count, TaskRef task)> run_parallel = nullptr;
+  Function<void(int threads, std::size_t count, TaskRef task)> run_parallel = nullptr;
   InstructionSet instructions = best_instruction_set();
   std::shared_ptr<Devices> devices = {};  ///< If given, sums over pairs of events run there.
   Team team = {};

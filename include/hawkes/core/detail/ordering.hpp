@@ -8,6 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
+
 namespace hawkes::detail {
 
 /// The position of an event.
@@ -27,7 +29,7 @@ inline void sort_by(std::span<Index> order, std::span<const double> key) {
     Index rank;
     Index position;
   };
-  std::vector<Item> items(order.size());
+  List<Item> items(order.size());
   for (std::size_t k = 0; k < order.size(); ++k) items[k] = {key[order[k]], static_cast<Index>(k), order[k]};
   std::sort(items.begin(), items.end(),
             [](const Item& a, const Item& b) { return a.key < b.key || (a.key == b.key && a.rank < b.rank); });

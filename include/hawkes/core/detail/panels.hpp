@@ -5,7 +5,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <iterator>
 #include <optional>
 #include <span>
@@ -14,6 +13,8 @@
 
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/quadrature.hpp"
 
 namespace hawkes::detail {
@@ -47,7 +48,7 @@ inline Points nodes_of(std::span<const Panel> panels, std::span<const Segment> s
 class PanelSearch {
  public:
   /// Gives each of the rates at some nodes.
-  using Rates = std::function<std::vector<Vector>(const Points& nodes)>;
+  using Rates = Function<std::vector<Vector>(const Points& nodes)>;
 
   /// On the error of the 7-point rule. That of the 15-point rule, which is the one used, is then near rounding.
   static constexpr double tolerance = 1e-8;
@@ -59,8 +60,8 @@ class PanelSearch {
       : segments_(segments), rates_(std::move(rates)), exact_(std::move(exact)), cuts_(sorted(cuts)) {}
 
   /// The panels, in order. Throws NumericalError if too many would be needed.
-  [[nodiscard]] std::vector<Panel> run() const {
-    std::vector<Panel> panels;
+  [[nodiscard]] List<Panel> run() const {
+    List<Panel> panels;
     double duration = 0;
     for (std::size_t s = 0; s < segments_.size(); ++s) {
       double from = segments_[s].start_time;
@@ -105,8 +106,8 @@ class PanelSearch {
   static constexpr std::size_t most_panels = std::size_t{1} << 18;
 
   /// The first panel of a window is cut nearer its start, where rates that stand in for a missing history fall fastest.
-  void split(std::vector<Panel>& panels, const std::vector<bool>& which) const {
-    std::vector<Panel> finer;
+  void split(List<Panel>& panels, const std::vector<bool>& which) const {
+    List<Panel> finer;
     for (std::size_t p = 0; p < panels.size(); ++p) {
       Panel& panel = panels[p];
       const double cut =
@@ -120,9 +121,9 @@ class PanelSearch {
   /// Looks for a missing peak where it is likeliest, at the start of a window, by cutting only the first panels.
   /// Halving every panel would take exponentially more of them. Returns false, and changes nothing, if no peak shows
   /// there.
-  bool refine_starts(std::vector<Panel>& panels) const {
+  bool refine_starts(List<Panel>& panels) const {
     constexpr int most_cuts = 40;
-    std::vector<Panel> finer = panels;
+    List<Panel> finer = panels;
     for (int cut = 0; cut < most_cuts; ++cut) {
       std::vector<bool> first;
       for (const Panel& panel : finer)
@@ -141,14 +142,14 @@ class PanelSearch {
   }
 
   /// The integral of rate `k` over the panels.
-  static double total_of(const std::vector<Panel>& panels, std::size_t k) {
+  static double total_of(const List<Panel>& panels, std::size_t k) {
     double total = 0;
     for (const Panel& panel : panels) total += panel.integrals[k];
     return total;
   }
 
-  void evaluate(std::vector<Panel>& panels) const {
-    std::vector<Panel> fresh;
+  void evaluate(List<Panel>& panels) const {
+    List<Panel> fresh;
     std::copy_if(panels.begin(), panels.end(), std::back_inserter(fresh),
                  [](const Panel& panel) { return panel.integrals.empty(); });
     const std::vector<Vector> rates = rates_(nodes_of(fresh, segments_));
@@ -182,7 +183,7 @@ class PanelSearch {
            std::abs(dot(rule.excess, panel.product)) + std::abs(odd) > tolerance * (sum + std::abs(total) / duration);
   }
 
-  [[nodiscard]] bool matches_closed_forms(const std::vector<Panel>& panels) const {
+  [[nodiscard]] bool matches_closed_forms(const List<Panel>& panels) const {
     for (std::size_t k = 0; k < exact_.size(); ++k) {
       if (exact_[k] && std::abs(total_of(panels, k) - *exact_[k]) > 10 * tolerance * std::abs(*exact_[k])) return false;
     }

@@ -11,6 +11,7 @@
 
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
 
@@ -95,7 +96,7 @@ class Penalties {
   /// the logarithm of a scale.
   double learn(Expansion& top) {
     constexpr double most_change = 3;  // the quadratic does not hold much further
-    const std::vector<Own> before = each_;
+    const List<Own> before = each_;
     double change = 0;
     for (int turn = 0; turn < (top.at.size() <= 200 ? 8 : 1) && !empty(); ++turn) {
       const Cholesky factor = invert(top.curvature);
@@ -131,7 +132,7 @@ class Penalties {
 
   struct Own {
     std::string name;
-    std::vector<Form> forms;
+    List<Form> forms;
     double scale;
     double freedom;
     double sd;
@@ -176,7 +177,7 @@ class Penalties {
     }
   }
 
-  std::vector<Own> each_;
+  List<Own> each_;
 };
 
 }  // namespace hawkes::detail

@@ -5,7 +5,8 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
-#include <memory>
+
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
@@ -15,7 +16,7 @@ class Recent {
   /// Moves an entry that matches to the front and returns its slot. If none does, the oldest slot comes to the front
   /// instead, for the caller to fill, and `hit` is false.
   template <std::predicate<const Entry&> Match>
-  std::unique_ptr<Entry>& find(const Match& matches, bool& hit) {
+  Owned<Entry>& find(const Match& matches, bool& hit) {
     std::size_t k = 0;
     while (k + 1 < Size && !(slots_[k] && matches(*slots_[k]))) ++k;
     hit = slots_[k] && matches(*slots_[k]);
@@ -29,7 +30,7 @@ class Recent {
   }
 
  private:
-  std::array<std::unique_ptr<Entry>, Size> slots_;
+  std::array<Owned<Entry>, Size> slots_;
 };
 
 /// Indexes over events, each built as `Built(points, shape)`. A sampler that hovers between two shapes rebuilds

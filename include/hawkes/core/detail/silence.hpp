@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "hawkes/core/error.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -47,7 +48,7 @@ struct Silence {
       double earliest;
       double latest;
     };
-    std::vector<Cell> cells(1 + static_cast<std::size_t>((since - first) / length), {origin, first});
+    List<Cell> cells(1 + static_cast<std::size_t>((since - first) / length), {origin, first});
     for (const double time : history) {
       Cell& cell = cells[static_cast<std::size_t>((time - first) / length)];
       cell = {std::min(cell.earliest, time), std::max(cell.latest, time)};

@@ -6,13 +6,14 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "hawkes/diagnostics/detail/subject.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -60,7 +61,7 @@ struct Scope {
   const Subject& subject;
   std::vector<Index> types = {};  ///< In ascending order. A model without types has the one type 0.
   /// The parts of their background, if it varies in time. Only their proportions matter.
-  std::vector<Clusters::Stream> streams = {};
+  List<Clusters::Stream> streams = {};
   std::size_t most_bins = 0;  ///< The most bins of time over which to integrate each stream.
   std::string label = {};     ///< It ends a phrase of the warning.
   double surcharge = 0;       ///< What the best of several such scopes gains by chance.
@@ -87,7 +88,7 @@ struct TimeBins {
 
   /// About `count` from `start` to `end`. If times come in steps, each bin holds a whole number of those. Without
   /// `streams` the background is constant.
-  TimeBins(const Subject& subject, const std::vector<Clusters::Stream>& streams, double start, double end, double count)
+  TimeBins(const Subject& subject, const List<Clusters::Stream>& streams, double start, double end, double count)
       : from(start), width((end - start) / count) {
     const Catalogue& catalogue = subject.catalogue;
     if (const double step = subject.time_step.step; step > 0) {
@@ -120,7 +121,7 @@ struct TimeBins {
 
   /// With the bins gathered into `count` cells.
   [[nodiscard]] Confounder gathered(const Points& points, const RateSample& sample, const Vector& rival,
-                                    std::size_t count, const std::function<Index(std::size_t)>& cell_of) const {
+                                    std::size_t count, const Function<Index(std::size_t)>& cell_of) const {
     Vector masses(count);
     for (std::size_t b = 0; b < shares.size(); ++b) masses[cell_of(b)] += shares[b];
     std::vector<Index> cells;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/diagnostics/detail/subject.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -54,7 +55,7 @@ inline void review_edges(const Subject& subject, const Clusters& clusters, std::
   constexpr std::size_t draws = 8192;  // for each term; a share of 1% then has an error of a tenth
   const Catalogue& catalogue = subject.catalogue;
   if (subject.places == nullptr || subject.setting.boundary || !(subject.places->hull_area > 0)) return;
-  const std::vector<Place>& hull = subject.places->hull;
+  const List<Place>& hull = subject.places->hull;
   const std::vector<Index> parents = sample_scored(catalogue, draws);
   const Vector masses = subject.masses();
   // Zones mark the edge better than the hull does, if they hold all but a few of the events.

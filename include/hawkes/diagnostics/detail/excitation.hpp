@@ -4,13 +4,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numeric>
 #include <string>
 #include <vector>
 
 #include "hawkes/diagnostics/detail/subject.hpp"
 #include "hawkes/diagnostics/detail/trend.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -62,7 +62,7 @@ inline bool review_excitation(const Subject& subject, const Evidence& evidence, 
 
 /// Returns what a term gains in log-likelihood over the other terms alone. It may return any lower bound that exceeds
 /// the price.
-using TermGain = std::function<double(std::size_t term, double price)>;
+using TermGain = Function<double(std::size_t term, double price)>;
 
 /// Names the one term that falls furthest short of its price. A slow one must also beat a trend, whose gain the other
 /// terms' clusters inflate by 1 / (1 - ratio)². `masses` are those of the subject.

@@ -5,7 +5,6 @@
 #include <bit>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numeric>
 #include <optional>
 #include <string>
@@ -15,6 +14,8 @@
 #include "hawkes/core/detail/spelling.hpp"
 #include "hawkes/diagnostics/detail/confounder.hpp"
 #include "hawkes/diagnostics/detail/periodogram.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -66,7 +67,7 @@ inline std::vector<Index> scored_from(const Catalogue& catalogue, double start) 
 
 /// The background of a scope without its cycles, with its rate at each event of a sample.
 struct AcyclicScope {
-  std::vector<Clusters::Stream> streams;
+  List<Clusters::Stream> streams;
   Vector rates;
 
   AcyclicScope(const Scope& scope, const RateSample& sample) : rates(sample.events.size()) {
@@ -93,7 +94,7 @@ inline void review_shape(const Scope& scope, const RateSample& latest, double ea
   const Catalogue& catalogue = subject.catalogue;
   // The phases are the cells, unless a function of the time gathers them into fewer.
   const auto review = [&](double period, std::size_t phases, const std::string& cure, const char* advice,
-                          std::size_t cells = 0, const std::function<std::size_t(double)>& cell_of = {}) {
+                          std::size_t cells = 0, const Function<std::size_t(double)>& cell_of = {}) {
     const double end = catalogue.latest_end();
     const double width = period / static_cast<double>(phases);
     const double count = std::min(std::floor((end - earliest) / width), static_cast<double>(scope.most_bins));

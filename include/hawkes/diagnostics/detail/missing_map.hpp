@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/diagnostics/detail/confounder.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -53,13 +54,13 @@ inline void review_rim(const Scope& scope, const RateSample& sample, std::vector
   constexpr double most_outside = 0.1;
   const Vector x = gather(scope.subject.catalogue.x, sample.events);
   const Vector y = gather(scope.subject.catalogue.y, sample.events);
-  std::vector<Place> left = sorted_places(x, y);
-  std::vector<Place> core;
+  List<Place> left = sorted_places(x, y);
+  List<Place> core;
   double best = 0;
   double rim_events = 0;  // as shares
   double rim_area = 0;
   for (double outside = 0; outside <= most_outside;) {
-    const std::vector<Place> hull = convex_hull(left);
+    const List<Place> hull = convex_hull(left);
     const double area = 1 - convex_area(hull) / scope.subject.even_area;
     if (!(area < 1)) break;
     if (area > outside) {
@@ -67,10 +68,9 @@ inline void review_rim(const Scope& scope, const RateSample& sample, std::vector
           (outside > 0 ? outside * std::log(outside / area) : 0) + (1 - outside) * std::log((1 - outside) / (1 - area));
       if (gain > best) best = gain, core = hull, rim_events = outside, rim_area = area;
     }
-    std::vector<Place> corners = hull;
+    List<Place> corners = hull;
     std::sort(corners.begin(), corners.end(), by_x_then_y);
-    std::erase_if(left,
-                  [&](const Place& p) { return std::binary_search(corners.begin(), corners.end(), p, by_x_then_y); });
+    left.erase_if([&](const Place& p) { return std::binary_search(corners.begin(), corners.end(), p, by_x_then_y); });
     outside = 1 - static_cast<double>(left.size()) / static_cast<double>(x.size());
   }
   if (core.empty()) return;

@@ -4,17 +4,15 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <complex>
 #include <cstddef>
 #include <numbers>
 #include <optional>
 #include <span>
 #include <vector>
 
-#include <unsupported/Eigen/FFT>
-
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/fourier.hpp"
 
 namespace hawkes::detail {
 
@@ -25,13 +23,9 @@ inline std::optional<double> find_frequency(const Vector& residuals) {
   constexpr std::size_t neighbours = 48 * padding;  // on each side
   constexpr std::size_t least_turns = 3;            // a slower wave is a trend
   const std::size_t size = padding * std::bit_ceil(residuals.size());
-  std::vector<std::complex<double>> signal(residuals.begin(), residuals.end());
-  std::vector<std::complex<double>> spectrum(size);
-  signal.resize(size);
-  Eigen::FFT<double>().fwd(spectrum.data(), signal.data(), static_cast<Eigen::Index>(size));
   const std::size_t first = least_turns * size / residuals.size();
-  Vector power;
-  for (std::size_t k = 0; k <= size / 2; ++k) power.push_back(std::norm(spectrum[k]));
+  Vector power(size / 2 + 1);
+  PowerSpectrum(size).add(residuals, power);
   if (first + 2 * padding >= power.size()) return std::nullopt;
   const auto height = [&](std::size_t k) {
     // The median of an exponential is log 2 of its mean, and a few peaks do not move it.

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <span>
 #include <string>
 #include <utility>
@@ -11,6 +10,8 @@
 
 #include "hawkes/backgrounds/detail/setting.hpp"
 #include "hawkes/kernels/detail/lag_family.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/time/detail/time_step.hpp"
 
@@ -32,7 +33,7 @@ struct RateSample {
   [[nodiscard]] double chance(std::size_t k) const { return background[k] / (background[k] + triggered[k]); }
 
   /// The part of the sample whose positions satisfy `keep`, which is called on them in order.
-  [[nodiscard]] RateSample where(const std::function<bool(Index)>& keep) const {
+  [[nodiscard]] RateSample where(const Function<bool(Index)>& keep) const {
     RateSample kept;
     for (std::size_t k = 0; k < events.size(); ++k) {
       if (keep(events[k])) kept.add(events[k], background[k], triggered[k]);
@@ -93,7 +94,7 @@ class Subject {
   double even_area = 0;                 ///< The area over which the background is even, or 0 if it is not.
   const PlaceSurvey* places = nullptr;  ///< Null for a model in time alone.
 
-  std::vector<Term> terms;
+  List<Term> terms;
   Distribution lags;           ///< The mixture of the terms' temporal kernels.
   std::size_t charged = 2;     ///< As in Term, for the whole trigger.
   double further_weights = 0;  ///< As in Term, for the whole trigger.
@@ -131,7 +132,7 @@ class Subject {
  protected:
   /// Sets `lags` from the terms.
   void mix_lags() {
-    std::vector<Distribution> parts;
+    List<Distribution> parts;
     Vector weights;
     for (const Term& term : terms) parts.push_back(term.lags), weights.push_back(term.weight);
     lags = mixture_of(std::move(parts), std::move(weights));

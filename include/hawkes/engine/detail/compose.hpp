@@ -4,7 +4,6 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -19,6 +18,8 @@
 #include "hawkes/engine/detail/recipe.hpp"
 #include "hawkes/kernels/check.hpp"
 #include "hawkes/kernels/sum.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/summation/detail/far_field.hpp"
 
@@ -27,9 +28,9 @@ namespace hawkes::detail {
 /// How much of a policy is compiled.
 enum class Need { laws, sums, devices };
 
-using Binder = std::function<std::unique_ptr<Part>(const Binding&)>;
-using ScalarMaker = std::function<ScalarFunction(Values)>;
-using DistributionMaker = std::function<Distribution(Values)>;
+using Binder = Function<Owned<Part>(const Binding&)>;
+using ScalarMaker = Function<ScalarFunction(Values)>;
+using DistributionMaker = Function<Distribution(Values)>;
 
 /// What a Model has beside its policies.
 struct Additions {
@@ -52,10 +53,10 @@ HAWKES_API Binder formula_binder(const StageMaker& rate, const StageMaker& cumul
 HAWKES_API FactorKind smoother_kind(std::string_view name, const TriggerKind& kernels, const Recipe& recipe);
 HAWKES_API Binder smoother_binder(const PairKernel& kernel, LinearMethod in_time, const SourceRules* sources);
 HAWKES_API FactorKind cells_kind(std::string_view name, std::vector<Rectangle> boxes,
-                                 const std::function<std::size_t(double, double)>& cell_of,
+                                 const Function<std::size_t(double, double)>& cell_of,
                                  const std::optional<Boundary>& boundary);
-HAWKES_API FactorKind places_kind(std::string_view name, const std::function<double(double, double)>& density,
-                                  const std::function<Place(Random&)>& draw, const std::optional<Boundary>& boundary);
+HAWKES_API FactorKind places_kind(std::string_view name, const Function<double(double, double)>& density,
+                                  const Function<Place(Random&)>& draw, const std::optional<Boundary>& boundary);
 HAWKES_API void add_to_setting(const Cycle& cycle, Recipe& recipe);
 HAWKES_API void add_to_setting(const Trend& trend, Recipe& recipe);
 HAWKES_API void add_to_setting(const Periods& periods, Recipe& recipe);

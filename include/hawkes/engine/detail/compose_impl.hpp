@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <functional>
 #include <memory>
 #include <numeric>
 #include <optional>
@@ -27,6 +26,9 @@
 #include "hawkes/engine/detail/setting_kinds.hpp"
 #include "hawkes/engine/detail/several_terms.hpp"
 #include "hawkes/estimation/detail/starts/first_shapes.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
@@ -41,8 +43,8 @@ HAWKES_API void add_formula_law(FactorKind& kind, const ScalarMaker& rate, const
 
 HAWKES_API Binder formula_binder(const StageMaker& rate, const StageMaker& cumulative, bool absolute) {
   return [=](const Binding& binding) {
-    return std::make_unique<FormulaPart>(rate, cumulative, absolute, binding.elapsed_from, *binding.events,
-                                         binding.settings.executor);
+    return make_owned<FormulaPart>(rate, cumulative, absolute, binding.elapsed_from, *binding.events,
+                                   binding.settings.executor);
   };
 }
 
@@ -71,14 +73,14 @@ HAWKES_API FactorKind smoother_kind(std::string_view name, const TriggerKind& ke
 
 HAWKES_API Binder smoother_binder(const PairKernel& kernel, LinearMethod in_time, const SourceRules* sources) {
   return [=](const Binding& binding) {
-    auto part = std::make_unique<SmootherPart>(kernel, in_time, binding, DistinctTimes(binding.events));
+    auto part = make_owned<SmootherPart>(kernel, in_time, binding, DistinctTimes(binding.events));
     if (kernel.space && binding.edges) part->mass = sources->mass(kernel, binding);
     return part;
   };
 }
 
 HAWKES_API FactorKind cells_kind(std::string_view name, std::vector<Rectangle> boxes,
-                                 const std::function<std::size_t(double, double)>& cell_of,
+                                 const Function<std::size_t(double, double)>& cell_of,
                                  const std::optional<Boundary>& boundary) {
   if (boxes.empty()) fail({"the background ", in_quotes(name), " has no cells"});
   FactorKind kind{.name = std::string(name), .linear = true, .placed = true};
@@ -88,13 +90,13 @@ HAWKES_API FactorKind cells_kind(std::string_view name, std::vector<Rectangle> b
   for (const Rectangle& box : boxes) inside.push_back(boundary ? outline_of(*boundary).share_of(edges_of(box)) : 1);
   const Cells cells{std::make_shared<const std::vector<Rectangle>>(std::move(boxes)), cell_of, boundary,
                     std::make_shared<const Vector>(std::move(inside))};
-  kind.bind = [cells](const Binding& binding) { return std::make_unique<CellsPart>(cells, binding); };
+  kind.bind = [cells](const Binding& binding) { return make_owned<CellsPart>(cells, binding); };
   kind.law = [cells](Values own, const Outlook& /*outlook*/) { return law_of_cells(cells, own); };
   return kind;
 }
 
-HAWKES_API FactorKind places_kind(std::string_view name, const std::function<double(double, double)>& density,
-                                  const std::function<Place(Random&)>& draw, const std::optional<Boundary>& boundary) {
+HAWKES_API FactorKind places_kind(std::string_view name, const Function<double(double, double)>& density,
+                                  const Function<Place(Random&)>& draw, const std::optional<Boundary>& boundary) {
   if (boundary) {
     // The share inside then has a standard error of at most 0.0005, and none if the density keeps to the boundary.
     constexpr int draws = 1 << 20;
@@ -115,7 +117,7 @@ HAWKES_API FactorKind places_kind(std::string_view name, const std::function<dou
   }
   FactorKind kind{.name = std::string(name), .placed = true};
   kind.bind = [label = kind.name, density](const Binding& binding) {
-    return std::make_unique<ColumnPart>(label, density, binding);
+    return make_owned<ColumnPart>(label, density, binding);
   };
   kind.law = [density, draw](Values /*own*/, const Outlook& /*outlook*/) { return law_of_places(density, draw); };
   return kind;
@@ -165,7 +167,7 @@ HAWKES_API void add_to_setting(const MapBackground& /*map*/, Recipe& recipe) {
 }
 
 HAWKES_API void join_map_and_zones(Recipe& recipe) {
-  std::erase_if(recipe.factors, [](const FactorKind& factor) { return factor.remake == make_zones; });
+  recipe.factors.erase_if([](const FactorKind& factor) { return factor.remake == make_zones; });
   for (FactorKind& factor : recipe.factors) {
     if (factor.remake != make_map) continue;
     factor.name = concat({MapBackground::name, "*", Zones::name});
@@ -176,15 +178,15 @@ HAWKES_API void join_map_and_zones(Recipe& recipe) {
 HAWKES_API const SourceRules* source_rules() {
   static constexpr SourceRules rules{
       edges_about,
-      [](const TriggerKind& kind, const Binding& binding) -> std::unique_ptr<Part> {
-        std::unique_ptr<KernelSumPart> part =
-            kind.kernel.tilted ? std::make_unique<TiltedSumPart>(kind, binding)
-                               : std::make_unique<KernelSumPart>(binding.events, binding.events, kind.kernel,
-                                                                 kind.linear, binding.settings);
+      [](const TriggerKind& kind, const Binding& binding) -> Owned<Part> {
+        Owned<KernelSumPart> part =
+            kind.kernel.tilted
+                ? make_owned<TiltedSumPart>(kind, binding)
+                : make_owned<KernelSumPart>(binding.events, binding.events, kind.kernel, kind.linear, binding.settings);
         part->mass = SourceMass(kind.kernel, binding);
         return part;
       },
-      [](const PairKernel& kernel, const Binding& binding) -> std::function<Vector(Values, int)> {
+      [](const PairKernel& kernel, const Binding& binding) -> Function<Vector(Values, int)> {
         return SourceMass(kernel, binding);
       },
       shares_inside};
@@ -192,11 +194,10 @@ HAWKES_API const SourceRules* source_rules() {
 }
 
 HAWKES_API const ProductRules* product_rules() {
-  static constexpr ProductRules rules{
-      separate_levels, multiply_laws,
-      [](const Term& term, const Binding& binding) -> std::function<Integral(Values, int)> {
-        return TimeIntegral(term, binding);
-      }};
+  static constexpr ProductRules rules{separate_levels, multiply_laws,
+                                      [](const Term& term, const Binding& binding) -> Function<Integral(Values, int)> {
+                                        return TimeIntegral(term, binding);
+                                      }};
   return &rules;
 }
 
@@ -247,7 +248,7 @@ HAWKES_API std::vector<std::array<std::size_t, 2>> pair_terms(std::size_t tempor
 
 /// The kernels' names with pluses between. Where all are the same, exponentials are counted and spatial kernels named
 /// once.
-inline std::string name_terms(const std::vector<TriggerKind>& triggers, std::string TriggerKind::*name) {
+inline std::string name_terms(const List<TriggerKind>& triggers, std::string TriggerKind::*name) {
   std::string all;
   bool same = true;
   for (const TriggerKind& trigger : triggers) {
@@ -271,7 +272,7 @@ inline void check_boundary(const Recipe& recipe) {
 
 /// A map or zones only share out a rate among places. Where a formula such as `decaying` has that rate among its own
 /// parameters, the formula alone sets the level.
-inline void leave_level_to_formula(std::vector<FactorKind>& factors) {
+inline void leave_level_to_formula(List<FactorKind>& factors) {
   for (FactorKind& factor : factors) {
     if (!factor.weight || factor.remake == nullptr) continue;
     const auto sets_level = [&](const FactorKind& other) {
@@ -303,7 +304,7 @@ HAWKES_API Recipe compose(Recipe recipe) {
 HAWKES_API Clusters clusters_of(const Recipe& recipe, Values values) {
   const ParameterMap& map = recipe.map;
   Clusters clusters{recipe.form(), {{0, map.background_weight ? values[*map.background_weight] : 1}}};
-  std::vector<std::function<Law(const Outlook&)>> factors;
+  List<Function<Law(const Outlook&)>> factors;
   for (std::size_t f = 0; f < recipe.factors.size(); ++f) {
     if (recipe.factors[f].law)
       factors.emplace_back([law = recipe.factors[f].law, own = pick(values, map.factors[f])](const Outlook& outlook) {
@@ -313,7 +314,7 @@ HAWKES_API Clusters clusters_of(const Recipe& recipe, Values values) {
   if (!factors.empty()) {
     clusters.streams[0].shape = [factors, rules = recipe.products](const Outlook& outlook) {
       if (rules == nullptr) return factors[0](outlook);
-      std::vector<Law> laws;
+      List<Law> laws;
       for (const auto& factor : factors) laws.push_back(factor(outlook));
       return rules->multiply(std::move(laws), outlook);
     };
@@ -323,9 +324,8 @@ HAWKES_API Clusters clusters_of(const Recipe& recipe, Values values) {
     const FlexibleRules* const flexible = recipe.triggers[k].flexible;
     const std::string label = map.triggers.size() > 1 ? concat({"term ", k + 1}) : "";
     for (Clusters::Kernel& kernel :
-         flexible != nullptr
-             ? flexible->kernels(recipe, values)
-             : std::vector{Clusters::Kernel{recipe.lags(values, k), recipe.squared_distances(values, k)}}) {
+         flexible != nullptr ? flexible->kernels(recipe, values)
+                             : List<Clusters::Kernel>{{recipe.lags(values, k), recipe.squared_distances(values, k)}}) {
       kernel.label.insert(0, label.empty() || kernel.label.empty() ? label : label + ", ");
       kernel.term = k;
       clusters.broods[0].push_back({clusters.kernels.size(), {0}, {kernel.share * values[map.triggers[k].ratio]}});

@@ -18,6 +18,8 @@
 #include "hawkes/engine/detail/parts/kernel_sum_part.hpp"
 #include "hawkes/engine/detail/rules.hpp"
 #include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
@@ -53,7 +55,7 @@ class Engine {
           kind.flexible != nullptr ? kind.flexible->bind(recipe_, binding, options.basis_bytes)
           : recipe_.sources != nullptr
               ? recipe_.sources->trigger(kind, binding)
-              : std::make_unique<KernelSumPart>(catalogue_, catalogue_, kind.kernel, kind.linear, binding.settings));
+              : make_owned<KernelSumPart>(catalogue_, catalogue_, kind.kernel, kind.linear, binding.settings));
       part.parameters = map().triggers[k].shape;
       part.parameters.insert(part.parameters.end(), map().effects.begin(), map().effects.end());
       part.latent = true;
@@ -66,7 +68,7 @@ class Engine {
   [[nodiscard]] const LikelihoodOptions& options() const { return options_; }
   [[nodiscard]] const Catalogue& catalogue() const { return *catalogue_; }
   [[nodiscard]] double mark_reference() const { return reference_; }
-  [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
+  [[nodiscard]] const List<Term>& terms() const { return terms_; }
   [[nodiscard]] SumSettings settings() const { return {options_.tolerance, options_.summation, recipe_.executor}; }
   /// Not for a flexible term.
   [[nodiscard]] KernelSum& trigger_sum(std::size_t k) const {
@@ -152,11 +154,11 @@ class Engine {
   /// The first pass over every term.
   /// `for_sum` leaves out what LogRates does not need: a term whose weight is held at 0, the values of a Stream, and
   /// those of the last term that devices can hold.
-  [[nodiscard]] std::vector<TermState> states(Values values, const Request& request = {},
-                                              const std::vector<bool>& skip = {}, bool for_sum = false) const {
+  [[nodiscard]] List<TermState> states(Values values, const Request& request = {}, const std::vector<bool>& skip = {},
+                                       bool for_sum = false) const {
     recipe_.executor.team.agree({{"a parameter", values}});
     check_values(map().all, values);
-    std::vector<TermState> all{state(0, values, 0, request, skip)};
+    List<TermState> all{state(0, values, 0, request, skip)};
     for (std::size_t t = 1; t < terms_.size(); ++t) {
       const Term& term = terms_[t];
       const bool held = request.order == 0 || (!skip.empty() && skip[*term.weight]);
@@ -183,7 +185,7 @@ class Engine {
     }
     const Request request{kind, static_cast<int>(options.order)};
     if (options.order == Order::hessian) check_hessian_size(values.size());
-    const std::vector<TermState> terms = states(values, request, options.skip, true);
+    const List<TermState> terms = states(values, request, options.skip, true);
     Derivatives result;
     const auto size = static_cast<Eigen::Index>(values.size());
     if (request.order > 0) result.gradient.setZero(size);
@@ -258,7 +260,7 @@ class Engine {
   std::shared_ptr<EdgeTable> edges_;
   std::optional<PlaceSurvey> survey_;
   std::optional<TimeStep> time_step_;
-  std::vector<Term> terms_;
+  List<Term> terms_;
 };
 
 }  // namespace hawkes::detail

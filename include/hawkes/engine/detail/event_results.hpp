@@ -8,11 +8,12 @@
 
 #include "hawkes/core/per_event.hpp"
 #include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
 inline EventRates event_rates(const Engine& engine, Values values) {
-  const std::vector<TermState> terms = engine.states(values);
+  const List<TermState> terms = engine.states(values);
   EventRates rates;
   for (const Index i : engine.catalogue().user_order()) {
     double triggered = 0;
@@ -29,18 +30,18 @@ inline EventRates event_rates(const Engine& engine, Values values) {
 
 /// The rows of ParentRow for each term. A parent may act through several, so the likeliest in each term's reach is
 /// judged by all of them; every pair that matters is in the reach of some term.
-inline std::vector<JetArrays> track_parents(const Engine& engine, Values values, double least, std::uint64_t seed) {
-  const std::vector<ParameterMap::Trigger>& triggers = engine.map().triggers;
+inline List<JetArrays> track_parents(const Engine& engine, Values values, double least, std::uint64_t seed) {
+  const List<ParameterMap::Trigger>& triggers = engine.map().triggers;
   const Request request{Request::parents, 0, seed};
   const Vector tilts = engine.tilts(values);
   const Recipe& recipe = engine.recipe();
-  std::vector<std::optional<BlockSum>> alone(triggers.size());
+  List<std::optional<BlockSum>> alone(triggers.size());
   for (std::size_t k = 0; k < triggers.size(); ++k) {
     if (recipe.triggers[k].flexible == nullptr)
       alone[k].emplace(engine.trigger_sum(k).kernel(), pick(values, triggers[k].shape), request,
                        recipe.executor.instructions, tilts);
   }
-  std::vector<JetArrays> rows(triggers.size());
+  List<JetArrays> rows(triggers.size());
   for (std::size_t k = 0; k < triggers.size(); ++k) {
     const double ratio = values[triggers[k].ratio];
     if (!alone[k]) {
@@ -58,7 +59,7 @@ inline std::vector<JetArrays> track_parents(const Engine& engine, Values values,
 
 inline Parentage parentage(const Engine& engine, Values values, std::uint64_t seed) {
   const TermState background = engine.state(0, values);
-  const std::vector<JetArrays> rows = track_parents(engine, values, background.least(), seed);
+  const List<JetArrays> rows = track_parents(engine, values, background.least(), seed);
   const std::vector<Index>& origin = engine.catalogue().origin;
   const auto ratio = [&](std::size_t k) { return values[engine.map().triggers[k].ratio]; };
   Parentage result;

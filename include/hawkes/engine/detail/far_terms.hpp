@@ -3,11 +3,11 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <optional>
-#include <vector>
 
 #include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/workload.hpp"
 
@@ -15,7 +15,7 @@ namespace hawkes::detail {
 
 /// Calls `visit` with each term's number and what its sums are for, at checked values.
 inline void each_far_point(const Engine& engine, Values values,
-                           const std::function<void(std::size_t, const FarPoint&)>& visit) {
+                           const Function<void(std::size_t, const FarPoint&)>& visit) {
   const double least = engine.state(0, values).least();
   const Vector tilts = engine.tilts(values);
   for (std::size_t k = 0; k < engine.map().triggers.size(); ++k) {
@@ -86,7 +86,7 @@ inline void release_lists(const Engine& engine) {
 /// Empty if every sum meets the tolerance.
 inline std::optional<SumError> far_error(const Engine& engine, Values values) {
   if (!has_far_field(engine)) return std::nullopt;
-  const std::vector<TermState> terms = engine.states(values);
+  const List<TermState> terms = engine.states(values);
   SampledErrors errors;
   each_far_point(engine, values, [&](std::size_t k, const FarPoint& point) {
     if (FarField* const far = engine.far_field(k)) errors.add(far->errors(point), terms[1 + k].weight);

@@ -4,13 +4,14 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <string_view>
 #include <vector>
 
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/core/events.hpp"
 #include "hawkes/core/likelihood_options.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/summation/detail/jet_arrays.hpp"
 
@@ -27,9 +28,9 @@ inline constexpr std::array<std::string_view, 3> profile_names{"early", "middle"
 
 /// Values are all those of the model.
 struct FlexibleRules {
-  std::unique_ptr<Part> (*bind)(const Recipe&, const Binding&, std::size_t most_bytes);
+  Owned<Part> (*bind)(const Recipe&, const Binding&, std::size_t most_bytes);
   /// The term as a mixture of products of a kernel in time and one in space.
-  std::vector<Clusters::Kernel> (*kernels)(const Recipe&, Values);
+  List<Clusters::Kernel> (*kernels)(const Recipe&, Values);
   Distribution (*marginal)(const Recipe&, Values, bool in_space);
   std::vector<Penalty> (*penalties)(const Recipe&);
   /// Adds its quantiles.

@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>
 
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/process/detail/process.hpp"
 #include "hawkes/summation/detail/far_field.hpp"
 #include "hawkes/summation/detail/kernel_sum.hpp"
@@ -18,7 +18,7 @@
 namespace hawkes::detail {
 
 /// The scored events for which `wanted` holds, as the targets of a sum.
-inline Points scored_points(const Catalogue& events, const std::function<bool(std::size_t)>& wanted = {}) {
+inline Points scored_points(const Catalogue& events, const Function<bool(std::size_t)>& wanted = {}) {
   std::vector<Index> chosen;
   for (const Segment& segment : events.segments) {
     for (std::size_t i = segment.scored; i < segment.end; ++i) {

@@ -12,11 +12,11 @@
 #include <optional>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include "hawkes/engine/detail/stream_pass.hpp"
 #include "hawkes/engine/detail/term_pass.hpp"
 #include "hawkes/numeric/detail/compensated_sum.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -83,10 +83,10 @@ class LogRates {
 
   /// The second pass of every term, and the Hessian's outer products, -Σ ∇λ ∇λᵀ / λ².
   struct Passes {
-    std::vector<TermPass> each;
+    List<TermPass> each;
     std::shared_ptr<const Stream> stream;
     std::optional<StreamPass> last;
-    std::vector<Variable> variables;  ///< Empty unless the products are needed.
+    List<Variable> variables;  ///< Empty unless the products are needed.
     Vector factors;
     std::size_t width = 0;
     bool sparse = false;
@@ -94,7 +94,7 @@ class LogRates {
 
     Passes(std::span<const TermState> terms, const Request& request, InstructionSet set) : instructions(set) {
       const bool complete = request.kind == Request::complete;
-      const auto list = [&](const std::vector<Variable>& own, const Vector& by) {
+      const auto list = [&](const List<Variable>& own, const Vector& by) {
         for (std::size_t k = 0; k < own.size(); ++k) {
           sparse = sparse || own[k].touched != nullptr;
           if (request.order > 1 && !complete) variables.push_back(own[k]), factors.push_back(by[k]);
@@ -244,7 +244,7 @@ class LogRates {
 
   Executor executor_;
   std::size_t size_;
-  std::vector<Block> blocks_;
+  List<Block> blocks_;
 };
 
 }  // namespace hawkes::detail

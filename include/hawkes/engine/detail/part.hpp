@@ -13,6 +13,8 @@
 #include "hawkes/core/detail/recent.hpp"
 #include "hawkes/core/events.hpp"
 #include "hawkes/engine/detail/recipe.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/summation/detail/kernel_sum.hpp"
 
 namespace hawkes::detail {
@@ -136,7 +138,7 @@ class Part {
   std::vector<Index> touched;
   /// For a part that is the exponential of a linear form in its parameters: a row of that form for each. Its second
   /// derivatives are then products of first ones, so its own rows leave them out.
-  std::vector<const double*> exponent;
+  List<const double*> exponent;
   std::size_t computed = 0;  ///< How often its values were not in the cache.
 
   /// The first pass. Valid until the next call.
@@ -150,7 +152,7 @@ class Part {
     auto& slot =
         request == Request{.may_hold = request.may_hold} ? plain_.find(matches, hit) : others_.find(matches, hit);
     if (hit) return *slot;
-    if (!slot) slot = std::make_unique<PartValues>();
+    if (!slot) slot = make_owned<PartValues>();
     PartValues& result = *slot;
     result.valid = false;
     result.own = own;
@@ -173,7 +175,7 @@ class Part {
   }
 
   /// Gives up its last values with second derivatives, or null.
-  std::unique_ptr<PartValues> release_hessian() {
+  Owned<PartValues> release_hessian() {
     bool hit = false;
     auto& slot =
         others_.find([](const PartValues& known) { return known.valid && known.request == Request{.order = 2}; }, hit);
@@ -221,7 +223,7 @@ class Part {
   [[nodiscard]] virtual bool has_integral() const { return true; }
   /// For a part of the background that varies in time: its rate over the whole plane, at other times. The new part's
   /// `parameters` has an entry for each of this one's first parameters that it takes.
-  [[nodiscard]] virtual std::unique_ptr<Part> at(const std::shared_ptr<const Points>& /*times*/) { return nullptr; }
+  [[nodiscard]] virtual Owned<Part> at(const std::shared_ptr<const Points>& /*times*/) { return nullptr; }
   /// For such a part: where it jumps or bends.
   [[nodiscard]] virtual Vector cuts() const { return {}; }
   /// Warnings about the events.

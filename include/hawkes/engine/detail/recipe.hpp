@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -18,6 +17,9 @@
 #include "hawkes/geometry/grid.hpp"
 #include "hawkes/kernels/detail/lag_family.hpp"
 #include "hawkes/kernels/marks.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/summation/detail/methods.hpp"
 #include "hawkes/summation/detail/pair_kernel.hpp"
@@ -61,8 +63,8 @@ struct FactorKind {
   bool elapsed = false;                    ///< It counts time from the window's start.
   std::optional<Grid> grid = {};           ///< For a saved model.
   /// Both are empty for a factor that is 1.
-  std::function<std::unique_ptr<Part>(const Binding&)> bind = {};
-  std::function<Law(Values, const Outlook&)> law = {};
+  Function<Owned<Part>(const Binding&)> bind = {};
+  Function<Law(Values, const Outlook&)> law = {};
   /// For a formula: `shapes_alone`.
   Parameters (*first_shapes)(Engine&, const Vector&, const Parameters&) = nullptr;
 
@@ -70,12 +72,12 @@ struct FactorKind {
   void (*remake)(FactorKind&, const Setting&) = nullptr;  ///< Fills in the rest of this.
   /// Adds to the recipe's Setting what the factor takes from events. It is null once that is there.
   void (*learn)(Recipe&, const Events&, const LikelihoodOptions&) = nullptr;
-  std::vector<Coefficient> coefficients = {};  ///< Among its own parameters.
-  double mean_offset = 0;                      ///< Of its logarithm, where the coefficients are 0.
+  List<Coefficient> coefficients = {};  ///< Among its own parameters.
+  double mean_offset = 0;               ///< Of its logarithm, where the coefficients are 0.
   std::optional<Zoning> zoning = {};
   std::shared_ptr<const ZoneTable> zones = {};  ///< Null unless the factor has zones.
   /// For a map beside zones: gives a map that is being learnt the zones' factor at these coefficients.
-  std::function<void(PlaceMap&, Values own, const Executor&)> adapt_map = {};
+  Function<void(PlaceMap&, Values own, const Executor&)> adapt_map = {};
 };
 
 /// The kernels of one term of the trigger.
@@ -86,7 +88,7 @@ struct TriggerKind {
   std::array<const void*, 2> instances;
   LagFamily lags;
   std::vector<Parameter> space_parameters;
-  std::function<Distribution(Values)> squared_distances;  ///< It gives an empty one without space.
+  Function<Distribution(Values)> squared_distances;  ///< It gives an empty one without space.
   PairKernel kernel = {};
   LinearMethod linear = nullptr;
   /// Null unless one of the kernels is flexible. That one then has only its parameters here, and no Factor.
@@ -111,11 +113,11 @@ struct ParameterMap {
   std::vector<Positions> levels;
   Positions bandwidths;  ///< Of the smoothers.
   Positions borrowed;    ///< Time scales that a factor has from the kernel.
-  std::vector<Trigger> triggers;
+  List<Trigger> triggers;
   std::optional<std::size_t> productivity;
   std::optional<std::size_t> spread;
-  Positions effects;                      ///< Of the covariates of productivity.
-  std::vector<Coefficient> coefficients;  ///< Of the background's covariates.
+  Positions effects;               ///< Of the covariates of productivity.
+  List<Coefficient> coefficients;  ///< Of the background's covariates.
 
   [[nodiscard]] std::size_t first_trigger() const { return triggers[0].ratio; }
   /// The total over the terms, for a parent at the reference mark.
@@ -128,8 +130,8 @@ struct ParameterMap {
 
 /// All that is needed to build the likelihood of a model on any events, and to simulate it.
 struct Recipe {
-  std::vector<FactorKind> factors;
-  std::vector<TriggerKind> triggers;
+  List<FactorKind> factors;
+  List<TriggerKind> triggers;
   Marks marks;
   // These two are null unless the model needs them, so that other programs do not compile them.
   const ProductRules* products = nullptr;

@@ -1,11 +1,13 @@
 // What only some models need: products, a boundary, covariates, and a trigger with several terms.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <vector>
 
 #include "hawkes/engine/detail/term.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
@@ -13,18 +15,18 @@ class Engine;
 
 struct ProductRules {
   /// Makes each level after the first a factor of its own, since a term has one weight.
-  void (*separate_levels)(std::vector<FactorKind>& factors);
-  Law (*multiply)(std::vector<Law> factors, const Outlook& outlook);
+  void (*separate_levels)(List<FactorKind>& factors);
+  Law (*multiply)(List<Law> factors, const Outlook& outlook);
   /// For Term::over_time. It refers to the term's parts.
-  std::function<Integral(Values, int)> (*integrator)(const Term& term, const Binding& binding);
+  Function<Integral(Values, int)> (*integrator)(const Term& term, const Binding& binding);
 };
 
 /// For a boundary, and for covariates of productivity.
 struct SourceRules {
   std::shared_ptr<EdgeTable> (*edges)(const Boundary&, const Points&, const Executor&);
-  std::unique_ptr<Part> (*trigger)(const TriggerKind&, const Binding&);
+  Owned<Part> (*trigger)(const TriggerKind&, const Binding&);
   /// For KernelSumPart::mass.
-  std::function<Vector(Values, int)> (*mass)(const PairKernel&, const Binding&);
+  Function<Vector(Values, int)> (*mass)(const PairKernel&, const Binding&);
   SharesInside shares;
 };
 

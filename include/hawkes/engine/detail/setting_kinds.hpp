@@ -12,11 +12,13 @@
 #include "hawkes/engine/detail/parts/zones_part.hpp"
 #include "hawkes/estimation/detail/starts/first_shapes.hpp"
 #include "hawkes/estimation/detail/starts/learn_map.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
-inline std::vector<Coefficient> coefficients_of(const Columns& regressors, std::size_t first) {
-  std::vector<Coefficient> coefficients;
+inline List<Coefficient> coefficients_of(const Columns& regressors, std::size_t first) {
+  List<Coefficient> coefficients;
   for (const Vector& column : regressors) coefficients.push_back({first++, Spread(column)});
   return coefficients;
 }
@@ -40,7 +42,7 @@ inline void make_calendar(FactorKind& kind, const Setting& setting) {
   kind.learn = setting.trend && !setting.span.start ? learn_span : nullptr;
   kind.bind = [calendar](const Binding& binding) {
     calendar->require_cover(binding.events->earliest_start(), binding.events->latest_end());
-    return std::make_unique<CalendarPart>(calendar, binding.events, binding.settings.executor);
+    return make_owned<CalendarPart>(calendar, binding.events, binding.settings.executor);
   };
   kind.law = [kept = std::make_shared<const Setting>(setting)](Values own, const Outlook& outlook) {
     return law_of_calendar(*kept, own, outlook);
@@ -64,7 +66,7 @@ inline void make_zones(FactorKind& kind, const Setting& setting) {
   add_zones(kind, setting);
   const std::shared_ptr<const ZoneTable> table = kind.zones;
   kind.bind = [table](const Binding& binding) {
-    return std::make_unique<ZonesPart>(*table, table->assign(*binding.given, *binding.events), binding);
+    return make_owned<ZonesPart>(*table, table->assign(*binding.given, *binding.events), binding);
   };
   kind.law = [table](Values own, const Outlook& /*outlook*/) { return law_of_zones(table, own); };
 }
@@ -78,7 +80,7 @@ inline void make_map(FactorKind& kind, const Setting& setting) {
   const auto density = [map](double x, double y) { return map->density({x, y}); };
   kind.from_events = true;
   kind.learn = map ? nullptr : learn_map;
-  kind.bind = [density](const Binding& binding) { return std::make_unique<ColumnPart>("map", density, binding); };
+  kind.bind = [density](const Binding& binding) { return make_owned<ColumnPart>("map", density, binding); };
   kind.law = [map, density](Values /*own*/, const Outlook& /*outlook*/) {
     require_learnt(map.get());
     return law_of_places(density, [map](Random& random) { return map->draw(random); });
@@ -96,8 +98,8 @@ inline void make_zoned_map(FactorKind& kind, const Setting& setting) {
   };
   kind.bind = [map, table](const Binding& binding) {
     require_learnt(map.get());
-    return std::make_unique<ZonedMapPart>(*map, ZonedMap::of(*map, table, binding.settings.executor),
-                                          table->assign(*binding.given, *binding.events), binding);
+    return make_owned<ZonedMapPart>(*map, ZonedMap::of(*map, table, binding.settings.executor),
+                                    table->assign(*binding.given, *binding.events), binding);
   };
   kind.law = [map, table](Values own, const Outlook& outlook) {
     require_learnt(map.get());

@@ -11,13 +11,14 @@
 
 #include "hawkes/estimation/detail/search/term_order.hpp"
 #include "hawkes/estimation/detail/starts/term_starts.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
 inline Starts starts_of_terms(Engine& engine, const Parameters& given) { return TermsSearch(engine, given).run(); }
 
 inline Distribution mixture_of_terms(const Recipe& recipe, Values values, bool in_space) {
-  std::vector<Distribution> parts;
+  List<Distribution> parts;
   Vector weights;
   for (std::size_t t = 0; t < recipe.triggers.size(); ++t) {
     parts.push_back(in_space ? recipe.squared_distances(values, t) : recipe.lags(values, t));
@@ -27,7 +28,7 @@ inline Distribution mixture_of_terms(const Recipe& recipe, Values values, bool i
 }
 
 inline Positions reorder_terms(const Recipe& recipe, Values values, const std::vector<bool>& fixed) {
-  std::vector<TermPositions> terms;
+  List<TermPositions> terms;
   for (const ParameterMap::Trigger& trigger : recipe.map.triggers) {
     TermPositions& term = terms.emplace_back();
     for (std::size_t n = 0; n < trigger.own; ++n) {

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <vector>
 
 #include "hawkes/engine/detail/term.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -20,7 +20,7 @@ class StreamPass {
       variables.push_back(part.variable(k)), factors.push_back(state.weight);
   }
 
-  std::vector<Variable> variables;
+  List<Variable> variables;
   Vector factors;
 
   /// `values` and `work` are as the stream left them for this block.

@@ -2,11 +2,11 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
 #include <optional>
 #include <utility>
 
 #include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
@@ -17,7 +17,7 @@ inline Parameters take_over(const Engine& engine, const Engine& earlier) {
   for (std::size_t k = 0; k < engine.map().triggers.size(); ++k) {
     if (engine.recipe().triggers[k].flexible != nullptr) continue;
     Part& part = *earlier.terms()[1 + k].parts[0];
-    const std::unique_ptr<PartValues> last = part.release_hessian();
+    const Owned<PartValues> last = part.release_hessian();
     std::optional<EarlierSums> sums;
     if (last) sums = {last->own, last->floor, earlier.catalogue().size, std::move(last->rows)};
     if (!engine.trigger_sum(k).take_over(earlier.trigger_sum(k), std::move(sums))) continue;

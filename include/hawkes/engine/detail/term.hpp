@@ -3,13 +3,14 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
-#include <vector>
 
 #include "hawkes/engine/detail/part.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
@@ -37,15 +38,15 @@ struct Slopes {
 
 struct Term {
   std::optional<std::size_t> weight;  ///< Its position among the model's parameters.
-  std::vector<std::unique_ptr<Part>> parts;
+  List<Owned<Part>> parts;
   double scale = 1;     ///< Those of the parts, over the area if the term is even in space.
   double duration = 0;  ///< Of all the windows.
   /// The integral over time of the parts that vary in it, unless one closed form gives that.
-  std::function<Integral(Values all, int order)> over_time;
+  Function<Integral(Values all, int order)> over_time;
 
   /// Their product is the term's integral. The weight's comes first. `orders` are by part.
-  [[nodiscard]] std::vector<Integral> integrals(Values all, std::span<const int> orders) const {
-    std::vector<Integral> factors{weight ? Integral{{*weight}, {1, 1}, {all[*weight], 1}} : Integral{{}, {}, {1}}};
+  [[nodiscard]] List<Integral> integrals(Values all, std::span<const int> orders) const {
+    List<Integral> factors{weight ? Integral{{*weight}, {1, 1}, {all[*weight], 1}} : Integral{{}, {}, {1}}};
     int timed_order = -1;
     for (std::size_t a = 0; a < parts.size(); ++a) {
       if (parts[a]->timed) timed_order = std::max(timed_order, orders[a]);
@@ -89,8 +90,8 @@ inline void subtract_product(std::span<const Integral> factors, const Slopes& ou
 struct TermState {
   const Term* term;
   double weight;
-  std::vector<const PartValues*> parts = {};
-  std::vector<Integral> integrals = {};
+  List<const PartValues*> parts = {};
+  List<Integral> integrals = {};
   std::shared_ptr<const Stream> stream = {};  ///< In place of `parts`, within an evaluation.
 
   /// Without the weight.

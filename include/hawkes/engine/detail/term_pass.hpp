@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <optional>
-#include <vector>
 
 #include "hawkes/engine/detail/term.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -35,7 +35,7 @@ class TermPass {
 
   std::size_t width = 1;  ///< Of its totals.
   /// The derivative of the term in each variable is its factor times the row that `add` leaves in `slopes`.
-  std::vector<Variable> variables;
+  List<Variable> variables;
   Vector factors;
 
   /// `weights` are 0 from the block's end to the end of its last pack. `slopes` may be null.
@@ -96,7 +96,7 @@ class TermPass {
   }
 
   /// Each pair of variables that are in different parts, or in one that has an `exponent`.
-  void each_crossing(const std::function<void(std::size_t, std::size_t, std::size_t, std::size_t)>& visit) const {
+  void each_crossing(const Function<void(std::size_t, std::size_t, std::size_t, std::size_t)>& visit) const {
     for (std::size_t a = 0; a < state_.parts.size() && crossed_; ++a) {
       for (std::size_t k = 0; k < size(a) && !part(a).exponent.empty(); ++k) {
         for (std::size_t l = 0; l <= k; ++l) visit(a, k, a, l);

@@ -4,7 +4,6 @@
 #include <any>
 #include <concepts>
 #include <cstddef>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -15,6 +14,7 @@
 #include "hawkes/core/units.hpp"
 #include "hawkes/diagnostics/skipped_check.hpp"
 #include "hawkes/estimation/fit_settings.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/process/detail/process.hpp"
 
 namespace hawkes::detail {
@@ -35,7 +35,7 @@ struct FittedState {
   std::shared_ptr<const Process> process = {};
   /// For a posterior.
   std::size_t draws = 0;
-  std::function<std::shared_ptr<const Process>(std::size_t)> draw = {};
+  Function<std::shared_ptr<const Process>(std::size_t)> draw = {};
 
   std::vector<std::any> results = {};  ///< Shared pointers to what the estimator returned, the latest last.
   bool detached = false;               ///< It was loaded, so the events of its window are not at hand.
@@ -45,7 +45,7 @@ struct FittedState {
   std::vector<Warning> warnings = {};
   std::optional<double> log_likelihood = {};
   /// Lists the estimator's estimates, derived ones last. Empty for draws and for given values.
-  std::function<std::vector<Estimate>()> estimates = {};
+  Function<std::vector<Estimate>()> estimates = {};
 
   [[nodiscard]] Units units() const;
 

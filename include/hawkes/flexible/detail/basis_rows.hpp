@@ -7,12 +7,13 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/executor.hpp"
 #include "hawkes/flexible/detail/spline_basis.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/pack.hpp"
 
 namespace hawkes::detail {
@@ -71,13 +72,13 @@ struct BasisRows {
 template <std::default_initializable Run>
 class RunStore {
  public:
-  using Make = std::function<void(std::size_t begin, std::size_t end, Run&)>;
+  using Make = Function<void(std::size_t begin, std::size_t end, Run&)>;
 
   RunStore(std::size_t targets, std::size_t length, std::size_t most_bytes, const Executor& executor, Make make)
       : targets_(targets), length_(length), make_(std::move(make)) {
     constexpr std::size_t wave = 64;  // runs that the threads share
     for (bool room = most_bytes > 0; room && kept() < targets;) {
-      std::vector<Run> made(std::min(wave, (targets - kept() + length - 1) / length));
+      List<Run> made(std::min(wave, (targets - kept() + length - 1) / length));
       // No run is begun once the limit is passed, so the excess is one run for each thread.
       std::vector<std::size_t> sizes(made.size());
       std::atomic<std::size_t> begun = 0;
@@ -120,7 +121,7 @@ class RunStore {
   std::size_t targets_;
   std::size_t length_;
   Make make_;
-  std::vector<Run> runs_;
+  List<Run> runs_;
   std::size_t bytes_ = 0;
 };
 

@@ -12,6 +12,7 @@
 
 #include "hawkes/flexible/detail/varying_sums.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/kernel_sum.hpp"
 
@@ -36,7 +37,7 @@ class BasisSums {
       std::size_t count;
     };
 
-    std::vector<Stretch> stretches;
+    List<Stretch> stretches;
     std::span<const float> ahead;  ///< The values that are likely to be wanted next.
     Buffer columns;                ///< Coefficients or totals, on cache lines.
     BasisRows made;

@@ -10,6 +10,7 @@
 
 #include "hawkes/engine/detail/recipe.hpp"
 #include "hawkes/flexible/detail/shape.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -38,13 +39,13 @@ inline Distribution flexible_marginal(const Recipe& recipe, Values values, bool 
   return spline_distribution(bases.distances, shares);
 }
 
-inline std::vector<Clusters::Kernel> flexible_kernels(const Recipe& recipe, Values values) {
+inline List<Clusters::Kernel> flexible_kernels(const Recipe& recipe, Values values) {
   const std::size_t term = recipe.flexible_term;
   if (recipe.triggers[term].space_profiles < 2)
     return {{recipe.lags(values, term), recipe.squared_distances(values, term)}};
   const Bases bases = bases_of(recipe);
   const FlexibleShape shape(bases, pick(values, slope_positions(recipe)));
-  std::vector<Clusters::Kernel> kernels;
+  List<Clusters::Kernel> kernels;
   for (std::size_t m = 0; m < bases.profiles(); ++m) {
     const Vector own = shape.inner_of(m);
     const double share = std::accumulate(own.begin(), own.end(), 0.0);

@@ -2,18 +2,18 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
 
 #include "hawkes/flexible/detail/after_fit.hpp"
 #include "hawkes/flexible/detail/knots.hpp"
 #include "hawkes/flexible/kernels.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
 HAWKES_API const FlexibleRules* flexible_rules() {
   static constexpr FlexibleRules rules{
-      [](const Recipe& recipe, const Binding& binding, std::size_t most_bytes) -> std::unique_ptr<Part> {
-        return std::make_unique<FlexiblePart>(recipe, binding, most_bytes);
+      [](const Recipe& recipe, const Binding& binding, std::size_t most_bytes) -> Owned<Part> {
+        return make_owned<FlexiblePart>(recipe, binding, most_bytes);
       },
       flexible_kernels,
       flexible_marginal,

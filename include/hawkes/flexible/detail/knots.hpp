@@ -5,12 +5,12 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <vector>
 
 #include "hawkes/estimation/detail/starts/rough_fit.hpp"
 #include "hawkes/flexible/detail/first_knots.hpp"
 #include "hawkes/flexible/detail/flexible_part.hpp"
 #include "hawkes/flexible/detail/peaks.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -37,8 +37,8 @@ inline Vector curved_measure(const Distribution& kernel, const Vector& points) {
 }
 
 /// Each peak takes some of the knots, at gaps that widen smoothly away from it. What lies beyond `end` is dropped.
-inline Vector knots_for(const Distribution& kernel, const Vector& knots, AxisRange range,
-                        const std::vector<Peak>& peaks, double end) {
+inline Vector knots_for(const Distribution& kernel, const Vector& knots, AxisRange range, const List<Peak>& peaks,
+                        double end) {
   // Room that the kernel does not need would only collect false mass.
   const double kept = end < infinity ? kernel.cdf(end) : 1;
   const auto length = [&](double level) {
@@ -80,23 +80,23 @@ inline bool place_knots(Recipe& recipe, Engine& engine, Values values) {
   const Positions places = slope_positions(recipe);
   const Vector old_slopes = pick(values, places);
   const FlexibleShape shape(old, old_slopes);
-  std::array<std::vector<Peak>, 2> peaks;
+  std::array<List<Peak>, 2> peaks;
   peaks[old.lags ? 0 : 1] = peaks_of(old.inner(), shape.inner, old_slopes);
   if (const std::size_t middle = old.profiles() / 2; old.both())
     peaks[1] = peaks_of(*old.distances, shape.outer[middle], Values(old_slopes).subspan(shape.first_slope(middle)));
   const std::size_t total = recipe.map.triggers[term].ratio;
   // A false one costs only some knots.
-  const std::vector<Peak> missed = missed_peaks(engine, values, 4);
+  const List<Peak> missed = missed_peaks(engine, values, 4);
   double ratio = values[total];
   for (const Peak& peak : missed) {
-    std::erase_if(peaks[0], [&](const Peak& own) { return std::abs(own.centre - peak.centre) < 2 * own.sd; });
+    peaks[0].erase_if([&](const Peak& own) { return std::abs(own.centre - peak.centre) < 2 * own.sd; });
     peaks[0].push_back(peak);
     ratio += peak.ratio;
   }
 
   double end = infinity;
   if (!before.spatial) end = last_trough(*old.lags, shape.inner, old_slopes, values[total], engine.catalogue());
-  std::erase_if(peaks[0], [&](const Peak& peak) { return peak.ratio == 0 && peak.centre > end; });
+  peaks[0].erase_if([&](const Peak& peak) { return peak.ratio == 0 && peak.centre > end; });
 
   Knots& knots = recipe.setting.knots;
   if (old.lags) knots.lags = knots_for(before.lags(values, term), knots.lags, widest_lags(engine, 0), peaks[0], end);

@@ -5,11 +5,11 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <vector>
 
 #include "hawkes/engine/detail/data_scales.hpp"
 #include "hawkes/flexible/detail/pair_finder.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -131,7 +131,7 @@ class PairCensus {
 /// Lowers the tops of a range in time and one in space until an event has at most that many pairs within them.
 /// `loss(axis, top, lower)` is what a step gives up, and infinite for an axis that may not move.
 inline void limit_pairs(const PairCensus& census, double most, std::array<AxisRange, 2>& ranges,
-                        const std::function<double(std::size_t, double, double)>& loss) {
+                        const Function<double(std::size_t, double, double)>& loss) {
   constexpr std::array factors{0.8, 0.9};  // each drops about a fifth of the pairs
   while (census.within(ranges[0].top, ranges[1].top) > most) {
     std::array<double, 2> losses{};

@@ -8,14 +8,15 @@
 
 #include "hawkes/core/covariates.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/factor.hpp"
 
 namespace hawkes::detail {
 
 /// Its parameters are those of the formula, and then a coefficient for each column.
 struct PairWeights {
-  Factor formula;                      ///< Empty unless one axis has one.
-  std::vector<const double*> columns;  ///< By source: its mark, and its covariates of productivity.
+  Factor formula;               ///< Empty unless one axis has one.
+  List<const double*> columns;  ///< By source: its mark, and its covariates of productivity.
 
   [[nodiscard]] std::size_t size() const { return formula.size + columns.size(); }
   [[nodiscard]] bool varies() const { return formula || !columns.empty(); }

@@ -11,6 +11,7 @@
 
 #include "hawkes/engine/detail/engine.hpp"
 #include "hawkes/flexible/detail/spline_basis.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -23,8 +24,8 @@ struct Peak {
 };
 
 /// The narrow or sharp ones among the maxima that hold some of a mixture's mass.
-inline std::vector<Peak> peaks_of(const SplineBasis& basis, const Vector& shares, Values slopes) {
-  std::vector<Peak> peaks;
+inline List<Peak> peaks_of(const SplineBasis& basis, const Vector& shares, Values slopes) {
+  List<Peak> peaks;
   for (std::size_t k = 1; k + 1 < shares.size(); ++k) {
     if (!(slopes[k - 1] > 0 && slopes[k] < 0 && shares[k - 1] + shares[k] + shares[k + 1] > 0.05)) continue;
     // The logarithms of the three coefficients are taken as a parabola.
@@ -69,16 +70,16 @@ class LagScan {
   }
 
   /// Those that stand `clear` by so many standard errors, the clearest first.
-  [[nodiscard]] std::vector<Peak> missed(double clear) const {
+  [[nodiscard]] List<Peak> missed(double clear) const {
     constexpr std::size_t most = 3;
-    std::vector<std::pair<double, Peak>> found;
+    List<std::pair<double, Peak>> found;
     for (const std::size_t width : {1U, 2U, 3U, 4U, 6U, 8U, 12U, 16U}) {
       for (std::size_t first = 0; first + 3 * width < edges_.size(); first += 1 + width / 4) {
         if (const auto tried = test(first, width); tried.first > clear) found.push_back(tried);
       }
     }
     ranges::stable_sort(found, std::greater<>(), &std::pair<double, Peak>::first);
-    std::vector<Peak> peaks;
+    List<Peak> peaks;
     for (const auto& tried : found) {
       const Peak& peak = tried.second;
       const auto overlaps = [&](const Peak& other) {
@@ -93,7 +94,7 @@ class LagScan {
   /// The events are cut into so many, whose spread gives the errors.
   static constexpr std::size_t blocks = 64;
 
-  void add_events(const std::vector<TermState>& terms) {
+  void add_events(const List<TermState>& terms) {
     const std::size_t stride = 1 + events_.scored / 65536;
     const std::size_t longest = edges_.back();
     std::size_t seen = 0;
@@ -150,8 +151,8 @@ class LagScan {
 };
 
 /// With places there are far fewer chance pairs, so a fit sees its peaks by itself.
-inline std::vector<Peak> missed_peaks(Engine& engine, Values values, double clear) {
-  return engine.recipe().spatial || engine.catalogue().scored == 0 ? std::vector<Peak>{}
+inline List<Peak> missed_peaks(Engine& engine, Values values, double clear) {
+  return engine.recipe().spatial || engine.catalogue().scored == 0 ? List<Peak>{}
                                                                    : LagScan(engine, values).missed(clear);
 }
 

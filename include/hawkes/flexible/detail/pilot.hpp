@@ -8,7 +8,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -16,6 +15,7 @@
 
 #include "hawkes/flexible/detail/basis_mass.hpp"
 #include "hawkes/flexible/detail/basis_sums.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/numeric/detail/matrix_product.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
 
@@ -82,7 +82,7 @@ class Pilot {
   static constexpr std::size_t block = 512;
 
   /// Adds up what `add(begin, end, totals)` gives for blocks of rows.
-  Vector total(std::size_t size, const std::function<void(std::size_t, std::size_t, double*)>& add) const {
+  Vector total(std::size_t size, const Function<void(std::size_t, std::size_t, double*)>& add) const {
     constexpr std::size_t grain = 4 * block;
     std::vector<Vector> partial((rows_ + grain - 1) / grain, Vector(size));
     executor_.for_ranges(rows_, grain, [&](std::size_t begin, std::size_t end) {

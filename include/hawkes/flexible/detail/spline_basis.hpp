@@ -18,6 +18,7 @@
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/kernels/detail/distribution.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/process/detail/choices.hpp"
 
@@ -55,7 +56,7 @@ class SplineBasis {
   [[nodiscard]] bool planar() const { return planar_; }
   [[nodiscard]] const Vector& knots() const { return knots_; }
   [[nodiscard]] double top() const { return knots_.back(); }
-  [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
+  [[nodiscard]] const List<Piece>& pieces() const { return pieces_; }
   [[nodiscard]] const Vector& masses() const { return masses_; }
   /// Where a mixture is nearest to the coefficient of function k.
   [[nodiscard]] double centre(std::size_t k) const { return (knots_[k + 1] + knots_[k + 2]) / 2; }
@@ -115,7 +116,7 @@ class SplineBasis {
   Vector knots_;
   bool planar_;
   Vector masses_;
-  std::vector<Piece> pieces_;
+  List<Piece> pieces_;
   std::vector<std::uint8_t> guesses_;
 };
 
@@ -175,7 +176,7 @@ class SplineMixture {
   }
 
   std::shared_ptr<const SplineBasis> basis_;
-  std::vector<SplineBasis::Quadratic> curve_;
+  List<SplineBasis::Quadratic> curve_;
   Vector peaks_;
   WeightedChoice masses_;
 };

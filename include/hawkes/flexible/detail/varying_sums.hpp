@@ -13,6 +13,7 @@
 #include "hawkes/flexible/detail/fixed_sums.hpp"
 #include "hawkes/flexible/detail/pair_weights.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -27,7 +28,7 @@ struct PairRun {
     Index piece;
   };
 
-  std::vector<Pair> pairs;
+  List<Pair> pairs;
   std::vector<std::size_t> ends;  ///< After a 0, where each target's end.
 
   void find(const Bases& bases, const PairFinder& finder, const Points& targets, std::size_t begin, std::size_t end) {
@@ -48,7 +49,7 @@ struct PairRun {
   }
 
   std::size_t shrink() {
-    pairs.shrink_to_fit();
+    pairs = List(pairs);  // frees the spare capacity
     return sizeof(Pair) * pairs.size() + sizeof(std::size_t) * ends.capacity();
   }
 };
@@ -58,7 +59,7 @@ class PairWeigher {
  public:
   /// A task's working memory.
   struct Work {
-    std::vector<const PairRun::Pair*> pairs;
+    List<const PairRun::Pair*> pairs;
     std::vector<std::size_t> ends;
     Buffer formula;
     Vector dense;

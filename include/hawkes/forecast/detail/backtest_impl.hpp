@@ -15,6 +15,7 @@
 #include "hawkes/forecast/backtest.hpp"
 #include "hawkes/forecast/detail/backtest_origin.hpp"
 #include "hawkes/forecast/score.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -279,7 +280,7 @@ class Backtester {
   std::size_t types_ = 1;         ///< That the candidates tell apart.
   bool needs_first_ = false;      ///< Whether a sequence can be predicted only after its first event.
   std::size_t guessed_ends_ = 0;  ///< The sequences that have no stated end.
-  std::vector<Track> tracks_;
+  List<Track> tracks_;
   ProgressCallback carry_on_;
 };
 

@@ -37,7 +37,7 @@ HAWKES_API Intensities intensities(const Fitted& fitted, std::span<const double>
   Outlook outlook = Outlook::over(events, events.segments[0]);
   outlook.end = std::max(outlook.end, times.empty() ? outlook.end : times.back());
   outlook.profiles = &events.covariates;
-  const std::unique_ptr<State> running = process.begin(outlook);
+  const Owned<State> running = process.begin(outlook);
   Vector rates(result.types.size());
   std::size_t next = 0;
   for (std::size_t n = 0; n < times.size(); ++n) {

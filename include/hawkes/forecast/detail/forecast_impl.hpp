@@ -18,6 +18,8 @@
 #include "hawkes/forecast/detail/level_drift.hpp"
 #include "hawkes/forecast/detail/path_counts.hpp"
 #include "hawkes/forecast/forecast.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/simulate/detail/paths.hpp"
 #include "hawkes/simulate/detail/thinner.hpp"
@@ -50,8 +52,7 @@ inline void check_magnitudes(const Form& form, const Events& history, const Fore
 }
 
 /// Returns the births as events in time order. `sequences` holds the sequence of each.
-inline Events events_of(const std::vector<Birth>& births, const std::vector<Index>& sequences,
-                        const Scenario& scenario) {
+inline Events events_of(const List<Birth>& births, const std::vector<Index>& sequences, const Scenario& scenario) {
   std::array<Vector, 4> columns;
   for (const Birth& birth : births) {
     const std::array values{birth.t, birth.place.x, birth.place.y, birth.mark};
@@ -82,7 +83,7 @@ class PathCounter {
     if (process.clusters() != nullptr) branching_.emplace(*process.clusters(), scenario, placed);
     thinners_.resize(branching_ ? 0 : scenario.spans.size());
     for (std::size_t s = 0; s < thinners_.size(); ++s) {
-      if (!scenario.spans[s].is_empty()) thinners_[s] = std::make_unique<Thinner>(process, scenario, s);
+      if (!scenario.spans[s].is_empty()) thinners_[s] = make_owned<Thinner>(process, scenario, s);
     }
     levels_.emplace(drift, branching_ && !options.steady_level ? branching_->wander() : Wander{}, scenario.start,
                     scenario.end);
@@ -97,8 +98,8 @@ class PathCounter {
     const Vector levels = levels_->draw(first);
     const std::uint64_t seed = mix_bits(options_.seed, path);
     std::atomic<std::size_t> total = 0;
-    std::vector<Birth> births;
-    std::vector<Birth> kept;
+    List<Birth> births;
+    List<Birth> kept;
     std::vector<Index> sequences;
     for (std::size_t s = 0; s < scenario_.spans.size(); ++s) {
       if (scenario_.spans[s].is_empty()) continue;
@@ -123,7 +124,7 @@ class PathCounter {
   const Scenario& scenario_;
   const ForecastOptions& options_;
   std::optional<Branching> branching_;
-  std::vector<std::unique_ptr<Thinner>> thinners_;  ///< By sequence; null for one that is not simulated.
+  List<Owned<Thinner>> thinners_;  ///< By sequence; null for one that is not simulated.
   std::optional<LevelPaths> levels_;
 };
 
@@ -151,7 +152,7 @@ HAWKES_API Forecast run_forecast(const ProcessAt& process_at, std::size_t count,
   const std::vector<Index> chosen = evenly_spaced(count, std::min(options.paths, options.max_draws));
   std::shared_ptr<const Process> process = process_at(chosen[0]);
   Forecast forecast;
-  std::vector<SequenceSpan> spans = forecast_spans(process->form, history, options, forecast);
+  List<SequenceSpan> spans = forecast_spans(process->form, history, options, forecast);
   if (options.grid && !process->form.spatial) fail({"a forecast by cell needs a spatial model"});
   check_magnitudes(process->form, history, options, forecast.warnings);
   forecast.type_names = process->form.types;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/forecast/forecast_result.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/pack_math.hpp"
 #include "hawkes/simulate/detail/sequence_spans.hpp"
 
@@ -36,15 +37,15 @@ inline SequenceSpan span_of_one_sequence(const Events& history, const ForecastOp
 }
 
 /// Returns the span of each sequence, and sets the forecast's origins and its warnings about them.
-inline std::vector<SequenceSpan> forecast_spans(const Form& form, const Events& history, const ForecastOptions& options,
-                                                Forecast& forecast) {
+inline List<SequenceSpan> forecast_spans(const Form& form, const Events& history, const ForecastOptions& options,
+                                         Forecast& forecast) {
   if (options.origin) require_finite("the origin", *options.origin);
   check_on_axis(history, "the origin", options.origin);
   check_on_axis(history, {options.observed_from, options.observed_until});
   if (!goes_by_sequence(history, options)) return {span_of_one_sequence(history, options, forecast)};
   const std::vector<std::string>& names = history.sequences().names;
-  std::vector<SequenceRecord> records = sequence_records(history, form.boundary);
-  std::vector<SequenceSpan> spans;
+  List<SequenceRecord> records = sequence_records(history, form.boundary);
+  List<SequenceSpan> spans;
   std::vector<std::optional<double>> origins;
   std::vector<std::string> skipped;
   for (SequenceRecord& record : records) {

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/process/detail/cdf_sums.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/simulate/detail/scenario.hpp"
@@ -71,8 +72,8 @@ struct ObservedStretch {
   double to;
 };
 
-inline std::vector<ObservedStretch> observed_stretches(const Scenario& scenario) {
-  std::vector<ObservedStretch> stretches;
+inline List<ObservedStretch> observed_stretches(const Scenario& scenario) {
+  List<ObservedStretch> stretches;
   const auto windows = scenario.options.history.windows();
   for (std::size_t s = 0; s < scenario.spans.size(); ++s) {
     const double to = std::min(
@@ -83,7 +84,7 @@ inline std::vector<ObservedStretch> observed_stretches(const Scenario& scenario)
 }
 
 /// Bins that end at the start of a forecast, each with some tens of events. Empty if the history is too short.
-inline Vector drift_edges(const Scenario& scenario, const std::vector<ObservedStretch>& stretches) {
+inline Vector drift_edges(const Scenario& scenario, const List<ObservedStretch>& stretches) {
   constexpr double least_bins = 12;
   constexpr double most_bins = 128;
   constexpr double least_in_bin = 25;
@@ -112,7 +113,7 @@ inline Vector drift_edges(const Scenario& scenario, const std::vector<ObservedSt
 
 /// All sequences share the level, so their counts are pooled in each bin.
 inline LevelDrift measure_drift(const Clusters& clusters, const Scenario& scenario, const Executor& executor) {
-  const std::vector<ObservedStretch> stretches = observed_stretches(scenario);
+  const List<ObservedStretch> stretches = observed_stretches(scenario);
   const Vector edges = drift_edges(scenario, stretches);
   if (edges.empty()) return {};
   const Catalogue& history = scenario.history;

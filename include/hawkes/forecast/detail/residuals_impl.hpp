@@ -9,6 +9,7 @@
 #include "hawkes/diagnostics/detail/recording.hpp"
 #include "hawkes/forecast/detail/gaps.hpp"
 #include "hawkes/forecast/residuals.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -18,7 +19,7 @@ inline double children_within(const Process& process, const Catalogue& events, d
   const Clusters* const clusters = process.clusters();
   if (clusters == nullptr || lag == 0) return 0;
   Vector by_type;
-  for (const std::vector<Clusters::Brood>& broods : clusters->broods) {
+  for (const List<Clusters::Brood>& broods : clusters->broods) {
     double& own = by_type.emplace_back();
     for (const Clusters::Brood& brood : broods) own += brood.ratio() * clusters->kernels[brood.kernel].lag.mass_to(lag);
   }

@@ -11,11 +11,12 @@
 #include <vector>
 
 #include "hawkes/forecast/spatial_residuals.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
-inline std::vector<Edge> edges_around(const std::vector<Place>& corners) {
-  std::vector<Edge> edges;
+inline List<Edge> edges_around(const List<Place>& corners) {
+  List<Edge> edges;
   for (std::size_t k = 0; k < corners.size(); ++k) edges.push_back({corners[k], corners[(k + 1) % corners.size()]});
   return edges;
 }
@@ -47,7 +48,7 @@ inline void spread_around(const Catalogue& catalogue, const Distribution& square
                           std::span<const double> masses, double spread, const Clusters& clusters,
                           SpatialResiduals& result) {
   constexpr std::size_t points = 4096;
-  std::vector<Place> spiral;
+  List<Place> spiral;
   for (std::size_t k = 0; k < points; ++k) {
     const double radius =
         std::sqrt(std::min(1e180, squared_distance.quantile((static_cast<double>(k) + 0.5) / points)));

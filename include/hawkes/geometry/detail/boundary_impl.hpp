@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "hawkes/geometry/boundary.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes {
 
@@ -25,8 +26,8 @@ inline std::string describe_corner(const std::array<double, 2>& corner) {
 }
 
 /// Adds its edges anticlockwise, or for a hole clockwise.
-inline void add_ring(const Ring& ring, bool hole, const std::string& name, std::vector<Edge>& edges) {
-  std::vector<Edge> own;
+inline void add_ring(const Ring& ring, bool hole, const std::string& name, List<Edge>& edges) {
+  List<Edge> own;
   for (std::size_t k = 0; k < ring.size(); ++k) {
     if (!(std::abs(ring[k][0]) <= 1e50 && std::abs(ring[k][1]) <= 1e50))
       fail({"corner ", k + 1, " of ", name, " is ", describe_corner(ring[k]), "; it must be finite and within 1e50"});
@@ -44,11 +45,11 @@ inline void add_ring(const Ring& ring, bool hole, const std::string& name, std::
 inline double excess_of(const Outline& outline) { return (outline.overlap(outline.edges) - outline.area) / 2; }
 
 /// Neighbours share edges, which run both ways and bound nothing.
-inline std::vector<Edge> without_shared(std::vector<Edge> edges) {
+inline List<Edge> without_shared(List<Edge> edges) {
   using Key = std::array<double, 4>;
   std::map<Key, int> counts;
   for (const Edge& edge : edges) ++counts[{edge.from.x, edge.from.y, edge.to.x, edge.to.y}];
-  std::erase_if(edges, [&](const Edge& edge) {
+  edges.erase_if([&](const Edge& edge) {
     const auto reverse = counts.find({edge.to.x, edge.to.y, edge.from.x, edge.from.y});
     return reverse != counts.end() && reverse->second-- > 0;
   });
@@ -79,16 +80,16 @@ inline Ring projected_ring(const Ring& ring, const Projection& projection) {
 HAWKES_API Boundary::Boundary(std::vector<Polygon> polygons) {
   using namespace detail;
   if (polygons.empty()) fail({"there is no polygon"});
-  std::vector<Outline> parts;
+  detail::List<Outline> parts;
   std::vector<double> totals;
-  std::vector<Edge> all;
+  detail::List<Edge> all;
   for (const Polygon& polygon : polygons) {
     const std::string name = concat({"polygon ", parts.size() + 1});
-    std::vector<Edge> edges;
+    detail::List<Edge> edges;
     add_ring(polygon.outer, false, name, edges);
     for (std::size_t h = 0; h < polygon.holes.size(); ++h)
       add_ring(polygon.holes[h], true, concat({"hole ", h + 1, " of ", name}), edges);
-    all.insert(all.end(), edges.begin(), edges.end());
+    all.append(edges.begin(), edges.end());
     totals.push_back((totals.empty() ? 0 : totals.back()) + std::max(0.0, parts.emplace_back(std::move(edges)).area));
   }
   for (std::size_t k = 0; k < parts.size(); ++k) {

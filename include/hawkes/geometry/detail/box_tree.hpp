@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -85,7 +86,7 @@ class BoxTree {
   };
 
   std::vector<Index> items_;
-  std::vector<Node> nodes_;
+  List<Node> nodes_;
 };
 
 }  // namespace hawkes::detail

@@ -20,6 +20,7 @@
 #include "hawkes/geometry/detail/radial_series.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/pack_math.hpp"
 #include "hawkes/numeric/detail/quadrature.hpp"
 
@@ -261,7 +262,7 @@ class EdgeTable {
   double least_ = 0;
   // The places, the nearest to an edge first.
   std::vector<Index> order_;
-  std::vector<Place> places_;
+  List<Place> places_;
   Vector distances_;
   Vector angles_;  ///< Of those on the boundary itself.
   std::array<std::vector<std::vector<RingSeries>>, finenesses> rings_;

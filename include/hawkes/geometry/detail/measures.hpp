@@ -7,10 +7,10 @@
 #include <limits>
 #include <span>
 #include <string_view>
-#include <vector>
 
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/core/window.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -59,7 +59,7 @@ inline double squared_distance(const Place& a, const Place& b) {
 }
 
 struct PlaceSurvey {
-  std::vector<Place> hull;  ///< Anticlockwise.
+  List<Place> hull;  ///< Anticlockwise.
   double hull_area = 0;
   std::size_t repeats = 0;  ///< Places equal to another, not counting the first of each.
   /// No two different places are closer than this.
@@ -73,16 +73,16 @@ inline double turn(const Place& a, const Place& b, const Place& c) {
 
 inline bool by_x_then_y(const Place& a, const Place& b) { return a.x < b.x || (a.x == b.x && a.y < b.y); }
 
-inline std::vector<Place> sorted_places(std::span<const double> x, std::span<const double> y) {
-  std::vector<Place> order(x.size());
+inline List<Place> sorted_places(std::span<const double> x, std::span<const double> y) {
+  List<Place> order(x.size());
   for (std::size_t i = 0; i < x.size(); ++i) order[i] = {x[i], y[i]};
   std::sort(order.begin(), order.end(), [](const Place& a, const Place& b) { return by_x_then_y(a, b); });
   return order;
 }
 
 /// Andrew's monotone chain, anticlockwise, on sorted places.
-inline std::vector<Place> convex_hull(std::span<const Place> order) {
-  std::vector<Place> hull;
+inline List<Place> convex_hull(std::span<const Place> order) {
+  List<Place> hull;
   for (int side = 0; side < 2 && !order.empty(); ++side) {
     const std::size_t kept = hull.size();
     for (std::size_t k = 0; k < order.size(); ++k) {
@@ -102,7 +102,7 @@ inline double convex_area(std::span<const Place> hull) {
 }
 
 /// Edges included. O(log corners).
-inline bool in_hull(const std::vector<Place>& hull, const Place& place) {
+inline bool in_hull(const List<Place>& hull, const Place& place) {
   const auto next = std::partition_point(hull.begin() + 1, hull.end() - 1,
                                          [&](const Place& corner) { return turn(hull[0], corner, place) >= 0; });
   return next != hull.begin() + 1 && turn(hull[0], hull.back(), place) <= 0 && turn(*(next - 1), *next, place) >= 0;
@@ -111,7 +111,7 @@ inline bool in_hull(const std::vector<Place>& hull, const Place& place) {
 /// O(N log N).
 inline PlaceSurvey survey_places(std::span<const double> x, std::span<const double> y) {
   PlaceSurvey survey;
-  const std::vector<Place> order = sorted_places(x, y);
+  const List<Place> order = sorted_places(x, y);
   for (std::size_t k = 1; k < order.size(); ++k) {
     const double dx = order[k].x - order[k - 1].x;
     const double step = dx > 0 ? dx : order[k].y - order[k - 1].y;

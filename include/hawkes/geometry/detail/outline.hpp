@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "hawkes/geometry/detail/box_tree.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -31,7 +32,7 @@ struct Edge {
   }
 };
 
-inline std::vector<Edge> edges_of(const Rectangle& r) {
+inline List<Edge> edges_of(const Rectangle& r) {
   return {{{r.x0, r.y0}, {r.x1, r.y0}},
           {{r.x1, r.y0}, {r.x1, r.y1}},
           {{r.x1, r.y1}, {r.x0, r.y1}},
@@ -47,7 +48,7 @@ inline double area_within(std::span<const Edge> edges) {
 
 class Outline {
  public:
-  explicit Outline(std::vector<Edge> given) : edges(std::move(given)), area(area_within(edges)) {
+  explicit Outline(List<Edge> given) : edges(std::move(given)), area(area_within(edges)) {
     std::vector<Rectangle> boxes;
     for (const Edge& edge : edges) boxes.push_back(edge.box());
     tree = BoxTree(boxes);
@@ -55,7 +56,7 @@ class Outline {
     slack = 1e-12 * std::max({-box.x0, box.x1, -box.y0, box.y1});
   }
 
-  std::vector<Edge> edges;
+  List<Edge> edges;
   double area;
   BoxTree tree;
   double slack = 0;  ///< A place this near to an edge is on it.

@@ -5,7 +5,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numbers>
 #include <span>
 #include <vector>
@@ -14,6 +13,7 @@
 #include "hawkes/numeric/detail/buffer.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/numeric/detail/compiler.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -32,7 +32,7 @@ inline double series_product(const RingSeries& a, const RingSeries& b) {
 
 struct RadialCdf {
   /// Writes component c of F at `count` squared distances to out + c · stride.
-  using Function = std::function<void(const double* squared, std::size_t count, double* out, std::size_t stride)>;
+  using Function = Function<void(const double* squared, std::size_t count, double* out, std::size_t stride)>;
   static constexpr double negligible = 1e-10;
 
   const Function& function;

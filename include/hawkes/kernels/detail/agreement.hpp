@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "hawkes/kernels/detail/distribution.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -59,7 +60,7 @@ class KernelGrid {
   };
 
   explicit KernelGrid(const Law& law) : law_(law) {
-    std::vector<Point> coarse = walk(0.25);
+    List<Point> coarse = walk(0.25);
     std::reverse(coarse.begin(), coarse.end());
     coarse.push_back(at(1));
     for (const Point& point : walk(4)) coarse.push_back(point);
@@ -70,7 +71,7 @@ class KernelGrid {
     for (std::size_t k = 1; k < coarse.size(); ++k) refine_to(coarse[k]);
   }
 
-  [[nodiscard]] const std::vector<Point>& points() const { return points_; }
+  [[nodiscard]] const List<Point>& points() const { return points_; }
 
   /// Compares the density with the distribution function.
   [[nodiscard]] Agreement compare_density() const {
@@ -151,8 +152,8 @@ class KernelGrid {
   }
 
   /// The powers of `factor`, to one step beyond the start of a tail.
-  [[nodiscard]] std::vector<Point> walk(double factor) const {
-    std::vector<Point> found;
+  [[nodiscard]] List<Point> walk(double factor) const {
+    List<Point> found;
     bool in_tail = false;
     for (Point next = at(factor); std::isfinite(next.mass) && found.size() < 166; next = at(next.x * factor)) {
       found.push_back(next);
@@ -189,7 +190,7 @@ class KernelGrid {
   }
 
   const Law& law_;
-  std::vector<Point> points_;
+  List<Point> points_;
 };
 
 /// The values of trial `number`. None is 1 and no two are equal, which would hide a missing factor. The first four lie

@@ -5,20 +5,21 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numbers>
 #include <numeric>
 #include <span>
 #include <vector>
 
 #include "hawkes/kernels/concepts.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
 /// The x in [low, high] at which an increasing function reaches `level`. With the function's slope it takes Newton
 /// steps, and bisects when they leave the bracket.
-inline double invert(const std::function<double(double)>& function, const std::function<double(double)>& log_slope,
-                     double level, double low, double high, double x) {
+inline double invert(const Function<double(double)>& function, const Function<double(double)>& log_slope, double level,
+                     double low, double high, double x) {
   for (int iteration = 0; iteration < 2200; ++iteration) {
     const double excess = function(x) - level;
     (excess > 0 ? high : low) = x;
@@ -36,10 +37,10 @@ using Values = std::span<const double>;
 
 /// A distribution of lags, or of squared distances.
 struct Distribution {
-  std::function<double(double)> cdf;
-  std::function<double(double)> log_density;     ///< For distances, it is over the plane.
-  std::function<double(double)> log_tail_bound;  ///< May be empty.
-  std::function<double(Random&)> sampler;        ///< May be empty.
+  Function<double(double)> cdf;
+  Function<double(double)> log_density;     ///< For distances, it is over the plane.
+  Function<double(double)> log_tail_bound;  ///< May be empty.
+  Function<double(Random&)> sampler;        ///< May be empty.
   bool planar = false;
   std::array<double, 2> range = {};  ///< The lags or distances over which its shape is learnt; zeros for a formula.
 
@@ -78,7 +79,7 @@ struct Distribution {
 };
 
 /// The mixture of some distributions, in proportion to their weights, or evenly if those are all 0.
-inline Distribution mixture_of(std::vector<Distribution> parts, std::vector<double> weights) {
+inline Distribution mixture_of(List<Distribution> parts, std::vector<double> weights) {
   if (parts.size() == 1 || !parts[0]) return parts[0];
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   for (double& weight : weights) weight = total > 0 ? weight / total : 1 / static_cast<double>(parts.size());

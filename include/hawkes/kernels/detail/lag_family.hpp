@@ -5,7 +5,6 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -14,6 +13,7 @@
 #include "hawkes/kernels/detail/distribution.hpp"
 #include "hawkes/kernels/exponential.hpp"
 #include "hawkes/kernels/power_law.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -56,7 +56,7 @@ struct LagFamily {
   using Numbers = std::vector<double>;
 
   std::vector<Parameter> parameters;
-  std::function<Distribution(std::span<const double>)> at;
+  Function<Distribution(std::span<const double>)> at;
   bool delayed = false;               ///< Whether it can peak after a lag of 0.
   bool recursive = false;             ///< Whether its sums in time alone cost the same at any scale.
   bool jumps = false;                 ///< Whether a likelihood jumps as its scales change.

@@ -5,7 +5,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -13,6 +12,8 @@
 #include "hawkes/multivariate/detail/given_starts.hpp"
 #include "hawkes/multivariate/detail/penalty.hpp"
 #include "hawkes/multivariate/detail/screening.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -99,8 +100,8 @@ class ActiveSet {
     return {engine.shared_layout(), std::move(values)};
   }
 
-  [[nodiscard]] std::vector<std::vector<WantedPair>> best_pairs(const SharedData& data, const TypedPoint& point,
-                                                                std::size_t most) const {
+  [[nodiscard]] List<List<WantedPair>> best_pairs(const SharedData& data, const TypedPoint& point,
+                                                  std::size_t most) const {
     const TypedEngine engine(data, point.layout);
     return PairScreen(engine, point.values, 0, 0, Positions(data->types.size(), most)).run(allowed_);
   }
@@ -140,7 +141,7 @@ class ActiveSet {
   }
 
   /// Returns whether there was any.
-  static bool add_pairs(const std::vector<std::vector<WantedPair>>& wanted, TypedLayout::Columns& columns) {
+  static bool add_pairs(const List<List<WantedPair>>& wanted, TypedLayout::Columns& columns) {
     bool any = false;
     for (std::size_t k = 0; k < columns.size(); ++k) {
       for (const WantedPair& pair : wanted[k]) {
@@ -154,7 +155,7 @@ class ActiveSet {
 
   /// Newton's method and screening take turns until no pair is wanted, or until `going` says to stop.
   TypedMaxima grow(const SharedData& data, const MultivariateFitOptions& options, TypedPoint point,
-                   const std::function<bool(const TypedMaxima&)>& going = {}) const {
+                   const Function<bool(const TypedMaxima&)>& going = {}) const {
     constexpr int most_rounds = 100;
     constexpr int pruning_rounds = 10;  // after these no pair leaves, so that none can come and go for ever
     Vector path;
@@ -196,11 +197,11 @@ class ActiveSet {
     for (const Parameter& parameter : data_->recipe.kernel) kernel.push_back(options.fixed[parameter.name]);
     const TypedPoint plain = unexcited(split.training, kernel);
     double top = 1;
-    for (const std::vector<WantedPair>& list : best_pairs(split.training, plain, 4)) {
+    for (const List<WantedPair>& list : best_pairs(split.training, plain, 4)) {
       for (const WantedPair& pair : list) top = std::max(top, pair.slope);
     }
     PenaltyTrial last = trial(split, options, top, plain);
-    std::vector<PenaltyTrial> tried{last};
+    List<PenaltyTrial> tried{last};
     tried[0].refitted = options.refit;
     // The best scores so far, of the penalised fits and of their refits. Scores are noisy, so each of the two goes past
     // its best: by three steps, or by one that is clearly worse.

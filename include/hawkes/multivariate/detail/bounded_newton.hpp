@@ -14,6 +14,7 @@
 
 #include "hawkes/multivariate/detail/bounded_quadratic.hpp"
 #include "hawkes/multivariate/detail/engine.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
 #include "hawkes/optimize/detail/determined.hpp"
@@ -186,7 +187,7 @@ class ArrowModel {
   }
 
   /// How many parameters a part of each block's curvature takes away.
-  [[nodiscard]] double shrinkage(const std::vector<TargetShare>& parts) const {
+  [[nodiscard]] double shrinkage(const List<TargetShare>& parts) const {
     Vector traces(blocks_.size());
     engine_.data().executor.for_each(blocks_.size(), [&](std::size_t k) {
       const Square part = parts[k].curvature.part(blocks_[k].free);
@@ -398,9 +399,9 @@ class ArrowModel {
   double l1_;
   const Positions& free_;
   Vector shape_radii_;
-  std::vector<Square> damped_;  ///< The curvature of each target that has shapes, with their damping.
-  std::vector<std::vector<Link>> links_;
-  std::vector<BoundedQuadratic> blocks_;
+  List<Square> damped_;  ///< The curvature of each target that has shapes, with their damping.
+  List<List<Link>> links_;
+  List<BoundedQuadratic> blocks_;
   std::vector<std::vector<Vector>> responses_;  ///< By target and link: H⁻¹ times the coupling.
   Square schur_;
   Vector slope_;

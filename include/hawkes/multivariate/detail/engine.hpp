@@ -16,6 +16,8 @@
 #include "hawkes/multivariate/detail/spline_pairs.hpp"
 #include "hawkes/multivariate/detail/swept_pairs.hpp"
 #include "hawkes/multivariate/detail/target_pass.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -24,7 +26,7 @@ struct TypedExpansion {
   Vector values;
   double value = 0;
   double roughness = 0;  ///< A penalty, which is in the derivatives and not in the value.
-  std::vector<TargetShare> shares = {};
+  List<TargetShare> shares = {};
   Vector gradient = {};
   Vector exposures = {};  ///< The expected events for each unit of a level or a weight.
 };
@@ -99,8 +101,8 @@ class TypedEngine {
                                       const TargetPass::Watcher& watcher = {}) const {
     const std::scoped_lock hold(data_->lock);
     TypedExpansion result{std::move(values)};
-    const std::unique_ptr<PairSums> sums = sums_at(result.values, request.kernel ? request.order : 0);
-    const std::vector<Buffer>& masses = masses_of(*sums);
+    const Owned<PairSums> sums = sums_at(result.values, request.kernel ? request.order : 0);
+    const List<Buffer>& masses = masses_of(*sums);
     const Executor& executor = data_->executor;
     const std::size_t types = layout_->types();
     Passes passes(types);
@@ -133,9 +135,9 @@ class TypedEngine {
   /// Enough to pay for a task's own totals.
   static constexpr std::size_t events_in_task = 8 * Block::most;
 
-  using Passes = std::vector<std::optional<TargetPass>>;
+  using Passes = List<std::optional<TargetPass>>;
   /// For each target, one from each of its tasks.
-  using Tallies = std::vector<std::vector<TargetPass::Tally>>;
+  using Tallies = List<List<TargetPass::Tally>>;
 
   [[nodiscard]] Tallies by_target(const PairSums& sums, const Passes& passes,
                                   const TargetPass::Watcher& watcher) const {
@@ -145,7 +147,7 @@ class TypedEngine {
       std::size_t begin;
       std::size_t end;
     };
-    std::vector<Task> tasks;
+    List<Task> tasks;
     Tallies tallies(passes.size());
     // Tasks at about the same time read the same sources, which are then still in the cache.
     Vector times;
@@ -167,7 +169,7 @@ class TypedEngine {
   }
 
   [[nodiscard]] Tallies by_sweep(const PairSums& sums, const Passes& passes, const TargetPass::Watcher& watcher) const {
-    Tallies tallies(passes.size(), std::vector<TargetPass::Tally>(sums.sweeps.size()));
+    Tallies tallies(passes.size(), List<TargetPass::Tally>(sums.sweeps.size()));
     Vector least;
     for (const auto& pass : passes) least.push_back(pass->least());
     data_->executor.for_each(sums.sweeps.size(), [&](std::size_t n) {
@@ -179,21 +181,21 @@ class TypedEngine {
     return tallies;
   }
 
-  [[nodiscard]] std::unique_ptr<PairSums> sums_at(Values values, int order) const {
-    if (recipe().flexible()) return std::make_unique<SplinePairs>(*data_, *layout_, values);
+  [[nodiscard]] Owned<PairSums> sums_at(Values values, int order) const {
+    if (recipe().flexible()) return make_owned<SplinePairs>(*data_, *layout_, values);
     if (data_->by_recursion()) {
-      if (SweptPairs::suits(*layout_)) return std::make_unique<SweptPairs>(*data_, *layout_, values, order);
+      if (SweptPairs::suits(*layout_)) return make_owned<SweptPairs>(*data_, *layout_, values, order);
       if (!parents_) parents_ = std::make_shared<const LastParents>(*data_, *layout_);
-      return std::make_unique<DecayedPairs>(*data_, *layout_, values, order, *parents_);
+      return make_owned<DecayedPairs>(*data_, *layout_, values, order, *parents_);
     }
     const std::size_t types = layout_->types();
     const bool one_kernel = layout_->terms == 1 && !recipe().linear.spatial && !recipe().parents_differ();
     if (one_kernel && (types <= 32 || 16 * layout_->pairs() > types * types))
-      return std::make_unique<ExcitationPairs>(*data_, *layout_, values, order);
-    return std::make_unique<KernelPairs>(*data_, *layout_, values, order);
+      return make_owned<ExcitationPairs>(*data_, *layout_, values, order);
+    return make_owned<KernelPairs>(*data_, *layout_, values, order);
   }
 
-  const std::vector<Buffer>& masses_of(const PairSums& sums) const {
+  const List<Buffer>& masses_of(const PairSums& sums) const {
     TypedData::Kept& kept = data_->masses;
     Vector key(sums.kernel.begin(), sums.kernel.end());
     key.push_back(sums.order);

@@ -17,6 +17,7 @@
 #include "hawkes/multivariate/detail/typed_estimates.hpp"
 #include "hawkes/multivariate/detail/typed_intervals.hpp"
 #include "hawkes/multivariate/estimate.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -95,7 +96,7 @@ class TypedConclusion {
       weights_ += layout_.slots[a].role == TypedLayout::Role::weight ? 1 : 0;
     }
     if (engine_.roughness) {
-      std::vector<TargetShare> parts;
+      List<TargetShare> parts;
       for (std::size_t k = 0; k < layout_.types(); ++k)
         parts.push_back({0, Vector(layout_.own_size(k)), Square(layout_.own_size(k))});
       engine_.roughness->add(layout_, found_.best.values, parts);

@@ -12,6 +12,7 @@
 #include "hawkes/multivariate/detail/pair_sums.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
 #include "hawkes/numeric/detail/decayed_sums.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/all_pairs.hpp"
 #include "hawkes/summation/detail/tail_bounds.hpp"
 
@@ -23,7 +24,7 @@ struct ExcitationPlan {
   InstructionSet instructions;
   double tolerance;
   std::optional<Mixture> mixture;  ///< For the recursion; without it, pairs are summed.
-  std::vector<std::vector<Tap>> taps;
+  List<List<Tap>> taps;
   Stage log_density;
   std::optional<TailTable> tail;
 
@@ -197,13 +198,13 @@ class ExcitationPairs final : public PairSums {
               data.executor.instructions) {}
 
   [[nodiscard]] Reader open(std::size_t target, double least) const override {
-    const std::vector<TypedLayout::Pair>& pairs = layout.columns[target];
+    const List<TypedLayout::Pair>& pairs = layout.columns[target];
     const auto column = std::make_shared<Vector>(1 + layout.types());
     (*column)[0] = least;
     for (std::size_t n = 0; n < pairs.size(); ++n) (*column)[1 + pairs[n].source] = values[layout.weight(target, n)];
     return [this, target, column, sums = std::make_shared<Excitation>(plan_, data.events, *column)](
                const Block& block, double* out, std::size_t stride) {
-      const std::vector<TypedLayout::Pair>& own = layout.columns[target];
+      const List<TypedLayout::Pair>& own = layout.columns[target];
       for (std::size_t i = 0; i < padded(block.count); ++i) {
         if (i < block.count) sums->move_to(data.events.members[target][block.begin + i]);
         for (std::size_t c = 0; c < rows.size; ++c) {

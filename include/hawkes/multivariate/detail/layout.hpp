@@ -5,7 +5,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <numeric>
 #include <optional>
@@ -17,6 +16,8 @@
 
 #include "hawkes/core/detail/typed_catalogue.hpp"
 #include "hawkes/multivariate/detail/typed_recipe.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -29,7 +30,7 @@ struct TypedLayout {
     Index source;
     Index group = untied;
   };
-  using Columns = std::vector<std::vector<Pair>>;
+  using Columns = List<List<Pair>>;
 
   enum class Role : std::uint8_t { level, shape, weight, kernel };
   struct Slot {
@@ -50,7 +51,7 @@ struct TypedLayout {
   Positions first;  ///< Of each target's own values, and then of the border.
   std::size_t first_tied = 0;
   std::size_t first_kernel = 0;
-  std::vector<Slot> slots;
+  List<Slot> slots;
 
   TypedLayout(const TypedRecipe& recipe, Columns pairs, std::vector<std::string> group_names)
       : columns(std::move(pairs)),
@@ -63,7 +64,7 @@ struct TypedLayout {
                        : tied_shapes    ? 1
                                         : background) {
     std::vector<Index> uses(groups.size());
-    for (std::vector<Pair>& column : columns) {
+    for (List<Pair>& column : columns) {
       std::sort(column.begin(), column.end(), before);
       first.push_back(slots.size());
       add_background(0, own_background);
@@ -113,7 +114,7 @@ struct TypedLayout {
   }
 
   [[nodiscard]] std::optional<std::size_t> find(Index source, std::size_t target) const {
-    const std::vector<Pair>& column = columns[target];
+    const List<Pair>& column = columns[target];
     for (const Index group : {untied, Index{0}}) {
       const auto found = std::lower_bound(column.begin(), column.end(), Pair{source, group}, before);
       if (found != column.end() && found->source == source)
@@ -124,7 +125,7 @@ struct TypedLayout {
 
   [[nodiscard]] std::size_t pairs() const {
     std::size_t count = 0;
-    for (const std::vector<Pair>& column : columns) count += column.size();
+    for (const List<Pair>& column : columns) count += column.size();
     return count;
   }
 
@@ -142,7 +143,7 @@ struct TypedLayout {
   }
 
   /// The tied pairs, and those others for which `wanted(position of the first weight)` holds.
-  [[nodiscard]] Columns columns_where(const std::function<bool(std::size_t)>& wanted) const {
+  [[nodiscard]] Columns columns_where(const Function<bool(std::size_t)>& wanted) const {
     Columns kept(types());
     for (std::size_t k = 0; k < types(); ++k) {
       for (std::size_t n = 0; n < columns[k].size(); ++n) {
@@ -172,7 +173,7 @@ struct TypedLayout {
     for (auto b = static_cast<Index>(from); b < to; ++b)
       slots.push_back(b == 0 ? Slot{Role::level, 0} : Slot{Role::shape, b - 1});
   }
-  void add_weights(Index uses) { slots.insert(slots.end(), terms, {Role::weight, uses}); }
+  void add_weights(Index uses) { slots.resize(slots.size() + terms, {Role::weight, uses}); }
 };
 
 using SharedLayout = std::shared_ptr<const TypedLayout>;
@@ -208,7 +209,7 @@ inline SharedLayout whole_layout(const TypedRecipe& recipe, const std::vector<st
     require_memory(64 * count * count * static_cast<double>(recipe.terms.size()),
                    {"all the pairs of ", types.size(), " types"});
     const Index group = group_of("");
-    for (std::vector<TypedLayout::Pair>& column : columns) {
+    for (List<TypedLayout::Pair>& column : columns) {
       for (Index j = 0; j < types.size(); ++j) column.push_back({j, group});
     }
     return make_layout(recipe, std::move(columns), std::move(groups));

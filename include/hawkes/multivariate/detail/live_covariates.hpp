@@ -12,6 +12,7 @@
 
 #include "hawkes/core/covariates.hpp"
 #include "hawkes/core/table.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -123,7 +124,7 @@ class LiveCovariates {
 
   std::vector<std::string> names_;
   std::vector<std::vector<std::string>> levels_;
-  std::vector<Use> uses_;
+  List<Use> uses_;
 };
 
 }  // namespace hawkes::detail

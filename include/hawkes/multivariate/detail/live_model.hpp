@@ -21,6 +21,7 @@
 #include "hawkes/multivariate/detail/typed_values.hpp"
 #include "hawkes/multivariate/family.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -168,7 +169,7 @@ struct LiveKernel {
   std::size_t terms = 0;
   std::size_t width = 0;  ///< The number of types, padded.
   Vector decays;          ///< One over each scale, padded.
-  std::vector<Kick> kicks;
+  List<Kick> kicks;
   std::vector<std::size_t> first_kick;  ///< By source.
 
   /// `numbers` has the number of each of the model's types, and `factor` is the number of its time units in one.

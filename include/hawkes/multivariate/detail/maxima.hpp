@@ -10,6 +10,7 @@
 
 #include "hawkes/estimation/detail/search/multi_start.hpp"
 #include "hawkes/multivariate/detail/starting_points.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -28,7 +29,7 @@ struct TypedMaxima {
   FitStatus status = FitStatus::collapsed;
   Vector path;
   std::size_t evaluations = 0;
-  std::vector<Other> others;  ///< The best first.
+  List<Other> others;  ///< The best first.
 
   std::vector<std::string> collapsed;
 };
@@ -55,7 +56,8 @@ inline TypedMaxima climb_types(const TypedEngine& engine, const MultivariateFitO
     search.run_em();
     return AscentOf<TypedExpansion>{start, search.release()};
   };
-  auto maxima = by_em ? driver.run_em(starts, newton, em, &TypedExpansion::values) : driver.run(starts, newton);
+  auto maxima = by_em ? driver.run_em(starts, newton, em, [](const TypedExpansion& point) { return point.values; })
+                      : driver.run(starts, newton);
   SearchOf<TypedExpansion>& top = maxima[0].search;
   if (by_em) top.best = search.expand(std::move(top.best.values), false);
   TypedMaxima found;

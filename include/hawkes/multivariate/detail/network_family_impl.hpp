@@ -12,6 +12,7 @@
 #include "hawkes/forecast/score.hpp"
 #include "hawkes/multivariate/detail/network/values.hpp"
 #include "hawkes/multivariate/network/family.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/process/detail/cluster_process.hpp"
 
 namespace hawkes {
@@ -24,11 +25,11 @@ class NetworkProcess final : public ClusterProcess {
       : ClusterProcess(network_clusters(values, types)), links_(values.links) {}
 
   /// Those of the strongest edges.
-  [[nodiscard]] std::vector<Clusters::Kernel> kernels() const override {
+  [[nodiscard]] List<Clusters::Kernel> kernels() const override {
     constexpr std::size_t most = 6;
     Vector keys;
     for (const NetworkValues::Link& link : links_) keys.push_back(-link.weight);
-    std::vector<Clusters::Kernel> shown;
+    List<Clusters::Kernel> shown;
     for (const Index n : order_of(keys)) {
       if (shown.size() < most)
         shown.push_back({clusters()->kernels[n].lag, {}, edge_label(form.types, links_[n].source, links_[n].target)});
@@ -37,7 +38,7 @@ class NetworkProcess final : public ClusterProcess {
   }
 
  private:
-  std::vector<NetworkValues::Link> links_;
+  List<NetworkValues::Link> links_;
 };
 
 /// An absent edge counts as a weight of 0. The lags of an edge are summarised over the draws in which it is present.

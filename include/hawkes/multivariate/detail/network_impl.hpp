@@ -9,7 +9,6 @@
 #include <memory>
 #include <optional>
 #include <utility>
-#include <vector>
 
 #include <Eigen/Core>
 
@@ -17,6 +16,7 @@
 #include "hawkes/multivariate/detail/network/recorder.hpp"
 #include "hawkes/multivariate/detail/network/subject.hpp"
 #include "hawkes/multivariate/network.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -60,7 +60,7 @@ class NetworkRun {
 
   /// The chains take turns, so that they are equally long if the run is cancelled.
   NetworkPosterior run() {
-    std::vector<NetworkChain> chains;
+    List<NetworkChain> chains;
     for (std::size_t c = 0; c < options_.chains; ++c) chains.emplace_back(options_, result_.types.size(), grid_, c);
     const std::size_t warmup = options_.warmup.value_or(options_.draws / 2);
     const auto start = std::chrono::steady_clock::now();
@@ -98,7 +98,7 @@ class NetworkRun {
   }
 
   /// Records all the chains or, if the backend is interrupted, none.
-  bool sweep(std::vector<NetworkChain>& chains, std::size_t number, std::size_t warmup) {
+  bool sweep(List<NetworkChain>& chains, std::size_t number, std::size_t warmup) {
     Vector scores;
     try {
       for (NetworkChain& chain : chains) {

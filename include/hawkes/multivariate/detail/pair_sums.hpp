@@ -4,18 +4,18 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <memory>
-#include <vector>
 
 #include "hawkes/multivariate/detail/layout.hpp"
 #include "hawkes/multivariate/detail/typed_data.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
 /// What one pair of types has at each target: each term's sum, with its derivatives in that term's own parameters.
 struct TermRows {
-  std::vector<JetLayout> terms;
+  List<JetLayout> terms;
   Positions first;
   std::size_t size = 0;
 
@@ -38,9 +38,9 @@ class PairSums {
  public:
   /// Writes the rows of each pair of a column in turn, for a block of the type's scored events. Rows are finite up to
   /// the end of their last pack. Blocks come in order.
-  using Reader = std::function<void(const Block&, double* rows, std::size_t stride)>;
+  using Reader = Function<void(const Block&, double* rows, std::size_t stride)>;
   /// Is given the same.
-  using Taker = std::function<void(std::size_t target, const Block&, const double* rows, std::size_t stride)>;
+  using Taker = Function<void(std::size_t target, const Block&, const double* rows, std::size_t stride)>;
 
   PairSums(const TypedData& given_data, const TypedLayout& given_layout, Values given_values, int given_order)
       : data(given_data),
@@ -59,7 +59,7 @@ class PairSums {
   TermRows rows;
   bool seeks = false;        ///< Whether a reader may begin at any block for no more work.
   bool has_threads = false;  ///< Whether a reader uses the threads itself.
-  std::vector<Sweep> sweeps;
+  List<Sweep> sweeps;
 
   /// Where there are no sweeps. No intensity of the target is below `least`.
   [[nodiscard]] virtual Reader open(std::size_t /*target*/, double /*least*/) const { return {}; }
@@ -91,13 +91,13 @@ class KernelPairs final : public PairSums {
   }
 
   [[nodiscard]] Reader open(std::size_t target, double least) const override {
-    const std::vector<TypedLayout::Pair>& pairs = layout.columns[target];
+    const List<TypedLayout::Pair>& pairs = layout.columns[target];
     const auto targets = std::make_shared<const Points>(targets_among(data.events, data.events.members[target]));
     require_memory(16 * static_cast<double>(targets->size * pairs.size() * rows.size),
                    {"the sums at the events of ", in_quotes(data.events.names[target])});
     const SumSettings settings{data.options.tolerance, Summation::automatic,
                                has_threads ? data.executor : data.one_thread()};
-    const auto table = std::make_shared<std::vector<JetArrays>>(pairs.size() * layout.terms);
+    const auto table = std::make_shared<List<JetArrays>>(pairs.size() * layout.terms);
     for (std::size_t e = 0; e < table->size(); ++e) {
       data.executor.stop_if_interrupted();
       const std::size_t s = e % layout.terms;

@@ -4,12 +4,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numeric>
 #include <utility>
 #include <vector>
 
 #include "hawkes/multivariate/detail/maxima.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -86,7 +87,7 @@ struct TimeSplit {
 
 /// The maximum with no penalty, over the pairs that `survives(position of the first weight)` keeps.
 inline TypedMaxima refit_pairs(const TypedEngine& engine, MultivariateFitOptions options, Values values,
-                               const std::function<bool(std::size_t)>& survives = {}) {
+                               const Function<bool(std::size_t)>& survives = {}) {
   const TypedLayout& layout = engine.layout();
   const TypedEngine kept = engine.over(
       layout.columns_where([&](std::size_t a) { return survives ? survives(a) : layout.total(values, a) > 0; }));
@@ -97,7 +98,7 @@ inline TypedMaxima refit_pairs(const TypedEngine& engine, MultivariateFitOptions
 /// The same, and then again without the pairs that are under three standard errors. One penalty is a lower bar for a
 /// busy source than for a quiet one, so it lets through many that this does not.
 inline TypedMaxima refit_firm_pairs(const TypedEngine& engine, const MultivariateFitOptions& options, Values values,
-                                    const std::function<bool(std::size_t)>& survives = {}) {
+                                    const Function<bool(std::size_t)>& survives = {}) {
   TypedMaxima found = refit_pairs(engine, options, values, survives);
   if (found.status == FitStatus::cancelled) return found;
   TypedEngine kept(engine.shared_data(), found.layout);
@@ -130,7 +131,7 @@ struct PenaltyTrial {
 };
 
 /// Scores within a nat of the best cannot be told apart, and the largest such penalty gives the fewest false edges.
-inline const PenaltyTrial& sparsest_of_best(const std::vector<PenaltyTrial>& tried) {
+inline const PenaltyTrial& sparsest_of_best(const List<PenaltyTrial>& tried) {
   const PenaltyTrial* chosen = &*ranges::max_element(tried, {}, &PenaltyTrial::score);
   const double best = chosen->score;
   for (const PenaltyTrial& each : tried) chosen = each.score >= best - 1 && each.l1 > chosen->l1 ? &each : chosen;
@@ -161,7 +162,7 @@ inline double choose_l1(const TypedEngine& whole, const MultivariateFitOptions& 
   const TypedCatalogue& events = training.events();
   const PenaltyTrial middle =
       fit(std::sqrt(static_cast<double>(events.scored) / static_cast<double>(events.types())), {});
-  std::vector<PenaltyTrial> tried{middle};
+  List<PenaltyTrial> tried{middle};
   for (const double factor : {2.0, 0.5}) {
     PenaltyTrial last = middle;
     double best = middle.score;

@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <utility>
 #include <vector>
 
 #include "hawkes/multivariate/detail/radius.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/optimize/detail/conclude.hpp"
 
 namespace hawkes::detail {
@@ -63,7 +63,7 @@ inline Vector radius_slopes(const TypedEngine& engine, Vector values, double rad
 /// `estimates` are in the engine's layout, and `variance_of` gives the variance of a linear combination of them. A
 /// radius that moves with an undetermined value is undetermined too. Weights of 0 are taken as given.
 inline Estimate radius_estimate(const TypedEngine& engine, const std::vector<Estimate>& estimates, double radius,
-                                const std::function<double(Vector)>& variance_of) {
+                                const Function<double(Vector)>& variance_of) {
   constexpr const char* name = "spectral_radius";
   if (!(radius > 0)) return {name, 0, infinity, 0, infinity, Condition::lower_boundary};
   Vector values;

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <vector>
 
 #include "hawkes/multivariate/detail/target_pass.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -20,7 +20,7 @@ struct PairRoughness {
   TypedPoint sizes = {};
 
   /// Returns the penalty, and takes it off whatever derivatives the shares have in their own values.
-  double add(const TypedLayout& layout, Values values, std::vector<TargetShare>& shares) const {
+  double add(const TypedLayout& layout, Values values, List<TargetShare>& shares) const {
     double total = 0;
     layout.each_pair([&](Index j, Index k, std::size_t position) {
       const auto known = sizes.layout ? sizes.layout->find(j, k) : std::nullopt;

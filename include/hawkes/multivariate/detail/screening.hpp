@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/multivariate/detail/engine.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -34,7 +35,7 @@ class PairScreen {
         masses_(engine.unit_masses(values)) {}
 
   /// `allowed` has every pair, unless it is null, which needs an open model whose sums are by recursion.
-  std::vector<std::vector<WantedPair>> run(const SharedLayout& allowed) && {
+  List<List<WantedPair>> run(const SharedLayout& allowed) && {
     allowed ? by_gradient(allowed) : by_recursion();
     return std::move(wanted_);
   }
@@ -52,14 +53,14 @@ class PairScreen {
     Vector rebase;  ///< What the sums are multiplied by before the event.
   };
 
-  void offer(std::vector<WantedPair>& list, Index source, std::size_t target, std::size_t term, double slope) const {
+  void offer(List<WantedPair>& list, Index source, std::size_t target, std::size_t term, double slope) const {
     if (!(slope > l1_)) return;
     const double priority = (slope - l1_) / std::sqrt(1 + masses_[source][term]);
     if (priority > least_ && !engine_.layout().find(source, target)) list.push_back({source, slope, priority});
   }
 
   /// Leaves the best, each source once.
-  void trim(std::vector<WantedPair>& list, std::size_t target) const {
+  void trim(List<WantedPair>& list, std::size_t target) const {
     ranges::stable_sort(list, std::greater{}, &WantedPair::priority);
     std::size_t kept = 0;
     for (std::size_t n = 0; n < list.size() && kept < most_[target]; ++n) {
@@ -93,10 +94,10 @@ class PairScreen {
     for (std::size_t s = 0; s < engine_.layout().terms; ++s) {
       const Factors factors = factors_of(s, weights);
       for (std::size_t first = 0; first < tasks; first += wave) {
-        std::vector<std::vector<std::vector<WantedPair>>> found(std::min(wave, tasks - first));
+        List<List<List<WantedPair>>> found(std::min(wave, tasks - first));
         data_.executor.for_each(found.size(), [&](std::size_t n) { found[n] = scan((first + n) * width, s, factors); });
         data_.executor.for_each(wanted_.size(), [&](std::size_t k) {
-          for (const auto& each : found) wanted_[k].insert(wanted_[k].end(), each[k].begin(), each[k].end());
+          for (const auto& each : found) wanted_[k].append(each[k].begin(), each[k].end());
           trim(wanted_[k], k);
         });
       }
@@ -125,8 +126,7 @@ class PairScreen {
   }
 
   /// For the sources from `first` on, by target.
-  [[nodiscard]] std::vector<std::vector<WantedPair>> scan(std::size_t first, std::size_t term,
-                                                          const Factors& factors) const {
+  [[nodiscard]] List<List<WantedPair>> scan(std::size_t first, std::size_t term, const Factors& factors) const {
     const TypedCatalogue& events = data_.events;
     Buffer totals(wanted_.size() * width, 0.0);
     Buffer sums(width, 0.0);
@@ -148,7 +148,7 @@ class PairScreen {
         for (std::size_t j = 0; j < width; j += W) P::load(&sums[j]).add_times_to(pull, to + j);
       }
     });
-    std::vector<std::vector<WantedPair>> found(wanted_.size());
+    List<List<WantedPair>> found(wanted_.size());
     for (std::size_t k = 0; k < found.size(); ++k) {
       for (std::size_t j = first; j < std::min(first + width, found.size()); ++j)
         offer(found[k], static_cast<Index>(j), k, term, totals[k * width + j - first] - masses_[j][term]);
@@ -163,7 +163,7 @@ class PairScreen {
   double l1_;
   double least_;
   Positions most_;
-  std::vector<std::vector<WantedPair>> wanted_;
+  List<List<WantedPair>> wanted_;
   std::vector<Vector> masses_;
 };
 

@@ -5,7 +5,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -15,6 +14,7 @@
 #include "hawkes/estimation/detail/starts/delays.hpp"
 #include "hawkes/estimation/detail/starts/starts.hpp"
 #include "hawkes/multivariate/detail/search.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -53,7 +53,7 @@ inline TypedEngine typed_pilot(const TypedEngine& whole, std::size_t wanted) {
 inline bool kernels_alike(const TypedRecipe& recipe, Values first, Values second, bool closely) {
   if (recipe.flexible()) return true;
   const auto shapes = [&](Values kernel) {
-    std::vector<LagShape> all;
+    List<LagShape> all;
     for (std::size_t s = 0; s < recipe.terms.size(); ++s) all.push_back(LagShape::of(recipe.lags(kernel, s)));
     ranges::sort(all, {}, &LagShape::median);
     return all;
@@ -152,7 +152,7 @@ class KernelTrials {
     }
   }
 
-  void add_peaks(const std::vector<Trial>& row) {
+  void add_peaks(const List<Trial>& row) {
     for (const std::size_t k : ladder_peaks(gains_of(row))) peaks_.push_back(row[k]);
   }
 
@@ -164,7 +164,7 @@ class KernelTrials {
     constexpr std::array factors{3.5, 0.3};
     for (const Vector& shape :
          family.reshaped(kernel_of(typical_), free, std::span(factors).first(thorough_ ? 2 : 0))) {
-      std::vector<Trial> row;
+      List<Trial> row;
       for (const double lag : ladder(range_[0], range_[1], thorough_ ? 2.5 : 5))
         row.push_back(try_kernel(family.scaled(shape, free, lag)));
       add_peaks(row);
@@ -185,7 +185,7 @@ class KernelTrials {
     }
     Trial best = peaks_.emplace_back(try_kernel(kernel));
     for (std::size_t s = 0; s < terms; ++s) {
-      std::vector<Trial> row;
+      List<Trial> row;
       for (const double lag : ladder(range_[0], range_[1], thorough_ ? 4 : 10)) {
         kernel = with_scale(recipe_, kernel_of(best.values), options_.fixed, s, lag);
         if (kernel != kernel_of(best.values)) row.push_back(try_kernel(kernel));
@@ -202,7 +202,7 @@ class KernelTrials {
   Vector typical_;
   bool thorough_;
   std::array<double, 2> range_;
-  std::vector<Trial> peaks_;
+  List<Trial> peaks_;
 };
 
 }  // namespace hawkes::detail

@@ -11,6 +11,7 @@
 
 #include "hawkes/multivariate/detail/decayed_term.hpp"
 #include "hawkes/multivariate/detail/pair_sums.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -52,7 +53,7 @@ class SweptPairs final : public PairSums {
     Positions done;  // of each target's events
     for (const std::vector<Index>& members : events_.members)
       done.push_back(static_cast<std::size_t>(ranges::lower_bound(members, begin) - members.begin()));
-    std::vector<double*> next;
+    List<double*> next;
     const auto first_line = [&](std::size_t k) { return waiting.data() + k * capacity_ * width_; };
     for (std::size_t k = 0; k < types; ++k) next.push_back(first_line(k));
     const auto hand_over = [&](std::size_t k) {
@@ -101,7 +102,7 @@ class SweptPairs final : public PairSums {
   [[nodiscard]] double rate(std::size_t term) const { return 1 / kernel[data.recipe.terms[term][0]]; }
 
   /// The sums just after the event before each sweep. Each sweep's own part is found apart, and they are then chained.
-  void find_starts(std::vector<Buffer>& starts) const {
+  void find_starts(List<Buffer>& starts) const {
     starts.resize(sweeps.size());
     data.executor.for_each(sweeps.size(), [&](std::size_t n) {
       starts[n] = Buffer(2 * width_, 0);

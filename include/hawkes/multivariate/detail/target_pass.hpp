@@ -4,18 +4,18 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
-#include <functional>
 #include <limits>
-#include <memory>
 #include <optional>
 #include <utility>
-#include <vector>
 
 #include "hawkes/engine/detail/term_pass.hpp"
 #include "hawkes/multivariate/detail/pair_sums.hpp"
 #include "hawkes/multivariate/detail/target_share.hpp"
 #include "hawkes/numeric/detail/compensated_sum.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/matrix_product.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail {
@@ -33,8 +33,8 @@ struct TypedRequest {
 class TargetPass {
  public:
   /// Takes a block's intensities, the part of them that is background, and the rows of its pairs.
-  using Watcher = std::function<void(std::size_t target, const Block&, const double* rates, const double* background,
-                                     const double* rows, std::size_t stride)>;
+  using Watcher = Function<void(std::size_t target, const Block&, const double* rates, const double* background,
+                                const double* rows, std::size_t stride)>;
 
   TargetPass(const PairSums& sums, const TypedRequest& request, std::size_t target)
       : sums_(sums),
@@ -49,7 +49,7 @@ class TargetPass {
     if (const auto& engine = data_.types[target].background) {
       const int order = request.exact ? request.order : std::min(request.order, 1);
       const Vector own = data_.recipe.background_values(layout_.background_of(sums.values, target));
-      state_ = std::make_unique<TermState>(engine->state(0, own, 0, {.order = order}));
+      state_ = make_owned<TermState>(engine->state(0, own, 0, {.order = order}));
       if (order > 0) pass_.emplace(*state_, order, false, data_.executor.instructions);
     }
     from_ = request.order < 2 ? size() : request.border_only ? own_ : 0;
@@ -111,7 +111,7 @@ class TargetPass {
   }
 
   /// From the tallies of all its events, and the masses of each source type.
-  [[nodiscard]] TargetShare finish(std::vector<Tally> tallies, const std::vector<Buffer>& masses) const {
+  [[nodiscard]] TargetShare finish(List<Tally> tallies, const List<Buffer>& masses) const {
     Vector totals;
     for (Tally& tally : tallies) {
       if (!tally.totals.empty())
@@ -264,7 +264,7 @@ class TargetPass {
   }
 
   void finish_background(const double* totals, Vector& gradient,
-                         const std::function<void(std::size_t, std::size_t, double)>& bend) const {
+                         const Function<void(std::size_t, std::size_t, double)>& bend) const {
     if (!pass_) return void(gradient[slot(layout_.level(target_))] = *totals - exposure());
     const std::size_t count = layout_.background;
     Vector first(count);
@@ -287,7 +287,7 @@ class TargetPass {
   std::size_t own_;
   double level_;
   Positions shared_;
-  std::unique_ptr<TermState> state_;  ///< Of a background with a shape.
+  Owned<TermState> state_;  ///< Of a background with a shape.
   std::optional<TermPass> pass_;
   std::size_t first_kernel_ = 0;
   std::size_t from_ = 0;      ///< The first variable that has a curvature.

@@ -9,6 +9,7 @@
 
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -23,7 +24,7 @@ struct TargetShare {
 
 /// The dense gradient and Hessian in all `size` values, of which each target's own come in turn. They are 0 if the
 /// value is not finite.
-inline Derivatives join_shares(const std::vector<TargetShare>& shares, std::size_t size, Order order) {
+inline Derivatives join_shares(const List<TargetShare>& shares, std::size_t size, Order order) {
   Derivatives result;
   for (const TargetShare& share : shares) result.value += share.value;
   const auto rows = static_cast<Eigen::Index>(size);

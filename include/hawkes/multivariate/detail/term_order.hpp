@@ -6,6 +6,7 @@
 
 #include "hawkes/estimation/detail/search/term_order.hpp"
 #include "hawkes/multivariate/detail/layout.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -13,7 +14,7 @@ namespace hawkes::detail {
 inline Positions reorder_typed_terms(const TypedRecipe& recipe, const TypedLayout& layout, Values values,
                                      const std::vector<bool>& fixed) {
   if (recipe.flexible() || layout.terms == 1) return {};
-  std::vector<TermPositions> terms(layout.terms);
+  List<TermPositions> terms(layout.terms);
   for (std::size_t s = 0; s < layout.terms; ++s) {
     // The effects of marks, which the terms share, come after a term's own parameters.
     for (std::size_t n = 0; n < recipe.linear.map.triggers[s].own; ++n) {

@@ -9,6 +9,7 @@
 
 #include "hawkes/estimation/detail/starts/declustering.hpp"
 #include "hawkes/multivariate/detail/penalty.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -22,8 +23,8 @@ inline SharedData with_type_maps(SharedData data, const Parameters& held) {
   std::vector<Vector> starts = kernel_starts(TypedEngine(data, layout), options);
   TypedRecipe mapped = data->recipe;
   Setting& setting = mapped.linear.setting;
-  std::vector<Points> places(layout->types());
-  std::vector<std::optional<MapLearner>> learners(layout->types());
+  List<Points> places(layout->types());
+  List<std::optional<MapLearner>> learners(layout->types());
   for (std::size_t k = 0; k < learners.size(); ++k) {
     if (data->events.members[k].size() < least_events_for_map) continue;
     places[k] = targets_among(data->events, data->events.members[k]);
@@ -37,7 +38,7 @@ inline SharedData with_type_maps(SharedData data, const Parameters& held) {
     if (turn > 0) bind_maps();
     const TypedEngine engine(data, layout);
     starts = {climb_types(engine, options, starts, 2).best.values};
-    std::vector<DeclusteredEvents> maps;
+    List<DeclusteredEvents> maps;
     for (std::size_t k = 0; k < learners.size(); ++k) {
       MapLearner* const learner = learners[k] ? &learners[k].value() : nullptr;
       if (learner != nullptr)
@@ -54,7 +55,7 @@ inline SharedData with_type_maps(SharedData data, const Parameters& held) {
                             maps[k].triggered[block.begin + i] = whole[i] - background[i];
                           }
                         });
-    std::erase_if(maps, [](const DeclusteredEvents& map) { return map.learner == nullptr; });
+    maps.erase_if([](const DeclusteredEvents& map) { return map.learner == nullptr; });
     return maps;
   });
   bind_maps();

@@ -8,6 +8,7 @@
 #include "hawkes/engine/detail/compose.hpp"
 #include "hawkes/multivariate/detail/spline_pairs.hpp"
 #include "hawkes/multivariate/detail/typed_values.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/process/detail/typed_form.hpp"
 
 namespace hawkes::detail {
@@ -40,7 +41,7 @@ inline Clusters typed_clusters(const TypedRecipe& recipe, const std::vector<std:
   for (std::size_t s = 0; s < layout.terms; ++s) {
     clusters.kernels.push_back({recipe.lags(kernel, s), recipe.squared_distances(kernel, s),
                                 layout.terms > 1 ? concat({"term ", s + 1}) : "", s});
-    for (std::vector<Clusters::Brood>& broods : clusters.broods) broods.push_back({s});
+    for (List<Clusters::Brood>& broods : clusters.broods) broods.push_back({s});
     layout.each_pair([&](Index j, Index k, std::size_t position) {
       Clusters::Brood& brood = clusters.broods[j][s];
       if (point.values[position + s] > 0) brood.types.push_back(k), brood.ratios.push_back(point.values[position + s]);

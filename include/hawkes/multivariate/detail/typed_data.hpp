@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <limits>
 #include <memory>
 #include <mutex>
@@ -17,6 +16,9 @@
 #include "hawkes/engine/detail/engine.hpp"
 #include "hawkes/engine/detail/parts/tilted_sum.hpp"
 #include "hawkes/multivariate/model.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
@@ -29,17 +31,17 @@ class TypedData {
     Points sources;                ///< The same events.
     /// For each that is scored: its possible parents lie from the first of these positions up to the second.
     std::vector<Index> oldest, limit;
-    std::unique_ptr<Engine> background;         ///< At those that are scored. Null if it is constant and even.
+    Owned<Engine> background;                   ///< At those that are scored. Null if it is constant and even.
     Columns covariates;                         ///< Of productivity, by source.
     std::optional<SourceCovariates> weighting;  ///< Empty without those.
     /// For each term, its integral where a boundary cuts that short or covariates weight it.
-    std::vector<std::function<Vector(Values, int)>> masses;
+    List<Function<Vector(Values, int)>> masses;
   };
 
   /// What was last made for a kernel, and is kept for the next call.
   struct Kept {
     Vector key;
-    std::vector<Buffer> buffers;
+    List<Buffer> buffers;
   };
 
   /// The model has learnt all that it takes from events. Without `names`, the types are those of the events and the
@@ -83,7 +85,7 @@ class TypedData {
   double reference;
   double area = 1;           ///< That an even background is spread over.
   std::vector<Index> order;  ///< In which to start a task for each type.
-  std::vector<Type> types;
+  List<Type> types;
   mutable std::mutex lock;       ///< For the three below, and the backgrounds' caches.
   mutable Kept decayed, masses;  ///< For each type.
   mutable Kept swept;            ///< For each sweep.
@@ -110,7 +112,7 @@ class TypedData {
     if (!pooled_) {
       Recipe linear = recipe.linear;
       linear.executor = executor;
-      pooled_ = std::make_unique<Engine>(std::move(linear), given, options);
+      pooled_ = make_owned<Engine>(std::move(linear), given, options);
     }
     return *pooled_;
   }
@@ -215,8 +217,8 @@ class TypedData {
     for (std::size_t k = 0; k < types.size(); ++k) {
       Type& type = types[k];
       if (recipe.shaped())
-        type.background = std::make_unique<Engine>(recipe.background_of(events.names[k], alone),
-                                                   events_at(events.members[k]), own_options);
+        type.background =
+            make_owned<Engine>(recipe.background_of(events.names[k], alone), events_at(events.members[k]), own_options);
       if (!(boundary || recipe.has_covariates()) || type.sources.size == 0) continue;
       const Events own = events_at(std::span(type.positions).first(type.sources.size));
       const auto sources = std::make_shared<Catalogue>(own, own_options.window);
@@ -234,7 +236,7 @@ class TypedData {
   }
 
   Vector covariate_sds_;
-  mutable std::unique_ptr<Engine> pooled_;
+  mutable Owned<Engine> pooled_;
   mutable std::once_flag step_found_;
   mutable TimeStep time_step_;
 };

@@ -12,6 +12,7 @@
 #include "hawkes/multivariate/detail/typed_data.hpp"
 #include "hawkes/multivariate/detail/typed_values.hpp"
 #include "hawkes/multivariate/likelihood.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/profile.hpp"
 
 namespace hawkes::detail {
@@ -48,7 +49,7 @@ inline void profile_types(const MultivariateLikelihood& likelihood, const Prior*
     best.push_back(estimate.value);
   }
   Problem problem(target, fixed, prior);
-  std::vector<Expansion> tops;
+  List<Expansion> tops;
   for (std::size_t m = 0; m <= rivals.size() && problem.size() > 0; ++m) {
     Vector values = m == 0 ? best : rivals[m - 1];
     for (const std::size_t a : problem.free()) {

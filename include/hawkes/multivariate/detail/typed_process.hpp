@@ -14,6 +14,7 @@
 #include "hawkes/engine/detail/later_sums.hpp"
 #include "hawkes/multivariate/detail/typed_clusters.hpp"
 #include "hawkes/multivariate/likelihood.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/process/detail/cluster_process.hpp"
 
@@ -41,8 +42,8 @@ class TypedProcess final : public ClusterProcess {
   }
 
   /// A report draws each pair's own apart.
-  [[nodiscard]] std::vector<Clusters::Kernel> kernels() const override {
-    return recipe_.flexible() ? std::vector<Clusters::Kernel>{} : ClusterProcess::kernels();
+  [[nodiscard]] List<Clusters::Kernel> kernels() const override {
+    return recipe_.flexible() ? List<Clusters::Kernel>{} : ClusterProcess::kernels();
   }
 
   [[nodiscard]] std::optional<EventRates> event_rates(const Events& events, const LikelihoodOptions& options,
@@ -133,7 +134,7 @@ class TypedProcess final : public ClusterProcess {
     });
     Causes all;
     for (Index j = 0; j < layout.types(); ++j) all.emplace_back(j, onto_any[j]);
-    std::vector<Clusters::Stream> streams{{0, 0}};
+    List<Clusters::Stream> streams{{0, 0}};
     for (const Clusters::Stream& stream : clusters()->streams)
       stream.shape ? streams.push_back(stream) : void(streams[0].weight += stream.weight);
     return rates_at(targets, streams, all, sources, places, executor);

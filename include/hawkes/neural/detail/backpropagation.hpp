@@ -11,6 +11,7 @@
 #include "hawkes/neural/detail/cell.hpp"
 #include "hawkes/neural/detail/pieces.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -249,7 +250,7 @@ class Backpropagation {
   const Lstm* lstm_ = nullptr;
   std::size_t units_ = 0;
   std::size_t points_ = 0;  ///< Of each slot: the end of its stretch, then the samples.
-  std::vector<NeuralStep> steps_;
+  List<NeuralStep> steps_;
   std::vector<Index> types_;
   std::vector<std::size_t> first_slot_;  ///< Of each step.
   Vector lags_;

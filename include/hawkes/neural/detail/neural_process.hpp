@@ -9,6 +9,7 @@
 
 #include "hawkes/core/score.hpp"
 #include "hawkes/neural/detail/state.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/process/detail/process.hpp"
 #include "hawkes/process/detail/typed_form.hpp"
 
@@ -30,9 +31,7 @@ class NeuralProcess final : public Process {
     form.follows_first = true;
   }
 
-  [[nodiscard]] std::unique_ptr<State> begin(const Outlook& /*outlook*/) const override {
-    return std::make_unique<Forward>(*this);
-  }
+  [[nodiscard]] Owned<State> begin(const Outlook& /*outlook*/) const override { return make_owned<Forward>(*this); }
 
  private:
   class Forward final : public State {
@@ -40,8 +39,8 @@ class NeuralProcess final : public Process {
     explicit Forward(const NeuralProcess& process)
         : process_(process), cells_(*process.model_, process.instructions_) {}
 
-    [[nodiscard]] std::unique_ptr<State> clone() const override {
-      auto copy = std::make_unique<Forward>(process_);
+    [[nodiscard]] Owned<State> clone() const override {
+      auto copy = make_owned<Forward>(process_);
       copy->cells_.assign(cells_);
       copy->last_ = last_;
       return copy;

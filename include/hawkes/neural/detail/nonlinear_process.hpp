@@ -5,13 +5,13 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <memory>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include "hawkes/neural/nonlinear_model.hpp"
 #include "hawkes/numeric/detail/decayed_sums.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/numeric/detail/quadrature.hpp"
 #include "hawkes/process/detail/process.hpp"
 #include "hawkes/process/detail/typed_form.hpp"
@@ -25,7 +25,7 @@ class NonlinearState final : public State {
   NonlinearState(const NonlinearModel& model, Values values, std::size_t types, double start)
       : model_(model), values_(values), scale_(values.back()), amplitudes_(types), last_(start) {}
 
-  [[nodiscard]] std::unique_ptr<State> clone() const override { return std::make_unique<NonlinearState>(*this); }
+  [[nodiscard]] Owned<State> clone() const override { return make_owned<NonlinearState>(*this); }
 
   void add(const Birth& event) override {
     const double gap = event.t - std::exchange(last_, event.t);
@@ -77,7 +77,7 @@ class NonlinearState final : public State {
   const NonlinearModel& model_;
   Values values_;
   double scale_;
-  std::vector<DecayedSums<double>> amplitudes_;  ///< By target, at the last event.
+  List<DecayedSums<double>> amplitudes_;  ///< By target, at the last event.
   double last_;
 };
 
@@ -88,12 +88,12 @@ class NonlinearProcess final : public Process {
         model_(std::move(model)),
         values_(flatten_signed(parameters)) {}
 
-  [[nodiscard]] std::unique_ptr<State> begin(const Outlook& outlook) const override {
+  [[nodiscard]] Owned<State> begin(const Outlook& outlook) const override {
     const double first = outlook.segment.size() > 0 ? outlook.events->t[outlook.segment.begin] : outlook.start;
-    return std::make_unique<NonlinearState>(model_, values_, form.type_count(), std::min(first, outlook.start));
+    return make_owned<NonlinearState>(model_, values_, form.type_count(), std::min(first, outlook.start));
   }
 
-  [[nodiscard]] std::vector<Clusters::Kernel> kernels() const override {
+  [[nodiscard]] List<Clusters::Kernel> kernels() const override {
     return {{make_distribution(Exponential{}, &values_.back())}};
   }
 

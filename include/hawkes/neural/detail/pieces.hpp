@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/typed_catalogue.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -28,8 +29,8 @@ struct SequencePiece {
 };
 
 struct TrainingSet {
-  std::vector<NeuralStep> steps;
-  std::vector<SequencePiece> pieces;
+  List<NeuralStep> steps;
+  List<SequencePiece> pieces;
 
   /// Lags are rounded to floats, so that the rounding of a change of unit does not grow into another model.
   TrainingSet(const TypedCatalogue& events, double time_scale, std::size_t longest) {

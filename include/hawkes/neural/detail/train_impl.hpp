@@ -17,6 +17,7 @@
 #include "hawkes/neural/detail/backpropagation.hpp"
 #include "hawkes/neural/detail/neural_process.hpp"
 #include "hawkes/neural/train.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -146,7 +147,7 @@ class Trainer {
   /// Returns false if it is cancelled.
   bool run_epoch() {
     const auto start = std::chrono::steady_clock::now();
-    std::vector<const SequencePiece*> order;
+    List<const SequencePiece*> order;
     for (const SequencePiece& piece : data_.pieces) order.push_back(&piece);
     for (std::size_t k = order.size(); k > 1; --k) std::swap(order[k - 1], order[random_.index(k)]);
     const std::string stage = concat({"epoch ", fit_.epochs.size() + 1});
@@ -216,7 +217,7 @@ class Trainer {
   TrainingSet data_;
   NeuralFit fit_;
   Random random_;
-  std::vector<Backpropagation> shards_;
+  List<Backpropagation> shards_;
   double factor_ = 1;
   std::size_t steps_ = 0;
 };

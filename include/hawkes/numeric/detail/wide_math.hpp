@@ -5,14 +5,12 @@
 #include "hawkes/numeric/detail/pack.hpp"
 
 #ifdef HAWKES_X86_DISPATCH
-#include <immintrin.h>
-
 #include <array>
 #include <numbers>
 
 namespace hawkes::detail {
 
-// The forms with a mask are used throughout, since GCC 12 warns falsely of the others.
+// The instructions are reached through the compilers' builtins, since <immintrin.h> is slow to parse.
 struct WideMath {
   using Real = Register<8>::Real;
 
@@ -28,17 +26,18 @@ struct WideMath {
         0.048790164169432056, 0.0953101798043249,   0.13976194237515874,  0.1823215567939546,   0.2231435513142097,
         0.262364264467491,    0.30010459245033816,  0.3364722366212129,   0.37156355643248296,  0.40546510810816444,
         -0.28768207245178085};
-    const __m512d positive = _mm512_maskz_max_pd(all, _mm512_setzero_pd(), x);
-    const __m512d m = _mm512_maskz_getmant_pd(all, positive, _MM_MANT_NORM_p75_1p5, _MM_MANT_SIGN_zero);
-    const __m512d n = _mm512_maskz_getexp_pd(all, positive) - _mm512_maskz_getexp_pd(all, m);
-    const __m512d position = m * 20.0 + 0x1.8p52;
-    const __m512d inverse = look_up(inverses, position);
-    __m512d r = _mm512_fmsub_pd(m, inverse, _mm512_set1_pd(1));
+    const Real zero{};
+    const Real positive = greater(zero, x);
+    const Real m = __builtin_ia32_getmantpd512_mask(positive, unsigned_from_three_quarters, zero, all, rounding);
+    const Real n = __builtin_ia32_getexppd512_mask(positive, zero, all, rounding) -
+                   __builtin_ia32_getexppd512_mask(m, zero, all, rounding);
+    const Real position = m * 20.0 + 0x1.8p52;
+    const Real inverse = look_up(inverses, position);
+    Real r = __builtin_ia32_vfmaddpd512_mask(m, inverse, zero - 1.0, all, rounding);
     if (less_one != nullptr)
-      r = _mm512_mask_mov_pd(r, _mm512_cmp_pd_mask(n, _mm512_setzero_pd(), _CMP_EQ_OQ),
-                             _mm512_fmadd_pd(*less_one, inverse, inverse - 1.0));
+      r = n == zero ? __builtin_ia32_vfmaddpd512_mask(*less_one, inverse, inverse - 1.0, all, rounding) : r;
     // A Chebyshev fit of (log(1 + r) - r) / r² on |r| <= 1 / 30.
-    __m512d p = r * 0.11131339276925563 + -0.12522250546281202;
+    Real p = r * 0.11131339276925563 + -0.12522250546281202;
     p = p * r + 0.1428570023276194;
     p = p * r + -0.16666651208815636;
     p = p * r + 0.20000000003123375;
@@ -67,28 +66,56 @@ struct WideMath {
                                                   1.7562521603732995,
                                                   1.8340080864093424,
                                                   1.9152065613971474};
-    const __m512d x = _mm512_maskz_min_pd(all, _mm512_set1_pd(709), argument);
+    const Real zero{};
+    const Real most = zero + 709.0;
+    const Real x = lesser(most, argument);
     // Adding 1.5 · 2^48 rounds to a sixteenth, and leaves their number in the lowest bits.
-    const __m512d position = x * std::numbers::log2e + 0x1.8p48;
-    const __m512d n = position - 0x1.8p48;
-    const __m512d r = x - n * std::numbers::ln2;
+    const Real position = x * std::numbers::log2e + 0x1.8p48;
+    const Real n = position - 0x1.8p48;
+    const Real r = x - n * std::numbers::ln2;
     // A Chebyshev fit of (exp(r) - 1 - r) / r² on |r| <= log(2) / 32.
-    __m512d p = r * 0.0013889034348599464 + 0.008333449701253456;
+    Real p = r * 0.0013889034348599464 + 0.008333449701253456;
     p = p * r + 0.04166666666496045;
     p = p * r + 0.1666666666530169;
     p = p * r + 0.5;
-    const __m512d root = look_up(roots, position);
-    out = _mm512_maskz_scalef_pd(_mm512_cmp_pd_mask(x, _mm512_set1_pd(-708.39), _CMP_NLT_UQ),
-                                 root * (p * (r * r) + r) + root, n);
+    const Real root = look_up(roots, position);
+    out = __builtin_ia32_scalefpd512_mask(root * (p * (r * r) + r) + root, n, zero,
+                                          __builtin_ia32_cmppd512_mask(x, zero - 708.39, not_less, all, rounding),
+                                          rounding);
   }
 
  private:
-  static constexpr __mmask8 all = 255;
+  static constexpr unsigned char all = 255;  ///< The mask of every lane.
+  // Immediate operands, as Intel's manual numbers them.
+  static constexpr int rounding = 4;                      ///< The current mode.
+  static constexpr int unsigned_from_three_quarters = 7;  ///< A mantissa from 0.75 to 1.5, without the sign.
+  static constexpr int not_less = 5;                      ///< True for a NaN.
 
-  HAWKES_TARGET_AVX512 HAWKES_INLINE static __m512d look_up(const std::array<double, 16>& table,
-                                                            const __m512d& position) {
-    return _mm512_permutex2var_pd(_mm512_loadu_pd(table.data()), _mm512_castpd_si512(position),
-                                  _mm512_loadu_pd(table.data() + 8));
+  /// These two return `b` if it is a NaN.
+  HAWKES_TARGET_AVX512 HAWKES_INLINE static Real lesser(const Real& a, const Real& b) {
+#ifdef __clang__
+    return __builtin_ia32_minpd512(a, b, rounding);
+#else
+    return __builtin_ia32_minpd512_mask(a, b, Real{}, all, rounding);
+#endif
+  }
+  HAWKES_TARGET_AVX512 HAWKES_INLINE static Real greater(const Real& a, const Real& b) {
+#ifdef __clang__
+    return __builtin_ia32_maxpd512(a, b, rounding);
+#else
+    return __builtin_ia32_maxpd512_mask(a, b, Real{}, all, rounding);
+#endif
+  }
+
+  HAWKES_TARGET_AVX512 HAWKES_INLINE static Real look_up(const std::array<double, 16>& table, const Real& position) {
+    using Positions __attribute__((vector_size(64))) = long long;
+    const Real low = *reinterpret_cast<const Register<8>::Unaligned*>(table.data());
+    const Real high = *reinterpret_cast<const Register<8>::Unaligned*>(table.data() + 8);
+#ifdef __clang__
+    return __builtin_ia32_vpermi2varpd512(low, (Positions)position, high);
+#else
+    return __builtin_shuffle(low, high, (Positions)position);
+#endif
   }
 };
 

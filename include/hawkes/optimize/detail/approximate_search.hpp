@@ -3,21 +3,21 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/maxima.hpp"
 
 namespace hawkes::detail {
 
 /// Finds maxima from some starts, the best first.
-using MaximaFinder = std::vector<Ascent> (*)(Problem&, const std::vector<Vector>& starts, const FitOptions&);
+using MaximaFinder = List<Ascent> (*)(Problem&, const std::vector<Vector>& starts, const FitOptions&);
 
 /// Only a costly target is approximated, and there the last steps to a maximum are not taken twice.
-inline std::vector<Ascent> maxima_by_newton(Problem& problem, const std::vector<Vector>& starts,
-                                            const FitOptions& options) {
-  std::vector<Expansion> known;
+inline List<Ascent> maxima_by_newton(Problem& problem, const std::vector<Vector>& starts, const FitOptions& options) {
+  List<Expansion> known;
   return find_maxima(problem, starts, options, [&](const Vector& start) {
     Search search = maximise(problem, start, options, known);
     if (problem.approximate && search.status == FitStatus::converged) known.push_back(search.best);
@@ -38,8 +38,7 @@ inline void climb_again(Problem& problem, Search& search, FitOptions options) {
 
 /// Takes each maximum that may be the best to the top of the problem's own function, with any approximation in it
 /// fitted closely. `changed` says that they were found on another. The approximation is left at the best.
-inline std::vector<Ascent> refine(Problem& problem, std::vector<Ascent> maxima, const FitOptions& options,
-                                  bool changed) {
+inline List<Ascent> refine(Problem& problem, List<Ascent> maxima, const FitOptions& options, bool changed) {
   // A search lets the rates be off by some parts in a thousand, and their mean by a tenth of that.
   const double margin = 10 + 3e-4 * static_cast<double>(problem.target().observations());
   const double top = maxima[0].search.best.value;
@@ -64,8 +63,8 @@ inline std::vector<Ascent> refine(Problem& problem, std::vector<Ascent> maxima, 
 /// cut short, or if the target cannot afford to finish and `always_finish` is false.
 inline void search_and_finish(MaximaFinder find, Problem& problem, const std::vector<Vector>& starts,
                               const FitOptions& options, bool always_finish,
-                              const std::function<void(Problem&, const std::vector<Ascent>&)>& use) {
-  std::vector<Ascent> maxima;
+                              const Function<void(Problem&, const List<Ascent>&)>& use) {
+  List<Ascent> maxima;
   bool used = false;
   const auto approximately = [&](const AnyTarget& cheap) {
     Problem rough(problem, cheap);

@@ -4,13 +4,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/optimize/detail/determined.hpp"
 #include "hawkes/optimize/detail/newton.hpp"
 #include "hawkes/optimize/detail/problem.hpp"
@@ -31,7 +31,7 @@ inline Determined determine(const Problem& problem, const Square& curvature) {
 
 /// Tells a boundary from a flat direction by moving one unconstrained parameter each way, and back to where the search
 /// began. `loss` gives the fall in the objective for a move, and `travelled` is how far the search took the parameter.
-inline Condition classify(const std::function<double(double)>& loss, double travelled) {
+inline Condition classify(const Function<double(double)>& loss, double travelled) {
   const auto matters = [&](double move) { return loss(move) > 1e-3; };
   const bool up = matters(5);
   const bool down = matters(-5);

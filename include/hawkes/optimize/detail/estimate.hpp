@@ -4,11 +4,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/approximate_search.hpp"
 #include "hawkes/optimize/detail/jumps.hpp"
 #include "hawkes/optimize/detail/maxima.hpp"
@@ -48,12 +49,12 @@ inline void carry_profiles(const Problem& problem, const Vector& at, Fit& fit) {
 }
 
 /// The fit at the first of the maxima, with the others as its rivals.
-inline Fit conclude_maxima(Problem& problem, const std::vector<Ascent>& maxima, const FitOptions& options,
+inline Fit conclude_maxima(Problem& problem, const List<Ascent>& maxima, const FitOptions& options,
                            std::string method) {
   Fit fit = conclude(problem, maxima[0].search, maxima[0].start, std::move(method));
   // A search that ended with a runaway parameter is not at a maximum yet.
   if (!fit.converged() || maxima[0].search.status == FitStatus::boundary) return fit;
-  std::vector<Expansion> tops{maxima[0].search.best};
+  List<Expansion> tops{maxima[0].search.best};
   std::vector<std::string> names;
   for (std::size_t k = 0; k < problem.size(); ++k) names.push_back(problem.parameter(k).name);
   for (std::size_t m = 1; m < maxima.size(); ++m) {
@@ -73,7 +74,7 @@ inline Fit estimate_by(MaximaFinder find, Problem& problem, const FitOptions& op
   // Ten times what far-field sums aim at. It could move an estimate from a million events by a standard error.
   constexpr double doubtful_error = 1e-3;
   Fit fit;
-  const auto report = [&](Problem& solved, const std::vector<Ascent>& maxima) {
+  const auto report = [&](Problem& solved, const List<Ascent>& maxima) {
     fit = conclude_maxima(solved, maxima, options, method);
     if (fit.status == FitStatus::cancelled) return;
     fit.sum_error = solved.target().sum_error(solved.values_at(maxima[0].search.best.at));
@@ -95,7 +96,7 @@ inline Fit estimate_by(MaximaFinder find, Problem& problem, const FitOptions& op
 
 /// `estimate(options)`, continued with each parameter that runs away to infinity held where the search left it.
 inline Fit holding_runaways(const AnyTarget& target, FitOptions options,
-                            const std::function<Fit(const FitOptions&)>& estimate) {
+                            const Function<Fit(const FitOptions&)>& estimate) {
   Fit fit = estimate(options);
   Parameters held;
   while (fit.converged()) {
@@ -133,7 +134,7 @@ inline Fit holding_runaways(const AnyTarget& target, FitOptions options,
 
 /// `across_jumps`, made again with any weights that the target finds negligible on their boundary.
 inline Fit without_negligible(const AnyTarget& target, FitOptions options,
-                              const std::function<Fit(const FitOptions&)>& estimate) {
+                              const Function<Fit(const FitOptions&)>& estimate) {
   Fit fit = across_jumps(target, options, estimate);
   const Parameters zeros = fit.converged() ? target.negligible(fit.parameters, options.fixed) : Parameters{};
   const auto there = [&](const Parameters::Entry& zero) {

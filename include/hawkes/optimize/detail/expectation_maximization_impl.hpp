@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "hawkes/estimation/detail/search/squarem.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/estimate.hpp"
 #include "hawkes/optimize/expectation_maximization.hpp"
 
@@ -109,8 +110,7 @@ class Em {
   Problem& problem_;
 };
 
-inline std::vector<Ascent> maxima_by_em(Problem& problem, const std::vector<Vector>& starts,
-                                        const FitOptions& options) {
+inline List<Ascent> maxima_by_em(Problem& problem, const std::vector<Vector>& starts, const FitOptions& options) {
   Em em(problem);
   const auto by_newton = [&](const Vector& start) {
     return ascend(problem, start, [&](const Vector& from) { return maximise(problem, from, options); });
@@ -118,7 +118,9 @@ inline std::vector<Ascent> maxima_by_em(Problem& problem, const std::vector<Vect
   const auto by_em = [&](const Vector& start) {
     return ascend(problem, start, [&](const Vector& from) { return em.run(from, options); });
   };
-  return multi_start(problem, options).run_em(starts, by_newton, by_em, &Expansion::at);
+  return multi_start(problem, options).run_em(starts, by_newton, by_em, [](const Expansion& point) {
+    return point.at;
+  });
 }
 
 HAWKES_API Fit run_em(const AnyTarget& target, const FitOptions& options) {

@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/optimize/detail/conclude.hpp"
 
 namespace hawkes::detail {
@@ -49,7 +49,7 @@ inline Estimate search_jump(const AnyTarget& target, Vector values, std::size_t 
 /// `estimate(options)`, in turns with a search over each parameter in which the target jumps. The errors of the other
 /// parameters are those with these held.
 inline Fit across_jumps(const AnyTarget& target, const FitOptions& options,
-                        const std::function<Fit(const FitOptions&)>& estimate) {
+                        const Function<Fit(const FitOptions&)>& estimate) {
   constexpr int most_turns = 8;
   const std::vector<std::size_t> jumps = free_jumps(target, options.fixed);
   if (jumps.empty()) return estimate(options);

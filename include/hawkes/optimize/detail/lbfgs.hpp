@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/newton.hpp"
 
 namespace hawkes::detail {
@@ -61,7 +61,7 @@ class InverseCurvature {
   };
 
   Vector diagonal_;
-  std::vector<Pair> pairs_;
+  List<Pair> pairs_;
 };
 
 /// A weight on its way to 0, such as the rate of an empty cell, asks for ever longer moves in its logarithm. Those are

@@ -4,13 +4,14 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/estimation/detail/search/multi_start.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/conclude.hpp"
 #include "hawkes/optimize/detail/lbfgs.hpp"
 
@@ -57,7 +58,7 @@ inline Search maximise(Problem& problem, const Vector& start, const FitOptions& 
 
 /// Climbs from a start, and puts interchangeable parameters in their proper order. Only a prior that tells them apart
 /// makes that another point of the objective, from which it climbs again.
-inline Ascent ascend(Problem& problem, const Vector& start, const std::function<Search(const Vector&)>& climb) {
+inline Ascent ascend(Problem& problem, const Vector& start, const Function<Search(const Vector&)>& climb) {
   Ascent ascent{start, climb(start)};
   Expansion& best = ascent.search.best;
   const std::vector<std::size_t> from = problem.reordering(best.at);
@@ -92,8 +93,8 @@ inline MultiStart<Expansion> multi_start(const Problem& problem, const FitOption
 }
 
 /// Climbs from every start, by `maximise` unless `climb` is given, and returns the distinct maxima, the best first.
-inline std::vector<Ascent> find_maxima(Problem& problem, std::vector<Vector> starts, const FitOptions& options,
-                                       std::function<Search(const Vector&)> climb = {}) {
+inline List<Ascent> find_maxima(Problem& problem, std::vector<Vector> starts, const FitOptions& options,
+                                Function<Search(const Vector&)> climb = {}) {
   if (!climb) climb = [&](const Vector& start) { return maximise(problem, start, options); };
   return multi_start(problem, options).run(std::move(starts), [&](const Vector& start) {
     return ascend(problem, start, climb);
@@ -104,7 +105,7 @@ inline std::vector<Ascent> find_maxima(Problem& problem, std::vector<Vector> sta
 /// is too small to determine them.
 inline std::vector<Vector> pilot_starts(const AnyTarget& part, const Parameters& fixed, const Parameters& given) {
   Problem problem(part, fixed, nullptr);
-  const std::vector<Ascent> maxima =
+  const List<Ascent> maxima =
       find_maxima(problem, problem.starts(given), {.start = given, .max_iterations = 30, .least_gain = 1e-2});
   // The log-likelihoods of one event under two models differ by about a nat, so their sums are this noisy.
   const double margin = 2 * std::sqrt(static_cast<double>(part.observations()));

@@ -3,9 +3,9 @@
 
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <vector>
 
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
 
 namespace hawkes::detail {
@@ -44,7 +44,7 @@ class Objective {
 };
 
 /// Adds a function and its derivatives by central differences. Those that would leave its support count as 0.
-inline void add_by_differences(const std::function<double(const Vector&)>& function, int order, Expansion& sum) {
+inline void add_by_differences(const Function<double(const Vector&)>& function, int order, Expansion& sum) {
   constexpr double h = 1e-4;
   const double centre = function(sum.at);
   sum.value += centre;

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/conclude.hpp"
 
 namespace hawkes::detail {
@@ -141,15 +142,14 @@ inline bool is_cheap_to_profile(double cost, std::size_t free, const std::vector
 
 /// Replaces the intervals of the estimated parameters, or with `automatic` those of the last 12. `tops` are the maxima,
 /// the best first; an interval spans those of all that are high enough to have one.
-inline void profile_estimates(Problem& problem, std::vector<Expansion> tops, bool automatic,
-                              const ProgressCallback& progress, std::vector<Estimate>& estimates,
-                              std::vector<Warning>& warnings) {
+inline void profile_estimates(Problem& problem, List<Expansion> tops, bool automatic, const ProgressCallback& progress,
+                              std::vector<Estimate>& estimates, std::vector<Warning>& warnings) {
   constexpr std::size_t most_automatic = 12;
   Profiler profiler(problem, tops[0].value, progress);
   for (Expansion& top : tops) {
     if (top.value > profiler.level() && top.curvature.size != problem.size()) top = problem.expand(top.at, 2);
   }
-  std::erase_if(tops, [&](const Expansion& top) { return !(top.value > profiler.level()); });
+  tops.erase_if([&](const Expansion& top) { return !(top.value > profiler.level()); });
   std::vector<std::string> unbounded;
   // Of many parameters, the last are the trigger's.
   const std::size_t count = automatic ? std::min(most_automatic, problem.size()) : problem.size();
@@ -178,7 +178,7 @@ inline void profile_estimates(Problem& problem, std::vector<Expansion> tops, boo
 }
 
 /// Profiles the intervals of a fit as far as the options ask.
-inline void add_profile_intervals(Problem& problem, std::vector<Expansion> tops, const FitOptions& options, Fit& fit) {
+inline void add_profile_intervals(Problem& problem, List<Expansion> tops, const FitOptions& options, Fit& fit) {
   const bool automatic = options.intervals == Intervals::automatic;
   if (options.intervals == Intervals::wald || problem.size() == 0 || problem.size() > most_standard_errors ||
       (automatic &&

@@ -5,7 +5,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numbers>
 #include <numeric>
 #include <span>
@@ -13,6 +12,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/executor.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -28,7 +28,7 @@ class CdfSums {
   enum Mirror { odd = -1, none = 0, even = 1 };
 
   /// Times must be in order. Empty weights are all 1.
-  CdfSums(Span sources, Span weights, std::function<double(double)> cdf, Mirror mirror)
+  CdfSums(Span sources, Span weights, Function<double(double)> cdf, Mirror mirror)
       : sources_(sources), weights_(weights), cdf_(std::move(cdf)), mirror_(mirror) {
     for (std::size_t k = 0; k < degree; ++k) {
       for (std::size_t n = 0; n < degree; ++n)
@@ -136,7 +136,7 @@ class CdfSums {
 
   Span sources_;
   Span weights_;
-  std::function<double(double)> cdf_;
+  Function<double(double)> cdf_;
   Mirror mirror_;
   Table cosines_{};
 };

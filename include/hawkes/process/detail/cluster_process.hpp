@@ -3,10 +3,11 @@
 
 #include <cmath>
 #include <cstddef>
-#include <memory>
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/process/detail/cdf_sums.hpp"
 #include "hawkes/process/detail/cluster_state.hpp"
 
@@ -16,11 +17,11 @@ class ClusterProcess : public Process {
  public:
   explicit ClusterProcess(Clusters given) : Process(given.form), clusters_(std::move(given)) {}
 
-  [[nodiscard]] std::unique_ptr<State> begin(const Outlook& outlook) const override {
-    return std::make_unique<ClusterState>(clusters_, outlook);
+  [[nodiscard]] Owned<State> begin(const Outlook& outlook) const override {
+    return make_owned<ClusterState>(clusters_, outlook);
   }
   [[nodiscard]] const Clusters* clusters() const override { return &clusters_; }
-  [[nodiscard]] std::vector<Clusters::Kernel> kernels() const override { return clusters_.kernels; }
+  [[nodiscard]] List<Clusters::Kernel> kernels() const override { return clusters_.kernels; }
 
   /// The intensity of all types together at some times and places, after the history of `scoring`. This general form
   /// is a plain sum over the history for each target.
@@ -41,11 +42,11 @@ class ClusterProcess : public Process {
 
   /// O(N log N) for each kernel that makes a type, whatever its reach.
   [[nodiscard]] Compensators compensators(const Catalogue& events, const Executor& executor) const override {
-    std::vector<std::vector<Cause>> causes(form.type_count());
+    List<List<Cause>> causes(form.type_count());
     for (std::size_t j = 0; j < clusters_.broods.size(); ++j) {
       for (const Clusters::Brood& brood : clusters_.broods[j]) {
         for (std::size_t n = 0; n < brood.types.size(); ++n) {
-          std::vector<Cause>& own = causes[brood.types[n]];
+          List<Cause>& own = causes[brood.types[n]];
           if (own.empty() || own.back().kernel != brood.kernel) own.push_back({brood.kernel});
           own.back().parents.emplace_back(j, brood.ratios[n]);
         }
@@ -76,7 +77,7 @@ class ClusterProcess : public Process {
     std::vector<std::pair<std::size_t, double>> parents = {};
   };
 
-  [[nodiscard]] Vector integrate(std::size_t type, const std::vector<Cause>& causes,
+  [[nodiscard]] Vector integrate(std::size_t type, const List<Cause>& causes,
                                  const std::vector<std::vector<Index>>& members, const std::vector<Vector>& tilts,
                                  const Outlook& outlook) const {
     const Points& events = *outlook.events;

@@ -7,11 +7,11 @@
 #include <concepts>
 #include <cstddef>
 #include <deque>
-#include <memory>
 #include <optional>
 #include <span>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/process/detail/offspring.hpp"
 #include "hawkes/process/detail/process.hpp"
 
@@ -26,7 +26,7 @@ class ClusterState final : public State {
     for (const Clusters::Kernel& kernel : clusters.kernels) envelopes_.emplace_back(clusters, kernel);
   }
 
-  [[nodiscard]] std::unique_ptr<State> clone() const override { return std::make_unique<ClusterState>(*this); }
+  [[nodiscard]] Owned<State> clone() const override { return make_owned<ClusterState>(*this); }
   void add(const Birth& event) override { sources_.push_back(event); }
 
   void rates(double t, std::span<double> by_type) override {
@@ -117,8 +117,8 @@ class ClusterState final : public State {
 
   const Clusters& clusters_;
   Productivity productivity_;
-  std::vector<InsideEnvelope> envelopes_;  ///< By kernel; empty without a boundary.
-  std::vector<Law> laws_;
+  List<InsideEnvelope> envelopes_;  ///< By kernel; empty without a boundary.
+  List<Law> laws_;
   std::deque<Birth> sources_;
 };
 

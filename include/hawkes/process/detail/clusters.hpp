@@ -5,11 +5,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numeric>
 #include <string>
 #include <vector>
 
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/process/detail/form.hpp"
 #include "hawkes/process/detail/law.hpp"
 
@@ -24,7 +25,7 @@ struct Clusters {
   struct Stream {
     Index type = 0;
     double weight = 1;
-    std::function<Law(const Outlook&)> shape = {};  ///< Empty if it is constant and even.
+    Function<Law(const Outlook&)> shape = {};  ///< Empty if it is constant and even.
 
     [[nodiscard]] Law law(const Outlook& outlook) const {
       Law result = shape ? shape(outlook) : Law{};
@@ -53,9 +54,9 @@ struct Clusters {
   };
 
   Form form;
-  std::vector<Stream> streams = {};
-  std::vector<Kernel> kernels = {};
-  std::vector<std::vector<Brood>> broods = {};  ///< By the parent's type.
+  List<Stream> streams = {};
+  List<Kernel> kernels = {};
+  List<List<Brood>> broods = {};  ///< By the parent's type.
   double productivity = 0;
   double spread = 0;
   Vector effects = {};                   ///< Of the covariates of productivity.

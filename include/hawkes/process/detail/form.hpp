@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,6 +12,7 @@
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/geometry/detail/measures.hpp"
 #include "hawkes/kernels/marks.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -41,10 +41,10 @@ inline Birth birth_at(const Catalogue& events, std::size_t i) {
 
 /// The zones of a background, as those who handle its events need them.
 struct Zoning {
-  std::function<std::vector<Index>(const Events&, const Catalogue&)> assign;  ///< For Points::zones.
+  Function<std::vector<Index>(const Events&, const Catalogue&)> assign;  ///< For Points::zones.
   /// Gives simulated events the names of their zones, if the model reads those.
-  std::function<Events(const Events&)> labelled;
-  std::function<bool(const Place&)> covers;
+  Function<Events(const Events&)> labelled;
+  Function<bool(const Place&)> covers;
 };
 
 /// It does not depend on parameter values.

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <functional>
 #include <memory>
 #include <vector>
 
@@ -10,6 +9,7 @@
 #include "hawkes/core/detail/executor.hpp"
 #include "hawkes/kernels/detail/distribution.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/process/detail/choices.hpp"
 
 namespace hawkes::detail {
@@ -36,7 +36,7 @@ struct Outlook {
 };
 
 /// A function of time, at times that are in order.
-using Curve = std::function<void(Values times, double* out)>;
+using Curve = Function<void(Values times, double* out)>;
 
 inline Vector values_of(const Curve& curve, Values times) {
   Vector values(times.size(), 1);
@@ -51,7 +51,7 @@ struct Scatter {
   Vector in_boxes;
   Distribution kernel;  ///< Of the squared distance from each event.
   Vector near_events;
-  std::function<Place(Random&)> sampler;
+  Function<Place(Random&)> sampler;
   double sampled = 0;
 };
 
@@ -72,20 +72,20 @@ struct Law {
   Curve integrals = {};  ///< From any fixed time. A factor may lack them, but not a whole background that has `rates`.
 
   /// With `extend`, a place outside the law's own area takes the density of the nearest one inside.
-  std::function<double(double t, const Place&, bool extend)> density = {};
-  std::function<Place(double t, Random&)> draw_place = {};
+  Function<double(double t, const Place&, bool extend)> density = {};
+  Function<Place(double t, Random&)> draw_place = {};
   /// Adds `mass` events. `others` is the product of the rates that multiply this one, or empty.
-  std::function<void(double mass, const Curve& others, Scatter&)> scatter = {};
+  Function<void(double mass, const Curve& others, Scatter&)> scatter = {};
 
   /// A faster way to draw: about `level` · `proposals` calls, with fractions from 0 to 1, of which those outside the
   /// time are dropped. A proposal that is refused is NaN.
   double proposals = 0;
-  std::function<double(double fraction, Random&, Place&)> propose = {};
+  Function<double(double fraction, Random&, Place&)> propose = {};
   bool proposes_place = false;
 
   Vector cuts = {};  ///< Where `rates` may jump or bend.
   /// Takes the place of `density` for a point whose zone is known.
-  std::function<double(const Place&, Index zone)> zone_density = {};
+  Function<double(const Place&, Index zone)> zone_density = {};
   Wander wander = {};
 
   [[nodiscard]] double rate(double t) const {

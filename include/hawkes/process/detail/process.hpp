@@ -6,8 +6,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
-#include <memory>
 #include <numeric>
 #include <optional>
 #include <span>
@@ -17,6 +15,9 @@
 #include "hawkes/core/likelihood_options.hpp"
 #include "hawkes/core/per_event.hpp"
 #include "hawkes/numeric/detail/compensated_sum.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 
 namespace hawkes::detail {
@@ -25,7 +26,7 @@ namespace hawkes::detail {
 class State {
  public:
   virtual ~State() = default;
-  [[nodiscard]] virtual std::unique_ptr<State> clone() const = 0;
+  [[nodiscard]] virtual Owned<State> clone() const = 0;
 
   /// The event's mark is less the reference.
   virtual void add(const Birth& event) = 0;
@@ -88,11 +89,11 @@ class Process {
   Form form;
 
   /// With no events yet. The state refers to this process and to the outlook's events.
-  [[nodiscard]] virtual std::unique_ptr<State> begin(const Outlook& outlook) const = 0;
+  [[nodiscard]] virtual Owned<State> begin(const Outlook& outlook) const = 0;
   /// Null unless the process has a family tree, which the branching simulator can then follow.
   [[nodiscard]] virtual const Clusters* clusters() const { return nullptr; }
   /// For the report: the kernels that matter most, and each event's chance of being triggered.
-  [[nodiscard]] virtual std::vector<Clusters::Kernel> kernels() const { return {}; }
+  [[nodiscard]] virtual List<Clusters::Kernel> kernels() const { return {}; }
   [[nodiscard]] virtual std::optional<EventRates> event_rates(const Events& /*events*/,
                                                               const LikelihoodOptions& /*options*/,
                                                               const Executor& /*executor*/) const {
@@ -101,7 +102,7 @@ class Process {
 
   [[nodiscard]] virtual ScoreSums score(const Scoring& scoring, const Executor& executor) const {
     const Catalogue& events = scoring.events;
-    std::vector<ScoreSums> each(events.segments.size());
+    List<ScoreSums> each(events.segments.size());
     executor.for_each(each.size(), [&](std::size_t s) {
       if (!is_watched(events.segments[s])) return;
       const auto state = begin(scoring.outlook(s));
@@ -149,7 +150,7 @@ class Process {
   /// Takes a state through a sequence, adding to `integrals` on the way. Events at one time are all visited before any
   /// of them is added.
   static void walk(State& state, const Catalogue& events, const Segment& segment, Vector& integrals,
-                   const Executor& executor, const std::function<void(const Birth&)>& visit) {
+                   const Executor& executor, const Function<void(const Birth&)>& visit) {
     double now = segment.start_time;
     for (std::size_t first = segment.begin, end = first; first < segment.end; first = end) {
       executor.stop_if_interrupted();

@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <optional>
 #include <string_view>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/detail/digit_clocks.hpp"
 #include "hawkes/read/detail/heading.hpp"
 
@@ -79,9 +79,9 @@ class ColumnSample {
   }
 
   /// The time of day in each row, in whatever form the column has it.
-  [[nodiscard]] std::vector<std::optional<DateText>> clocks_in(std::size_t k) const {
+  [[nodiscard]] List<std::optional<DateText>> clocks_in(std::size_t k) const {
     const std::size_t widest = widest_number(k);
-    std::vector<std::optional<DateText>> clocks;
+    List<std::optional<DateText>> clocks;
     for (const Heading::Row& row : heading_.data) {
       std::optional<DateText> clock = DateParser::clock(row.at(k));
       if (const auto number = parse_plain(bare_clock(row.at(k)).text)) {

@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/detail/numbers.hpp"
 #include "hawkes/read/detail/roles.hpp"
 #include "hawkes/time/detail/dates.hpp"
@@ -104,7 +105,7 @@ class DigitClocks {
   }
 
   /// Adds each to its day, and returns the form in words, or nothing if there were none.
-  std::string_view add_to(std::vector<Exact>& times) const {
+  std::string_view add_to(List<Exact>& times) const {
     if (numbers_.empty()) return {};
     constexpr std::array<std::string_view, 4> names{"hours", "HHMM", "HHMMSS", "HHMMSS and milliseconds"};
     const ClockDigits form = clock_form(widest_);
@@ -137,7 +138,7 @@ class DigitClocks {
   }
 
   std::vector<double> numbers_;
-  std::vector<HalfDay> halves_;
+  List<HalfDay> halves_;
   std::size_t widest_ = 0;
   double greatest_ = 0;
   std::size_t fractions_ = 0;        ///< Other than 0.

@@ -12,6 +12,7 @@
 #include <nlohmann/json.hpp>
 
 #include "hawkes/geometry/boundary.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/detail/text_source.hpp"
 
 namespace hawkes::detail {
@@ -42,7 +43,7 @@ class GeoJsonReader {
     if (features.empty()) fail({"it has no feature"});
   }
 
-  std::vector<Feature> features;  ///< They refer to this reader.
+  List<Feature> features;  ///< They refer to this reader.
 
  private:
   /// In UTF-8, as a file of events is read.

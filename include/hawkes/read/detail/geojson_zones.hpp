@@ -14,6 +14,7 @@
 #include "hawkes/backgrounds/zones.hpp"
 #include "hawkes/core/covariates.hpp"
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/detail/geojson_features.hpp"
 #include "hawkes/read/detail/layout.hpp"
 
@@ -27,7 +28,7 @@ inline const nlohmann::json* find_property(const Feature& feature, const std::st
 }
 
 /// One that every feature has, as numbers if all are, and otherwise as text. True and false are 1 and 0.
-inline Covariate property_of(const std::vector<Feature>& features, const std::string& name) {
+inline Covariate property_of(const List<Feature>& features, const std::string& name) {
   Covariate covariate{name};
   std::vector<std::string> texts;
   for (const Feature& feature : features) {
@@ -76,7 +77,7 @@ inline bool is_bookkeeping(const std::string& name) {
 }
 
 /// Throws InvalidInput unless the property is a number in every feature or in none.
-inline Covariate covariate_of(const std::vector<Feature>& features, const std::string& name, bool numbers_only) {
+inline Covariate covariate_of(const List<Feature>& features, const std::string& name, bool numbers_only) {
   Covariate covariate = property_of(features, name);
   const auto is_text = [&](const Feature& feature) { return find_property(feature, name)->is_string(); };
   const auto text = std::find_if(features.begin(), features.end(), is_text);
@@ -93,7 +94,7 @@ inline Covariate covariate_of(const std::vector<Feature>& features, const std::s
 }
 
 /// Every property that tells some zones apart and is no mere name or code: numbers, and text with a few levels.
-inline std::vector<Covariate> likely_covariates(const std::vector<Feature>& features, const std::string& key) {
+inline std::vector<Covariate> likely_covariates(const List<Feature>& features, const std::string& key) {
   constexpr std::size_t few_levels = 12;
   std::set<std::string> names;
   for (const Feature& feature : features) {
@@ -121,7 +122,7 @@ inline std::vector<Covariate> likely_covariates(const std::vector<Feature>& feat
   return covariates;
 }
 
-inline Zones zones_of(const std::vector<Feature>& features, const std::string& key,
+inline Zones zones_of(const List<Feature>& features, const std::string& key,
                       const std::optional<std::vector<std::string>>& covariates) {
   const auto reserved = [&](const std::string& name) {
     const bool any = std::any_of(features.begin(), features.end(),

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/detail/column_sample.hpp"
 
 namespace hawkes::detail {
@@ -89,7 +90,7 @@ class HalfDayColumn : ColumnSample {
     return false;
   }
 
-  std::vector<std::optional<DateText>> clocks_;
+  List<std::optional<DateText>> clocks_;
 };
 
 }  // namespace hawkes::detail

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/detail/numbers.hpp"
 #include "hawkes/read/detail/roles.hpp"
 #include "hawkes/time/detail/dates.hpp"
@@ -21,7 +22,7 @@ class Heading {
   struct Row {
     std::size_t line;
     std::size_t next_line;
-    std::vector<Field> fields;
+    List<Field> fields;
 
     /// Empty if the value is missing.
     [[nodiscard]] std::string_view at(std::size_t k) const {
@@ -33,7 +34,7 @@ class Heading {
   bool has_header = false;
   bool doubtful = false;  ///< There is no header, or only a comment that has a word for each column.
   bool is_log = false;    ///< It is a web server's, whose lines may differ in their last fields.
-  std::vector<Row> data;  ///< The first rows. Valid until the reader reads on.
+  List<Row> data;         ///< The first rows. Valid until the reader reads on.
 
   /// Leaves the reader at the first row of data.
   Heading(RecordReader& reader, const CsvOptions& options) : options_(options) {
@@ -50,7 +51,7 @@ class Heading {
     if (splitter.delimiter == '"' || splitter.delimiter == '\n' || splitter.delimiter == '\r')
       fail({"a quote or a line break cannot be the delimiter"});
 
-    std::vector<Row> rows = peek(splitter);
+    List<Row> rows = peek(splitter);
     if (rows.empty()) fail({"the file is empty"});
     const std::size_t first = find_first_row(rows, splitter.delimiter);
     if (has_header) drop_hash(rows[first], splitter.delimiter);
@@ -149,8 +150,8 @@ class Heading {
   }
 
   /// The first rows that are not blank. A fault among them is reported when they are really read.
-  static std::vector<Row> peek(Splitter splitter, bool quiet = false) {
-    std::vector<Row> rows;
+  static List<Row> peek(Splitter splitter, bool quiet = false) {
+    List<Row> rows;
     try {
       while (rows.size() < 200 && splitter.next() == Splitter::record) {
         if (!splitter.blank()) rows.push_back({splitter.line, splitter.next_line, splitter.fields});
@@ -179,7 +180,7 @@ class Heading {
   }
 
   /// The commonest number of fields in the later rows, and how many of all the rows have it.
-  static std::pair<std::size_t, std::size_t> usual_width(const std::vector<Row>& rows) {
+  static std::pair<std::size_t, std::size_t> usual_width(const List<Row>& rows) {
     std::pair<std::size_t, std::size_t> best{1, 0};
     for (std::size_t k = rows.size(); k-- > rows.size() / 2;) {
       const std::size_t width = rows[k].fields.size();
@@ -194,14 +195,13 @@ class Heading {
   /// and spaces also occur inside values, so they have to do better than the others to win.
   [[nodiscard]] char guess_delimiter(Splitter splitter) const {
     splitter.delimiter = ' ';
-    if (const std::vector<Row> rows = peek(splitter, true);
-        !rows.empty() && rows[0].fields.size() > 1 && has_stamp(rows[0]))
+    if (const List<Row> rows = peek(splitter, true); !rows.empty() && rows[0].fields.size() > 1 && has_stamp(rows[0]))
       return ' ';
     char best = ',';
     double best_score = 0;
     for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
       splitter.delimiter = delimiter;
-      std::vector<Row> rows = peek(splitter, true);
+      List<Row> rows = peek(splitter, true);
       const auto [width, count] = usual_width(rows);
       const auto header = std::find_if(rows.begin(), rows.end(), [&](const Row& row) { return names_time(row); });
       if (header != rows.end()) drop_hash(*header, delimiter);
@@ -225,7 +225,7 @@ class Heading {
       if (score > best_score + 0.05) best = delimiter, best_score = score;
     }
     splitter.delimiter = '\t';
-    const std::vector<Row> lines = peek(splitter, true);
+    const List<Row> lines = peek(splitter, true);
     const bool one_date =
         !lines.empty() && lines.back().fields.size() == 1 && DateParser::date(lines.back().fields[0].raw);
     const auto is_date = [](const Row& row) { return DateParser::date(row.fields[0].raw).has_value(); };
@@ -237,7 +237,7 @@ class Heading {
 
   /// `2020-01-06,3` is also a date with an hour. Numbers of one width may well be a time of day, unless a header names
   /// them.
-  static bool is_date_and_count(const std::vector<Row>& rows, char delimiter) {
+  static bool is_date_and_count(const List<Row>& rows, char delimiter) {
     if (rows.empty() || !DateParser::date(rows.back().at(0))) return false;
     const std::size_t width = whole_digits(rows.back().at(1));
     if (rows.back().fields.size() != 2 || width == 0) return false;
@@ -257,7 +257,7 @@ class Heading {
   }
 
   /// The header is the last row before the values that names the time column; titles come before it.
-  std::size_t find_first_row(const std::vector<Row>& rows, char delimiter) {
+  std::size_t find_first_row(const List<Row>& rows, char delimiter) {
     const std::size_t width = usual_width(rows).first;
     const auto filled = [](const Row& row) {
       return static_cast<std::size_t>(

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/detail/doubts.hpp"
 #include "hawkes/read/detail/inspect.hpp"
 #include "hawkes/read/detail/similar_labels.hpp"
@@ -104,7 +105,7 @@ class CsvReader {
       first_skipped_ = concat({"on line ", line, " in column ", in_quotes(layout_.heading.names[column])});
   }
 
-  void read_row(const std::vector<Field>& fields, std::size_t line) {
+  void read_row(const List<Field>& fields, std::size_t line) {
     const std::size_t time = *layout_.column[time_role];
     const bool comment =
         !fields[0].was_quoted && is_comment(fields[0].raw) &&
@@ -234,7 +235,7 @@ class CsvReader {
   bool in_parts_ = layout_.times.parts != decltype(layout_.times.parts){};
   std::array<Field, roles>
       chosen_{};  ///< The row's fields. Clearing them for each row would take a twentieth of the time.
-  std::vector<CovariateColumn> covariates_;
+  List<CovariateColumn> covariates_;
   std::array<std::vector<double>, roles> values_;
   LabelColumn sequences_;
   LabelColumn types_;

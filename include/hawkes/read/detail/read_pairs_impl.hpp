@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/read/detail/numbers.hpp"
 #include "hawkes/read/read_pairs.hpp"
@@ -21,7 +22,7 @@ namespace detail {
 /// The columns of the source, the target, the group and the weight.
 using PairColumns = std::array<std::optional<std::size_t>, 4>;
 
-inline PairColumns find_pair_columns(const std::vector<Field>& header) {
+inline PairColumns find_pair_columns(const List<Field>& header) {
   constexpr std::array<std::array<std::string_view, 3>, 4> names{{{"source", "from", "src"},
                                                                   {"target", "to", "dst"},
                                                                   {"group", "group", "group"},

@@ -11,18 +11,18 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
-#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
 
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/read/detail/packed_files.hpp"
 
 namespace hawkes::detail {
 
 /// Fills a buffer and returns how much of it; less than all of it only at the end.
-using ByteSource = std::function<std::size_t(char*, std::size_t)>;
+using ByteSource = Function<std::size_t(char*, std::size_t)>;
 
 /// "-" is standard input.
 inline ByteSource open_bytes(const std::string& path) {

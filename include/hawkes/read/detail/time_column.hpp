@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/csv_options.hpp"
 #include "hawkes/read/detail/digit_clocks.hpp"
 #include "hawkes/read/detail/odd_stamps.hpp"
@@ -283,7 +284,7 @@ class TimeColumn {
   const CsvOptions& options_;
   std::string name_;
   NumberReader& numbers_;
-  std::vector<Exact> times_;                   ///< Dates are read month first where they can be.
+  List<Exact> times_;                          ///< Dates are read month first where they can be.
   std::vector<std::int16_t> day_first_shift_;  ///< In days.
   DigitClocks digit_clocks_;
   Sighting number_, date_, zoned_, unzoned_, short_year_, only_month_first_, only_day_first_, either_;

@@ -8,8 +8,8 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/detail/time_layout.hpp"
 
 namespace hawkes::detail {
@@ -21,7 +21,7 @@ class TimeParts {
   Sighting far_year;  ///< One of two digits that may well be of the century before.
 
   /// As YYYY-MM-DD. Valid until the next call.
-  std::string_view date(const std::vector<Field>& fields, std::size_t line) {
+  std::string_view date(const List<Field>& fields, std::size_t line) {
     int year = whole(fields, TimeLayout::year, 9999, line);
     if (whole_digits(text(fields, TimeLayout::year)) <= 2) {
       year = full_year(year);
@@ -47,14 +47,14 @@ class TimeParts {
   }
 
   /// As H:MM. Valid until the next call.
-  std::string_view clock(const std::vector<Field>& fields, std::size_t line) {
+  std::string_view clock(const List<Field>& fields, std::size_t line) {
     const int hour = or_zero(fields, TimeLayout::hour, 24, line);
     const int minute = or_zero(fields, TimeLayout::minute, 59, line);
     return clock_ = concat({hour, ":", std::to_string(100 + minute).substr(1)});
   }
 
   /// Those in columns of their own, with milliseconds.
-  double seconds(const std::vector<Field>& fields, std::size_t line, NumberReader& numbers) const {
+  double seconds(const List<Field>& fields, std::size_t line, NumberReader& numbers) const {
     double second = or_zero(fields, TimeLayout::millisecond, 999, line) / 1000.0;
     if (given(fields, TimeLayout::second)) {
       second += parse_plain(numbers.normalise(text(fields, TimeLayout::second), line)).value_or(-1);
@@ -71,26 +71,26 @@ class TimeParts {
   }
 
  private:
-  [[nodiscard]] bool given(const std::vector<Field>& fields, TimeLayout::Part part) const {
+  [[nodiscard]] bool given(const List<Field>& fields, TimeLayout::Part part) const {
     return layout_.parts[part] && *layout_.parts[part] < fields.size() && !is_missing(text(fields, part));
   }
 
   /// A part of the time of day that is missing counts as 0, as old catalogues need.
-  [[nodiscard]] int or_zero(const std::vector<Field>& fields, TimeLayout::Part part, int most, std::size_t line) const {
+  [[nodiscard]] int or_zero(const List<Field>& fields, TimeLayout::Part part, int most, std::size_t line) const {
     return given(fields, part) ? whole(fields, part, most, line) : 0;
   }
 
-  [[nodiscard]] std::string_view text(const std::vector<Field>& fields, TimeLayout::Part part) const {
+  [[nodiscard]] std::string_view text(const List<Field>& fields, TimeLayout::Part part) const {
     return fields[*layout_.parts[part]].raw;
   }
 
-  [[nodiscard]] int whole(const std::vector<Field>& fields, TimeLayout::Part part, int most, std::size_t line) const {
+  [[nodiscard]] int whole(const List<Field>& fields, TimeLayout::Part part, int most, std::size_t line) const {
     const double number = parse_plain(text(fields, part)).value_or(-1);
     if (!(number >= 0 && number <= most && number == std::floor(number))) refuse(fields, part, line);
     return static_cast<int>(number);
   }
 
-  [[noreturn]] void refuse(const std::vector<Field>& fields, TimeLayout::Part part, std::size_t line) const {
+  [[noreturn]] void refuse(const List<Field>& fields, TimeLayout::Part part, std::size_t line) const {
     constexpr std::array<std::string_view, TimeLayout::part_count> names{
         "a year", "a month", "a day", "an hour", "a minute", "a second", "a millisecond"};
     fail({"line ", line, ": ", in_quotes(text(fields, part)), " in column ",

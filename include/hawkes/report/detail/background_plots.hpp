@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/report/contents.hpp"
 #include "hawkes/report/detail/plots.hpp"
 
@@ -32,10 +33,10 @@ inline std::vector<Plot::Tick> cycle_ticks(double period, const TimeAxis& axis) 
 
 /// They have one title.
 inline std::string plot_background(std::span<const BackgroundCurve> curves, const TimeAxis& axis) {
-  std::vector<std::vector<Place>> lines;
+  List<List<Place>> lines;
   Rectangle range = empty_box;
   for (const BackgroundCurve& curve : curves.first(std::min(curves.size(), series_colours.size()))) {
-    std::vector<Place>& line = lines.emplace_back();
+    List<Place>& line = lines.emplace_back();
     for (std::size_t k = 0; k < std::min(curve.x.size(), curve.y.size()); ++k) {
       line.push_back({curve.x[k], curve.y[k]});
       include(range, curve.x[k], curve.y[k]);

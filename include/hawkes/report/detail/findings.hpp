@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/report/contents.hpp"
 #include "hawkes/report/detail/words.hpp"
 
@@ -81,7 +82,7 @@ inline Distribution children_by(const Catalogue& events, const Clusters& cluster
   for (std::size_t type = 0; type < parents.size(); ++type) {
     for (const Clusters::Brood& brood : clusters.broods[type]) weights[brood.kernel] += parents[type] * brood.ratio();
   }
-  std::vector<Distribution> parts;
+  List<Distribution> parts;
   for (const Clusters::Kernel& kernel : clusters.kernels)
     parts.push_back(in_space ? kernel.squared_distance : kernel.lag);
   return !parts.empty() && max_norm(weights) > 0 ? mixture_of(std::move(parts), std::move(weights)) : Distribution{};

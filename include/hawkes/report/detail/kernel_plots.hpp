@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/report/contents.hpp"
 #include "hawkes/report/detail/svg.hpp"
@@ -29,14 +30,14 @@ inline Plot& kernel_axes(Plot& plot, std::string_view argument, const Report& re
 
 inline std::string plot_kernel(const KernelCurve& kernel, const Report& report) {
   constexpr double decades = 16;  // below the top
-  std::vector<Place> points;
+  List<Place> points;
   for (std::size_t k = 0; k < std::min(kernel.x.size(), kernel.density.size()); ++k) {
     const Place point{std::log10(kernel.x[k]), std::log10(kernel.density[k])};
     if (std::isfinite(point.x + point.y)) points.push_back(point);
   }
   if (points.empty()) return "";
   const double top = range_of(points).y1;
-  std::erase_if(points, [&](const Place& point) { return point.y < top - decades; });
+  points.erase_if([&](const Place& point) { return point.y < top - decades; });
   Rectangle range = range_of(points);
   range.y0 = std::min(range.y0, top - 1);
   range.y1 += 0.2;
@@ -50,18 +51,18 @@ inline std::string plot_band(const Report& report, const KernelBand& band, doubl
   constexpr double decades = 6;  // below the top; a band that falls further is cut off
   const bool in_time = band.axis == "time";
   const auto curve = [](const KernelBand& of, const Vector& heights) {
-    std::vector<Place> points;
+    List<Place> points;
     for (std::size_t k = 0; k < points_in(of); k += 2)
       points.push_back({std::log10(of.at[k]), std::log10(std::clamp(heights[k], 1e-300, 1e300))});
     return points;
   };
-  std::vector<Place> outline = curve(band, band.upper);
-  const std::vector<Place> middle = curve(band, band.density);
+  List<Place> outline = curve(band, band.upper);
+  const List<Place> middle = curve(band, band.density);
   Rectangle range = range_of(middle);
   range.y0 = std::max(range.y0, range.y1 - decades) - 0.2;
   range.y1 = std::min(range_of(outline).y1, range.y1 + 1) + 0.2;
-  const std::vector<Place> lower = curve(band, band.lower);
-  outline.insert(outline.end(), lower.rbegin(), lower.rend());
+  const List<Place> lower = curve(band, band.lower);
+  outline.append(std::reverse_iterator(lower.end()), std::reverse_iterator(lower.begin()));
   const char* const with = band.lower == band.upper ? " kernel, at given values" : " kernel, with its 95% band";
   Plot plot(concat({in_time ? "Temporal" : "Spatial", with}), range, width, 360);
   kernel_axes(plot, in_time ? "lag" : "distance", report).area(outline, "#cfe0f3");
@@ -71,8 +72,8 @@ inline std::string plot_band(const Report& report, const KernelBand& band, doubl
     const std::size_t slash = other.name.find('/');
     const std::string name = in_time ? other.name.substr(0, slash) : other.name.substr(slash + 1);
     if (own == other.bands.end() || ranges::count(names, name) > 0 || names.size() == series_colours.size()) continue;
-    std::vector<Place> points = curve(*own, own->density);
-    std::erase_if(points, [&](const Place& point) { return point.x < range.x0 || point.x > range.x1; });
+    List<Place> points = curve(*own, own->density);
+    points.erase_if([&](const Place& point) { return point.x < range.x0 || point.x > range.x1; });
     plot.line(points, series_colours[names.size()], names.empty() ? 2 : 1.2).legend(names.size(), name);
     names.push_back(name);
   }

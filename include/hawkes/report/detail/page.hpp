@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
-#include <functional>
 #include <initializer_list>
 #include <span>
 #include <string>
@@ -13,6 +12,7 @@
 
 #include <Eigen/Core>
 
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/report/contents.hpp"
 #include "hawkes/report/detail/background_plots.hpp"
 #include "hawkes/report/detail/findings.hpp"
@@ -68,7 +68,7 @@ class ReportPage {
       "@media(max-width:640px){.wide{display:none}.narrow{display:block}table{font-size:13px}}";
 
   /// Text in a plot that was shrunk to a phone's width could not be read.
-  void in_both_widths(const std::function<std::string(double)>& plot) {
+  void in_both_widths(const Function<std::string(double)>& plot) {
     body_ += concat(
         {R"(<div class="wide">)", plot(wide_plot), R"(</div><div class="narrow">)", plot(narrow_plot), "</div>\n"});
   }

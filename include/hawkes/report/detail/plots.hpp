@@ -18,6 +18,7 @@
 #include "hawkes/forecast/forecast_result.hpp"
 #include "hawkes/forecast/spatial_residuals.hpp"
 #include "hawkes/forecast/uniformity.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/report/detail/time_ticks.hpp"
 #include "hawkes/report/detail/words.hpp"
 #include "hawkes/sample/draws.hpp"
@@ -35,7 +36,7 @@ inline std::string plot_trace(const Draws& draws, std::size_t k, std::string_vie
   Plot plot(with_unit(draws.names[k], unit), {1, static_cast<double>(draws.iterations), *low, *high}, 460, 190);
   plot.axes("draw", "");
   for (std::size_t c = 0; c < std::min(draws.chains, series_colours.size()); ++c) {
-    std::vector<Place> points;
+    List<Place> points;
     for (std::size_t i = 0; i < draws.iterations; i += draws.iterations / 400 + 1)
       points.push_back({static_cast<double>(i + 1), draws.columns[k][c * draws.iterations + i]});
     plot.line(points, series_colours[c], 0.5);
@@ -50,7 +51,7 @@ inline std::string plot_density(const Draws& draws, std::size_t k, std::string_v
       std::max({spread, 1e-6 * std::abs(values.back()), 1e-200}) * std::pow(static_cast<double>(values.size()), -0.2);
   const double from = quantile(values, 0.001) - 2 * width;
   const double to = quantile(values, 0.999) + 2 * width;
-  std::vector<Place> curve{{from, 0}};
+  List<Place> curve{{from, 0}};
   for (int step = 0; step <= 100; ++step) {
     Place& point = curve.emplace_back(Place{from + (to - from) * step / 100, 0});
     for (std::size_t i = 0; i < values.size(); i += values.size() / 4000 + 1)
@@ -79,7 +80,7 @@ inline Plot map_plot(std::string_view title, Rectangle range, double whole_width
 /// time if they have no places.
 inline std::string plot_events(const Events& events, const EventRates& rates, const TimeAxis& axis,
                                std::string_view x_name, std::string_view y_name, double width) {
-  std::array<std::vector<Place>, 10> classes;
+  std::array<List<Place>, 10> classes;
   Vector xs;
   Vector ys;
   for (std::size_t i = 0; i < rates.event.size(); i += rates.event.size() / (width < wide_plot ? 6000 : 30000) + 1) {
@@ -109,7 +110,7 @@ inline std::string plot_events(const Events& events, const EventRates& rates, co
 }
 
 inline std::string plot_residuals(const Residuals& residuals, std::string_view title = "Time-rescaled gaps") {
-  std::vector<Place> points;
+  List<Place> points;
   double most = 0;
   for (std::size_t k = 0; k < residuals.expected_quantiles.size(); ++k) {
     points.push_back({residuals.expected_quantiles[k], residuals.observed_quantiles[k]});
@@ -142,7 +143,7 @@ inline std::string plot_forecast(const Forecast& forecast, const Events& events,
     times[i] -= forecast.sequence_origins.at(events.sequences().codes[i]);
   const double length = forecast.horizon / static_cast<double>(forecast.periods.size());
   const double first = times.empty() ? forecast.origin : *std::min_element(times.begin(), times.end());
-  std::vector<Place> past(
+  List<Place> past(
       static_cast<std::size_t>(std::clamp((forecast.origin - first) / length, 0.0,
                                           std::min(600.0, 3.0 * static_cast<double>(forecast.periods.size()) + 5))));
   for (std::size_t k = 0; k < past.size(); ++k) past[k].x = forecast.origin - (static_cast<double>(k) + 0.5) * length;
@@ -151,7 +152,7 @@ inline std::string plot_forecast(const Forecast& forecast, const Events& events,
     if (back >= 0 && back < static_cast<double>(past.size())) ++past[static_cast<std::size_t>(back)].y;
   }
   const auto steps = [&](double probability) {
-    std::vector<Place> points;
+    List<Place> points;
     for (std::size_t k = 0, stride = forecast.periods.size() / 500 + 1; k < forecast.periods.size(); k += stride) {
       for (const std::size_t edge : {k, k + stride})
         points.push_back({forecast.period_start(edge), static_cast<double>(forecast.periods[k].quantile(probability))});
@@ -166,9 +167,9 @@ inline std::string plot_forecast(const Forecast& forecast, const Events& events,
             forecast.own_origins ? "time since each sequence's end" : "time",
             concat({"events in ", in_words(length, axis)}));
   for (const auto& [level, colour] : {std::pair(forecast.level, "#cfe0f3"), std::pair(0.5, "#92b8e2")}) {
-    std::vector<Place> outline = steps((1 + level) / 2);
-    const std::vector<Place> lower = steps((1 - level) / 2);
-    outline.insert(outline.end(), lower.rbegin(), lower.rend());
+    List<Place> outline = steps((1 + level) / 2);
+    const List<Place> lower = steps((1 - level) / 2);
+    outline.append(std::reverse_iterator(lower.end()), std::reverse_iterator(lower.begin()));
     plot.area(outline, colour);
   }
   return plot.line(steps(0.5), series_colours[0]).line(past, "#444", 1.2).svg();
@@ -179,7 +180,7 @@ inline std::string plot_backtest(const Backtest& backtest, const TimeAxis& axis,
   if (backtest.origins.empty() || backtest.models.size() < 2) return "";
   const std::size_t shown =
       std::min(series_colours.size(), backtest.models.size() > 2 ? backtest.models.size() - 1 : 2);
-  std::vector<std::vector<Place>> lines(shown);
+  List<List<Place>> lines(shown);
   Rectangle range = empty_box;
   for (std::size_t m = 0; m < shown; ++m) {
     double total = 0;

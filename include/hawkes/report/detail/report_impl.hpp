@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <span>
 #include <string>
 #include <utility>
@@ -12,6 +11,8 @@
 
 #include "hawkes/backends/any_backend.hpp"
 #include "hawkes/estimation/doubts.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/report/detail/background_parts.hpp"
 #include "hawkes/report/detail/page.hpp"
 #include "hawkes/report/report.hpp"
@@ -41,7 +42,7 @@ inline KernelCurve curve_of(const Distribution& kernel, const DataRange* data) {
   return curve;
 }
 
-inline std::vector<KernelCurve> curves_within(const std::vector<Clusters::Kernel>& kernels, const DataRange* data) {
+inline std::vector<KernelCurve> curves_within(const List<Clusters::Kernel>& kernels, const DataRange* data) {
   std::vector<KernelCurve> curves;
   for (const Clusters::Kernel& kernel : kernels) {
     for (const Distribution* factor : {&kernel.lag, &kernel.squared_distance}) {
@@ -52,7 +53,7 @@ inline std::vector<KernelCurve> curves_within(const std::vector<Clusters::Kernel
   return curves;
 }
 
-HAWKES_API std::vector<KernelCurve> curves_of(const std::vector<Clusters::Kernel>& kernels) {
+HAWKES_API std::vector<KernelCurve> curves_of(const List<Clusters::Kernel>& kernels) {
   return curves_within(kernels, nullptr);
 }
 
@@ -115,7 +116,7 @@ HAWKES_API Report report_on(const Fitted& fitted, const ReportOptions& options, 
   if (const auto* const found = state.result<Draws>()) report.draws = *found;
   if (!report.fit && !report.multivariate_fit && !report.network && !report.draws) report.summary = to_table(fitted);
   bool going = true;
-  const auto add = [&](const char* name, const std::function<void()>& make) {
+  const auto add = [&](const char* name, const Function<void()>& make) {
     try {
       if ((going = going && carry_on(options.forecast.progress, {name, 0, 0}))) make();
     } catch (const Error& error) {

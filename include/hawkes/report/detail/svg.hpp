@@ -5,13 +5,14 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/read/detail/text_source.hpp"
 
 namespace hawkes::detail {
@@ -48,7 +49,7 @@ inline std::string colour_at(const Ramp& ramp, double level) {
 
 class Plot {
  public:
-  using Format = std::function<std::string(double)>;
+  using Format = Function<std::string(double)>;
   using Tick = std::pair<double, std::string>;
   static constexpr double left = 62;
   static constexpr double right = 22;
@@ -94,13 +95,13 @@ class Plot {
     return grid(x_name, y_name, powers(range_.x0, range_.x1, width_ / 70), powers(range_.y0, range_.y1, height_ / 30));
   }
 
-  Plot& line(const std::vector<Place>& points, std::string_view colour, double thickness = 1.6) {
+  Plot& line(const List<Place>& points, std::string_view colour, double thickness = 1.6) {
     svg_ += concat({R"(<path fill="none" stroke=")", colour, R"(" stroke-width=")", thickness, R"(" d=")",
                     path(points, "L", ""), R"("/>)"});
     return *this;
   }
 
-  Plot& area(const std::vector<Place>& outline, std::string_view colour, std::string_view tip = {}) {
+  Plot& area(const List<Place>& outline, std::string_view colour, std::string_view tip = {}) {
     svg_ += concat({R"(<path fill=")", colour, R"(" d=")", path(outline, "L", ""),
                     tip.empty() ? R"("/>)" : concat({R"("><title>)", escape_markup(tip, 90), "</title></path>"})});
     return *this;
@@ -120,8 +121,8 @@ class Plot {
   }
 
   /// Those outside the range are left out.
-  Plot& dots(std::vector<Place> points, std::string_view colour, double size) {
-    std::erase_if(points, [&](const Place& point) { return !range_.contains(point.x, point.y); });
+  Plot& dots(List<Place> points, std::string_view colour, double size) {
+    points.erase_if([&](const Place& point) { return !range_.contains(point.x, point.y); });
     svg_ += concat({R"(<path stroke-linecap="round" stroke=")", colour, R"(" stroke-width=")", size, R"(" d=")",
                     path(points, "M", "h.01"), R"("/>)"});
     return *this;
@@ -206,7 +207,7 @@ class Plot {
     return values;
   }
 
-  [[nodiscard]] std::string path(const std::vector<Place>& points, const char* move, const char* after) const {
+  [[nodiscard]] std::string path(const List<Place>& points, const char* move, const char* after) const {
     std::string steps;
     for (const Place& point : points)
       steps += concat(
@@ -234,7 +235,7 @@ inline std::string with_own_unit(std::string_view name, std::string_view unit) {
   return with_unit(name, unit.empty() ? "the file's unit" : unit);
 }
 
-inline Rectangle range_of(const std::vector<Place>& points) {
+inline Rectangle range_of(const List<Place>& points) {
   Rectangle range = empty_box;
   for (const Place& point : points) include(range, point.x, point.y);
   return range;

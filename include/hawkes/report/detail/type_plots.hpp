@@ -11,6 +11,7 @@
 
 #include <Eigen/Core>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/report/contents.hpp"
 #include "hawkes/report/detail/plots.hpp"
 
@@ -21,13 +22,13 @@ namespace hawkes::detail {
 inline std::string plot_pairs(std::span<const PairCurve> curves, std::string_view title, std::string_view unit,
                               double width) {
   constexpr double decades = 3;  // below the top
-  std::vector<std::vector<Place>> lines;
-  std::vector<Place> all;
+  List<List<Place>> lines;
+  List<Place> all;
   for (const PairCurve& curve : curves) {
-    std::vector<Place>& line = lines.emplace_back();
+    List<Place>& line = lines.emplace_back();
     for (std::size_t n = 0; n < std::min(curve.lag.size(), curve.rate.size()); ++n)
       line.push_back({std::log10(curve.lag[n]), std::log10(std::clamp(curve.lag[n] * curve.rate[n], 1e-300, 1e300))});
-    all.insert(all.end(), line.begin(), line.end());
+    all.append(line.begin(), line.end());
   }
   Rectangle range = range_of(all);
   range.y0 = std::max(range.y0, range.y1 - decades);
@@ -38,7 +39,7 @@ inline std::string plot_pairs(std::span<const PairCurve> curves, std::string_vie
   Plot plot(title, range, width, 340);
   plot.logarithmic_axes(with_own_unit("lag", unit), "added rate × lag");
   for (std::size_t c = 0; c < curves.size(); ++c) {
-    std::erase_if(lines[c], [&](const Place& point) { return point.x > right; });
+    lines[c].erase_if([&](const Place& point) { return point.x > right; });
     plot.line(lines[c], series_colours[c])
         .legend(c, concat({shortened(curves[c].source, 16), " → ", shortened(curves[c].target, 16)}));
   }

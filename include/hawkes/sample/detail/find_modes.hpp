@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/approximate_search.hpp"
 #include "hawkes/optimize/detail/jumps.hpp"
 #include "hawkes/optimize/detail/maxima.hpp"
@@ -34,9 +35,9 @@ inline std::optional<Modes> climb_to_modes(Problem& problem, const std::vector<V
                                            const ProgressCallback& progress) {
   FitOptions options{.max_iterations = 200, .least_gain = 1e-4, .also_search = true};
   if (progress) options.progress = [&](const Progress& step) { return progress({"finding the mode", step.done, 0}); };
-  std::vector<Ascent> maxima;
+  List<Ascent> maxima;
   search_and_finish(maxima_by_newton, problem, starts, options, true,
-                    [&](const Problem& /*solved*/, const std::vector<Ascent>& found) { maxima = found; });
+                    [&](const Problem& /*solved*/, const List<Ascent>& found) { maxima = found; });
   problem.target().release();  // chains go further than a search's approximation holds
   const Search& best = maxima[0].search;
   if (best.status == FitStatus::cancelled) return std::nullopt;
@@ -47,7 +48,7 @@ inline std::optional<Modes> climb_to_modes(Problem& problem, const std::vector<V
          format_number(constrain(problem.parameter(k), best.best.at[k]), 3),
          " on repeated values; fix it, give it a firmer prior, or resample the data within its precision"});
   }
-  std::vector<Ellipse> ellipses;
+  List<Ellipse> ellipses;
   Vector losses;  // minus Laplace's approximation to the logarithm of the mass
   for (const Ascent& each : maxima)
     losses.push_back(-each.search.best.value -

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/sample/detail/trajectory.hpp"
 #include "hawkes/sample/detail/warm_up.hpp"
@@ -19,7 +20,7 @@ namespace hawkes::detail {
 /// Each mode has its own step and metric. The first one's metric is the chain's ellipse, which adapts; the others keep
 /// their normal approximations.
 struct Hamiltonian {
-  std::vector<StepSize> steps;  ///< Empty for a chain that makes other moves.
+  List<StepSize> steps;  ///< Empty for a chain that makes other moves.
   std::uint64_t most_depth = 0;
   // Over the states of this window that are about the first mode: their number, their sum and products about its
   // centre, and the products of their gradients.

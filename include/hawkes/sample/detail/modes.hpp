@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <numeric>
 #include <span>
-#include <vector>
 
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes::detail {
@@ -58,7 +58,7 @@ struct Mode {
 struct Modes {
   static constexpr double freedom = 4;
 
-  std::vector<Mode> each;
+  List<Mode> each;
 
   [[nodiscard]] bool several() const { return each.size() > 1; }
 

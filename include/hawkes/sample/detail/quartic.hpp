@@ -6,8 +6,8 @@
 #include <cmath>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/objective.hpp"
 #include "hawkes/sample/detail/modes.hpp"
 
@@ -41,7 +41,7 @@ class Quartic {
   /// Least squares on the values, and on the gradients and curvatures of the points that have them. The basis is
   /// orthonormal under the training distribution, so the normal equations are well conditioned. Returns false if they
   /// are singular.
-  bool fit(const std::vector<Expansion>& points) {
+  bool fit(const List<Expansion>& points) {
     const double offset = points[0].value;
     Square gram(terms());
     Vector right(terms());
@@ -118,7 +118,7 @@ class Quartic {
     return row;
   }
 
-  std::vector<Term> terms_;
+  List<Term> terms_;
 };
 
 }  // namespace hawkes::detail

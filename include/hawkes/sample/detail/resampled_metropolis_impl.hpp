@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/sample/detail/sampler.hpp"
 #include "hawkes/sample/resampled_metropolis.hpp"
 
@@ -33,7 +34,7 @@ inline Draws sample_rounds(Problem& whole, const Versions& version, std::size_t 
   std::vector<Vector> centres;
   for (const Mode& mode : modes->each) centres.push_back(mode.ellipse.centre);
 
-  std::vector<Chain> chains(options.chains);
+  List<Chain> chains(options.chains);
   for (Chain& chain : chains) {
     chain.at = centres[0];
     chain.ellipse = modes->each[0].ellipse;

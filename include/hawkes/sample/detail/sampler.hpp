@@ -5,14 +5,14 @@
 #include <chrono>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <limits>
 #include <optional>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include "hawkes/core/detail/fingerprint.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/sample/detail/find_modes.hpp"
 #include "hawkes/sample/detail/state.hpp"
 #include "hawkes/sample/detail/train_quartic.hpp"
@@ -106,8 +106,8 @@ inline std::size_t draws_needed(std::span<const Chain> chains, std::size_t lengt
 }
 
 /// `advance(goal)` brings `chains` to at least that many draws each, and returns false if it is cancelled.
-inline Draws run_to_target(const Problem& problem, const SampleOptions& options, const std::vector<Chain>& chains,
-                           const std::function<bool(std::size_t)>& advance) {
+inline Draws run_to_target(const Problem& problem, const SampleOptions& options, const List<Chain>& chains,
+                           const Function<bool(std::size_t)>& advance) {
   // The goals are the same whether or not the run was resumed on the way.
   std::size_t goal = options.draws;
   bool going = advance(goal);

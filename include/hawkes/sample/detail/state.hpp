@@ -9,8 +9,8 @@
 #include <cstdint>
 #include <span>
 #include <utility>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/sample/detail/chain.hpp"
 
 namespace hawkes::detail {
@@ -21,7 +21,7 @@ struct Run {
   std::uint64_t settings_print = 0;  ///< Of the options that shape the chains.
   std::uint64_t evaluations = 0;
   std::uint64_t goal = 0;  ///< Draws for each chain.
-  std::vector<Chain> chains;
+  List<Chain> chains;
 };
 
 inline void require_sound(bool sound) {

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/sample/detail/sampler.hpp"
 #include "hawkes/sample/surrogate_metropolis.hpp"
 
@@ -39,7 +40,7 @@ class SurrogateRun final : public Objective {
  private:
   /// At the extremes of each parameter, and in turn at the distinct draws furthest from the mode and at draws spread
   /// through the chains: 12 of each, or 35 if the error is then above a third of the limit.
-  bool check(const std::vector<Chain>& chains) {
+  bool check(const List<Chain>& chains) {
     const std::size_t size = problem_.size();
     const std::size_t length = chains[0].kept();
     const std::size_t total = chains.size() * length;

@@ -7,8 +7,8 @@
 #include <cstdint>
 #include <optional>
 #include <utility>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/jumps.hpp"
 #include "hawkes/optimize/detail/problem.hpp"
 #include "hawkes/sample/detail/guide.hpp"
@@ -24,7 +24,7 @@ inline std::optional<Quartic> train_quartic(Problem& problem, const Ellipse& ell
   const bool bends = problem.target().has_derivatives() && free_jumps(problem.target(), problem.fixed()).empty();
   const std::size_t count = bends ? 4 * quartic.terms() / ((size + 1) * (size + 2)) + 3 : 5 * quartic.terms() / 2 + 20;
   Random random(options.seed, ~std::uint64_t{0});
-  std::vector<Expansion> points;
+  List<Expansion> points;
   while (points.size() < count) {
     if (!carry_on(options.progress, {"fitting the surrogate", points.size(), count}))
       fail<Cancelled>({"the fit of the surrogate was cancelled"});

@@ -8,9 +8,9 @@
 #include <optional>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include "hawkes/core/detail/typed_catalogue.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/simulate/detail/history_broods.hpp"
 #include "hawkes/simulate/detail/immigrants.hpp"
 
@@ -68,8 +68,8 @@ class Branching {
 
   /// Replaces `births` by a share of a path, with parents before their children. `total` counts the events of all the
   /// shares. With `for_details`, the rest of a path is the same with and without them.
-  void grow(const Share& share, Random random, std::atomic<std::size_t>& total, std::vector<Birth>& births,
-            Levels levels = {}, std::optional<Random> for_details = {}) const {
+  void grow(const Share& share, Random random, std::atomic<std::size_t>& total, List<Birth>& births, Levels levels = {},
+            std::optional<Random> for_details = {}) const {
     births.clear();
     const std::optional<Roots>& roots = roots_[share.sequence];
     if (!roots) return;
@@ -131,12 +131,12 @@ class Branching {
     return true;
   }
 
-  [[nodiscard]] std::vector<std::vector<Litter>> make_litters() const {
-    std::vector<InsideEnvelope> envelopes;
+  [[nodiscard]] List<List<Litter>> make_litters() const {
+    List<InsideEnvelope> envelopes;
     for (const Clusters::Kernel& kernel : clusters_.kernels) envelopes.emplace_back(clusters_, kernel);
-    std::vector<std::vector<Litter>> all;
-    for (const std::vector<Clusters::Brood>& broods : clusters_.broods) {
-      std::vector<Litter>& own = all.emplace_back();
+    List<List<Litter>> all;
+    for (const List<Clusters::Brood>& broods : clusters_.broods) {
+      List<Litter>& own = all.emplace_back();
       for (const Clusters::Brood& brood : broods) {
         Litter& litter = own.emplace_back(Litter{&brood, &clusters_.kernels[brood.kernel], envelopes[brood.kernel]});
         for (const double ratio : brood.ratios) litter.types.add(ratio);
@@ -155,7 +155,7 @@ class Branching {
 
   /// Gives the last of the births its place, its type and its mark, and drops it if it is not observed. The parent's
   /// mark is less the reference.
-  HAWKES_INLINE void endow(std::vector<Birth>& births, const Place& from, double mark, const Litter& litter,
+  HAWKES_INLINE void endow(List<Birth>& births, const Place& from, double mark, const Litter& litter,
                            Streams streams) const {
     Birth& child = births.back();
     if (scenario_.form.spatial && detailed_) {
@@ -176,7 +176,7 @@ class Branching {
   }
 
   void add_child(const HistoryBroods& history, const HistoryBroods::Cohort& cohort, const SequenceSpan& span,
-                 Streams streams, std::vector<Birth>& births) const {
+                 Streams streams, List<Birth>& births) const {
     const double start = span.start;
     const double t = cohort.t + cohort.litter->kernel->lag.draw_in_tail(streams.main, start - cohort.t,
                                                                         span.end - cohort.t, cohort.from, cohort.to);
@@ -190,7 +190,7 @@ class Branching {
   }
 
   void add_child(std::size_t i, const Litter& litter, double end, std::size_t room, Streams streams,
-                 std::vector<Birth>& births) const {
+                 List<Birth>& births) const {
     const Distribution& lags = litter.kernel->lag;
     const double length = scenario_.longest;
     const double lag = litter.within == 1 ? lags.draw(streams.main)
@@ -211,8 +211,8 @@ class Branching {
   const Scenario& scenario_;
   bool detailed_;
   Productivity productivity_;
-  std::vector<std::vector<Litter>> litters_;  ///< By the parent's type.
-  std::vector<std::optional<Roots>> roots_;   ///< By sequence; empty for one that is not simulated.
+  List<List<Litter>> litters_;        ///< By the parent's type.
+  List<std::optional<Roots>> roots_;  ///< By sequence; empty for one that is not simulated.
 };
 
 }  // namespace hawkes::detail

@@ -5,8 +5,8 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/process/detail/offspring.hpp"
 #include "hawkes/simulate/detail/scenario.hpp"
 
@@ -49,11 +49,11 @@ class HistoryBroods {
 
   /// `litters` are by type. The cost is in proportion to the sequence's history.
   HistoryBroods(const Clusters& clusters, const Scenario& scenario, std::size_t sequence,
-                const std::vector<std::vector<Litter>>& litters, const Productivity& productivity, bool with_parents) {
+                const List<List<Litter>>& litters, const Productivity& productivity, bool with_parents) {
     const Segment& segment = scenario.history.segments[sequence];
     const SequenceSpan& span = scenario.spans[sequence];
     const Catalogue& history = scenario.history;
-    std::vector<Cohort> last(clusters.kernels.size());  // tied events share the two masses
+    List<Cohort> last(clusters.kernels.size());  // tied events share the two masses
     for (std::size_t begin = segment.begin, end = begin; begin < segment.end; begin = end) {
       const Birth first = birth_at(history, begin);
       while (end < segment.end && history.t[end] == first.t &&
@@ -112,8 +112,8 @@ class HistoryBroods {
   }
 
  private:
-  std::vector<Cohort> cohorts_;
-  std::vector<Parent> parents_;
+  List<Cohort> cohorts_;
+  List<Parent> parents_;
   WeightedChoice choice_;  ///< Of a cohort.
 };
 

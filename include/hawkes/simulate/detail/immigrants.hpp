@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/simulate/detail/scenario.hpp"
 
@@ -37,7 +37,7 @@ class Immigrants {
   [[nodiscard]] const Law& law() const { return laws_[0]; }
 
   /// Adds one of `parts` independent shares. Each covers its own stretch of time, roughly.
-  void add(std::size_t part, std::size_t parts, Random& random, Random& for_places, std::vector<Birth>& births,
+  void add(std::size_t part, std::size_t parts, Random& random, Random& for_places, List<Birth>& births,
            Levels levels) const {
     const double highest = levels.empty() ? 1 : max_norm(levels);
     const double share = 1 / static_cast<double>(parts);
@@ -80,7 +80,7 @@ class Immigrants {
   const Clusters& clusters_;
   const Scenario& scenario_;
   const SequenceSpan& span_;
-  std::vector<Law> laws_;
+  List<Law> laws_;
   Vector masses_;
   WeightedChoice choice_;  ///< Of a stream.
 };

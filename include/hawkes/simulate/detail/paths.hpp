@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/simulate/detail/branching.hpp"
 #include "hawkes/simulate/detail/time_sorter.hpp"
 
@@ -20,7 +21,7 @@ inline Simulation simulate_path(const Branching& branching, const Scenario& scen
   // A share with this many roots stays in the cache. These two fix the random streams, so a change changes every path.
   constexpr double roots_in_share = 4096;
   constexpr std::size_t most_shares = 2048;
-  std::vector<Branching::Share> shares;
+  List<Branching::Share> shares;
   std::vector<Index> sequences;
   for (std::size_t s = 0; s < scenario.spans.size(); ++s) {
     const std::size_t count = 1 + static_cast<std::size_t>(std::min(static_cast<double>(most_shares - 1),
@@ -28,12 +29,12 @@ inline Simulation simulate_path(const Branching& branching, const Scenario& scen
     for (std::size_t part = 0; part < count; ++part) shares.push_back({s, part, count});
     sequences.resize(shares.size(), static_cast<Index>(s));
   }
-  std::vector<std::vector<Birth>> parts(shares.size());
+  List<List<Birth>> parts(shares.size());
   std::atomic<std::size_t> total = 0;
   executor.for_each(parts.size(), [&](std::size_t k) {
     const Branching::Share& share = shares[k];
     const double roots = std::min(static_cast<double>(scenario.options.max_events), branching.roots(share.sequence));
-    std::vector<Birth> births;
+    List<Birth> births;
     births.reserve(static_cast<std::size_t>(3 * roots / static_cast<double>(share.parts)));
     branching.grow(share, Random(mix_bits(scenario.options.seed, path), share.sequence * most_shares + share.part),
                    total, births);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "hawkes/diagnostics/detail/recording.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/process/detail/form.hpp"
 #include "hawkes/process/detail/law.hpp"
 #include "hawkes/simulate/detail/sequence_spans.hpp"
@@ -19,7 +20,7 @@ namespace hawkes::detail {
 class Scenario {
  public:
   /// `planned` has a span for each sequence. If it is empty, the spans follow from the options.
-  Scenario(Form shape, const SimulateOptions& given, std::vector<SequenceSpan> planned = {})
+  Scenario(Form shape, const SimulateOptions& given, List<SequenceSpan> planned = {})
       : form(std::move(shape)),
         options(given),
         spans(planned.empty() ? simulation_spans(form, given, warnings) : std::move(planned)),
@@ -44,7 +45,7 @@ class Scenario {
   Form form;
   SimulateOptions options;
   std::vector<Warning> warnings;
-  std::vector<SequenceSpan> spans;
+  List<SequenceSpan> spans;
   std::vector<std::string> sequence_names;  ///< Empty for one sequence.
   /// The earliest start and the latest end among the spans that are not empty, and the greatest length of one.
   double start = infinity;
@@ -207,7 +208,7 @@ class Scenario {
   std::vector<Vector> marks_seen_;  ///< For each type, and last for all together.
   Events donors_;
   std::vector<std::vector<Index>> donors_by_type_;
-  std::vector<Place> hull_;
+  List<Place> hull_;
   WeightedChoice triangles_;
 };
 

@@ -11,6 +11,7 @@
 
 #include "hawkes/core/detail/silence.hpp"
 #include "hawkes/core/likelihood_options.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/process/detail/form.hpp"
 #include "hawkes/simulate/options.hpp"
 
@@ -46,8 +47,8 @@ struct SequenceRecord {
 inline bool has_several_sequences(const Events& events) { return events.sequences().names.size() > 1; }
 
 /// Returns a record for each sequence. The events must be labelled by sequence.
-inline std::vector<SequenceRecord> sequence_records(const Events& events, const std::optional<Boundary>& boundary) {
-  std::vector<SequenceRecord> records(events.sequences().names.size());
+inline List<SequenceRecord> sequence_records(const Events& events, const std::optional<Boundary>& boundary) {
+  List<SequenceRecord> records(events.sequences().names.size());
   for (std::size_t s = 0; s < events.windows().size(); ++s) records[s].window = events.windows()[s];
   for (std::size_t i = 0; i < events.size(); ++i) {
     SequenceRecord& record = records[events.sequences().codes[i]];
@@ -79,9 +80,8 @@ inline Events with_fitted_windows(const Events& events, const LikelihoodOptions&
 
 /// Warns if sequences are continued from a common origin that lies after the end of their observation. Where no end is
 /// known, all the events together decide whether the gap is improbably long.
-inline void warn_of_gaps(const Events& history, const std::vector<SequenceRecord>& records,
-                         const std::vector<SequenceSpan>& spans, double origin, std::string_view advice,
-                         const Remedy& remedy, std::vector<Warning>& warnings) {
+inline void warn_of_gaps(const Events& history, const List<SequenceRecord>& records, const List<SequenceSpan>& spans,
+                         double origin, std::string_view advice, const Remedy& remedy, std::vector<Warning>& warnings) {
   std::size_t count = 0;
   double longest = 0;
   bool some_end = false;
@@ -125,8 +125,8 @@ inline const Events& sequences_to_simulate(const SimulateOptions& options) {
 }
 
 /// Returns the span of each sequence of a simulation, and adds any warnings about them.
-inline std::vector<SequenceSpan> simulation_spans(const Form& form, const SimulateOptions& options,
-                                                  std::vector<Warning>& warnings) {
+inline List<SequenceSpan> simulation_spans(const Form& form, const SimulateOptions& options,
+                                           std::vector<Warning>& warnings) {
   constexpr std::string_view advice = "leave out `start` to simulate from the end of the data";
   const Events& named = sequences_to_simulate(options);
   const auto times = options.history.time();
@@ -140,8 +140,8 @@ inline std::vector<SequenceSpan> simulation_spans(const Form& form, const Simula
   require_between("the window's end", options.end, -largest_value, largest_value);
   if (options.start) check_interval(*options.start, options.end);
   const bool continues = &named == &options.history;
-  const std::vector<SequenceRecord> records = sequence_records(named, form.boundary);
-  std::vector<SequenceSpan> spans;
+  const List<SequenceRecord> records = sequence_records(named, form.boundary);
+  List<SequenceSpan> spans;
   std::vector<std::string> skipped;
   for (const SequenceRecord& record : records) {
     std::optional<double> from = options.start ? options.start

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/simulate/detail/paths.hpp"
 #include "hawkes/simulate/simulate.hpp"
 
@@ -16,7 +16,7 @@ HAWKES_API Simulation simulate_clusters(const Clusters& clusters, const Simulate
 }
 
 HAWKES_API void simulate_clusters(const Clusters& clusters, const SimulateOptions& options, std::size_t paths,
-                                  const std::function<void(std::size_t, const Simulation&)>& reduce,
+                                  const Function<void(std::size_t, const Simulation&)>& reduce,
                                   const Executor& executor) {
   const Scenario scenario(clusters.form, options);
   const Branching branching(clusters, scenario);

@@ -5,10 +5,10 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <optional>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/process/detail/process.hpp"
 #include "hawkes/simulate/detail/immigrants.hpp"
 
@@ -37,12 +37,12 @@ class Thinner {
   }
 
   /// One path of the sequence, in time order. The path already has `earlier` events in other sequences.
-  [[nodiscard]] std::vector<Birth> run(Random random, std::size_t earlier, const Executor& executor) const {
-    std::vector<Birth> arrivals;
+  [[nodiscard]] List<Birth> run(Random random, std::size_t earlier, const Executor& executor) const {
+    List<Birth> arrivals;
     if (immigrants_) immigrants_->add(0, 1, random, random, arrivals, {});
     std::sort(arrivals.begin(), arrivals.end(), [](const Birth& a, const Birth& b) { return a.t > b.t; });
-    const std::unique_ptr<State> state = after_history_->clone();
-    std::vector<Birth> births;
+    const Owned<State> state = after_history_->clone();
+    List<Birth> births;
     const auto record = [&](const Birth& birth) {
       if (earlier + births.size() >= scenario_.options.max_events) too_many_events(scenario_);
       state->add({birth.t, birth.place, birth.mark - scenario_.reference, static_cast<std::int32_t>(births.size()),
@@ -73,7 +73,7 @@ class Thinner {
  private:
   const Scenario& scenario_;
   const SequenceSpan& span_;
-  std::unique_ptr<State> after_history_;
+  Owned<State> after_history_;
   std::optional<Immigrants> immigrants_;
 };
 

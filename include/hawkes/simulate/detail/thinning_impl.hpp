@@ -3,8 +3,8 @@
 
 #include <cstddef>
 #include <utility>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/simulate/detail/thinner.hpp"
 #include "hawkes/simulate/detail/time_sorter.hpp"
 #include "hawkes/simulate/thinning.hpp"
@@ -13,7 +13,7 @@ namespace hawkes::detail {
 
 HAWKES_API Simulation thin(const Process& process, const SimulateOptions& options, const Executor& executor) {
   const Scenario scenario(process.form, options);
-  std::vector<std::vector<Birth>> births(scenario.spans.size());
+  List<List<Birth>> births(scenario.spans.size());
   std::size_t total = 0;
   for (std::size_t s = 0; s < births.size(); ++s) {
     if (scenario.spans[s].is_empty()) continue;

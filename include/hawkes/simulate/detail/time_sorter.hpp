@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/simulate/detail/scenario.hpp"
 #include "hawkes/simulate/simulation.hpp"
 
@@ -22,7 +23,7 @@ namespace hawkes::detail {
 class TimeSorter {
  public:
   /// `sequences` holds the sequence of each share.
-  TimeSorter(std::span<const std::vector<Birth>> parts, std::span<const Index> sequences, const Scenario& scenario,
+  TimeSorter(std::span<const List<Birth>> parts, std::span<const Index> sequences, const Scenario& scenario,
              const Executor& executor)
       : parts_(parts), sequences_(sequences), scenario_(scenario), executor_(executor), first_(parts.size() + 1) {
     for (std::size_t p = 0; p < parts.size(); ++p) first_[p + 1] = first_[p] + parts[p].size();
@@ -123,7 +124,7 @@ class TimeSorter {
     });
   }
 
-  [[nodiscard]] std::vector<Key> sorted_bucket(std::size_t bucket) const {
+  [[nodiscard]] List<Key> sorted_bucket(std::size_t bucket) const {
     const std::span<const Handle> handles(handles_.get() + starts_[bucket], starts_[bucket + 1] - starts_[bucket]);
     const std::size_t slots = 2 * handles.size() + 1;
     const auto slot_of = [&](double t) {
@@ -134,7 +135,7 @@ class TimeSorter {
     constexpr Index crowded = 256;  // sorting by insertion is quadratic in the fullest slot
     const bool even = *std::max_element(next.begin(), next.end()) <= crowded;
     std::partial_sum(next.begin(), next.end(), next.begin());
-    std::vector<Key> keys(handles.size());
+    List<Key> keys(handles.size());
     for (const Handle& handle : handles) {
       const double t = parts_[handle.part][handle.index].t;
       keys[next[slot_of(t)]++] = {handle, t};
@@ -150,7 +151,7 @@ class TimeSorter {
     return keys;
   }
 
-  std::span<const std::vector<Birth>> parts_;
+  std::span<const List<Birth>> parts_;
   std::span<const Index> sequences_;
   const Scenario& scenario_;
   const Executor& executor_;

@@ -12,6 +12,7 @@
 #include "hawkes/backends/opencl.hpp"
 #include "hawkes/engine/likelihood.hpp"
 #include "hawkes/linear/by_name.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/simulate/simulate.hpp"
 #include "hawkes/spec/detail/context.hpp"
 #include "hawkes/spec/detail/parsing.hpp"
@@ -27,14 +28,14 @@ struct DeviceTrial {
   Events events = {};
 };
 
-inline std::vector<DeviceTrial> device_trials() {
+inline List<DeviceTrial> device_trials() {
   const AnyModel plain = make_model({.spatial = "gaussian"});
   const Parameters slow{{"background_rate", 1}, {"branching_ratio", 0.9}, {"time_scale", 1000}, {"space_scale", 0.5}};
   const AnyModel etas = make_model({.temporal = "tapered-omori", .spatial = "power-law", .marks = {true, true, 0.0}});
   const Parameters quakes{{"background_rate", 1}, {"branching_ratio", 0.3}, {"time_scale", 1e-3},
                           {"time_shape", 0.1},    {"time_taper", 300},      {"space_scale", 0.3},
                           {"space_shape", 0.8},   {"mark_productivity", 1}, {"mark_spread", 1}};
-  std::vector<DeviceTrial> trials{
+  List<DeviceTrial> trials{
       {"exponential, all pairs", plain, slow, {.window = {0, 6000}, .tolerance = 0}},
       {"exponential, automatic", plain, slow, {.window = {0, 20000}}},
       {"ETAS, all pairs", etas, quakes, {.window = {0, 5000}, .tolerance = 0}},
@@ -103,8 +104,8 @@ inline std::vector<OpenCl> backends_to_check(const Arguments& a) {
 
 inline void check_devices(Context& context) {
   const std::vector<OpenCl> backends = backends_to_check(context.arguments);
-  const std::vector<DeviceTrial> trials = device_trials();
-  std::vector<DeviceReading> on_host;
+  const List<DeviceTrial> trials = device_trials();
+  List<DeviceReading> on_host;
   Record::List checks;
   bool all_passed = true;
   for (const OpenCl& backend : backends) {

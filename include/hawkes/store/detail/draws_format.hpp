@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "hawkes/core/detail/fingerprint.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/sample/draws.hpp"
 #include "hawkes/store/detail/model_format.hpp"
@@ -18,7 +19,7 @@ namespace hawkes::detail {
 
 inline Draws decode_draws(ByteSource bytes) {
   RecordReader records(std::move(bytes));
-  const std::vector<Field>& fields = records.splitter.fields;
+  const List<Field>& fields = records.splitter.fields;
   if (!records.next() || fields.size() < 3 || fields[0].raw != ".chain" || fields[1].raw != ".iteration") {
     fail({"it does not begin with the columns .chain and .iteration"});
   }

@@ -7,10 +7,10 @@
 #include <cstdint>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/jet_arrays.hpp"
 #include "hawkes/summation/detail/pair_kernel.hpp"
 #include "hawkes/summation/detail/pair_products.hpp"
@@ -273,7 +273,7 @@ class BlockSum {
   ValueLoop value_loop_;
   Stage time_stage_;
   Stage space_stage_;
-  std::vector<std::pair<const BlockSum*, double>> others_;
+  List<std::pair<const BlockSum*, double>> others_;
   PairRows rows_;
   PairProducts products_;
 };

@@ -3,11 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <span>
 
 #include "hawkes/core/detail/devices.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/summation/detail/far/pack_lists.hpp"
 #include "hawkes/summation/detail/neighbours.hpp"
 
@@ -23,7 +23,7 @@ struct DeviceCall {
   Values tilts;              ///< By position, for a tilted kernel.
   /// Marks, by position, the targets that are the host's: their entries are neither read nor written. May be empty.
   std::span<const std::uint8_t> claimed = {};
-  std::function<void()> meanwhile = {};  ///< Runs on the calling thread while the devices work.
+  Function<void()> meanwhile = {};  ///< Runs on the calling thread while the devices work.
 
   [[nodiscard]] bool wants(Index position) const { return claimed.empty() || claimed[position] == 0; }
 };
@@ -58,7 +58,7 @@ class HeldSums {
   [[nodiscard]] virtual std::span<const Index> on_host() const = 0;
   /// Over the other scored targets. `shapes` has one for each target, or one for all. `meanwhile` runs on the calling
   /// thread while the devices work.
-  virtual LogTotals logs(Values shapes, double weight, double ratio, const std::function<void()>& meanwhile) = 0;
+  virtual LogTotals logs(Values shapes, double weight, double ratio, const Function<void()>& meanwhile) = 0;
 };
 
 /// One kernel over one set of events, which stay on the devices between calls.

@@ -4,25 +4,25 @@
 
 #include <concepts>
 #include <cstddef>
-#include <functional>
 #include <type_traits>
-#include <vector>
 
 #include "hawkes/kernels/concepts.hpp"
 #include "hawkes/kernels/detail/distribution.hpp"
 #include "hawkes/numeric/detail/expression.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/dispatch.hpp"
 #include "hawkes/summation/detail/mixture.hpp"
 
 namespace hawkes::detail {
 
-using ScalarFunction = std::function<double(double)>;
+using ScalarFunction = Function<double(double)>;
 
 /// Applies a formula to `count` arguments, a multiple of `lanes`. Component c of the result goes to out + c · stride.
-using Stage = std::function<void(const double* in, std::size_t count, double* out, std::size_t stride)>;
+using Stage = Function<void(const double* in, std::size_t count, double* out, std::size_t stride)>;
 
 /// Makes a Stage for given parameter values, with derivatives up to an order.
-using StageMaker = std::function<Stage(Values, int order, InstructionSet)>;
+using StageMaker = Function<Stage(Values, int order, InstructionSet)>;
 
 /// Calls `function` with the order as a compile-time constant.
 template <std::invocable<std::integral_constant<int, 0>> F>
@@ -84,7 +84,7 @@ StageMaker plain_stage_maker(const K& policy) {
 }
 
 /// Records a log-density at an argument, and returns its components up to an order.
-using Tracer = std::function<std::vector<Expression>(Values, int order, const Expression& argument)>;
+using Tracer = Function<List<Expression>(Values, int order, const Expression& argument)>;
 
 template <Kernel K>
 Tracer make_tracer(const K& kernel) {
@@ -92,7 +92,7 @@ Tracer make_tracer(const K& kernel) {
     return with_order(order, [&](auto constant) {
       const auto result =
           call<LogDensity>(kernel, seed_parameters<decltype(constant)::value>(kernel, values).data())(argument);
-      std::vector<Expression> components(JetLayout{arity<K>, order}.components());
+      List<Expression> components(JetLayout{arity<K>, order}.components());
       for (std::size_t c = 0; c < components.size(); ++c) components[c] = component(result, c);
       return components;
     });
@@ -104,9 +104,9 @@ struct Factor {
   std::size_t size = 0;  ///< Its number of parameters.
   StageMaker log_density;
   StageMaker cdf;
-  std::function<ScalarFunction(Values)> scalar_log_density;
-  std::function<ScalarFunction(Values)> log_tail_bound;
-  std::function<Mixture(Values, int order, const LagRange&)> mixture;
+  Function<ScalarFunction(Values)> scalar_log_density;
+  Function<ScalarFunction(Values)> log_tail_bound;
+  Function<Mixture(Values, int order, const LagRange&)> mixture;
   Tracer trace;  ///< Only for a backend with devices.
 
   explicit operator bool() const { return static_cast<bool>(log_density); }

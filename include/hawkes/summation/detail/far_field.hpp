@@ -6,11 +6,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <vector>
 
 #include "hawkes/core/plan.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/summation/detail/block_sum.hpp"
 
 namespace hawkes::detail {
@@ -36,7 +36,7 @@ struct SampledErrors {
   }
 
   /// `rate` gives a target's far-field intensity. Empty if no target was sampled.
-  [[nodiscard]] std::optional<SumError> relative_to(const std::function<double(Index)>& rate) const {
+  [[nodiscard]] std::optional<SumError> relative_to(const Function<double(Index)>& rate) const {
     if (targets.empty()) return std::nullopt;
     SumError error{0, 0, targets.size()};
     for (std::size_t k = 0; k < targets.size(); ++k) {

@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <memory>
 #include <utility>
 #include <vector>
 
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/all_pairs.hpp"
 #include "hawkes/summation/detail/device_sum.hpp"
@@ -153,14 +153,14 @@ class ListedFarField final : public FarField {
       if (!index_->usable()) return;
       have_failed_ = true;
     }
-    index_ = std::make_unique<FarIndex>();
+    index_ = make_owned<FarIndex>();
   }
 
   /// Returns their error. An interrupt leaves none.
   double make_lists(const FarPoint& point, const Points& targets, double care) {
     index_.reset();
-    auto index = std::make_unique<FarIndex>(sources_, targets, sampled_, kernel_, point.values, point.tilts,
-                                            point.floor, care, executor_);
+    auto index = make_owned<FarIndex>(sources_, targets, sampled_, kernel_, point.values, point.tilts, point.floor,
+                                      care, executor_);
     tilts_.assign(point.tilts.begin(), point.tilts.end());
     care_ = care;
     ++versions_.lists, ++versions_.packs;
@@ -189,8 +189,8 @@ class ListedFarField final : public FarField {
   Executor alone_;  ///< Without its team.
   std::vector<Index> chosen_;
   Points sampled_;
-  std::unique_ptr<FarIndex> index_;
-  std::unique_ptr<DeviceSum> on_devices_;
+  Owned<FarIndex> index_;
+  Owned<DeviceSum> on_devices_;
   ListCall::Versions versions_;
   Vector tilts_;  ///< That the packs have.
   Vector last_;
@@ -208,8 +208,8 @@ HAWKES_API bool has_far_sums(const Points& points, const PairKernel& kernel, Val
 
 HAWKES_API FarFieldMaker by_far_field() {
   return [](const Points& sources, const Points& targets, const PairKernel& kernel,
-            const Executor& executor) -> std::unique_ptr<FarField> {
-    return std::make_unique<ListedFarField>(sources, targets, kernel, executor);
+            const Executor& executor) -> Owned<FarField> {
+    return make_owned<ListedFarField>(sources, targets, kernel, executor);
   };
 }
 

@@ -12,6 +12,7 @@
 
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/core/detail/executor.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/pack_math.hpp"
 #include "hawkes/summation/detail/gauss_nodes.hpp"
 #include "hawkes/summation/detail/jet_arrays.hpp"
@@ -183,8 +184,8 @@ class GaussTransform {
   GaussNodes nodes_;
   Executor executor_;
   std::array<double, window> node_weights_{};
-  std::vector<Box> boxes_;
-  std::vector<Run> served_;  ///< Runs of crowded points, in order; they overlap.
+  List<Box> boxes_;
+  List<Run> served_;  ///< Runs of crowded points, in order; they overlap.
 };
 
 inline const char* try_transform(SumCall& call) {

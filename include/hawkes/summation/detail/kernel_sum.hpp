@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -16,6 +15,8 @@
 #include "hawkes/core/detail/recent.hpp"
 #include "hawkes/core/plan.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/summation/detail/all_pairs.hpp"
 #include "hawkes/summation/detail/earlier_sums.hpp"
 #include "hawkes/summation/detail/far_field.hpp"
@@ -48,7 +49,7 @@ class KernelSum {
         settings_(settings),
         joined_(sources_ == targets_
                     ? nullptr
-                    : std::make_unique<Joined>(*sources_, weights_, *targets_, static_cast<bool>(kernel_.space))),
+                    : make_owned<Joined>(*sources_, weights_, *targets_, static_cast<bool>(kernel_.space))),
         extent_(all_points()) {
     for (const Segment& segment : sources_->segments) longest_sequence_ = std::max(longest_sequence_, segment.size());
     if (settings.summation != Summation::far_field || kernel_.far_field == nullptr || is_exact()) return;
@@ -200,7 +201,7 @@ class KernelSum {
   void sum_rest(SumCall& call, const BlockSum& block, JetArrays& out) {
     call.measure_reach();
     const PlaceTree& tree = tree_for(call);
-    const auto seating = joined_ ? std::make_unique<Seating>(tree, *targets_) : nullptr;
+    const auto seating = joined_ ? make_owned<Seating>(tree, *targets_) : nullptr;
     sum_neighbours(tree, seating.get(), kernel_.sides, *call.bounds, block, call.accuracy, call.done, call.executor,
                    out);
   }
@@ -208,7 +209,7 @@ class KernelSum {
   /// While the devices work, the host also finishes those of the method's targets that it failed to serve. `shared` is
   /// set if the method takes this way, and every target is then done.
   Beside beside(SumCall& call, const Request& request, const BlockSum& block, std::optional<Counts>& shared) {
-    const auto run = [&, this](std::span<const std::uint8_t> claimed, const std::function<void()>& work) {
+    const auto run = [&, this](std::span<const std::uint8_t> claimed, const Function<void()>& work) {
       Counts& counts = shared.emplace();
       counts.held = sharing_.sum_on_devices(call, request, tree_for(call), claimed, [&] {
         work();
@@ -246,14 +247,14 @@ class KernelSum {
   LinearMethod linear_;
   std::vector<double> weights_;
   SumSettings settings_;
-  std::unique_ptr<Joined> joined_;  ///< Null if the sources are the targets.
+  Owned<Joined> joined_;  ///< Null if the sources are the targets.
   Extent extent_;
   std::size_t longest_sequence_ = 0;
   std::shared_ptr<void> index_;  ///< The linear method's own.
   SumSharing sharing_;
   std::optional<EarlierSums> earlier_;
   IndexCache<PlaceTree, TreeShape> trees_;
-  std::unique_ptr<FarField> far_;
+  Owned<FarField> far_;
 };
 
 }  // namespace hawkes::detail

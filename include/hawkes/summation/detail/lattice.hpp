@@ -13,6 +13,7 @@
 
 #include "hawkes/core/detail/executor.hpp"
 #include "hawkes/core/detail/recent.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/jet_arrays.hpp"
 #include "hawkes/summation/detail/lattice_pass.hpp"
@@ -50,7 +51,7 @@ class Lattice {
       : tiles_(tiles), nodes_(nodes), mixture_(mixture) {
     const double area = 0.15 + 0.55 * std::pow(static_cast<double>(nodes.window) / 24, 2);
     const double pair_cost = mixture.rates.size() > 1 ? 2 : 1;
-    std::vector<const Tile*> chosen;
+    List<const Tile*> chosen;
     std::vector<double> savings;  // negated costs, to sort by
     double total_cost = 0;
     for (const Tile& tile : tiles.all()) {
@@ -110,7 +111,7 @@ class Lattice {
     double far_error = static_cast<double>(count) * peak * std::exp(-0.5 * std::pow(2 * radius - step, 2));
     if (!tilts.empty()) far_error += static_cast<double>(count) * peak * std::exp(-200.0);
 
-    std::vector<std::vector<Tap>> taps;
+    List<List<Tap>> taps;
     for (std::size_t k = 0; k < mixture_.rates.size(); ++k) {
       taps.push_back(taps_of(mixture_, k, true));
       for (Tap& tap : taps.back()) tap.coefficient *= gaussian_peak * step * step * 2 / std::numbers::pi;
@@ -119,7 +120,7 @@ class Lattice {
 
     const double share = 0.35 * accuracy.tolerance;
     const double spare = share * accuracy.floor - far_error;
-    std::vector<Buffer> partial(shares_.size());
+    List<Buffer> partial(shares_.size());
     executor.for_each(shares_.size(), [&](std::size_t task) {
       const TileShare& own = shares_[task];
       if (!executor.team.owns(task - own.part)) return;
@@ -130,7 +131,7 @@ class Lattice {
                  {near_error * mixture_.coefficient(k, 0, 0), spare / 2, share / 2}, sums.data(), width);
       }
     });
-    std::vector<const double*> by_tile(tiles_.all().size());
+    List<const double*> by_tile(tiles_.all().size());
     for (std::size_t task = 0; task < shares_.size(); task += shares_[task].parts) {
       if (!executor.team.owns(task)) continue;
       Buffer& sums = partial[task];
@@ -156,7 +157,7 @@ class Lattice {
   const Tiles& tiles_;
   GaussNodes nodes_;
   const Mixture& mixture_;
-  std::vector<TileShare> shares_;  ///< The costliest tiles first.
+  List<TileShare> shares_;  ///< The costliest tiles first.
 };
 
 inline const char* try_lattice(SumCall& call) {

@@ -7,10 +7,10 @@
 #include <cstddef>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include "hawkes/numeric/detail/buffer.hpp"
 #include "hawkes/numeric/detail/decayed_sums.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/pack.hpp"
 #include "hawkes/numeric/dispatch.hpp"
 #include "hawkes/summation/detail/gauss_nodes.hpp"
@@ -50,7 +50,7 @@ class LatticePass {
            std::size_t width) {
     std::fill_n(values_.data(), values_.size(), 0.0);
     windows_.crowd().clear();
-    const std::vector<Tile::Member>& members = share_.tile->members;
+    const List<Tile::Member>& members = share_.tile->members;
     rate_ = rate;
     epoch_ = members.front().t;
     windows_.restart(rate_, epoch_);

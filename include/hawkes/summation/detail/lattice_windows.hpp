@@ -8,9 +8,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
 #include "hawkes/numeric/detail/buffer.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/pack_math.hpp"
 #include "hawkes/numeric/dispatch.hpp"
 #include "hawkes/summation/detail/gauss_nodes.hpp"
@@ -119,7 +119,7 @@ class LatticeWindows {
 
   /// For `lanes` events. exp(-(d - z)²) = exp(2dz - d²) exp(-z²), whose first factor is geometric in z.
   __attribute__((noinline)) void load_batch(std::size_t first) {
-    const std::vector<Tile::Member>& members = share_.tile->members;
+    const List<Tile::Member>& members = share_.tile->members;
     const std::size_t base = first % ring;
     vectorised(instructions_, [&]<std::size_t W>() HAWKES_LOOP {
       for (std::size_t lane = 0; lane < lanes; ++lane) {

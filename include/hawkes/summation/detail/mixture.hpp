@@ -4,11 +4,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <span>
 #include <vector>
 
 #include "hawkes/kernels/concepts.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -33,10 +34,10 @@ struct Tap {
   double coefficient;
 };
 
-inline std::vector<Tap> taps_of(const Mixture& mixture, std::size_t channel, bool extra_parameter) {
+inline List<Tap> taps_of(const Mixture& mixture, std::size_t channel, bool extra_parameter) {
   const JetLayout from = mixture.layout;
   const JetLayout to{from.size + (extra_parameter ? 1 : 0), from.order};
-  std::vector<Tap> taps;
+  List<Tap> taps;
   const auto add = [&](std::size_t extra, std::size_t source, std::size_t target) {
     if (extra > 0 && !extra_parameter) return;
     for (std::size_t power = 0; power < mixture.powers; ++power) {
@@ -81,7 +82,7 @@ Mixture make_mixture(const K& kernel, std::span<const double> values, const LagR
 /// Whether the mixture is within the tolerance of the density over the range. Its error is a smooth wave in log(lag)
 /// with a period near the spacing of the log-rates, so it is sampled 32 times for each factor of e and held to half the
 /// tolerance.
-inline bool matches_density(const Mixture& mixture, const std::function<double(double)>& log_density,
+inline bool matches_density(const Mixture& mixture, const Function<double(double)>& log_density,
                             const LagRange& range) {
   const auto finite = [](double value) { return std::isfinite(value); };
   if (mixture.rates.empty() || !std::all_of(mixture.coefficients.begin(), mixture.coefficients.end(), finite))

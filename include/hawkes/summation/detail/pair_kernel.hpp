@@ -4,11 +4,11 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
-#include <functional>
-#include <memory>
 #include <optional>
 
 #include "hawkes/core/detail/ordering.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/summation/detail/factor.hpp"
 
 namespace hawkes::detail {
@@ -19,8 +19,8 @@ struct PairKernel;
 struct Points;
 
 /// The points must outlive the result.
-using FarFieldMaker = std::unique_ptr<FarField> (*)(const Points& sources, const Points& targets, const PairKernel&,
-                                                    const Executor&);
+using FarFieldMaker = Owned<FarField> (*)(const Points& sources, const Points& targets, const PairKernel&,
+                                          const Executor&);
 
 /// Which events count as sources for an event at time t.
 enum class Sides { earlier, other_times, all };
@@ -51,7 +51,7 @@ struct Sources {
 };
 
 /// Adds the kernel over the sources to one sum for each lane.
-using ValueLoop = std::function<void(const Targets&, const Sources&, double* sums)>;
+using ValueLoop = Function<void(const Targets&, const Sources&, double* sums)>;
 
 /// g(lag) · f(distance), changed by the source's mark. Its parameters are those of `time`, those of `space`, then the
 /// productivity and the spread where they are used.
@@ -64,7 +64,7 @@ struct PairKernel {
   std::optional<std::size_t> spread_of = {};
   /// The marks are the logarithms of fixed weights.
   bool weighted = false;
-  std::function<ValueLoop(Values, InstructionSet)> value_loop = {};  ///< Ignores marks. It may be empty.
+  Function<ValueLoop(Values, InstructionSet)> value_loop = {};  ///< Ignores marks. It may be empty.
   /// Each sum is given the logarithm of one more weight for each source, which has no derivatives.
   bool tilted = false;
   FarFieldMaker far_field = nullptr;  ///< Null for a kernel that it does not suit.

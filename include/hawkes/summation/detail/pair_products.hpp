@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/pair_kernel.hpp"
 
 namespace hawkes::detail {
@@ -151,7 +152,7 @@ class PairProducts {
 
   PairRows rows_;
   JetLayout layout_;
-  std::vector<Group> groups_;
+  List<Group> groups_;
   std::vector<std::size_t> stretched_;  ///< For each row from `rows_.spread` on, the row that it is made from.
 };
 

@@ -9,6 +9,7 @@
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/core/detail/executor.hpp"
 #include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -31,7 +32,7 @@ struct PlaceTree {
 
   Points points;                ///< Reordered within each sequence.
   std::vector<Index> position;  ///< Of each of them before that.
-  std::vector<Node> nodes;      ///< Node k is the root of sequence k.
+  List<Node> nodes;             ///< Node k is the root of sequence k.
   std::vector<Index> leaves;    ///< In the order of their events.
 
   TreeShape shape;
@@ -45,8 +46,8 @@ struct PlaceTree {
                        static_cast<Index>(nodes.size()),
                        0});
     }
-    std::vector<Member> members(source.has_places() ? source.size : 0);
-    std::vector<Member> spare(members.size());
+    List<Member> members(source.has_places() ? source.size : 0);
+    List<Member> spare(members.size());
     for (std::size_t i = 0; i < members.size(); ++i) members[i] = {{source.x[i], source.y[i]}, position[i]};
 
     std::vector<Index> pending = identity_order(nodes.size());
@@ -119,7 +120,7 @@ struct PlaceTree {
   };
 
   /// Cuts the longer side at the mean, which tends to fall between crowds and not through them.
-  bool split(Index index, std::vector<Member>& members, std::vector<Member>& spare) {
+  bool split(Index index, List<Member>& members, List<Member>& spare) {
     const Index begin = nodes[index].begin;
     const Index end = nodes[index].end;
     Rectangle box = empty_box;

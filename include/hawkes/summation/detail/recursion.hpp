@@ -7,11 +7,11 @@
 #include <concepts>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/core/detail/executor.hpp"
 #include "hawkes/numeric/detail/decayed_sums.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/jet_arrays.hpp"
 #include "hawkes/summation/detail/mixture.hpp"
 #include "hawkes/summation/detail/sum_call.hpp"
@@ -45,7 +45,7 @@ class Recursion {
   /// With `marked`, each event has the weight exp(productivity · mark), and the productivity is one more parameter.
   /// `tilts` are the logarithms of further weights, or empty.
   void sum(const Mixture& mixture, bool marked, double productivity, Values tilts, JetArrays& out) {
-    std::vector<std::vector<Tap>> taps(mixture.rates.size());
+    List<List<Tap>> taps(mixture.rates.size());
     const auto last_extra = static_cast<std::size_t>(marked ? mixture.layout.order : 0);
     for (std::size_t extra = 0; extra <= last_extra; ++extra) {
       if (marked || !tilts.empty()) {
@@ -58,7 +58,7 @@ class Recursion {
       }
       for (std::size_t k = 0; k < taps.size(); ++k) {
         taps[k] = taps_of(mixture, k, marked);
-        std::erase_if(taps[k], [&](const Tap& tap) { return tap.extra != extra; });
+        taps[k].erase_if([&](const Tap& tap) { return tap.extra != extra; });
       }
       // Past this many time scales, all of a run's older events together are below the rounding of its newest,
       // if that is a source: exp(-45) is 3e-20.
@@ -168,7 +168,7 @@ class Recursion {
     });
   }
 
-  void finish_runs(std::size_t task, const Mixture& mixture, const std::vector<std::vector<Tap>>& taps, Buffer& states,
+  void finish_runs(std::size_t task, const Mixture& mixture, const List<List<Tap>>& taps, Buffer& states,
                    bool overwrite, JetArrays& out) const {
     const std::size_t count = steps_ * lanes;
     const std::size_t components = out.layout().components();

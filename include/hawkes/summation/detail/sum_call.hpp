@@ -6,13 +6,13 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "hawkes/core/detail/executor.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/summation/detail/jet_arrays.hpp"
 #include "hawkes/summation/detail/tail_bounds.hpp"
 
@@ -26,9 +26,9 @@ struct Reach {
 
 /// Devices that can sum pairs for some targets while a method serves the others.
 struct Beside {
-  std::function<double()> speedup;  ///< As that of Devices.
+  Function<double()> speedup;  ///< As that of Devices.
   /// Runs `work`, which may write the targets that `claimed` marks, while the devices do the rest.
-  std::function<void(std::span<const std::uint8_t> claimed, const std::function<void()>& work)> run;
+  Function<void(std::span<const std::uint8_t> claimed, const Function<void()>& work)> run;
 };
 
 struct SumCall {
@@ -52,7 +52,7 @@ struct SumCall {
   std::optional<Beside> devices = {};
   /// Builds the neighbour sum's index. A method that must build its own, and will leave some targets, does both at
   /// once.
-  std::function<void()> index_neighbours = {};
+  Function<void()> index_neighbours = {};
 
   /// What the method keeps between calls. It is made from `arguments` the first time.
   template <class Index, class... Arguments>

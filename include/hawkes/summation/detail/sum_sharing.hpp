@@ -5,13 +5,14 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <span>
 #include <utility>
 
 #include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/summation/detail/device_sum.hpp"
 #include "hawkes/summation/detail/sum_call.hpp"
 #include "hawkes/summation/detail/sum_settings.hpp"
@@ -64,7 +65,7 @@ class SumSharing {
   /// As DeviceSum::sum.
   std::shared_ptr<HeldSums> sum_on_devices(const SumCall& call, const Request& request, const PlaceTree& tree,
                                            std::span<const std::uint8_t> claimed = {},
-                                           std::function<void()> meanwhile = {}) {
+                                           Function<void()> meanwhile = {}) {
     if (!on_devices_) on_devices_ = call.executor.devices->open(call.kernel);
     return on_devices_->sum({tree, call.points.segments, call.values, request, call.bounds ? &*call.bounds : nullptr,
                              call.accuracy, call.tilts, claimed, std::move(meanwhile)},
@@ -74,7 +75,7 @@ class SumSharing {
  private:
   double digest_ = 0;   ///< Of the points, once a team has asked.
   double speedup_ = 0;  ///< Once a method has asked.
-  std::unique_ptr<DeviceSum> on_devices_;
+  Owned<DeviceSum> on_devices_;
 };
 
 }  // namespace hawkes::detail

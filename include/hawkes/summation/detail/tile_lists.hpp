@@ -4,11 +4,12 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <functional>
 #include <limits>
 #include <span>
 #include <vector>
 
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/device_sum.hpp"
 #include "hawkes/summation/detail/reach_steps.hpp"
 
@@ -47,18 +48,18 @@ class TileLists {
     }
   }
 
-  std::vector<TargetTile> tiles;
-  std::vector<Job> jobs;
-  std::vector<Run> runs;
+  List<TargetTile> tiles;
+  List<Job> jobs;
+  List<Run> runs;
 
   /// Lists those of the `wanted` tiles that are not listed yet, and returns whether there were any.
   bool list(const PlaceTree& tree, Sides sides, std::span<const Index> wanted,
-            const std::function<ReachSteps(const TargetTile&)>& reach_of, const Executor& executor) {
+            const Function<ReachSteps(const TargetTile&)>& reach_of, const Executor& executor) {
     std::vector<Index> unlisted;
     for (const Index k : wanted) {
       if (tiles[k].jobs == 0) unlisted.push_back(k);
     }
-    std::vector<std::vector<Run>> found(unlisted.size());
+    List<List<Run>> found(unlisted.size());
     executor.for_ranges(unlisted.size(), 128, [&](std::size_t begin, std::size_t end) {
       for (std::size_t m = begin; m < end; ++m)
         found[m] = search(tree, sides, unlisted[m], reach_of(tiles[unlisted[m]]));
@@ -68,7 +69,7 @@ class TileLists {
   }
 
  private:
-  [[nodiscard]] std::vector<Run> search(const PlaceTree& tree, Sides sides, Index k, const ReachSteps& reach) const {
+  [[nodiscard]] List<Run> search(const PlaceTree& tree, Sides sides, Index k, const ReachSteps& reach) const {
     const Points& points = tree.points;
     const TargetTile& tile = tiles[k];
     const double first = points.t[tile.first];
@@ -76,7 +77,7 @@ class TileLists {
     Rectangle box = points.has_places() ? empty_box : tree.nodes[leaves_[k]].box;
     for (Index i = tile.first; i < tile.first + tile.count && points.has_places(); ++i)
       include(box, points.x[i], points.y[i]);
-    std::vector<Run> own;
+    List<Run> own;
     std::vector<Index> pending{leaves_[k]};
     while (tree.nodes[pending[0]].parent != pending[0]) pending[0] = tree.nodes[pending[0]].parent;
     while (!pending.empty()) {

@@ -12,6 +12,7 @@
 
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -27,7 +28,7 @@ struct Tile {
     bool leads = false;  ///< The first at a time that has an early one.
   };
 
-  std::vector<Member> members;
+  List<Member> members;
   std::size_t targets = 0;
   Rectangle box = empty_box;  ///< Of the targets.
   double close_pairs = 0;     ///< About how many pairs the neighbour sum would visit for them, if none were too old.
@@ -63,7 +64,7 @@ class Tiles {
     add_members(points, begin, squares_of(points, begin, points.size), 0);
   }
 
-  [[nodiscard]] const std::vector<Tile>& all() const { return tiles_; }
+  [[nodiscard]] const List<Tile>& all() const { return tiles_; }
 
   /// A point's tile, and its place among the targets there.
   struct Seat {
@@ -71,7 +72,7 @@ class Tiles {
     Index rank = 0;
   };
   static constexpr Index none = ~Index{0};
-  [[nodiscard]] const std::vector<Seat>& seats() const { return seats_; }
+  [[nodiscard]] const List<Seat>& seats() const { return seats_; }
 
  private:
   static constexpr std::size_t least_targets = 96;
@@ -93,8 +94,8 @@ class Tiles {
   };
 
   /// It counts the targets in them.
-  std::vector<Square*> squares_of(const Points& points, std::size_t begin, std::size_t end) {
-    std::vector<Square*> own(end - begin);
+  List<Square*> squares_of(const Points& points, std::size_t begin, std::size_t end) {
+    List<Square*> own(end - begin);
     for (std::size_t i = begin; i < end; ++i) {
       const std::uint64_t key = key_of(points.x[i], points.y[i]);
       (own[i - begin] = &squares_[key])->targets += key != 0 && points.is_target(i) ? 1U : 0U;
@@ -104,7 +105,7 @@ class Tiles {
 
   void add_segment(const Points& points, const Segment& segment) {
     squares_.clear();
-    const std::vector<Square*> own = squares_of(points, segment.begin, segment.end);
+    const List<Square*> own = squares_of(points, segment.begin, segment.end);
     // Tiles are numbered in order of their first events.
     const std::size_t first_tile = tiles_.size();
     for (Square* const square : own) {
@@ -116,9 +117,9 @@ class Tiles {
   }
 
   /// Those from `begin` on, whose squares are `own`, to the tiles from `first_tile` on.
-  void add_members(const Points& points, std::size_t begin, const std::vector<Square*>& own, std::size_t first_tile) {
+  void add_members(const Points& points, std::size_t begin, const List<Square*>& own, std::size_t first_tile) {
     if (tiles_.size() == first_tile) return;
-    std::vector<std::pair<Square*, Index>> members;
+    List<std::pair<Square*, Index>> members;
     members.reserve(2 * own.size());
     const auto add = [&](Square& square, std::size_t i) {
       if (square.tile != none) ++square.members, members.emplace_back(&square, static_cast<Index>(i));
@@ -152,7 +153,7 @@ class Tiles {
   }
 
   /// For the last of them. Past a few ties it is taken to be early, which costs only time.
-  void mark_if_early(std::vector<Tile::Member>& members) const {
+  void mark_if_early(List<Tile::Member>& members) const {
     constexpr std::size_t most_ties = 16;
     Tile::Member& last = members.back();
     std::size_t first = members.size() - 1;
@@ -192,8 +193,8 @@ class Tiles {
   double per_side_;
   double margin_;
   std::unordered_map<std::uint64_t, Square> squares_;  ///< Of the last sequence.
-  std::vector<Seat> seats_;
-  std::vector<Tile> tiles_;
+  List<Seat> seats_;
+  List<Tile> tiles_;
 };
 
 }  // namespace hawkes::detail

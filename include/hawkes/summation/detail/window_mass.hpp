@@ -11,6 +11,7 @@
 #include "hawkes/core/detail/executor.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
 #include "hawkes/numeric/detail/compensated_sum.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/pair_kernel.hpp"
 
 namespace hawkes::detail {
@@ -156,7 +157,7 @@ class WindowMass {
   JetLayout layout_;
   double productivity_;
   Stage cdf_;
-  std::vector<Piece> pieces_;
+  List<Piece> pieces_;
   double saturated_ = 0;
 };
 

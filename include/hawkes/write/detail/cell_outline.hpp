@@ -10,10 +10,11 @@
 
 #include "hawkes/geometry/detail/measures.hpp"
 #include "hawkes/geometry/projection.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
-using DegreeRing = std::vector<Place>;
+using DegreeRing = List<Place>;
 
 /// The part of a ring that lies east of a meridian for a `side` of 1, and west of it for -1.
 inline DegreeRing cut_at(const DegreeRing& ring, double meridian, double side) {
@@ -49,7 +50,8 @@ inline std::vector<DegreeRing> outline_in_degrees(const Rectangle& cell, const P
   if (const double turn = 360 * std::round((ring.back().x - ring[0].x) / 360); turn != 0) {
     const Place first = ring[0];
     const double pole = std::copysign(90.0, turn);
-    ring.insert(ring.end(), {{first.x + turn, first.y}, {first.x + turn, pole}, {first.x, pole}});
+    for (const Place& corner : {Place{first.x + turn, first.y}, Place{first.x + turn, pole}, Place{first.x, pole}})
+      ring.push_back(corner);
   }
   std::vector<DegreeRing> parts;
   for (const double centre : {-360.0, 0.0, 360.0}) {

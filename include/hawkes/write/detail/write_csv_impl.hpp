@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/write/detail/frame_columns.hpp"
 #include "hawkes/write/tables.hpp"
 #include "hawkes/write/write_csv.hpp"
@@ -18,8 +19,8 @@ namespace hawkes {
 namespace detail {
 
 /// Those whose names no other column has.
-inline std::vector<const Covariate*> written_covariates(const Events& events) {
-  std::vector<const Covariate*> covariates;
+inline List<const Covariate*> written_covariates(const Events& events) {
+  List<const Covariate*> covariates;
   for (const std::string& name : events.covariate_names()) {
     const bool taken = name == "time" || (name == "sequence" && events.has_sequences()) ||
                        (name == "mark" && events.has_marks()) ||
@@ -40,8 +41,7 @@ inline void write_event_header(CsvWriter& out, const Events& events) {
   for (const Covariate* covariate : written_covariates(events)) out << covariate->name;
 }
 
-inline void write_event(CsvWriter& out, const Events& events, const std::vector<const Covariate*>& covariates,
-                        std::size_t i) {
+inline void write_event(CsvWriter& out, const Events& events, const List<const Covariate*>& covariates, std::size_t i) {
   if (events.has_sequences()) out << events.sequences().names[events.sequences().codes[i]];
   out.time(events.frame().axis, events.time()[i], events.time()[i]);
   if (events.has_places()) out << events.x()[i] << events.y()[i];

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/tile_lists.hpp"
 
 namespace hawkes::detail::cl {
@@ -17,7 +18,7 @@ struct Assignment {
   std::vector<std::uint8_t> claimed;
   std::vector<Index> numbers;  ///< Of the tiles.
   std::size_t version;
-  std::vector<TargetTile> tiles = {};  ///< Once they are listed.
+  List<TargetTile> tiles = {};  ///< Once they are listed.
   // For sums that are held.
   std::vector<Index> positions = {};  ///< Of each entry of each tile, or `skipped` if no device takes its logarithm.
   std::vector<Index> on_host = {};    ///< The scored targets that are claimed.

@@ -9,7 +9,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <initializer_list>
 #include <limits>
 #include <memory>
@@ -21,6 +20,7 @@
 #include "hawkes/backends/detail/opencl/device.hpp"
 #include "hawkes/backends/detail/opencl/program.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail::cl {
 
@@ -128,9 +128,10 @@ class Channel {
     sizes_[slot] = bytes;
   }
 
-  template <std::copy_constructible T>
-  void send(Slot slot, const std::vector<T>& values) {
-    const std::size_t bytes = values.size() * sizeof(T);
+  template <class Array>
+  requires std::is_pointer_v<decltype(std::declval<const Array&>().data())>
+  void send(Slot slot, const Array& values) {
+    const std::size_t bytes = values.size() * sizeof(*values.data());
     reserve(slot, bytes);
     if (bytes > 0)
       check(clEnqueueWriteBuffer(queue_.get(), buffers_[slot].get(), CL_TRUE, 0, bytes, values.data(), 0, nullptr,
@@ -240,7 +241,7 @@ class Channel {
     std::vector<float> floats;
     Event done;
     Clock::time_point start;
-    std::function<void()> deliver;
+    detail::Function<void()> deliver;
   };
 
   void start(Flight& flight) {

@@ -2,27 +2,27 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <memory>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include "hawkes/backends/detail/opencl/worker.hpp"
 #include "hawkes/numeric/detail/compensated_sum.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail::cl {
 
 class HeldSet final : public HeldSums {
  public:
-  HeldSet(std::vector<Worker>& workers, std::size_t set, std::shared_ptr<const Assignment> assigned)
+  HeldSet(List<Worker>& workers, std::size_t set, std::shared_ptr<const Assignment> assigned)
       : workers_(workers), set_(set), assigned_(std::move(assigned)), ranges_(workers.size()) {}
 
   /// `tiles` are among the assigned ones. Each worker may call it from its own thread.
   void launch(Worker& worker, std::span<const TargetTile> tiles, const TileLists& lists) {
     const TileRange range{static_cast<Index>(tiles.data() - assigned_->tiles.data()), static_cast<Index>(tiles.size())};
     worker.launch_to_hold(*assigned_, range, lists, set_);
-    std::vector<TileRange>& own = ranges_[static_cast<std::size_t>(&worker - workers_.data())];
+    List<TileRange>& own = ranges_[static_cast<std::size_t>(&worker - workers_.data())];
     if (own.empty() || own.back().first + own.back().count != range.first) own.push_back({range.first, 0});
     own.back().count += range.count;
   }
@@ -30,8 +30,8 @@ class HeldSet final : public HeldSums {
   [[nodiscard]] std::span<const Index> on_host() const override { return assigned_->on_host; }
 
   /// The tiles are added up in order, so it does not matter which device had which.
-  LogTotals logs(Values shapes, double weight, double ratio, const std::function<void()>& meanwhile) override {
-    std::vector<LogTotals> by_tile(assigned_->tiles.size());
+  LogTotals logs(Values shapes, double weight, double ratio, const detail::Function<void()>& meanwhile) override {
+    List<LogTotals> by_tile(assigned_->tiles.size());
     try {
       for (std::size_t k = 0; k < workers_.size(); ++k) {
         if (!ranges_[k].empty()) workers_[k].launch_logs(*assigned_, ranges_[k], set_, shapes, weight, ratio, by_tile);
@@ -56,10 +56,10 @@ class HeldSet final : public HeldSums {
   }
 
  private:
-  std::vector<Worker>& workers_;
+  List<Worker>& workers_;
   std::size_t set_;
   std::shared_ptr<const Assignment> assigned_;
-  std::vector<std::vector<TileRange>> ranges_;  ///< By worker.
+  List<List<TileRange>> ranges_;  ///< By worker.
 };
 
 }  // namespace hawkes::detail::cl

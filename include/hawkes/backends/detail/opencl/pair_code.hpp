@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <optional>
 #include <string>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/block_sum.hpp"
 
 namespace hawkes::detail::cl {
@@ -16,10 +16,10 @@ inline Recording record_pair(const PairKernel& kernel, Values values, const Requ
   Recording recording;
   const Expression mark(recording, "mark");
   const JetLayout layout{kernel.size(), request.order};
-  std::vector<std::optional<Expression>> log(layout.components());  // L and its derivatives; empty for 0
+  List<std::optional<Expression>> log(layout.components());  // L and its derivatives; empty for 0
   Expression exponent = -log_unit;
   const auto add_factor = [&](const Factor& factor, std::size_t offset, const Expression& argument) {
-    const std::vector<Expression> own = factor.trace(values.subspan(offset, factor.size), layout.order, argument);
+    const List<Expression> own = factor.trace(values.subspan(offset, factor.size), layout.order, argument);
     exponent = exponent + own[0];
     for (std::size_t k = 0; k < factor.size && layout.order >= 1; ++k) {
       log[JetLayout::first(offset + k)] = own[JetLayout::first(k)];

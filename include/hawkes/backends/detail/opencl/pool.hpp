@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <map>
-#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -13,18 +12,18 @@
 
 #include "hawkes/backends/detail/opencl/pool_sum.hpp"
 #include "hawkes/backends/detail/opencl/speedup.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail::cl {
 
 class Pool final : public Devices {
  public:
   /// All must have tiles of one size.
-  Pool(std::vector<Placement> placements, std::optional<double> speedup)
+  Pool(List<Placement> placements, std::optional<double> speedup)
       : placements_(std::move(placements)), speedup_(speedup) {}
 
-  std::unique_ptr<DeviceSum> open(const PairKernel& kernel) override {
-    return std::make_unique<PoolSum>(kernel, placements_);
-  }
+  Owned<DeviceSum> open(const PairKernel& kernel) override { return make_owned<PoolSum>(kernel, placements_); }
 
   [[nodiscard]] std::size_t tile_size() const override {
     return placements_[0].geometry.group * placements_[0].geometry.width;
@@ -54,7 +53,7 @@ class Pool final : public Devices {
   }
 
  private:
-  std::vector<Placement> placements_;
+  List<Placement> placements_;
   std::optional<double> speedup_;
 };
 

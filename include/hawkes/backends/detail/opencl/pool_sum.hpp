@@ -6,7 +6,6 @@
 #include <atomic>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <future>
 #include <memory>
 #include <optional>
@@ -18,13 +17,15 @@
 #include "hawkes/backends/detail/opencl/pair_code.hpp"
 #include "hawkes/backends/detail/opencl/tile_sharing.hpp"
 #include "hawkes/core/detail/recent.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 
 namespace hawkes::detail::cl {
 
 class PoolSum final : public DeviceSum {
  public:
-  PoolSum(const PairKernel& kernel, const std::vector<Placement>& placements)
+  PoolSum(const PairKernel& kernel, const List<Placement>& placements)
       : kernel_(kernel), placements_(placements), geometry_(placements[0].geometry) {}
 
   /// The lists are made before any sum is known. Under a floor of about 0 they assume that every sum reaches a
@@ -53,7 +54,7 @@ class PoolSum final : public DeviceSum {
   void sum(const ListCall& call, JetArrays& out) override {
     while (list_workers_.size() < placements_.size()) list_workers_.emplace_back(placements_[list_workers_.size()]);
     std::vector<Index> order;
-    std::vector<TargetTile> tiles;
+    List<TargetTile> tiles;
     for (const PackLists& group : call.groups) {
       for (std::size_t k = 0; k < group.targets.size(); ++k) {
         if (order.size() % ListWorker::tile_size == 0)
@@ -89,11 +90,10 @@ class PoolSum final : public DeviceSum {
   }
 
   /// Those tiles, each with the sources that `reach_of` gives it unless it has them already.
-  std::vector<TargetTile> listed(const DeviceCall& call, Kept& kept, std::span<const Index> numbers,
-                                 const std::function<ReachSteps(const TargetTile&)>& reach_of,
-                                 const Executor& executor) {
+  List<TargetTile> listed(const DeviceCall& call, Kept& kept, std::span<const Index> numbers,
+                          const detail::Function<ReachSteps(const TargetTile&)>& reach_of, const Executor& executor) {
     if (kept.lists.list(call.tree, kernel_.sides, numbers, reach_of, executor)) kept.version = ++versions_;
-    std::vector<TargetTile> tiles;
+    List<TargetTile> tiles;
     tiles.reserve(numbers.size());
     for (const Index k : numbers) tiles.push_back(kept.lists.tiles[k]);
     return tiles;
@@ -123,7 +123,7 @@ class PoolSum final : public DeviceSum {
 
   /// The host's work, if any, would take every core and hold up the first launch, so it waits for that. If it throws,
   /// the future waits for the devices as it goes.
-  void beside(const std::function<void()>& on_host, const std::function<void()>& on_devices) {
+  void beside(const detail::Function<void()>& on_host, const detail::Function<void()>& on_devices) {
     if (!on_host) return on_devices();
     launched_ = false;
     std::packaged_task<void()> task(on_devices);
@@ -181,7 +181,7 @@ class PoolSum final : public DeviceSum {
   Kept& kept_for(const PlaceTree& tree, const ReachSteps& reach) {
     bool hit = false;
     auto& slot = kept_.find([&](const Kept& kept) { return kept.shape == tree.shape && kept.reach == reach; }, hit);
-    if (!hit) slot = std::make_unique<Kept>(Kept{tree.shape, reach, TileLists(tree, tile_size())});
+    if (!hit) slot = make_owned<Kept>(Kept{tree.shape, reach, TileLists(tree, tile_size())});
     return *slot;
   }
 
@@ -200,10 +200,10 @@ class PoolSum final : public DeviceSum {
   }
 
   const PairKernel& kernel_;
-  std::vector<Placement> placements_;
+  List<Placement> placements_;
   Geometry geometry_;
-  std::vector<Worker> workers_;
-  std::vector<ListWorker> list_workers_;
+  List<Worker> workers_;
+  List<ListWorker> list_workers_;
   Recent<Kept, 2> kept_;  ///< A sampler that hovers between two reaches lists neither again.
   std::size_t versions_ = 0;
   std::array<std::weak_ptr<HeldSet>, Worker::most_held> held_;

@@ -5,7 +5,6 @@
 #include <concepts>
 #include <cstddef>
 #include <exception>
-#include <functional>
 #include <future>
 #include <mutex>
 #include <span>
@@ -13,6 +12,8 @@
 #include <vector>
 
 #include "hawkes/backends/detail/opencl/channel.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/tile_lists.hpp"
 
 namespace hawkes::detail::cl {
@@ -46,9 +47,9 @@ struct LaunchSize {
 template <std::derived_from<Channel> Own>
 class TileSharing {
  public:
-  using Launch = std::function<void(Own&, std::span<const TargetTile>)>;
+  using Launch = detail::Function<void(Own&, std::span<const TargetTile>)>;
 
-  TileSharing(std::vector<Own>& workers, Launch launch) : workers_(workers), launch_(std::move(launch)) {}
+  TileSharing(List<Own>& workers, Launch launch) : workers_(workers), launch_(std::move(launch)) {}
 
   void run(std::span<const TargetTile> tiles) {
     waiting_ = tiles;
@@ -114,7 +115,7 @@ class TileSharing {
       worker.speed = std::clamp(measured, worker.speed / 4, 16 * worker.speed);
   }
 
-  std::vector<Own>& workers_;
+  List<Own>& workers_;
   Launch launch_;
   std::mutex mutex_;
   std::span<const TargetTile> waiting_;

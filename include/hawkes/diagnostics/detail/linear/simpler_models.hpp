@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "hawkes/engine/detail/engine.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -48,7 +49,7 @@ inline double blend(const Parameter& parameter, double from, double to, double s
 /// The best log-likelihood found without one term: its events go to the background, to another term, or with those of a
 /// neighbour of the same kind to one term between the two. `masses` are the expected events of every term.
 inline double without_term(const Engine& engine, Values values, std::size_t term, const Vector& masses) {
-  const std::vector<ParameterMap::Trigger>& triggers = engine.map().triggers;
+  const List<ParameterMap::Trigger>& triggers = engine.map().triggers;
   Vector rest(values.begin(), values.end());
   rest[triggers[term].ratio] = 0;
   std::vector<Vector> trials{with_background(engine, rest, masses[0] + masses[1 + term])};

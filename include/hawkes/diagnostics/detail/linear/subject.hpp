@@ -10,6 +10,7 @@
 #include "hawkes/diagnostics/detail/linear/background.hpp"
 #include "hawkes/diagnostics/detail/linear/simpler_models.hpp"
 #include "hawkes/diagnostics/detail/linear/smoother.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -67,7 +68,7 @@ class LinearSubject final : public Subject {
   }
 
   [[nodiscard]] RateSample rates(const std::vector<Index>& chosen) const override {
-    const std::vector<TermState> states = engine_.states(values_);
+    const List<TermState> states = engine_.states(values_);
     RateSample sample;
     for (const Index i : chosen) {
       double triggered = 0;

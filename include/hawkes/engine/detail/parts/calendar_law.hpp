@@ -8,9 +8,9 @@
 #include <limits>
 #include <memory>
 #include <utility>
-#include <vector>
 
 #include "hawkes/backgrounds/detail/calendar.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/process/detail/law.hpp"
 
 namespace hawkes::detail {
@@ -99,7 +99,7 @@ class CalendarTable {
   Vector own_;
   Vector edges_;
   Vector totals_;
-  std::vector<Cell> cells_;
+  List<Cell> cells_;
 };
 
 /// A trend that has learnt no span takes the time that is wanted, unless that carries on from an earlier one.

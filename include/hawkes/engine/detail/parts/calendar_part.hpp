@@ -13,6 +13,8 @@
 
 #include "hawkes/backgrounds/detail/calendar.hpp"
 #include "hawkes/engine/detail/parts/log_linear.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/time/detail/time_step.hpp"
 
 namespace hawkes::detail {
@@ -28,8 +30,8 @@ class CalendarPart final : public LogLinearPart {
         events_(std::move(targets)),
         executor_(executor) {}
 
-  [[nodiscard]] std::unique_ptr<Part> at(const std::shared_ptr<const Points>& times) override {
-    auto part = std::make_unique<CalendarPart>(calendar_, times, executor_);
+  [[nodiscard]] Owned<Part> at(const std::shared_ptr<const Points>& times) override {
+    auto part = make_owned<CalendarPart>(calendar_, times, executor_);
     part->parameters = parameters;
     return part;
   }
@@ -123,7 +125,7 @@ class CalendarPart final : public LogLinearPart {
   [[nodiscard]] Design nodes_for(double width) const {
     const GaussRule& rule = calendar_->panel_rule();
     const std::size_t size = calendar_->parameters.size();
-    std::vector<Stretch> panels;
+    List<Stretch> panels;
     for (const Stretch& stretch : stretches_) {
       const double room =
           most_entries / static_cast<double>(rule.size * (size + 1)) - static_cast<double>(panels.size());
@@ -152,7 +154,7 @@ class CalendarPart final : public LogLinearPart {
   std::shared_ptr<const Calendar> calendar_;
   std::shared_ptr<const Points> events_;
   Executor executor_;
-  std::vector<Stretch> stretches_;
+  List<Stretch> stretches_;
   double longest_ = 0;
   Recent<Rule, 2> rules_;
 };

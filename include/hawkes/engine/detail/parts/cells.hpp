@@ -4,19 +4,19 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "hawkes/engine/detail/part.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
 struct Cells {
   std::shared_ptr<const std::vector<Rectangle>> boxes;
-  std::function<std::size_t(double, double)> cell_of;
+  Function<std::size_t(double, double)> cell_of;
   std::optional<Boundary> boundary;
   std::shared_ptr<const Vector> inside;  ///< The share of each cell that is within the boundary.
 };

@@ -4,16 +4,16 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <string>
 
 #include "hawkes/engine/detail/part.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
 class ColumnPart final : public Part {
  public:
-  ColumnPart(const std::string& name, const std::function<double(double, double)>& density, const Binding& binding)
+  ColumnPart(const std::string& name, const Function<double(double, double)>& density, const Binding& binding)
       : Part(binding.events->size, binding.settings.executor.instructions) {
     const Catalogue& events = *binding.events;
     timed = false;
@@ -36,8 +36,7 @@ class ColumnPart final : public Part {
   Vector column_;
 };
 
-inline Law law_of_places(const std::function<double(double, double)>& density,
-                         const std::function<Place(Random&)>& draw) {
+inline Law law_of_places(const Function<double(double, double)>& density, const Function<Place(Random&)>& draw) {
   Law law;
   law.density = [density](double /*t*/, const Place& place, bool /*extend*/) { return density(place.x, place.y); };
   law.draw_place = [draw](double /*t*/, Random& random) { return draw(random); };

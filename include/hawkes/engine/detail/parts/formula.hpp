@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "hawkes/engine/detail/part.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
@@ -36,8 +37,8 @@ class FormulaPart final : public Part {
 
   [[nodiscard]] bool has_integral() const override { return static_cast<bool>(cumulative_); }
 
-  [[nodiscard]] std::unique_ptr<Part> at(const std::shared_ptr<const Points>& times) override {
-    auto part = std::make_unique<FormulaPart>(rate_, cumulative_, absolute_, elapsed_from_, *times, executor_);
+  [[nodiscard]] Owned<Part> at(const std::shared_ptr<const Points>& times) override {
+    auto part = make_owned<FormulaPart>(rate_, cumulative_, absolute_, elapsed_from_, *times, executor_);
     part->parameters = parameters;
     return part;
   }

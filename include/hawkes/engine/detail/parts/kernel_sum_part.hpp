@@ -1,11 +1,11 @@
 // A part that sums a kernel over events, as each term of the trigger does.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <utility>
 
 #include "hawkes/engine/detail/part.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/summation/detail/window_mass.hpp"
 
 namespace hawkes::detail {
@@ -19,7 +19,7 @@ class KernelSumPart : public Part {
 
   KernelSum sum;
   /// Its integral with derivatives up to an order, where the window alone does not give that.
-  std::function<Vector(Values own, int order)> mass;
+  Function<Vector(Values own, int order)> mass;
 
  protected:
   SumReport compute(Values own, const Request& request, double floor, JetArrays& out) override {

@@ -3,11 +3,11 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <utility>
 #include <vector>
 
 #include "hawkes/engine/detail/part.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -16,7 +16,7 @@ class Design {
  public:
   /// `fill(i, out)` writes row i and returns its offset.
   Design(std::size_t rows, std::size_t columns, const Executor& executor,
-         const std::function<double(std::size_t, double*)>& fill)
+         const Function<double(std::size_t, double*)>& fill)
       : rows_(rows),
         executor_(executor),
         offsets_(padded(rows) + lanes, -infinity),

@@ -13,6 +13,8 @@
 #include "hawkes/core/detail/panels.hpp"
 #include "hawkes/engine/detail/rules.hpp"
 #include "hawkes/engine/detail/term_pass.hpp"
+#include "hawkes/numeric/detail/list.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
@@ -34,13 +36,13 @@ class LevelPart final : public Part {
   Vector integrate(Values own, int order) override { return order > 0 ? Vector{own[0], 1} : Vector{own[0]}; }
 };
 
-inline void separate_levels(std::vector<FactorKind>& factors) {
+inline void separate_levels(List<FactorKind>& factors) {
   bool seen = false;
   for (std::size_t k = 0; k < factors.size(); ++k) {
     if (!factors[k].weight || !std::exchange(seen, true)) continue;
     FactorKind level{.name = "", .parameters = {*factors[k].weight}, .linear = true};
     factors[k].weight.reset();
-    level.bind = [](const Binding& binding) { return std::make_unique<LevelPart>(binding); };
+    level.bind = [](const Binding& binding) { return make_owned<LevelPart>(binding); };
     level.law = [](Values own, const Outlook& /*outlook*/) { return Law{own[0]}; };
     factors.insert(factors.begin() + static_cast<std::ptrdiff_t>(k), std::move(level));
   }
@@ -101,7 +103,7 @@ class TimeIntegral {
     for (const Part* part : parts_) {
       for (const double cut : part->cuts()) cuts.push_back(cut);
     }
-    const std::vector<Panel> panels = PanelSearch(binding_.events->segments, rates, exact, cuts).run();
+    const List<Panel> panels = PanelSearch(binding_.events->segments, rates, exact, cuts).run();
     Vector weights;
     Integral result{{}, {}, {0}};
     for (const Panel& panel : panels) {
@@ -136,7 +138,7 @@ class TimeIntegral {
   }
 
   Binding binding_;
-  std::vector<Part*> parts_;
+  List<Part*> parts_;
   Vector key_;
   Integral known_;
 };
@@ -144,7 +146,7 @@ class TimeIntegral {
 /// A rate as a Legendre series on each of some panels, which gives its integral up to any time.
 class RateTable {
  public:
-  explicit RateTable(const std::vector<Panel>& panels) {
+  explicit RateTable(const List<Panel>& panels) {
     const KronrodRule rule(-1, 1);
     double total = 0;
     for (const Panel& panel : panels) {
@@ -190,7 +192,7 @@ class RateTable {
     return basis;
   }
 
-  std::vector<Piece> pieces_;
+  List<Piece> pieces_;
 };
 
 /// Empty if there are none.
@@ -205,7 +207,7 @@ inline Curve product_of(const std::vector<Curve>& curves) {
   };
 }
 
-inline Curve tabulate(const std::vector<Law>& timed, const Outlook& outlook) {
+inline Curve tabulate(const List<Law>& timed, const Outlook& outlook) {
   std::vector<std::optional<double>> exact;
   for (const Law& law : timed)
     exact.push_back(law.integrals ? std::optional(Law{1, {}, law.integrals}.integral(outlook.start, outlook.end))
@@ -231,9 +233,9 @@ inline Curve tabulate(const std::vector<Law>& timed, const Outlook& outlook) {
   };
 }
 
-inline Law multiply_laws(std::vector<Law> factors, const Outlook& outlook) {
+inline Law multiply_laws(List<Law> factors, const Outlook& outlook) {
   Law product;
-  std::vector<Law> timed;
+  List<Law> timed;
   std::vector<Curve> all;
   std::vector<Curve> even;  // those beside the factor that has a shape in space
   for (Law& factor : factors) {

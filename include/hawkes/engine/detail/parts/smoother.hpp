@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/engine/detail/parts/kernel_sum_part.hpp"
+#include "hawkes/numeric/detail/owned.hpp"
 
 namespace hawkes::detail {
 
@@ -65,13 +66,13 @@ class SmootherPart final : public KernelSumPart {
     scale = 0.5;  // the mirrored kernel is half the one-sided density
   }
 
-  [[nodiscard]] std::unique_ptr<Part> at(const std::shared_ptr<const Points>& times) override {
+  [[nodiscard]] Owned<Part> at(const std::shared_ptr<const Points>& times) override {
     PairKernel kernel = times_.weighted(sum.kernel().in_time_alone());
     kernel.sides = Sides::other_times;
     // The error of the sums must not pass for that of the quadrature.
     SumSettings settings = sum.settings();
     settings.tolerance = std::min(settings.tolerance, 1e-11);
-    auto part = std::make_unique<KernelSumPart>(times_.points, times, kernel, in_time_, settings, times_.counts);
+    auto part = make_owned<KernelSumPart>(times_.points, times, kernel, in_time_, settings, times_.counts);
     part->parameters.resize(kernel.time.size);
     part->scale = scale;
     return part;

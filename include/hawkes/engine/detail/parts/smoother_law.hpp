@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <limits>
 #include <memory>
 #include <numeric>
 #include <optional>
 
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/process/detail/cdf_sums.hpp"
 #include "hawkes/process/detail/law.hpp"
 
@@ -98,7 +98,7 @@ inline Vector smoothed_masses(const Smoothing& smoothing, const Curve& others) {
 
 inline Law law_of_smoother(const Smoothing& smoothing) {
   if (smoothing.outlook.continues) return continued_smoother(smoothing);
-  const auto sums = [smoothing](const std::function<double(double)>& function, CdfSums::Mirror mirror,
+  const auto sums = [smoothing](const Function<double(double)>& function, CdfSums::Mirror mirror,
                                 double factor) -> Curve {
     return [=](Values times, double* out) {
       for (const double sum :

@@ -12,6 +12,7 @@
 
 #include "hawkes/engine/detail/part.hpp"
 #include "hawkes/geometry/detail/edge_table.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/window_mass.hpp"
 
 namespace hawkes::detail {
@@ -84,8 +85,8 @@ class SourceMass {
     Variable second;
   };
 
-  [[nodiscard]] std::vector<Product> products(int order) const {
-    std::vector<Variable> all;
+  [[nodiscard]] List<Product> products(int order) const {
+    List<Variable> all;
     for (std::size_t k = 0; k < kernel_.time.size; ++k) all.push_back({k});
     for (std::size_t k = 0; k < kernel_.space.size; ++k) all.push_back({{}, k});
     if (kernel_.productivity) all.push_back({{}, {}, events_->mark.data()});
@@ -93,7 +94,7 @@ class SourceMass {
     if (kernel_.spread_of) all.push_back({{}, kernel_.spread_of, events_->mark.data(), 0.5});
     for (std::size_t c = 0; c < events_->covariates.size() && kernel_.tilted; ++c)
       all.push_back({{}, {}, events_->covariates[c].data()});
-    std::vector<Product> result;
+    List<Product> result;
     const auto add = [&](const Variable& a, const Variable& b) {
       const auto component = [&](std::size_t size, std::optional<std::size_t> Variable::*which) {
         return a.*which && b.*which ? JetLayout{size, order}.second(*(a.*which), *(b.*which))
@@ -144,7 +145,7 @@ class SourceMass {
 
   /// `shares` has the components of F for each of the sources. If it is empty, F is 1.
   [[nodiscard]] Vector sum(Values own, int order, std::span<const Index> sources, Values shares) const {
-    const std::vector<Product> wanted = products(order);
+    const List<Product> wanted = products(order);
     const Stage cdf = kernel_.time.cdf(own.first(kernel_.time.size), order, executor_.instructions);
     const std::size_t width = JetLayout{kernel_.space.size, order}.components();
     std::vector<Vector> partial((sources.size() + chunk - 1) / chunk);

@@ -7,10 +7,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <memory>
-#include <vector>
 
 #include "hawkes/engine/detail/parts/kernel_sum_part.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -49,7 +48,7 @@ class SourceCovariates {
     for (std::size_t c = 1 + size; c < plain.layout().components(); ++c) add(c + scaled_.size(), 1, plain[c]);
     // The logarithm of the kernel is linear in the coefficients, so EM has no second derivatives in them.
     const bool seconds = request.order == 2 && request.kind != Request::complete;
-    std::vector<JetArrays> once(scaled_.size());
+    List<JetArrays> once(scaled_.size());
     JetArrays twice;
     const auto again = [&](int order, const Vector& logs, JetArrays& sums) {
       report.used_floor |=
@@ -91,7 +90,7 @@ class SourceCovariates {
   };
 
   const Columns* columns_;
-  std::vector<Scaled> scaled_;
+  List<Scaled> scaled_;
 };
 
 class TiltedSumPart final : public KernelSumPart {

@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "hawkes/estimation/detail/search/trust_region.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -19,7 +19,7 @@ namespace hawkes::detail {
 class DenseSteps {
  public:
   /// Gives the objective with its gradient and curvature.
-  using Expand = std::function<Expansion(const Vector&)>;
+  using Expand = Function<Expansion(const Vector&)>;
 
   /// The radius counts each variable in its own unit, or in 1 if `units` is empty. The variables at `unscaled` have no
   /// natural unit, so theirs grows with their size, and they can reach a large value in a few steps.
@@ -52,7 +52,7 @@ class DenseSteps {
   /// Takes a last step without a new Hessian. If a full step from `best` expects a gain between the two limits, and
   /// `value` bears that out, it moves `best` there and returns true. A gain within 3% of the expected one leaves the
   /// maximum a twentieth of the step away, or nearer.
-  bool land(const std::function<double(const Vector&)>& value, double least_gain, double most_gain, Expansion& best) {
+  bool land(const Function<double(const Vector&)>& value, double least_gain, double most_gain, Expansion& best) {
     const Step step = propose(best);
     if (step.damped || step.gain < least_gain || step.gain >= most_gain) return false;
     Vector at = moved(best.at, step);

@@ -5,13 +5,14 @@
 #include <algorithm>
 #include <cstddef>
 #include <exception>
-#include <functional>
 #include <utility>
 #include <vector>
 
 #include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/core/error.hpp"
 #include "hawkes/estimation/detail/search/search.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -27,16 +28,16 @@ using Ascent = AscentOf<Expansion>;
 /// The driver for one objective. Its members say what the driver needs to know of that objective.
 template <class Point>
 struct MultiStart {
-  using Ascents = std::vector<AscentOf<Point>>;
+  using Ascents = List<AscentOf<Point>>;
   /// A local search from one start. It may throw NumericalError for a start that is out of range.
-  using Climb = std::function<AscentOf<Point>(const Vector&)>;
+  using Climb = Function<AscentOf<Point>(const Vector&)>;
 
-  std::function<double(const Point&)> objective;
-  std::function<bool(const Point&, const Point&)> same_maximum;
+  Function<double(const Point&)> objective;
+  Function<bool(const Point&, const Point&)> same_maximum;
   /// Optional: further starts, which are tried in turn while every search has collapsed.
-  std::function<std::vector<Vector>()> spare_starts = {};
+  Function<std::vector<Vector>()> spare_starts = {};
   /// Optional: frees what is needed only of the best maximum, such as a large Hessian.
-  std::function<void(Point&)> lighten = {};
+  Function<void(Point&)> lighten = {};
 
   /// Climbs from every start, and ranks the results. If a search is cancelled, the one result is the highest point so
   /// far. If every start is out of range, it throws the error of the first.
@@ -72,7 +73,7 @@ struct MultiStart {
   /// The same for EM. EM can crawl for long in a basin that will lose, so among several starts `newton` picks the
   /// basin. EM then climbs from the winning start, or from Newton's maximum if it strays from that basin.
   [[nodiscard]] Ascents run_em(const std::vector<Vector>& starts, const Climb& newton, const Climb& em,
-                               const std::function<Vector(const Point&)>& position) const {
+                               const Function<Vector(const Point&)>& position) const {
     if (starts.size() == 1) return run(starts, em);
     Ascents maxima = run(starts, newton);
     SearchOf<Point>& best = maxima[0].search;

@@ -7,11 +7,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <span>
 #include <vector>
 
 #include "hawkes/core/detail/ordering.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -61,7 +62,7 @@ inline std::vector<std::size_t> ladder_peaks(std::span<const double> gains) {
 }
 
 /// Whether searches from two trials, given by their positions, would probably end at the same maximum.
-using SameBasin = std::function<bool(std::size_t, std::size_t)>;
+using SameBasin = Function<bool(std::size_t, std::size_t)>;
 
 /// The positions of up to `most` trials, the best first, without any that shares its basin with a better one.
 inline std::vector<std::size_t> best_trials(std::span<const double> gains, std::size_t most,
@@ -88,7 +89,7 @@ inline std::size_t count_promising(std::span<const double> gains, std::span<cons
 /// The `gain` member of each trial.
 template <class Trial>
 requires requires(const Trial& trial) { double{trial.gain}; }
-std::vector<double> gains_of(const std::vector<Trial>& trials) {
+std::vector<double> gains_of(const List<Trial>& trials) {
   std::vector<double> gains;
   for (const Trial& trial : trials) gains.push_back(trial.gain);
   return gains;

@@ -7,9 +7,9 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <functional>
 
 #include "hawkes/estimation/detail/search/search.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -68,13 +68,12 @@ struct EmStoppingRule {
   std::size_t interval;  ///< The rule costs a Hessian, so it is applied only once in this many iterations.
   double least_gain;     ///< The search ends when less than this is left to gain.
   /// What is left to gain at the search's present point, given the gain of the last iteration.
-  std::function<double(double)> gain_left;
+  Function<double(double)> gain_left;
 };
 
 /// Climbs from `search.best`. `may_step` is asked before each iteration, as in the trust-region loop.
 template <class Point, EmSteps<Point> Steps>
-void climb_by_em(Steps& steps, SearchOf<Point>& search, const EmStoppingRule& rule,
-                 const std::function<bool()>& may_step) {
+void climb_by_em(Steps& steps, SearchOf<Point>& search, const EmStoppingRule& rule, const Function<bool()>& may_step) {
   Squarem squarem;
   for (std::size_t next_check = 0; may_step();) {
     const double before = steps.objective(search.best);

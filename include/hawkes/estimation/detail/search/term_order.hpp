@@ -6,13 +6,13 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -37,7 +37,7 @@ struct TermPositions {
 /// terms swap only if they have `same_kernels`, and if that changes no fixed value. `fixed` is by position, or empty.
 inline std::vector<std::size_t> order_terms(std::span<const TermPositions> terms, std::span<const double> values,
                                             const std::vector<bool>& fixed,
-                                            const std::function<bool(std::size_t, std::size_t)>& same_kernels) {
+                                            const Function<bool(std::size_t, std::size_t)>& same_kernels) {
   const auto may_swap = [&](std::size_t a, std::size_t b) {
     if (!same_kernels(a, b)) return false;
     for (std::size_t n = 0; n < terms[a].positions.size() && !fixed.empty(); ++n) {

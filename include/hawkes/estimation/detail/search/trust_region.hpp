@@ -7,11 +7,11 @@
 #pragma once
 
 #include <concepts>
-#include <functional>
 #include <optional>
 #include <utility>
 
 #include "hawkes/estimation/detail/search/search.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -39,7 +39,7 @@ inline constexpr double stalled_radius = 1e-3;
 /// iteration. It may move the search, or end it by returning false.
 template <class Point, StepStrategy<Point> Strategy>
 void climb_in_trust_region(Strategy& strategy, SearchOf<Point>& search, double least_gain,
-                           const std::function<bool()>& may_step) {
+                           const Function<bool()>& may_step) {
   const auto finish = [&](bool converged) { search.status = converged ? FitStatus::converged : FitStatus::stalled; };
   double last_gain = 0;
   while (may_step()) {

@@ -6,10 +6,10 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
-#include <vector>
 
 #include "hawkes/backgrounds/detail/map_learner.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -26,9 +26,9 @@ struct DeclusteredEvents {
 };
 
 /// Learns the maps in place. `fit(turn)` fits the model on the maps as they stand, and returns an entry for each map.
-inline void decluster(int most_turns, const std::function<std::vector<DeclusteredEvents>(int)>& fit) {
+inline void decluster(int most_turns, const Function<List<DeclusteredEvents>(int)>& fit) {
   constexpr double settled = 0.01;  // the mean change of a probability
-  std::vector<DeclusteredEvents> maps;
+  List<DeclusteredEvents> maps;
   for (int turn = 0; turn < most_turns; ++turn) {
     maps = fit(turn);
     double moved = 0;

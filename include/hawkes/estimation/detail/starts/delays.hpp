@@ -9,6 +9,7 @@
 
 #include "hawkes/estimation/detail/starts/pair_table.hpp"
 #include "hawkes/kernels/detail/lag_family.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -61,8 +62,8 @@ class DelayFinder {
 
   /// The clearest first. Two that overlap are both kept only if one is much narrower. A sum visits every pair up to its
   /// delay, so one beyond `cheap_lag` must stand far above all the nearer ones, and take at most some seconds.
-  [[nodiscard]] std::vector<Delay> clearest(std::size_t most, double cheap_lag) const {
-    std::vector<Delay> all;
+  [[nodiscard]] List<Delay> clearest(std::size_t most, double cheap_lag) const {
+    List<Delay> all;
     std::vector<double> keys;
     for (std::size_t disc = 0; disc < discs_; ++disc) {
       for (std::size_t width = 2; width <= 2 * per_octave_; width *= 2) {
@@ -76,7 +77,7 @@ class DelayFinder {
     for (const Delay& delay : all)
       to_beat = std::max(to_beat, delay.shape.median <= cheap_lag ? 1.5 * delay.deviance : 0);
     constexpr double most_pairs = 2e9;
-    std::vector<Delay> kept;
+    List<Delay> kept;
     for (const Index k : order_of(keys)) {
       const double lag = all[k].shape.median;
       if (lag > cheap_lag && (!kept.empty() || all[k].deviance < to_beat || lag * pairs_per_lag_ > most_pairs))

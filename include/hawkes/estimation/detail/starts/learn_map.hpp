@@ -11,6 +11,7 @@
 #include "hawkes/estimation/detail/starts/declustering.hpp"
 #include "hawkes/estimation/detail/starts/rough_fit.hpp"
 #include "hawkes/estimation/detail/starts/starts.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -39,11 +40,11 @@ inline void learn_map(Recipe& recipe, const Events& events, const LikelihoodOpti
     made.emplace(recipe, events, far);
   }
   Engine& engine = *made;
-  decluster(most_turns, [&](int turn) -> std::vector<DeclusteredEvents> {
+  decluster(most_turns, [&](int turn) -> List<DeclusteredEvents> {
     if (turn > 0) engine.bind_background();
     hold_lists(engine, values, false);
     if (turn > 0 || !complete) values = rough_fit(engine, values, options.map_fixed, newton_steps);
-    const std::vector<TermState> terms = engine.states(values);
+    const List<TermState> terms = engine.states(values);
     Vector background(catalogue.size);
     Vector triggered(catalogue.size);
     for (std::size_t i = 0; i < catalogue.size; ++i) {

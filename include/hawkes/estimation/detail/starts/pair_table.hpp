@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "hawkes/kernels/detail/distribution.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/all_pairs.hpp"
 
 namespace hawkes::detail {
@@ -46,7 +47,7 @@ class PairTable {
   /// For each target, the distance of the nearest earlier event at another place, to within a bin.
   [[nodiscard]] std::vector<double> nearest_distances() const {
     std::vector<double> distances;
-    for (const std::vector<Cell>& cells : cells_) {
+    for (const List<Cell>& cells : cells_) {
       int ring = rings;
       for (const Cell& cell : cells) ring = cell.ring > 0 ? std::min<int>(ring, cell.ring) : ring;
       if (ring < rings) distances.push_back(std::sqrt(std::ldexp(least_square_, ring)));
@@ -160,7 +161,7 @@ class PairTable {
   std::vector<double> edges_;
   std::vector<double> counts_;  ///< By bin of lag, then target.
   std::vector<double> exposure_;
-  std::vector<std::vector<Cell>> cells_;  ///< By target.
+  List<List<Cell>> cells_;  ///< By target.
 };
 
 }  // namespace hawkes::detail

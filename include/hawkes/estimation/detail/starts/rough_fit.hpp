@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <string>
 #include <vector>
 
@@ -11,6 +10,7 @@
 #include "hawkes/diagnostics/detail/linear/limits.hpp"
 #include "hawkes/diagnostics/detail/linear/simpler_models.hpp"
 #include "hawkes/estimation/detail/search/dense_steps.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 
 namespace hawkes::detail {
 
@@ -28,7 +28,7 @@ inline Expansion expansion_in(const Derivatives& all, const Positions& free, con
 /// The values after up to `most_steps` in those at `free`, or as they are if a kernel would collapse. `expand` is given
 /// all the values, and the free ones unconstrained.
 inline Vector rough_fit(Engine& engine, const Vector& values, const Positions& free, int most_steps,
-                        const std::function<Expansion(const Vector&, const Vector&)>& expand) {
+                        const Function<Expansion(const Vector&, const Vector&)>& expand) {
   constexpr double least_gain = 0.1;  // changes no ranking of starts, and no event's chances
   const std::vector<Parameter>& all = engine.map().all;
   const std::vector<NormalPrior> prior = default_prior(engine);

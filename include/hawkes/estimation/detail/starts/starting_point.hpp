@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "hawkes/estimation/detail/starts/term_scan.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -77,7 +78,7 @@ class StartSearch : TermScan {
   /// The scan leaves repeated places out, which keeps it away from the collapse that they cause. But a peak of noise is
   /// no refuge from a collapse, so only clear ones are kept. If there is none, the repeats are all that the data has.
   void allow_for_repeats(PairTable& table) {
-    std::erase_if(trials_, [](const Trial& trial) { return trial.gain < clear_gain; });
+    trials_.erase_if([](const Trial& trial) { return trial.gain < clear_gain; });
     if (!trials_.empty()) return;
     scan_grid(table, true);
     if (!trials_.empty()) trials_ = {trials_[ranking(1)[0]]};
@@ -93,7 +94,7 @@ class StartSearch : TermScan {
       Split split;
       double mass;
     };
-    std::vector<Node> nodes;
+    List<Node> nodes;
     each_node(tried, table, with_repeats, [&](const Numbers& shape, Numbers& sums, double mass) {
       nodes.push_back({shape, split_of(sums, mass, background), mass});
     });
@@ -176,7 +177,7 @@ class StartSearch : TermScan {
                                                            engine_.squared_distances(b).quantile(0.5))) < 1;
   }
 
-  std::vector<Trial> trials_;
+  List<Trial> trials_;
 };
 
 }  // namespace hawkes::detail

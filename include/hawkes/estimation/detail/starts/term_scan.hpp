@@ -5,7 +5,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -13,6 +12,8 @@
 #include "hawkes/engine/detail/far_terms.hpp"
 #include "hawkes/estimation/detail/search/scan.hpp"
 #include "hawkes/estimation/detail/starts/delays.hpp"
+#include "hawkes/numeric/detail/function.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -154,7 +155,7 @@ class TermScan {
 
   /// Calls `visit` on each node in turn, with its shape, its sums at the sample and its integral.
   void each_node(const Grid& nodes, PairTable& table, bool with_repeats,
-                 const std::function<void(const Numbers&, Numbers&, double)>& visit) const {
+                 const Function<void(const Numbers&, Numbers&, double)>& visit) const {
     Numbers sums;
     for (const double distance : nodes.distances) {
       if (catalogue_.has_places())
@@ -172,7 +173,7 @@ class TermScan {
   }
 
   /// The peaks among the lags, for a kernel that can make a delay.
-  [[nodiscard]] std::vector<Delay> delays() const {
+  [[nodiscard]] List<Delay> delays() const {
     if (!family_.delayed || guess_[trigger_.ratio] == 0) return {};
     return DelayFinder(catalogue_, engine_.time_step().step, data_.extent).clearest(thorough_ ? 8 : 4, longest_lag());
   }

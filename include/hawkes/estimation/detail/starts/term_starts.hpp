@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "hawkes/estimation/detail/starts/term_scan.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -32,10 +33,10 @@ class TermNodes : TermScan {
   using TermScan::TermScan;
   using TermScan::thorough_;
 
-  [[nodiscard]] std::vector<Node> list(PairTable& table) const {
+  [[nodiscard]] List<Node> list(PairTable& table) const {
     const TermState state = engine_.state(0, guess_);
     const Numbers background = background_at(state);
-    std::vector<Node> nodes;
+    List<Node> nodes;
     const auto add = [&](const Numbers& shape, const Numbers& sums, double mass) {
       if (!(mass > 0)) return;
       const double squared =
@@ -73,13 +74,13 @@ class TermsSearch {
     for (std::size_t t = 0; t < terms_; ++t) {
       const bool same = t > 0 && exchangeable(engine_.recipe(), t - 1, t, first_.guess_, fixed());
       nodes_.push_back(same ? nodes_.back()
-                            : std::make_shared<const std::vector<Node>>(TermNodes(engine_, given_, t).list(table)));
+                            : std::make_shared<const List<Node>>(TermNodes(engine_, given_, t).list(table)));
       if (nodes_.back()->empty()) return {{first_.guess_}, {}};
       alike = alike && (t == 0 || same);
     }
     // Which of two different kernels takes the strongest feature makes another basin.
-    std::vector<Blend> blends = grow(false);
-    for (const Blend& blend : alike ? std::vector<Blend>{} : grow(true)) blends.push_back(blend);
+    List<Blend> blends = grow(false);
+    for (const Blend& blend : alike ? List<Blend>{} : grow(true)) blends.push_back(blend);
     for (std::size_t b = blends.size(); b-- > 0;) blends.push_back(improved(blends[b]));
     const Vector gains = gains_of(blends);
     const Positions ranked = ranking(blends, 3 * most_kept);
@@ -96,9 +97,9 @@ class TermsSearch {
   using Node = TermNodes::Node;
 
   struct Blend {
-    std::vector<const Node*> nodes;  ///< By term; null until it is chosen.
-    Vector shares;                   ///< Of the events, by term. The background has the rest.
-    double gain = 0;                 ///< Over the background alone, on the sample.
+    List<const Node*> nodes;  ///< By term; null until it is chosen.
+    Vector shares;            ///< Of the events, by term. The background has the rest.
+    double gain = 0;          ///< Over the background alone, on the sample.
   };
 
   /// At each step. One alone would commit to the first scale that looks best, and the time grows with their square.
@@ -110,10 +111,10 @@ class TermsSearch {
     return flags;
   }
 
-  [[nodiscard]] std::vector<Blend> grow(bool backwards) const {
-    std::vector<Blend> blends{{std::vector<const Node*>(terms_), Vector(terms_)}};
+  [[nodiscard]] List<Blend> grow(bool backwards) const {
+    List<Blend> blends{{List<const Node*>(terms_), Vector(terms_)}};
     for (std::size_t step = 0; step < terms_; ++step) {
-      std::vector<Blend> next;
+      List<Blend> next;
       for (const Blend& blend : blends) {
         for (Blend& each : choices(blend, backwards ? terms_ - 1 - step : step, most_kept))
           next.push_back(std::move(each));
@@ -142,11 +143,11 @@ class TermsSearch {
   }
 
   /// Up to `most` blends, and at least one, each with a different kernel for one term.
-  [[nodiscard]] std::vector<Blend> choices(Blend blend, std::size_t term, std::size_t most) const {
+  [[nodiscard]] List<Blend> choices(Blend blend, std::size_t term, std::size_t most) const {
     blend.nodes[term] = nullptr;
     blend.shares[term] = 0;
     const Vector rest = mixture(blend);
-    const std::vector<Node>& nodes = *nodes_[term];
+    const List<Node>& nodes = *nodes_[term];
     Vector losses(nodes.size());
     Vector shares(nodes.size());
     engine_.recipe().executor.for_each(nodes.size(), [&](std::size_t n) {
@@ -158,7 +159,7 @@ class TermsSearch {
           std::find(blend.nodes.begin(), blend.nodes.end(), &nodes[n]) != blend.nodes.end() ? infinity : -split.gain;
       shares[n] = split.triggered;
     });
-    std::vector<Blend> found;
+    List<Blend> found;
     for (const Index n : order_of(losses)) {
       const auto near = [&](const Blend& known) {
         return nodes[n].lags.is_near(known.nodes[term]->lags) &&
@@ -212,7 +213,7 @@ class TermsSearch {
   }
 
   /// The positions of the best blends, without those that would probably climb to the same maximum as a better one.
-  [[nodiscard]] Positions ranking(const std::vector<Blend>& blends, std::size_t most) const {
+  [[nodiscard]] Positions ranking(const List<Blend>& blends, std::size_t most) const {
     return best_trials(gains_of(blends), most, [&](std::size_t a, std::size_t b) {
       return covers(blends[a], blends[b]) && covers(blends[b], blends[a]);
     });
@@ -236,7 +237,7 @@ class TermsSearch {
   const ParameterMap& map_;
   TermNodes first_;  ///< For what all the terms have in common.
   std::size_t terms_;
-  std::vector<std::shared_ptr<const std::vector<Node>>> nodes_;  ///< By term.
+  std::vector<std::shared_ptr<const List<Node>>> nodes_;  ///< By term.
 };
 
 }  // namespace hawkes::detail

@@ -8,9 +8,9 @@
 #include <numeric>
 #include <optional>
 #include <utility>
-#include <vector>
 
 #include "hawkes/multivariate/detail/network/joint_moves.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -45,7 +45,7 @@ class NetworkChain {
 
   Random random;
   GraphState graph;
-  std::vector<TargetState> targets;
+  List<TargetState> targets;
   SharedState shared;
   Vector y;
   Square process_factor;  ///< Of the prior covariance of y.
@@ -83,7 +83,7 @@ class NetworkChain {
   /// Each move is tried with a chance that keeps the cost of them all near that of a sweep.
   void move_jointly(const NetworkData& data, const Executor& executor) {
     const std::uint64_t seed = random();
-    std::vector<std::optional<ColumnUpdate>> columns(targets.size());
+    List<std::optional<ColumnUpdate>> columns(targets.size());
     executor.for_each(targets.size(), [&](std::size_t k) {
       columns[k].emplace(data, k, targets[k], shared, options_.priors, executor.instructions, Random(seed, k));
     });

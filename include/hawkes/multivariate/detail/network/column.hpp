@@ -13,6 +13,7 @@
 
 #include "hawkes/multivariate/detail/network/pairs.hpp"
 #include "hawkes/multivariate/network/options.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -25,9 +26,9 @@ struct Link {
 };
 
 struct TargetState {
-  double level = 0;         ///< μ.
-  double swing = 0;         ///< α.
-  std::vector<Link> edges;  ///< By source.
+  double level = 0;  ///< μ.
+  double swing = 0;  ///< α.
+  List<Link> edges;  ///< By source.
   // Left by the last update, for those of the shared parameters.
   std::vector<double> cell_counts = {};  ///< Events that were put down to α · exp(y).
   double log_likelihood = 0;

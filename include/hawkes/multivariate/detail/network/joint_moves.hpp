@@ -12,9 +12,9 @@
 #include <numeric>
 #include <optional>
 #include <span>
-#include <vector>
 
 #include "hawkes/multivariate/detail/network/graph.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -118,7 +118,7 @@ class JointMoves {
   std::span<std::optional<ColumnUpdate>> columns_;
   const Executor& executor_;
   Random& random_;
-  std::vector<std::vector<Change>> changes_;  ///< By target.
+  List<List<Change>> changes_;  ///< By target.
   std::size_t count_ = 0;
 };
 

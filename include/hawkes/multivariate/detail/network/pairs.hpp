@@ -11,6 +11,7 @@
 
 #include "hawkes/core/detail/executor.hpp"
 #include "hawkes/core/detail/typed_catalogue.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/normal.hpp"
 #include "hawkes/summation/detail/all_pairs.hpp"
 
@@ -77,7 +78,7 @@ class NetworkData {
     });
   }
 
-  std::vector<PairColumn> columns;
+  List<PairColumn> columns;
   std::vector<Index> order;      ///< Of the columns, the largest first.
   std::vector<double> exposure;  ///< The observed time in each cell.
   double duration;

@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 #include "hawkes/multivariate/detail/network/chain.hpp"
 #include "hawkes/multivariate/detail/network/values.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -76,11 +76,11 @@ class StateRecorder {
   const NetworkData& data_;
   std::size_t types_;
   NetworkValues sums_;
-  std::vector<Moments> moments_;  ///< By target, then source.
+  List<Moments> moments_;  ///< By target, then source.
   std::size_t chains_;
   std::size_t stride_;  ///< In sweeps.
   std::size_t count_ = 0;
-  std::vector<NetworkValues> draws_;
+  List<NetworkValues> draws_;
 };
 
 }  // namespace hawkes::detail

@@ -11,6 +11,7 @@
 #include "hawkes/diagnostics/detail/subject.hpp"
 #include "hawkes/multivariate/detail/network/values.hpp"
 #include "hawkes/multivariate/network/posterior.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {
 
@@ -119,7 +120,7 @@ class NetworkSubject final : public Subject {
     // The links come by target.
     for (std::size_t next = 0; next < mean_.links.size();) {
       const Index target = mean_.links[next].target;
-      std::vector<Term> sources(typed_.types(), Term{{}, {}, 0});
+      List<Term> sources(typed_.types(), Term{{}, {}, 0});
       for (; next < mean_.links.size() && mean_.links[next].target == target; ++next) {
         const NetworkValues::Link& link = mean_.links[next];
         const Term& own = sources[link.source] = {kernel_of(link), {}, link.weight};
@@ -131,7 +132,7 @@ class NetworkSubject final : public Subject {
     }
   }
 
-  [[nodiscard]] double excitation_at(Index event, const std::vector<Term>& sources) const {
+  [[nodiscard]] double excitation_at(Index event, const List<Term>& sources) const {
     const std::size_t oldest = segment_at(catalogue, event)->begin;
     double total = 0;
     for (std::size_t j = event; j-- > oldest && catalogue.t[event] - catalogue.t[j] < mean_.max_lag;) {

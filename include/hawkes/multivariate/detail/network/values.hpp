@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "hawkes/core/parameters.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/normal.hpp"
 #include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/process/detail/typed_form.hpp"
@@ -33,13 +34,13 @@ struct NetworkValues {
   Vector process = {};
   double process_start = 0;
   double process_width = 1;
-  std::vector<Link> links = {};  ///< Those that are present.
+  List<Link> links = {};  ///< Those that are present.
 };
 
 /// What a NetworkPosterior keeps for a Fitted.
 struct NetworkStates {
   NetworkValues mean;
-  std::vector<NetworkValues> draws;  ///< Evenly thinned.
+  List<NetworkValues> draws;  ///< Evenly thinned.
   Window window;
   bool condition_on_first = false;
 };

@@ -3,11 +3,11 @@
 
 #include <array>
 #include <filesystem>
-#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/report/report.hpp"
 #include "hawkes/spec/detail/operations/backtest.hpp"
 #include "hawkes/spec/detail/operations/forecast.hpp"
@@ -16,7 +16,7 @@
 namespace hawkes::detail::spec {
 
 /// A part that cannot be made becomes a warning, so that the rest of the report is not lost.
-inline void add_part(Context& context, const std::string& name, const std::function<void()>& make) {
+inline void add_part(Context& context, const std::string& name, const Function<void()>& make) {
   try {
     if (!context.cancelled()) make();
   } catch (const Error& error) {

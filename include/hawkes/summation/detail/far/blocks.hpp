@@ -17,6 +17,7 @@
 
 #include "hawkes/core/detail/catalogue.hpp"
 #include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/random.hpp"
 #include "hawkes/summation/detail/far/stand_ins.hpp"
@@ -129,7 +130,7 @@ class SourceBlocks {
   }
 
   /// Each holds a chain of blocks.
-  [[nodiscard]] const std::vector<std::atomic<SourceBlock*>>& buckets() const { return buckets_; }
+  [[nodiscard]] const List<std::atomic<SourceBlock*>>& buckets() const { return buckets_; }
 
  private:
   [[nodiscard]] SourceBlock* make(std::span<const Index> members) const {
@@ -185,7 +186,7 @@ class SourceBlocks {
 
   const std::vector<FarSource>& sources_;
   MarkEffects effects_;
-  std::vector<std::atomic<SourceBlock*>> buckets_;
+  List<std::atomic<SourceBlock*>> buckets_;
 };
 
 }  // namespace hawkes::detail

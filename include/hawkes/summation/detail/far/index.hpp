@@ -11,6 +11,7 @@
 #include <span>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/far/pack_lists.hpp"
 #include "hawkes/summation/detail/far/search.hpp"
 #include "hawkes/summation/detail/far/stand_ins.hpp"
@@ -20,8 +21,8 @@ namespace hawkes::detail {
 
 class FarIndex {
  public:
-  std::vector<PackLists> groups;  ///< Those that this process owns.
-  std::vector<PackLists> sample;  ///< Of the sampled targets, on every process.
+  List<PackLists> groups;  ///< Those that this process owns.
+  List<PackLists> sample;  ///< Of the sampled targets, on every process.
 
   /// O(N log² N). `sampled` are some of the targets.
   FarIndex(const Points& sources, const Points& targets, const Points& sampled, const PairKernel& kernel, Values values,
@@ -36,11 +37,11 @@ class FarIndex {
     SourceBlocks blocks(sources_, far.effects);
     std::atomic<Index> count = 0;
     const std::vector<Index> all = identity_order(sources.size);
-    std::vector<SourceBlock*> roots;
+    List<SourceBlock*> roots;
     for (const Segment& segment : sources.segments)
       roots.push_back(segment.size() > 0 ? blocks.find(std::span(all).subspan(segment.begin, segment.size()))
                                          : nullptr);
-    const auto search = [&](const Points& at, std::vector<PackLists>& lists) {
+    const auto search = [&](const Points& at, List<PackLists>& lists) {
       executor.for_each(lists.size(), [&](std::size_t g) {
         FarSearch searcher(sources_, blocks, far, count);
         for (const Index i : lists[g].targets) {
@@ -70,7 +71,7 @@ class FarIndex {
   [[nodiscard]] bool usable() const { return usable_; }
   [[nodiscard]] std::span<const SourcePack> packs() const { return {packs_.get(), pack_count_}; }
 
-  static std::size_t entries_in(const std::vector<PackLists>& lists) {
+  static std::size_t entries_in(const List<PackLists>& lists) {
     std::size_t total = 0;
     for (const PackLists& each : lists) total += each.entries.size();
     return total;
@@ -145,14 +146,14 @@ class FarIndex {
   }
 
   /// Targets that are close in space and not far apart in time share most of their packs.
-  static std::vector<PackLists> in_groups(const Points& points, std::size_t size, const Team& team) {
+  static List<PackLists> in_groups(const Points& points, std::size_t size, const Team& team) {
     constexpr std::size_t stretch = 16384;
     const std::vector<std::uint64_t> codes = morton_codes(points);
     const std::vector<double> keys(codes.begin(), codes.end());
     std::vector<Index> order = identity_order(points.size);
     for (std::size_t i = 0; i < order.size(); i += stretch)
       sort_by(std::span(order).subspan(i, std::min(stretch, order.size() - i)), keys);
-    std::vector<PackLists> lists;
+    List<PackLists> lists;
     for (std::size_t i = team.rank * size; i < order.size(); i += team.size * size)
       lists.emplace_back().targets.assign(order.data() + i, order.data() + std::min(order.size(), i + size));
     return lists;
@@ -187,7 +188,7 @@ class FarIndex {
   double per_mark_ = 0;
   std::unique_ptr<SourcePack[]> packs_;  // NOLINT(modernize-avoid-c-arrays)
   std::size_t pack_count_ = 0;
-  std::vector<Origin> origins_;  ///< By pack, if there are tilts.
+  List<Origin> origins_;  ///< By pack, if there are tilts.
   bool usable_ = false;
 };
 

@@ -8,8 +8,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/summation/detail/pair_kernel.hpp"
 
@@ -97,7 +97,7 @@ class RoughnessTable {
   static double start_of(std::uint64_t step) { return std::bit_cast<double>(step << 49); }
 
   std::uint64_t top_ = 0;
-  std::vector<Entry> entries_{1};  ///< From the largest argument down.
+  List<Entry> entries_{1};  ///< From the largest argument down.
   double tail_power_ = 0;
   bool crested_ = false;
   bool smooth_ = true;

@@ -10,6 +10,7 @@
 #include <numbers>
 #include <vector>
 
+#include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/summation/detail/far/blocks.hpp"
 #include "hawkes/summation/detail/far/roughness.hpp"
 
@@ -164,7 +165,7 @@ class FarSearch {
   double root_step_;  ///< Of the root of a mass, when its mark doubles squared distances.
   double t_ = 0;
   Place place_;
-  std::vector<SourceBlock*> pending_;
+  List<SourceBlock*> pending_;
   std::vector<Index> spare_;
 };
 

@@ -32,10 +32,10 @@ inline double series_product(const RingSeries& a, const RingSeries& b) {
 
 struct RadialCdf {
   /// Writes component c of F at `count` squared distances to out + c · stride.
-  using Function = Function<void(const double* squared, std::size_t count, double* out, std::size_t stride)>;
+  using Sampler = Function<void(const double* squared, std::size_t count, double* out, std::size_t stride)>;
   static constexpr double negligible = 1e-10;
 
-  const Function& function;
+  const Sampler& function;
   std::size_t components;
 
   /// By component, then distance.

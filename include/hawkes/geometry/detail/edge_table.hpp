@@ -56,7 +56,7 @@ class EdgeTable {
 
   /// `stretches` multiply the kernel's squared distances at each place, or are empty. The result is valid as long as
   /// this table.
-  InsideShares shares(const RadialCdf::Function& function, std::size_t components, std::span<const double> stretches) {
+  InsideShares shares(const RadialCdf::Sampler& function, std::size_t components, std::span<const double> stretches) {
     const RadialCdf cdf{function, components};
     const double widest = stretches.empty() ? 1 : *std::max_element(stretches.begin(), stretches.end());
     const double narrowest = stretches.empty() ? 1 : *std::min_element(stretches.begin(), stretches.end());

@@ -143,14 +143,27 @@ endforeach()
 add_test(NAME "package: versions of the library and of the compiler are checked"
          COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DCXX=${CMAKE_CXX_COMPILER} -DVERSION=${PROJECT_VERSION}
                  -DWORK=${CMAKE_CURRENT_BINARY_DIR}/versions -P ${CMAKE_CURRENT_SOURCE_DIR}/package/versions.cmake)
-foreach(route installed fetched)
-  add_test(NAME "package: a project builds against the ${route} library"
-           COMMAND ${CMAKE_COMMAND} -DROUTE=${route} -DSOURCE=${PROJECT_SOURCE_DIR} -DCXX=${CMAKE_CXX_COMPILER}
-                   -DOPENCL=${hawkes_opencl_FOUND} -DMPI=${hawkes_mpi_FOUND} -DGEOJSON=${hawkes_geojson_FOUND}
+function(hawkes_package_test route programs claim)
+  add_test(NAME "package: ${claim}"
+           COMMAND ${CMAKE_COMMAND} -DROUTE=${route} -DPROGRAMS=${programs} -DSOURCE=${PROJECT_SOURCE_DIR}
+                   -DBUILD=${PROJECT_BINARY_DIR} -DCXX=${CMAKE_CXX_COMPILER} -DOPENCL=${hawkes_opencl_FOUND}
+                   -DMPI=${hawkes_mpi_FOUND} -DGEOJSON=${hawkes_geojson_FOUND}
                    -P ${CMAKE_CURRENT_SOURCE_DIR}/package/consume.cmake)
   # They take longest, so they start first.
-  set_tests_properties("package: a project builds against the ${route} library" PROPERTIES COST 1000)
-endforeach()
+  set_tests_properties("package: ${claim}" PROPERTIES COST 1000)
+endfunction()
+option(HAWKES_TEST_EVERY_ROUTE "Also test projects that build hawkes::compiled themselves, which takes minutes" OFF)
+if(HAWKES_TEST_EVERY_ROUTE)
+  hawkes_package_test(archive on_headers,on_compiled,on_native "a project fits a model with the installed sources")
+  hawkes_package_test(fetched on_headers,on_compiled,on_native "a project fits a model with the fetched library")
+else()
+  hawkes_package_test(archive "" "a project can use the installed sources, and export what links them")
+  hawkes_package_test(fetched on_headers "a project fits a model with the fetched headers")
+endif()
+if(HAWKES_INSTALL_COMPILED)
+  hawkes_package_test(prebuilt on_compiled,on_native "a project fits a model with the prebuilt library, whatever its flags")
+  add_dependencies(all_tests hawkes_spec)
+endif()
 add_test(NAME "a folder includes only those that it stands on"
          COMMAND ${CMAKE_COMMAND} -DHEADERS=${PROJECT_SOURCE_DIR}/include/hawkes -P ${CMAKE_CURRENT_SOURCE_DIR}/package/layers.cmake)
 add_test(NAME "no message of the library names a flag"

@@ -95,7 +95,7 @@ std::string with_flags(const std::string& text) {
 CommandLine parse(int argc, char** argv) {
   CLI::App app("Fit, simulate and forecast Hawkes processes. 'hawkes COMMAND --help' lists a command's flags.",
                "hawkes");
-  app.set_version_flag("--version", HAWKES_VERSION);
+  app.set_version_flag("--version", HAWKES_VERSION_STRING);
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(34);
   CommandLine line;

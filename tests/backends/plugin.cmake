@@ -4,7 +4,6 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
   return()
 endif()
 
-find_package(Threads REQUIRED)
 add_executable(plugin_host backends/plugin_host.cpp)
 hawkes_configure(plugin_host)
 target_compile_features(plugin_host PRIVATE cxx_std_20)

@@ -22,7 +22,7 @@ macro(layer name)
   list(REMOVE_DUPLICATES reached_by_${name})
 endmacro()
 
-layer(numeric)
+layer(numeric HOLDS numeric/ version.hpp)
 # Events hold a time axis and a projection, so these four folders are one layer.
 layer(core HOLDS core/ geometry/ time/ magnitudes/ ON numeric)
 layer(kernels ON core)

@@ -7,9 +7,8 @@
 #include <tuple>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/estimation/fitted.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 
 namespace hawkes {
 

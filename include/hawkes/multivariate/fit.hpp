@@ -11,10 +11,9 @@
 #include <utility>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/units.hpp"
 #include "hawkes/multivariate/model.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/optimize/fit.hpp"
 #include "hawkes/optimize/prior.hpp"

@@ -9,11 +9,10 @@
 #include <utility>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/detail/typed_catalogue.hpp"
 #include "hawkes/engine/likelihood.hpp"
 #include "hawkes/multivariate/detail/typed_recipe.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 
 namespace hawkes {
 

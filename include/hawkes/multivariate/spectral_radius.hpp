@@ -7,9 +7,8 @@
 #include <span>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/error.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 
 namespace hawkes {
 

@@ -11,9 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/detail/typed_catalogue.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes {

@@ -9,14 +9,13 @@
 #include <utility>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/detail/fingerprint.hpp"
 #include "hawkes/estimation/detail/search/scan.hpp"
 #include "hawkes/multivariate/likelihood.hpp"
 #include "hawkes/neural/detail/nonlinear_subject.hpp"
 #include "hawkes/neural/detail/nonlinear_sum.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes {

@@ -16,14 +16,7 @@ constexpr std::string_view to_string(InstructionSet set) {
 }
 
 /// The widest set that both this processor and this build can run.
-inline InstructionSet best_instruction_set() {
-#ifdef HAWKES_X86_DISPATCH
-  __builtin_cpu_init();
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) return InstructionSet::avx512;
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return InstructionSet::avx2;
-#endif
-  return InstructionSet::portable;
-}
+HAWKES_API InstructionSet best_instruction_set();
 
 namespace detail {
 
@@ -67,3 +60,7 @@ void vectorised([[maybe_unused]] InstructionSet set, const Loop& loop) {
 
 }  // namespace detail
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/numeric/detail/dispatch_impl.hpp"
+#endif

@@ -10,13 +10,12 @@
 #include <string_view>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/fit_status.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/core/plan.hpp"
 #include "hawkes/core/progress.hpp"
 #include "hawkes/core/units.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 
 namespace hawkes {
 

@@ -8,9 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/multivariate/network/posterior.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/write/write_table.hpp"
 

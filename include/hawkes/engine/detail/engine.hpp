@@ -9,8 +9,6 @@
 #include <utility>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/core/detail/describe.hpp"
 #include "hawkes/core/likelihood_options.hpp"
@@ -18,6 +16,7 @@
 #include "hawkes/engine/detail/parts/kernel_sum_part.hpp"
 #include "hawkes/engine/detail/rules.hpp"
 #include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/owned.hpp"
 #include "hawkes/time/detail/time_step.hpp"

@@ -6,9 +6,8 @@
 #include <cstddef>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/forecast/kernel_bands.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/optimize/detail/conclude.hpp"
 

@@ -9,11 +9,10 @@
 #include <string_view>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/detail/spelling.hpp"
 #include "hawkes/multivariate/detail/typed_values.hpp"
 #include "hawkes/multivariate/model.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 
 namespace hawkes {
 

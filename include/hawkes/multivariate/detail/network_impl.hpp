@@ -10,12 +10,11 @@
 #include <optional>
 #include <utility>
 
-#include <Eigen/Core>
-
 #include "hawkes/diagnostics/detail/review.hpp"
 #include "hawkes/multivariate/detail/network/recorder.hpp"
 #include "hawkes/multivariate/detail/network/subject.hpp"
 #include "hawkes/multivariate/network.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {

@@ -6,10 +6,9 @@
 #include <utility>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/multivariate/model.hpp"
 #include "hawkes/multivariate/spectral_radius.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 
 namespace hawkes::detail {
 

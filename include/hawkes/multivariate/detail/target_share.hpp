@@ -5,10 +5,9 @@
 #include <cstddef>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/derivatives.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 
 namespace hawkes::detail {

@@ -8,10 +8,9 @@
 #include <string>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/score.hpp"
 #include "hawkes/multivariate/fit.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/sample/draws.hpp"
 
 namespace hawkes {

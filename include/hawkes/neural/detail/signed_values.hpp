@@ -6,9 +6,8 @@
 #include <string>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/multivariate/detail/typed_values.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 
 namespace hawkes::detail {
 

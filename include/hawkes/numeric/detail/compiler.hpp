@@ -9,6 +9,7 @@
 #endif
 
 #include "hawkes/numeric/detail/strict_math.hpp"
+#include "hawkes/version.hpp"
 
 // A loop is compiled for an instruction set only as far as its callees are inlined into it. Clang flattens one level
 // of calls, so each level asks again. Unoptimised builds run the portable path and inline nothing.

@@ -8,8 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include <Eigen/Core>
-
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/optimize/detail/determined.hpp"
 #include "hawkes/optimize/detail/newton.hpp"

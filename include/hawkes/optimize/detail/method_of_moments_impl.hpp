@@ -10,13 +10,15 @@
 #include <string>
 #include <vector>
 
-#include <unsupported/Eigen/NonLinearOptimization>
-
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/jet.hpp"
 #include "hawkes/optimize/detail/bin_moments.hpp"
 #include "hawkes/optimize/detail/conclude.hpp"
 #include "hawkes/optimize/method_of_moments.hpp"
 #include "hawkes/time/detail/time_step.hpp"
+
+// It must follow eigen.hpp.
+#include <unsupported/Eigen/NonLinearOptimization>
 
 namespace hawkes::detail {
 

@@ -10,8 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include <Eigen/Core>
-
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/report/contents.hpp"
 #include "hawkes/report/detail/background_plots.hpp"

@@ -11,13 +11,12 @@
 #include <utility>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/core/per_event.hpp"
 #include "hawkes/forecast/backtest_result.hpp"
 #include "hawkes/forecast/forecast_result.hpp"
 #include "hawkes/forecast/spatial_residuals.hpp"
 #include "hawkes/forecast/uniformity.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/report/detail/time_ticks.hpp"
 #include "hawkes/report/detail/words.hpp"

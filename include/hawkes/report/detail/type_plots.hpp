@@ -9,8 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include <Eigen/Core>
-
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/report/contents.hpp"
 #include "hawkes/report/detail/plots.hpp"

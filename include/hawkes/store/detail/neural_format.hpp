@@ -8,10 +8,9 @@
 #include <string_view>
 #include <vector>
 
-#include <Eigen/Core>
-
 #include "hawkes/neural/model.hpp"
 #include "hawkes/neural/saved.hpp"
+#include "hawkes/numeric/detail/eigen.hpp"
 #include "hawkes/store/detail/model_format.hpp"
 
 namespace hawkes::detail {

@@ -51,7 +51,7 @@ struct Cancelled : Error {
 };
 
 /// An option of a Spec, such as "cycle", and a value for it as text. A switch has the value "true". An empty value is
-/// one that only the user can supply, such as the name of a file.
+/// one that only the user can supply, such as the name of a file. In a remedy, "false" removes an option of any type.
 struct OptionValue {
   std::string option;
   std::string value = {};
@@ -81,15 +81,29 @@ struct Warning {
   }
 };
 
+namespace detail {
+
+/// Returns a remedy as in "try `spatial=none` without `boundary`".
+__attribute__((noinline, cold)) inline std::string spell_remedy(const Remedy& remedy) {
+  std::string added = "try";
+  std::string removed;
+  for (const auto& [option, value] : remedy) {
+    const bool bare = value.empty() || value == "true";
+    if (value == "false") {
+      removed += concat({removed.empty() ? " without `" : " or `", option, "`"});
+    } else {
+      added += concat({" `", option, bare ? "" : "=", bare ? std::string_view() : value, "`"});
+    }
+  }
+  return added + removed;
+}
+
+}  // namespace detail
+
 /// Returns the message followed by the remedy, as in "... (try `cycle=7`)".
 __attribute__((noinline, cold)) inline std::string to_string(const Warning& warning) {
-  std::string text = warning.message;
-  for (const OptionValue& each : warning.remedy) {
-    const bool bare = each.value.empty() || each.value == "true";
-    text += detail::concat({&each == warning.remedy.data() ? " (try `" : " `", each.option, bare ? "" : "=",
-                            bare ? std::string_view() : each.value, &each == &warning.remedy.back() ? "`)" : "`"});
-  }
-  return text;
+  return warning.remedy.empty() ? warning.message
+                                : detail::concat({warning.message, " (", detail::spell_remedy(warning.remedy), ")"});
 }
 
 /// Prints "warning: ", the message and the remedy, on a line.

@@ -11,6 +11,13 @@ namespace hawkes {
 /// It is defined in fitted.hpp.
 class Fitted;
 
+namespace detail {
+
+/// Returns those of a fit's warnings that bear on what is computed from the fit.
+HAWKES_API std::vector<Warning> doubts_of(const Fitted& fitted);
+
+}  // namespace detail
+
 /// Adds the warning `doubtful-fit` if the fit collapsed, did not converge or left parameters undetermined, if its draws
 /// did not mix, or if it has any other warning that bears on its estimates, such as `confounded`. The message names
 /// each of those warnings. The library calls this for the results that it computes from a Fitted.

@@ -16,7 +16,7 @@
 namespace hawkes {
 
 /// Returns the `code`, the `message` and the `remedy`, which has a field for each option. The value of a toggle is
-/// true, and a value that only the user can supply is null.
+/// true, that of an option to remove is false, and a value that only the user can supply is null.
 HAWKES_API Record record_of(const Warning& warning);
 
 /// Returns a field for each value, and `branching_ratio` for the total of several terms.

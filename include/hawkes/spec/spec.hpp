@@ -23,6 +23,11 @@ class Spec {
   HAWKES_API Spec& set(std::string_view option, std::string_view value = "true");
   Spec& set(std::string_view option, double value) { return set(option, detail::format_number(value)); }
 
+  /// Follows the remedy of a warning that `analyse` gave for this Spec. A value for a list is added to that list, where
+  /// a cycle replaces any cycle that it contains. The value "false" removes an option, and an empty value is skipped.
+  /// Throws as `set` does, and then changes nothing.
+  HAWKES_API Spec& apply(const Remedy& remedy);
+
   [[nodiscard]] const std::string& operation() const { return operation_; }
   /// The options that were set, in that order.
   [[nodiscard]] const std::vector<OptionValue>& values() const { return values_; }
@@ -31,8 +36,8 @@ class Spec {
   [[nodiscard]] HAWKES_API std::vector<std::string> inputs() const;
   [[nodiscard]] HAWKES_API std::vector<std::string> outputs() const;
 
-  /// Throws FileError if an output cannot be written, is named twice, or would replace an input. The one exception is
-  /// that `save` may replace `model`, which updates a saved model.
+  /// Throws FileError if an output cannot be written, is named twice, or would replace an input, such as the file
+  /// behind standard input. The one exception is that `save` may replace `model`, which updates a saved model.
   HAWKES_API void check_files() const;
 
  private:

@@ -61,6 +61,9 @@ class OutputFile {
 
 inline void write_file(const std::string& path, std::string_view contents) { (OutputFile(path) << contents).commit(); }
 
+/// Whether standard input is redirected from the file at this path.
+HAWKES_API bool is_standard_input(const std::string& path);
+
 }  // namespace detail
 }  // namespace hawkes
 

@@ -20,6 +20,16 @@ struct MemoryStatus {
   std::array<std::uint64_t, 6> others = {};
 };
 
+/// BY_HANDLE_FILE_INFORMATION.
+struct FileInformation {
+  std::array<std::uint32_t, 7> attributes_and_times = {};
+  std::uint32_t volume = 0;
+  std::array<std::uint32_t, 3> size_and_links = {};
+  std::array<std::uint32_t, 2> index = {};
+};
+
+int file_information(std::intptr_t file, FileInformation* found) __asm__("GetFileInformationByHandle");
+int close_handle(std::intptr_t handle) __asm__("CloseHandle");
 int memory_status(MemoryStatus* status) __asm__("GlobalMemoryStatusEx");
 int module_handle(std::uint32_t flags, const void* address, void** found) __asm__("GetModuleHandleExW");
 int move_file(const char* from, const char* to, std::uint32_t flags) __asm__("MoveFileExA");

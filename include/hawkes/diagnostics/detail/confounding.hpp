@@ -23,7 +23,8 @@ inline void review_trend(const Scope& scope, const RateSample& sample, std::vect
   scope.warn_above(
       bins.gathered(catalogue, sample, sample.background, count, [](std::size_t b) { return static_cast<Index>(b); }),
       static_cast<double>(count) + 7, "a trend",
-      trend ? OptionValue{"trend_pieces", concat({count})} : OptionValue{"trend", "true"}, warnings);
+      trend ? OptionValue{"trend_pieces", concat({std::min(count, Trend::most_pieces)})} : OptionValue{"trend", "true"},
+      warnings);
 }
 
 /// Looks for a missing part of the background in two samples of the events. One is spread evenly over the catalogue.

@@ -12,12 +12,28 @@
 
 namespace hawkes {
 
+namespace detail {
+
+/// Training that uses all its epochs has not failed.
+inline bool used_all_epochs(const FittedState& state) {
+  return state.family->stops_early && state.status == FitStatus::iteration_limit;
+}
+
+HAWKES_API std::vector<Warning> doubts_of(const Fitted& fitted) {
+  std::vector<Warning> doubts = fitted.warnings();
+  std::erase_if(doubts, [&](const Warning& warning) {
+    return !is_doubt(warning) || (warning.code == "not-converged" && used_all_epochs(state_of(fitted)));
+  });
+  return doubts;
+}
+
+}  // namespace detail
+
 HAWKES_API void warn_if_doubtful(std::vector<Warning>& warnings, const Fitted& fitted) {
   const detail::FittedState& state = state_of(fitted);
-  // Training that uses all its epochs has not failed.
-  const bool as_planned = state.family->stops_early && state.status == FitStatus::iteration_limit;
   detail::warn_of_doubts(warnings, state.draws > 0 ? "a posterior" : "a fit",
-                         as_planned ? FitStatus::converged : state.status, state.warnings);
+                         detail::used_all_epochs(state) ? FitStatus::converged : state.status,
+                         detail::doubts_of(fitted));
 }
 
 HAWKES_API void warn_if_doubtful(std::vector<Warning>& warnings, const Draws& draws) {

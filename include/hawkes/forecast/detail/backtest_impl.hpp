@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "hawkes/diagnostics/detail/recording.hpp"
+#include "hawkes/estimation/doubts.hpp"
 #include "hawkes/forecast/backtest.hpp"
 #include "hawkes/forecast/detail/backtest_origin.hpp"
 #include "hawkes/forecast/score.hpp"
@@ -132,18 +133,17 @@ class Backtester {
     return a && b ? a->polygons() == b->polygons() : !a && !b;
   }
 
-  /// Those that bear on the scores, once for each candidate.
+  /// Gives each kind of doubt about a candidate's fits once.
   void pass_on_warnings(std::size_t m, Backtest& result) const {
     const std::vector<Warning>& all = tracks_[m].warnings;
-    for (const char* code :
-         {"narrow-smoother", "several-modes", "below-precision", "coarse-times", "inhibition-on-steps", "overfit",
-          "high-rhat", "confounded", "edge-effect", "short-windows"}) {
-      const auto matches = [&](const Warning& warning) { return warning.code == code; };
+    for (const Warning& first : all) {
+      const auto matches = [&](const Warning& warning) { return warning.code == first.code; };
+      if (&*std::find_if(all.begin(), all.end(), matches) != &first) continue;
       const auto count = static_cast<std::size_t>(std::count_if(all.begin(), all.end(), matches));
       // Among many fits a few will always have it by chance.
-      if (count == 0 || 4 * count < result.origins.size()) continue;
+      if (4 * count < result.origins.size()) continue;
       const Warning& last = *std::find_if(all.rbegin(), all.rend(), matches);
-      warn(result.warnings, code,
+      warn(result.warnings, first.code.c_str(),
            {in_quotes(candidates_[m].name), ", at ", count, " of ", result.origins.size(),
             " origins, as at the last of them: ", last.message},
            last.remedy);
@@ -229,7 +229,11 @@ class Backtester {
   }
 
   static void hand_on(const Fitted& fitted, bool searched, Track& track) {
-    append(track.warnings, fitted.warnings());
+    std::vector<Warning> doubts;  // one of each kind, so that origins can be counted
+    for (const Warning& doubt : doubts_of(fitted)) {
+      if (!has_warning(doubts, doubt.code)) doubts.push_back(doubt);
+    }
+    append(track.warnings, doubts);
     track.last = fitted;
     bool contested = has_warning(fitted.warnings(), "no-excitation") || has_warning(fitted.warnings(), "several-modes");
     if (const Fit* const found = fitted.result<Fit>()) {

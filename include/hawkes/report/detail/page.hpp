@@ -116,22 +116,37 @@ class ReportPage {
   }
 
   static std::string remedy_markup(const Remedy& remedy) {
-    std::vector<std::string> items;
+    std::string text;
     for (const auto& [option, value] : remedy) {
-      const bool bare = value.empty() || value == "true";
-      items.push_back(concat({"<code>", escape_markup(bare ? option : option + "=" + value), "</code>"}));
+      const bool removed = value == "false";
+      const bool bare = value.empty() || value == "true" || removed;
+      text += concat({removed        ? " without"
+                      : text.empty() ? ""
+                                     : " with",
+                      " <code>", escape_markup(bare ? option : concat({option, "=", value})), "</code>"});
     }
-    return items.empty() ? "" : concat({" (try ", join(items, " with "), ")"});
+    return text.empty() ? "" : concat({" (try", text, ")"});
   }
 
   void note(const std::vector<Warning>& warnings) {
     for (const Warning& warning : warnings) {
+      // The report's own copy of a warning may have a remedy that suits the analysis better, or advice at its end.
+      const auto copy = std::find_if(warnings_.begin(), warnings_.end(), [&](const Warning& known) {
+        return known.code == warning.code &&
+               (known.message.starts_with(warning.message) || warning.message.starts_with(known.message));
+      });
+      if (copy != warnings_.end()) {
+        if (&warnings == &report_.warnings) *copy = warning;
+        continue;
+      }
       // A `doubtful-fit` repeats the fit's own warnings, so it is shown only if they are not.
-      const auto same = [&](const Warning& known) {
-        return known.message == warning.message ||
-               (warning.code == "doubtful-fit" && warning.message.find(known.message) != std::string::npos);
+      const auto repeated = [&](const Warning& known) {
+        const auto holds = [&](const std::string& text) { return warning.message.find(text) != std::string::npos; };
+        return warning.code == "doubtful-fit" &&
+               (holds(known.message) || holds(concat({" ", known.code, " ("})) ||
+                holds(concat({" ", known.code, ";"})) || warning.message.ends_with(concat({" ", known.code})));
       };
-      if (std::none_of(warnings_.begin(), warnings_.end(), same)) warnings_.push_back(warning);
+      if (std::none_of(warnings_.begin(), warnings_.end(), repeated)) warnings_.push_back(warning);
     }
   }
 

@@ -3,7 +3,6 @@
 
 #include <string>
 #include <utility>
-#include <variant>
 
 #include "hawkes/spec/analyse.hpp"
 #include "hawkes/spec/detail/operations/fit.hpp"
@@ -15,20 +14,13 @@
 #include "hawkes/spec/detail/operations/score.hpp"
 #include "hawkes/spec/detail/operations/simulate.hpp"
 #include "hawkes/spec/detail/option_lookup.hpp"
+#include "hawkes/spec/detail/remedies.hpp"
 #include "hawkes/spec/detail/slow_sums.hpp"
 
 namespace hawkes::detail::spec {
 
-/// A toggle that is false and a text that is empty count as not given.
 inline Arguments arguments_of(const Spec& spec, const AnalysisOptions& options) {
-  Arguments arguments;
-  arguments.operation = spec.operation();
-  for (const auto& [name, value] : spec.values()) {
-    const OptionRow& row = option_row(spec.operation(), name);
-    OptionReader(row, value).read_into(arguments);
-    const bool off = std::holds_alternative<bool Arguments::*>(row.member) && value == "false";
-    if (!off && !value.empty()) arguments.given.push_back(name);
-  }
+  Arguments arguments = read_arguments(spec.operation(), spec.values());
   if (options.events && !arguments.file.empty())
     fail({"events are given, and so is the file ", in_quotes(arguments.file)});
   return arguments;
@@ -69,6 +61,7 @@ HAWKES_API Analysis analyse_with(const Spec& spec, const AnalysisOptions& option
   Context context(arguments_of(spec, options), options, components);
   check_required(context);
   spec.check_files();
+  context.adapt = [&](Warning& warning) { adapt_remedy(spec, context, warning); };
   run_operation(context);
   Analysis& result = context.result;
   result.cancelled = context.cancelled();

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstddef>
 #include <optional>
 #include <string>
 #include <utility>
@@ -11,12 +12,14 @@
 #include "hawkes/backends/interruptible.hpp"
 #include "hawkes/backends/serial.hpp"
 #include "hawkes/backgrounds/zones.hpp"
+#include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/spec/analysis.hpp"
 #include "hawkes/spec/detail/arguments.hpp"
 
 namespace hawkes::detail::spec {
 
 class Context;
+struct Task;
 
 /// The functions that need GeoJSON or OpenCL. Each is null unless the calling program has that component.
 struct Components {
@@ -44,6 +47,8 @@ class Context {
   const Arguments arguments;
   const AnalysisOptions& options;
   Analysis result;
+  const Task* task = nullptr;      ///< Set once the model is known, and valid until the operation returns.
+  Function<void(Warning&)> adapt;  ///< If set, it fits the remedy of each warning to this analysis.
 
   [[nodiscard]] bool has_events() const { return options.events || !arguments.file.empty(); }
 
@@ -53,13 +58,16 @@ class Context {
   }
 
   /// Keeps a warning unless an earlier step gave it. The reader and the estimator word `coarse-times` differently.
-  void add_warning(const Warning& warning) {
+  void add_warning(Warning warning) {
     const auto same = [&](const Warning& kept) {
       return kept.message == warning.message || (kept.code == warning.code && kept.code == "coarse-times");
     };
-    if (std::any_of(result.warnings.begin(), result.warnings.end(), same)) return;
+    if (std::any_of(heard_.begin(), heard_.end(), same)) return;
+    heard_.push_back(warning);
+    if (warning.code == "doubtful-fit") drop_known_texts(warning.message);
+    if (adapt) adapt(warning);
     if (options.on_warning) options.on_warning(warning);
-    result.warnings.push_back(warning);
+    result.warnings.push_back(std::move(warning));
   }
 
   void add_warnings(const std::vector<Warning>& warnings) {
@@ -101,7 +109,16 @@ class Context {
   }
 
  private:
+  /// Leaves only the code of each doubt whose message has been given already.
+  void drop_known_texts(std::string& message) const {
+    for (const Warning& known : heard_) {
+      const std::string text = concat({" (", known.message, ")"});
+      if (const std::size_t at = message.find(text); at != std::string::npos) message.erase(at, text.size());
+    }
+  }
+
   const Components& components_;
+  std::vector<Warning> heard_;  ///< The warnings as they came, before any was adapted.
 };
 
 }  // namespace hawkes::detail::spec

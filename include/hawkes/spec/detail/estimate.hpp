@@ -72,16 +72,21 @@ inline std::optional<double> saved_origin(const Inputs& inputs) {
   return in_frame(origin, {inputs.data.axis}).time()[0];
 }
 
+/// Returns the model at these values, with no doubts about where they came from.
+inline Fitted at_values(const Inputs& inputs, const Parameters& values, const Events& events, const Window& window) {
+  FitSettings settings = settings_for(inputs, window);
+  settings.elapsed_from = saved_origin(inputs);
+  return {inputs.model(), values, events, settings};
+}
+
 /// Returns the values of `model`, `set` and `posterior` on these events, with the doubts that were saved with them.
 inline Fitted given_values(const Inputs& inputs, const Events& events, const Window& window) {
   if (inputs.neural) {
     if (!inputs.values.empty()) fail({"a neural model has no parameter ", in_quotes(inputs.values.begin()->name)});
     return inputs.neural->on(events, window);
   }
-  FitSettings settings = settings_for(inputs, window);
-  settings.elapsed_from = saved_origin(inputs);
   const bool drawn = inputs.draws && !inputs.a.is("report");
-  Fitted fitted(inputs.model(), drawn ? summarize(*inputs.draws).medians : inputs.values, events, settings);
+  Fitted fitted = at_values(inputs, drawn ? summarize(*inputs.draws).medians : inputs.values, events, window);
   if (!inputs.a.model.empty()) fitted = fitted.inheriting(*inputs.saved);
   return drawn ? fitted.with(*inputs.draws) : fitted;
 }

@@ -11,6 +11,7 @@
 #include "hawkes/core/in_frame.hpp"
 #include "hawkes/core/resample.hpp"
 #include "hawkes/estimation/doubts.hpp"
+#include "hawkes/simulate/detail/sequence_spans.hpp"
 #include "hawkes/spec/detail/choose_law.hpp"
 #include "hawkes/spec/detail/choose_parts.hpp"
 #include "hawkes/spec/detail/conditions.hpp"
@@ -50,6 +51,7 @@ class Inputs : public ModelSource {
     settle_learnt_parts();
     choose_likelihood_options();
     describe_work();
+    context.task = &task;
   }
 
   Inputs(const Inputs&) = delete;
@@ -300,6 +302,20 @@ class Inputs : public ModelSource {
     if (a.summation == "exact") options.summation = Summation::exact;
   }
 
+  /// Whether the observation of any sequence ends before this time.
+  [[nodiscard]] bool has_gap_before(double origin) const {
+    const Events& events = data.events;
+    if (has_several_sequences(events)) {
+      List<SequenceRecord> records = sequence_records(events, choice.boundary);
+      for (SequenceRecord& record : records) record.window.end = intersect(record.window, {{}, options.window.end}).end;
+      return std::any_of(records.begin(), records.end(),
+                         [&](const SequenceRecord& record) { return record.own_end().value_or(origin) < origin; });
+    }
+    const auto end = intersect(options.window, events.windows().empty() ? Window{} : events.windows()[0]).end;
+    const auto times = events.time();
+    return end ? *end < origin : std::all_of(times.begin(), times.end(), [&](double time) { return time < origin; });
+  }
+
   void describe_work() {
     // The options that made some draws may be given again.
     task.saved_grid = saved && saved->grid &&
@@ -315,12 +331,7 @@ class Inputs : public ModelSource {
     task.samples = a.is("sample") || (reports_anew && families[0] == "linear" && a.posterior.empty() &&
                                       (task.typed ? a.method == "sample" : a.method != "ml"));
     task.backtests = a.is("backtest") || a.backtest;
-    if (const auto origin = time_of(a.origin)) {
-      const auto times = data.events.time();
-      task.gap = options.window.end
-                     ? *origin > *options.window.end
-                     : std::all_of(times.begin(), times.end(), [&](double time) { return time < *origin; });
-    }
+    if (const auto origin = time_of(a.origin)) task.gap = has_gap_before(*origin);
     if ((a.is("forecast") || a.is("score") || a.is("residuals")) && a.posterior.empty()) {
       const std::size_t needed = model().parameters(std::max<std::size_t>(1, types().size())).size();
       task.fits = needed > 0 ? values.size() < needed : !saved && !values.contains("max_lag");

@@ -53,7 +53,10 @@ class ModelSource {
     }
     if (!a.posterior.empty()) {
       draws = read_draws(a.posterior);
-      context.add_warnings(draws->warnings);
+      // The warnings that were saved with the draws reach the result within `doubtful-fit`.
+      for (const Warning& warning : draws->warnings) {
+        if (warning.code == "unchecked-draws") context.add_warning(warning);
+      }
       if (saved && draws->model && draws->model->name != saved->name)
         fail({"the draws are for the model ", in_quotes(draws->model->name), ", but the saved model is ",
               in_quotes(saved->name)});

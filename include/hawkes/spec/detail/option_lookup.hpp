@@ -38,11 +38,18 @@ inline unsigned operation_bit(std::string_view operation) {
   fail({"unknown operation ", in_quotes(operation), "; the choices are ", join(names)});
 }
 
-inline const OptionRow& option_row(std::string_view operation, std::string_view name) {
+/// Returns null if the operation has no such option.
+inline const OptionRow* find_option(std::string_view operation, std::string_view name) {
   const unsigned bit = operation_bit(operation);
   for (const OptionRow& row : option_table) {
-    if (row.name == name && (row.operations & bit) != 0) return row;
+    if (row.name == name && (row.operations & bit) != 0) return &row;
   }
+  return nullptr;
+}
+
+inline const OptionRow& option_row(std::string_view operation, std::string_view name) {
+  if (const OptionRow* const row = find_option(operation, name)) return *row;
+  const unsigned bit = operation_bit(operation);
   std::pair<std::size_t, std::string_view> nearest{std::string_view::npos, {}};
   for (const OptionRow& row : option_table) {
     if ((row.operations & bit) != 0) nearest = std::min(nearest, {edit_distance(name, row.name), row.name});
@@ -119,5 +126,18 @@ class OptionReader {
   const OptionRow& row_;
   const std::string& text_;
 };
+
+/// A toggle that is false and a text that is empty count as not given.
+inline Arguments read_arguments(const std::string& operation, const std::vector<OptionValue>& values) {
+  Arguments arguments;
+  arguments.operation = operation;
+  for (const auto& [name, value] : values) {
+    const OptionRow& row = option_row(operation, name);
+    OptionReader(row, value).read_into(arguments);
+    const bool off = std::holds_alternative<bool Arguments::*>(row.member) && value == "false";
+    if (!off && !value.empty()) arguments.given.push_back(name);
+  }
+  return arguments;
+}
 
 }  // namespace hawkes::detail::spec

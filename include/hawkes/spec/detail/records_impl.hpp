@@ -35,7 +35,9 @@ inline Record cells_of(const Forecast& forecast, const Frame& frame) {
 HAWKES_API Record record_of(const Warning& warning) {
   Record remedy = Record::no_fields();
   for (const auto& [option, value] : warning.remedy)
-    remedy[option] = value.empty() ? Record() : value == "true" ? Record(true) : Record(value);
+    remedy[option] = value.empty()                         ? Record()
+                     : value == "true" || value == "false" ? Record(value == "true")
+                                                           : Record(value);
   return {{"code", warning.code}, {"message", warning.message}, {"remedy", std::move(remedy)}};
 }
 

@@ -49,6 +49,13 @@ class DocumentWriter {
   std::string text_;
 };
 
+/// Throws InvalidInput if a stored file has one of these names twice. `kind` says what they name.
+inline void refuse_repeats(std::string_view kind, std::vector<std::string> names) {
+  std::sort(names.begin(), names.end());
+  if (const auto twice = std::adjacent_find(names.begin(), names.end()); twice != names.end())
+    fail({"it has the ", kind, " ", in_quotes(*twice), " twice"});
+}
+
 class Document {
  public:
   /// Refers to `text`, which must outlive it.
@@ -66,6 +73,7 @@ class Document {
     if (!(version >= 1 && version <= newest_version))
       fail({"it has format version ", version, ", and this release reads up to ", newest_version});
     if (lines_.back().first != "end") fail({"it is cut short: the line 'end' is missing"});
+    (void)this->text("end");
   }
 
   [[nodiscard]] bool has(std::string_view key) const {
@@ -85,6 +93,13 @@ class Document {
         i += escaped ? 2 : 0;
       }
     }
+    return values;
+  }
+
+  /// The same for lines that each name something, so that no two may be alike.
+  [[nodiscard]] std::vector<std::string> names(std::string_view key) const {
+    std::vector<std::string> values = texts(key);
+    refuse_repeats(key, values);
     return values;
   }
 

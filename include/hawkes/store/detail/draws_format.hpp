@@ -27,6 +27,7 @@ inline Draws decode_draws(ByteSource bytes) {
   const std::size_t first = fields[2].raw == ".draw" ? 3 : 2;
   Draws draws;
   for (std::size_t k = first; k < width; ++k) draws.names.push_back(fields[k].text());
+  refuse_repeats("column", draws.names);
   constexpr std::size_t extra = transition_columns.size();
   const bool glided =
       draws.names.size() > extra && ranges::equal(std::span(draws.names).last(extra), transition_columns);
@@ -42,12 +43,17 @@ inline Draws decode_draws(ByteSource bytes) {
   }
   draws.columns.resize(draws.names.size());
   std::vector<std::size_t> lengths;
+  std::vector<std::string> iterations;  // of the latest chain
   for (std::string chain; records.next();) {
     if (records.splitter.blank()) continue;
     if (fields.size() != width)
       fail({"line ", records.splitter.line, " has ", fields.size(), " fields where ", width, " are expected"});
-    if (std::exchange(chain, fields[0].raw) != fields[0].raw || lengths.empty()) lengths.push_back(0);
+    if (std::exchange(chain, fields[0].raw) != fields[0].raw || lengths.empty()) {
+      lengths.push_back(0);
+      refuse_repeats("iteration", std::exchange(iterations, {}));
+    }
     ++lengths.back();
+    iterations.emplace_back(fields[1].raw);
     TransitionRow row{};
     for (std::size_t k = first; k < width; ++k) {
       const auto value = parse_plain(fields[k].raw);
@@ -58,6 +64,7 @@ inline Draws decode_draws(ByteSource bytes) {
     }
     if (glided) draws.transitions.push_back(transition_from(row));
   }
+  refuse_repeats("iteration", iterations);
   draws.chains = lengths.size();
   draws.iterations = lengths.empty() ? 0 : lengths[0];
   for (const std::size_t length : lengths) {
@@ -86,7 +93,8 @@ inline std::string encode_description(const Draws& draws) {
 /// Returns false if the description is for other draws.
 inline bool apply_description(std::string_view text, Draws& draws) {
   SavedModel model = decode_model(text);
-  if (Document(text, model_title, model_version).texts("draws_digest") != std::vector{digest_of(draws)}) return false;
+  const Document in(text, model_title, model_version);
+  if (!in.has("draws_digest") || in.text("draws_digest") != digest_of(draws)) return false;
   draws.derived = 0;
   for (const std::string& name : draws.names) draws.derived += model.parameters.contains(name) ? 0U : 1U;
   for (const auto& [name, value] : model.parameters) {

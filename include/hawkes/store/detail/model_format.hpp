@@ -187,13 +187,15 @@ inline DocumentWriter begin_model(const SavedModel& model) {
 inline SavedModel decode_model(std::string_view text) {
   const Document in(text, model_title, model_version);
   SavedModel model{in.text("model")};
+  std::vector<std::string> names;
   for (const std::string& line : in.texts("parameter")) {
     const std::size_t space = line.rfind(' ');
     const auto value =
         space != std::string::npos ? parse_plain(std::string_view(line).substr(space + 1)) : std::nullopt;
     if (!value) fail({"its parameter ", in_quotes(line), " is not a name and a finite number"});
-    model.parameters.set(line.substr(0, space), *value);
+    model.parameters.set(names.emplace_back(line.substr(0, space)), *value);
   }
+  refuse_repeats("parameter", names);
   if (in.has("area")) require_positive("area", *(model.area = in.number("area")));
   if (in.has("elapsed_from")) model.elapsed_from = in.number("elapsed_from");
   if (in.has("mark_reference")) model.mark_reference = in.number("mark_reference");
@@ -211,8 +213,9 @@ inline SavedModel decode_model(std::string_view text) {
     model.grid = Grid(rectangle("grid_region"), in.count("grid_columns", 1, 1e7), in.count("grid_rows", 1, 1e7));
   model.axis = read_axis(in);
   if (in.has("projection")) model.projection = {in.numbers("projection", 2)[0], in.numbers("projection", 2)[1]};
-  model.types = in.texts("type");
+  model.types = in.names("type");
   if (!model.types.empty()) model.parameters = model.parameters.for_types(model.types);
+  if (model.parameters.size() < names.size()) fail({"it has a parameter twice, by a type's name and by its number"});
   model.window = read_window(in);
   if (in.has("boundary")) model.boundary = read_shape("boundary", in.text("boundary"));
   model.setting = read_setting(in, model);

@@ -35,7 +35,7 @@ inline std::string encode_neural(const SavedNeural& saved) {
 
 inline SavedNeural decode_neural(std::string_view text) {
   const Document in(text, neural_title, neural_version);
-  const std::vector<std::string> types = in.texts("type");
+  const std::vector<std::string> types = in.names("type");
   const NeuralLayout layout{types.size(), in.count("hidden", 1, 1e5)};
   // The numbers are counted before the model is made, so a short file cannot ask for much memory.
   std::vector<std::vector<double>> blocks;

@@ -68,7 +68,7 @@ inline std::vector<Covariate> read_covariates(const Document& in, std::string_vi
   std::vector<Covariate> covariates;
   for (const std::string& name : in.texts(prefix)) {
     const std::string key = concat({prefix, "_", covariates.size() + 1});
-    Covariate& own = covariates.emplace_back(Covariate{name, in.numbers(key, count), {in.texts(key + "_level")}});
+    Covariate& own = covariates.emplace_back(Covariate{name, in.numbers(key, count), {in.names(key + "_level")}});
     if (!own.is_text()) continue;
     for (const double code : std::exchange(own.values, {}))
       own.labels.codes.push_back(
@@ -158,7 +158,7 @@ inline std::vector<CovariateTerm> read_terms(const Document& in, std::string_vie
   std::vector<CovariateTerm> terms;
   for (const std::string& name : in.texts(prefix)) {
     const std::string key = concat({prefix, "_", terms.size() + 1});
-    CovariateTerm& term = terms.emplace_back(CovariateTerm{name, in.texts(key + "_level")});
+    CovariateTerm& term = terms.emplace_back(CovariateTerm{name, in.names(key + "_level")});
     if (term.levels.empty()) term.reference = in.number(key + "_reference");
   }
   return terms;
@@ -194,7 +194,7 @@ inline void write_structure(DocumentWriter& out, const TypeStructure& structure)
 
 inline TypeStructure read_structure(const Document& in) {
   TypeStructure structure;
-  for (const std::string& tied : in.texts("tied")) {
+  for (const std::string& tied : in.names("tied")) {
     if (tied != "pairs" && tied != "backgrounds" && tied != "shapes")
       fail({"it ties ", in_quotes(tied), ", which is not known"});
     (tied == "pairs"    ? structure.tie_pairs
@@ -250,6 +250,8 @@ inline std::shared_ptr<const Setting> read_setting(const Document& in, const Sav
     setting.cycles.push_back(
         {v[0], as_count("cycle", v[1], Cycle::most_harmonics), v[2], labels[setting.cycles.size()]});
   }
+  if (labels.size() > setting.cycles.size())
+    fail({"it has ", setting.cycles.size(), " cycles, but ", labels.size(), " labels for them"});
   if (in.has("trend_pieces")) setting.trend = Trend{in.count("trend_pieces", 2, Trend::most_pieces)};
   if (const bool own = in.has("trend_own_span"); setting.trend && (own || in.has("trend_span"))) {
     const Vector ends = in.numbers(own ? "trend_own_span" : "trend_span", 2);
@@ -268,7 +270,7 @@ inline std::shared_ptr<const Setting> read_setting(const Document& in, const Sav
   if (in.has("zone")) setting.zones = read_stored_zones(in);
   if (in.has("map_x")) setting.map = read_map(in, "map", model.boundary);
   std::size_t number = 0;
-  for (const std::string& type : in.texts("mapped_type"))
+  for (const std::string& type : in.names("mapped_type"))
     setting.type_maps[type] = read_map(in, concat({"map_", ++number}), model.boundary);
   setting.structure = read_structure(in);
   setting.knots = read_knots(in);

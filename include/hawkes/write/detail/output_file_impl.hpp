@@ -62,6 +62,8 @@ HAWKES_API void OutputFile::commit() {
   temporary_.clear();
 }
 
+HAWKES_API bool is_standard_input(const std::string& path) { return files::feeds_input(path); }
+
 }  // namespace detail
 
 HAWKES_API bool is_stream(const std::string& path) {

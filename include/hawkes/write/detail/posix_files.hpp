@@ -50,6 +50,14 @@ inline bool is_device(const std::string& path) {
   return ::stat(path.c_str(), &existing) == 0 && !S_ISREG(existing.st_mode) && !S_ISDIR(existing.st_mode);
 }
 
+/// Whether standard input comes from the regular file at this path.
+inline bool feeds_input(const std::string& path) {
+  struct stat input {};
+  struct stat named {};
+  return ::fstat(STDIN_FILENO, &input) == 0 && S_ISREG(input.st_mode) && ::stat(path.c_str(), &named) == 0 &&
+         input.st_dev == named.st_dev && input.st_ino == named.st_ino;
+}
+
 /// Returns the errno with which whatever is at this path refuses to be written, or 0.
 inline int refusal(const std::string& path, const Destination& destination) {
   if (destination.own_descriptor >= 0) {

@@ -51,6 +51,20 @@ inline bool is_device(const std::string& path) {
   return name.starts_with(R"(\\.\)") && name.find(':') != 5;
 }
 
+inline bool feeds_input(const std::string& path) {
+  const std::intptr_t input = ::_get_osfhandle(0);
+  windows::FileInformation fed;
+  if (input < 0 || is_device(path) || windows::file_information(input, &fed) == 0) return false;
+  constexpr std::uint32_t share_all = 0x1 | 0x2 | 0x4;
+  constexpr std::uint32_t only_existing = 3;
+  const std::intptr_t file = windows::create_file(path.c_str(), 0, share_all, nullptr, only_existing, 0, nullptr);
+  if (file == -1) return false;
+  windows::FileInformation named;
+  const bool known = windows::file_information(file, &named) != 0;
+  (void)windows::close_handle(file);
+  return known && named.volume == fed.volume && named.index == fed.index;
+}
+
 inline int refusal(const std::string& path, const Destination& /*destination*/) {
   constexpr std::uint32_t read_only = 0x1;
   constexpr std::uint32_t folder = 0x10;

@@ -23,8 +23,10 @@ inline Window training_window(const Inputs& inputs) {
   const std::optional<double> origin = inputs.time_of(inputs.a.origin);
   if (!origin) return window;
   const auto times = inputs.data.events.time();
-  if (!window.end && inputs.a.simulate_gap && !times.empty())
+  if (!window.end && inputs.a.simulate_gap && !times.empty()) {
     window.end = *std::max_element(times.begin(), times.end());
+    for (const Window& own : inputs.data.events.windows()) window.end = std::max(window.end, own.end);
+  }
   window.end = std::min(*origin, window.end.value_or(*origin));
   return window;
 }

@@ -41,16 +41,23 @@ inline double median_seconds(const Likelihood& likelihood, const Parameters& val
        inputs.data.rows[rates.event[k]]});
 }
 
+/// Adds the warnings about these events, and then any doubts about the fit that gave a saved model.
+inline void add_warnings_and_doubts(const Inputs& inputs, std::vector<Warning> warnings) {
+  if (inputs.saved) warn_of_doubts(warnings, "a fit", inputs.saved->status, inputs.saved->warnings);
+  inputs.context.add_warnings(warnings);
+}
+
 inline void run_typed_loglik(const Inputs& inputs) {
   const Stopwatch watch;
-  const Fitted fitted = assess(given_values(inputs, inputs.data.events, inputs.options.window), inputs.backend);
-  inputs.context.add_warnings(fitted.warnings());
+  const Fitted fitted =
+      assess(at_values(inputs, inputs.values, inputs.data.events, inputs.options.window), inputs.backend);
+  add_warnings_and_doubts(inputs, fitted.warnings());
   const double value = fitted.log_likelihood().value();
   begin_result(inputs, fitted, concat({"log-likelihood ", show(value, 15), "\n"}))
       .update({{"log_likelihood", value}, {"seconds", watch.seconds()}});
   write_parents(inputs, fitted);
   write_intensities(inputs, fitted);
-  inputs.context.result.fitted = fitted;
+  inputs.context.result.fitted = inputs.saved ? fitted.inheriting(*inputs.saved) : fitted;
 }
 
 inline void run_loglik(const Inputs& inputs) {
@@ -62,9 +69,7 @@ inline void run_loglik(const Inputs& inputs) {
   const double value = likelihood(inputs.values);
   const double first = watch.seconds();
   if (!std::isfinite(value)) explain_zero(inputs, likelihood);
-  std::vector<Warning> warnings = likelihood.warnings();
-  if (inputs.saved) warn_of_doubts(warnings, "a fit", inputs.saved->status, inputs.saved->warnings);
-  inputs.context.add_warnings(warnings);
+  add_warnings_and_doubts(inputs, likelihood.warnings());
   const Plan methods = likelihood.plan(inputs.values);
   const std::string plan = (std::ostringstream() << methods).str();
   if (!a.per_event.empty())

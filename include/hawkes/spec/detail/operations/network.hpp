@@ -14,7 +14,9 @@ inline void run_network(Context& context) {
   reading.places = Want::never;
   reading.types = Want::always;
   const CsvResult data = own_events(context, reading);
-  const Task task{.context = context, .data = data, .samples = true};
+  Task task(context, data);
+  task.samples = true;
+  context.task = &task;
   refuse_conflicts(task);
   context.add_warnings(ignored_options(task));
   NetworkOptions options = network_options(a);

@@ -61,7 +61,7 @@ if(TARGET hawkes_command)
                                    examples/quakes_command_test.cpp examples/flexible_command_test.cpp
                                    examples/types_command_test.cpp examples/files_command_test.cpp
                                    examples/pipeline_command_test.cpp docs/api_command_test.cpp)
-  hawkes_group(hawkes_tests spec spec/spec_test.cpp spec/capabilities_test.cpp)
+  hawkes_group(hawkes_tests spec spec/spec_test.cpp spec/capabilities_test.cpp spec/remedies_test.cpp)
   target_link_libraries(hawkes_tests PRIVATE hawkes::spec)
   add_dependencies(all_tests hawkes_command)
 else()

@@ -42,6 +42,19 @@ TEST_CASE("the command keeps a model that is its input, unless it is saved over"
   CHECK(contents_of(shell / "m.txt") != before);
 }
 
+TEST_CASE("the command keeps the file behind its standard input", "[command]") {
+  const Shell shell;
+  (void)shell.json("hawkes fit - --end 100 --save m.txt --per-event other.csv < events.csv");
+  const std::string before = contents_of(shell / "events.csv") + contents_of(shell / "m.txt");
+  for (const std::string line :
+       {"fit - --per-event events.csv < events.csv", "forecast events.csv --horizon 1 --model - --out m.txt < m.txt"}) {
+    const Outcome refused = shell.run("hawkes " + line);
+    CHECK(refused.status == 1);
+    CHECK_THAT(refused.errors, has("is an input"));
+  }
+  CHECK(contents_of(shell / "events.csv") + contents_of(shell / "m.txt") == before);
+}
+
 TEST_CASE("the command finds a saved model's types by their column and their names", "[command]") {
   const Shell shell;
   const Events events = read_csv(shell / "events.csv").events;

@@ -98,6 +98,51 @@ TEST_CASE("draws that did not mix make results doubtful, and their own warnings 
   CHECK(doubt_of(estimate.with(read).with(adaptive_metropolis(likelihood, {.draws = 600}))).empty());
 }
 
+TEST_CASE("a backtest passes on every kind of doubt about its fits, once") {
+  const Events events = poisson_events(300, 1);
+  const Backtest compared =
+      backtest({{"own", temporal_model}}, events, {.first_origin = 200, .horizon = 30, .paths = 2});
+  REQUIRE(has_warning(fit(temporal_model, events).warnings(), "no-excitation"));
+  CHECK_THAT(message_of(compared.warnings, "no-excitation"), has("'own', at 3 of 3 origins"));
+  CHECK(std::count_if(compared.warnings.begin(), compared.warnings.end(),
+                      [](const Warning& warning) { return warning.code == "no-excitation"; }) == 1);
+  CHECK(!has_warning(compared.warnings, "events-left-out"));
+}
+
+TEST_CASE("training that uses all its epochs leaves no doubt") {
+  const NeuralFamily family{{.hidden = 2, .epochs = 1}};
+  const Fitted trained = fit(family, temporal_events(60));
+  REQUIRE(has_warning(trained.warnings(), "not-converged"));
+  CHECK(doubt_of(trained).empty());
+  CHECK(!has_warning(backtest({{"neural", family}}, temporal_events(60), {.horizon = 25, .paths = 2}).warnings,
+                     "not-converged"));
+}
+
+TEST_CASE("every stored format refuses a line that is repeated") {
+  const Folder folder;
+  for (const std::string name : {"model-2.txt", "network-2.txt", "zones-3.txt", "map-3.txt", "quakes-4.txt",
+                                 "types-6.txt", "doubts-7.txt", "neural-3.txt", "live-2.txt", "described.csv"}) {
+    const std::string text = contents_of(fixture(name));
+    const auto load = [&](const std::string& path) {
+      name.starts_with("live") ? (void)load_live_state(path)
+      : name.ends_with("csv")  ? (void)read_draws(path)
+                               : (void)load_fitted(path);
+    };
+    CHECK_NOTHROW(load(fixture(name)));
+    for (std::size_t at = 0; at < text.size(); at = text.find('\n', at) + 1) {
+      const std::string line = text.substr(at, text.find('\n', at) + 1 - at);
+      INFO(name << ": " << line.substr(0, 60));
+      CHECK_THROWS_AS(load(folder.write("twice", std::string(text).insert(at, line))), InvalidInput);
+    }
+  }
+  CHECK_ERROR(InvalidInput, "column 'a' twice", read_draws(folder.write("twice", ".chain,.iteration,a,a\n1,1,2,3\n")));
+  CHECK_ERROR(InvalidInput, "iteration '1' twice",
+              read_draws(folder.write("twice", ".chain,.iteration,a\n1,1,2\n1,1,2\n")));
+  std::string text = contents_of(fixture("doubts-7.txt"));
+  text.insert(text.find("parameter"), "parameter background_rate_{up} 2\n");
+  CHECK_THROWS_AS(load_model(folder.write("twice", text)), InvalidInput);
+}
+
 TEST_CASE("a model of format 7 and a neural one of format 3 open whole") {
   const Folder folder;
   for (const std::string name : {"doubts-7.txt", "neural-3.txt"}) {

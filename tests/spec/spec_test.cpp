@@ -131,7 +131,7 @@ TEST_CASE("setting a warning's remedy removes the warning") {
   CHECK(heard.size() == first.warnings.size());
   for (const Warning& warning : first.warnings) {
     CHECK_THAT(warning.message, !has("--"));
-    for (const auto& [option, value] : warning.remedy) spec.set(option, value);
+    spec.apply(warning.remedy);
   }
   CHECK(!has_warning(analyse(spec, {.events = Events(times)}).warnings, "confounded"));
 }

@@ -94,6 +94,9 @@ class RemedyTrial {
       std::replace(terms.begin(), terms.end(), std::string("power-law"), std::string("tapered-omori"));
       put("temporal", join(terms, "+"));
     }
+    // The posterior mode has its prior in place of a penalty.
+    if (value_of("method") == "mode") unset("l1");
+    if (value_of("l1") && given_.method == "mode") put("method", "ml");
     if (value_of("family") == "linear") make_linear();
     if (value_of("background") != "gaussian-process") keep_other_factors();
   }

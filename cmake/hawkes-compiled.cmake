@@ -7,7 +7,7 @@ function(hawkes_add_compiled include_dir)
   endif()
   set(work "${CMAKE_BINARY_DIR}/hawkes-compiled")
   # A few files of about equal work. Each parses most of the library, so more would take longer in all.
-  set(engine backends process summation engine diagnostics linear)
+  set(engine kernels backgrounds backends process summation engine diagnostics linear)
   set(splines flexible)
   set(estimators optimize sample)
   set(types multivariate)

@@ -12,29 +12,11 @@
 namespace hawkes {
 namespace detail {
 
-inline InstructionSet choose_instructions(std::optional<InstructionSet> wanted) {
-  const InstructionSet best = best_instruction_set();
-  if (wanted > best) {
-    fail({"instruction set ", to_string(*wanted), " is not available to this processor or build; the best is ",
-          to_string(best)});
-  }
-  return wanted.value_or(best);
-}
-
-inline std::string describe(const Executor& executor) {
-  const std::string each = executor.devices
-                               ? executor.devices->description()
-                               : concat({executor.threads, executor.threads == 1 ? " thread, " : " threads, ",
-                                         to_string(executor.instructions)});
-  return executor.team.size > 1 ? concat({executor.team.size, " ranks, this one with ", each}) : each;
-}
+HAWKES_API InstructionSet choose_instructions(std::optional<InstructionSet> wanted);
+HAWKES_API std::string describe(const Executor& executor);
 
 /// For work that has no form for devices or teams, and must not seem to use them.
-inline Executor on_threads(Executor executor, std::string_view work) {
-  if (executor.devices || executor.team.size > 1)
-    fail({work, " runs on one process's threads only, not on ", describe(executor)});
-  return executor;
-}
+HAWKES_API Executor on_threads(Executor executor, std::string_view work);
 
 }  // namespace detail
 
@@ -54,6 +36,10 @@ struct Serial {
 };
 
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/backends/detail/serial_impl.hpp"
+#endif
 
 // Programs may count on this header for these too.
 #include "hawkes/core/events.hpp"

@@ -10,7 +10,6 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <system_error>
 #include <utility>
 #include <vector>
 
@@ -82,25 +81,13 @@ struct Warning {
 };
 
 /// Returns the message followed by the remedy, as in "... (try `cycle=7`)".
-__attribute__((noinline, cold)) inline std::string to_string(const Warning& warning) {
-  std::string text = warning.message;
-  for (const OptionValue& each : warning.remedy) {
-    const bool bare = each.value.empty() || each.value == "true";
-    text += detail::concat({&each == warning.remedy.data() ? " (try `" : " `", each.option, bare ? "" : "=",
-                            bare ? std::string_view() : each.value, &each == &warning.remedy.back() ? "`)" : "`"});
-  }
-  return text;
-}
+__attribute__((cold)) HAWKES_API std::string to_string(const Warning& warning);
 
 /// Prints "warning: ", the message and the remedy, on a line.
-inline std::ostream& operator<<(std::ostream& out, const Warning& warning) {
-  return out << "warning: " << to_string(warning) << '\n';
-}
+HAWKES_API std::ostream& operator<<(std::ostream& out, const Warning& warning);
 
 /// Whether any of them has this code.
-inline bool has_warning(const std::vector<Warning>& warnings, std::string_view code) {
-  return std::any_of(warnings.begin(), warnings.end(), [&](const Warning& warning) { return warning.code == code; });
-}
+HAWKES_API bool has_warning(const std::vector<Warning>& warnings, std::string_view code);
 
 namespace detail {
 
@@ -115,23 +102,11 @@ __attribute__((noinline, cold)) inline void warn(std::vector<Warning>& warnings,
 }
 
 /// `code` is an errno.
-[[noreturn]] inline void file_failure(std::string_view action, std::string_view path, int code) {
-  fail<FileError>({"cannot ", action, " ", in_quotes(path), ": ", std::generic_category().message(code)});
-}
-
-inline void append(std::vector<Warning>& warnings, const std::vector<Warning>& more) {
-  for (const Warning& warning : more) warnings.push_back(warning);
-}
-
-inline std::ostream& print_result(std::ostream& out, const std::string& table, const std::vector<Warning>& warnings) {
-  out << table;
-  for (const Warning& warning : warnings) out << warning;
-  return out;
-}
-
-inline void drop_warning(std::vector<Warning>& warnings, std::string_view code) {
-  std::erase_if(warnings, [&](const Warning& warning) { return warning.code == code; });
-}
+[[noreturn]] HAWKES_API void file_failure(std::string_view action, std::string_view path, int code);
+HAWKES_API void append(std::vector<Warning>& warnings, const std::vector<Warning>& more);
+HAWKES_API std::ostream& print_result(std::ostream& out, const std::string& table,
+                                      const std::vector<Warning>& warnings);
+HAWKES_API void drop_warning(std::vector<Warning>& warnings, std::string_view code);
 
 inline void require_finite(std::string_view name, double value) {
   if (!std::isfinite(value)) fail({name, " must be finite, but is ", value});
@@ -155,3 +130,7 @@ template <std::size_t I>
 struct std::tuple_element<I, hawkes::Warning> {
   using type = std::string;
 };
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/core/detail/error_impl.hpp"
+#endif

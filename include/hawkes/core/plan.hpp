@@ -47,24 +47,16 @@ struct Plan {
 
 namespace detail {
 
-inline std::string describe(const std::vector<MethodUse>& uses) {
-  std::vector<std::string> items;
-  for (const MethodUse& use : uses)
-    items.push_back(uses.size() == 1 ? use.method : concat({use.method, " (", use.events, ")"}));
-  return items.empty() ? "nothing to sum" : join(items, " + ");
-}
-
-inline std::string describe(const SumError& error) {
-  return concat({"far-field rates off by ", format_number(error.rms, 2), " rms and ", format_number(error.worst, 2),
-                 " at most, at ", error.events, " events"});
-}
+HAWKES_API std::string describe(const std::vector<MethodUse>& uses);
+HAWKES_API std::string describe(const SumError& error);
 
 }  // namespace detail
 
 /// Prints the methods on one line.
-inline std::ostream& operator<<(std::ostream& out, const Plan& plan) {
-  return out << "background: " << detail::describe(plan.background) << "; trigger: " << detail::describe(plan.trigger)
-             << "; on " << plan.backend << (plan.error ? "; " + detail::describe(*plan.error) : "");
-}
+HAWKES_API std::ostream& operator<<(std::ostream& out, const Plan& plan);
 
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/core/detail/plan_impl.hpp"
+#endif

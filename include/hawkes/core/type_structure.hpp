@@ -3,7 +3,6 @@
 
 #include <optional>
 #include <string>
-#include <unordered_set>
 #include <vector>
 
 #include "hawkes/core/events.hpp"
@@ -35,16 +34,11 @@ struct TypeStructure {
   [[nodiscard]] bool shares_shapes() const { return tie_backgrounds || tie_shapes; }
 
   /// These names, and then those that only the pairs have.
-  [[nodiscard]] std::vector<std::string> types_with(std::vector<std::string> names) const {
-    if (!pairs) return names;
-    std::unordered_set<std::string> known(names.begin(), names.end());
-    for (const TypePair& pair : *pairs) {
-      for (const std::string* name : {&pair.source, &pair.target}) {
-        if (known.insert(*name).second) names.push_back(*name);
-      }
-    }
-    return names;
-  }
+  [[nodiscard]] HAWKES_API std::vector<std::string> types_with(std::vector<std::string> names) const;
 };
 
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/core/detail/type_structure_impl.hpp"
+#endif

@@ -29,7 +29,7 @@ class Engine;
 /// A Model, or an AnyModel that holds one.
 template <class M>
 concept LinearModel = requires(const M& model) {
-  { recipe_of(model, std::false_type{}) } -> std::same_as<detail::Recipe>;
+  { recipe_of(model, std::false_type{}) } -> std::convertible_to<const detail::Recipe&>;
 };
 
 /// One type for every model and backend, so likelihoods can share a container. It keeps indexes and recent sums between
@@ -52,6 +52,8 @@ class Likelihood {
       : Likelihood(model, events, OpenMp{}, options) {}
 
   HAWKES_API Likelihood(detail::Recipe recipe, const detail::Executor& executor, const Events& events,
+                        const LikelihoodOptions& options);
+  HAWKES_API Likelihood(detail::Opaque<detail::Recipe> recipe, const detail::Executor& executor, const Events& events,
                         const LikelihoodOptions& options);
   HAWKES_API Likelihood(Likelihood&& other) noexcept;
   HAWKES_API Likelihood& operator=(Likelihood&& other) noexcept;

@@ -51,26 +51,38 @@ struct Model {
   /// Those of the background; for each term its branching ratio, then those of its temporal and its spatial kernel; and
   /// those of the marks and the covariates. Throws InvalidInput if two have one name.
   [[nodiscard]] std::vector<Parameter> parameters() const {
-    return detail::make_recipe<detail::Need::laws>(background, temporal, spatial, marks, additions_).map.all;
+    return detail::parameters_in(recipe<detail::Need::laws>());
   }
 
   /// For Likelihood. Policies are made ready for devices only if `Traced`.
   template <bool Traced>
-  friend detail::Recipe recipe_of(const Model& model, std::bool_constant<Traced> /*traced*/) {
-    return detail::make_recipe < Traced
-               ? detail::Need::devices
-               : detail::Need::sums > (model.background, model.temporal, model.spatial, model.marks, model.additions_);
+  friend detail::Opaque<detail::Recipe> recipe_of(const Model& model, std::bool_constant<Traced> /*traced*/) {
+    constexpr detail::Need needed = Traced ? detail::Need::devices : detail::Need::sums;
+    return model.template recipe<needed>();
   }
 
   /// For the simulators.
-  friend detail::Clusters process_of(const Model& model, const Parameters& values) {
-    const detail::Recipe recipe = detail::make_recipe<detail::Need::laws>(model.background, model.temporal,
-                                                                          model.spatial, model.marks, model.additions_);
-    return detail::clusters_of(recipe, detail::ordered_values(recipe.map.all, values));
+  friend detail::Opaque<detail::Clusters> process_of(const Model& model, const Parameters& values) {
+    return detail::clusters_at(model.template recipe<detail::Need::laws>(), values);
   }
 
  private:
+  template <detail::Need Needed>
+  [[nodiscard]] detail::Opaque<detail::Recipe> recipe() const {
+    return detail::make_recipe<Needed>(background, temporal, spatial, marks, additions_);
+  }
+
   detail::Additions additions_;
 };
 
 }  // namespace hawkes
+
+// Programs may count on this header for these too.
+#include "hawkes/backgrounds/cycle.hpp"
+#include "hawkes/backgrounds/map.hpp"
+#include "hawkes/backgrounds/periods.hpp"
+#include "hawkes/backgrounds/trend.hpp"
+#include "hawkes/backgrounds/zones.hpp"
+#include "hawkes/core/derivatives.hpp"
+#include "hawkes/core/description.hpp"
+#include "hawkes/core/likelihood_options.hpp"

@@ -11,6 +11,7 @@
 #include "hawkes/estimation/doubts.hpp"
 #include "hawkes/forecast/residuals.hpp"
 #include "hawkes/geometry/grid.hpp"
+#include "hawkes/process/detail/clusters.hpp"
 
 namespace hawkes {
 

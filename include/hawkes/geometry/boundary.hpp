@@ -7,16 +7,18 @@
 #include <cstddef>
 #include <initializer_list>
 #include <memory>
-#include <numeric>
 #include <vector>
 
 #include "hawkes/core/events.hpp"
-#include "hawkes/geometry/detail/outline.hpp"
 #include "hawkes/geometry/projection.hpp"
 #include "hawkes/numeric/detail/compiler.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes {
+
+namespace detail {
+class Outline;
+}  // namespace detail
 
 /// The x and y of each corner in turn, either way round. The first may be repeated at the end.
 using Ring = std::vector<std::array<double, 2>>;
@@ -36,22 +38,15 @@ class Boundary {
   /// encloses nothing or crosses itself, a hole outside its polygon, or polygons that overlap. Faults of under a
   /// thousandth of the area pass, since simplified maps have them.
   HAWKES_API explicit Boundary(std::vector<Polygon> polygons);
-  explicit Boundary(std::initializer_list<Polygon> polygons) : Boundary(std::vector(polygons)) {}
-  explicit Boundary(const Rectangle& r)
-      : Boundary(std::vector{Polygon{{{r.x0, r.y0}, {r.x1, r.y0}, {r.x1, r.y1}, {r.x0, r.y1}}}}) {}
-
-  [[nodiscard]] const std::vector<Polygon>& polygons() const { return shape_->polygons; }
-  [[nodiscard]] double area() const { return shape_->whole.area; }
-  [[nodiscard]] const Rectangle& bounds() const { return shape_->whole.tree.bounds(); }
-  [[nodiscard]] bool contains(double x, double y) const { return shape_->whole.contains({x, y}); }
+  HAWKES_API explicit Boundary(std::initializer_list<Polygon> polygons);
+  HAWKES_API explicit Boundary(const Rectangle& r);
+  [[nodiscard]] HAWKES_API const std::vector<Polygon>& polygons() const;
+  [[nodiscard]] HAWKES_API double area() const;
+  [[nodiscard]] HAWKES_API const Rectangle& bounds() const;
+  [[nodiscard]] HAWKES_API bool contains(double x, double y) const;
 
   /// The events that lie inside. Throws InvalidInput if they have no places.
-  [[nodiscard]] Events select(const Events& events) const {
-    std::vector<std::size_t> inside(events.size());
-    std::iota(inside.begin(), inside.end(), std::size_t{0});
-    drop_outside(*this, events, inside);
-    return events.select(inside);
-  }
+  [[nodiscard]] HAWKES_API Events select(const Events& events) const;
 
   /// Removes the positions of the events that lie outside, and returns how many there were.
   template <std::unsigned_integral Position>
@@ -62,26 +57,12 @@ class Boundary {
   }
 
   /// A place inside, evenly at random.
-  std::array<double, 2> draw(Random& random) const {
-    const std::vector<double>& totals = shape_->totals;
-    const auto chosen = std::upper_bound(totals.begin(), totals.end() - 1, random.uniform() * totals.back());
-    const detail::Outline& part = shape_->parts[static_cast<std::size_t>(chosen - totals.begin())];
-    const Rectangle& box = part.tree.bounds();
-    for (;;) {
-      const std::array place{random.uniform(box.x0, box.x1), random.uniform(box.y0, box.y1)};
-      if (part.contains({place[0], place[1]})) return place;
-    }
-  }
+  HAWKES_API std::array<double, 2> draw(Random& random) const;
 
-  friend const detail::Outline& outline_of(const Boundary& boundary) { return boundary.shape_->whole; }
+  friend HAWKES_API const detail::Outline& outline_of(const Boundary& boundary);
 
  private:
-  struct Shape {
-    std::vector<Polygon> polygons;
-    std::vector<detail::Outline> parts;
-    std::vector<double> totals;  ///< Of their areas so far.
-    detail::Outline whole;
-  };
+  struct Shape;
 
   std::shared_ptr<const Shape> shape_;
 };

@@ -5,6 +5,7 @@
 #include <memory>
 #include <type_traits>
 
+#include "hawkes/engine/detail/recipe.hpp"
 #include "hawkes/engine/likelihood.hpp"
 #include "hawkes/estimation/fitted.hpp"
 

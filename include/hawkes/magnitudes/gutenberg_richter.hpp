@@ -9,7 +9,6 @@
 
 #include "hawkes/core/events.hpp"
 #include "hawkes/core/window.hpp"
-#include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/random.hpp"
 
 namespace hawkes {
@@ -29,17 +28,7 @@ struct GutenbergRichter {
   /// The standard error of an estimated b-value. If it is positive, `fit` and backtests estimate b again from their own
   /// events; otherwise b is held.
   double b_error = 0;
-
-  void check() const {
-    detail::require_between("the b-value", b_value, 1e-3, 1e3);
-    detail::require_between("the least magnitude", threshold, -1e6, 1e6);
-    detail::require_between("the magnitudes' bin", bin, 0, 1e6);
-    detail::require_between("the b-value's error", b_error, 0, 1e6);
-    if (bin > 0) detail::require_between("the magnitudes' bin", bin, 1e-6, 1e6);
-    detail::require_between("the greatest magnitude", upper, -1e6, 1e6);
-    if (!(upper > threshold && upper + slack >= threshold + bin))
-      detail::fail({"the greatest magnitude must lie above the least, ", threshold, ", but is ", upper});
-  }
+  HAWKES_API void check() const;
 
   /// Whether a magnitude is at the threshold or above it, once it is rounded.
   [[nodiscard]] bool covers(double magnitude) const { return magnitude >= threshold - bin / 2 - slack; }
@@ -50,28 +39,14 @@ struct GutenbergRichter {
   }
 
   /// The positions of the events that it covers.
-  [[nodiscard]] std::vector<std::size_t> positions(const Events& events) const {
-    if (!events.has_marks() && !events.empty()) detail::fail({"the events have no magnitudes"});
-    std::vector<std::size_t> kept;
-    for (std::size_t i = 0; i < events.size(); ++i) {
-      if (covers(events.marks()[i])) kept.push_back(i);
-    }
-    return kept;
-  }
+  [[nodiscard]] HAWKES_API std::vector<std::size_t> positions(const Events& events) const;
 
   /// Those events. A model with this law takes no others. Fit them in the window that `watched` gives.
-  [[nodiscard]] Events select(const Events& events) const { return events.select(positions(events)); }
+  [[nodiscard]] HAWKES_API Events select(const Events& events) const;
 
   /// Smaller events show that a time was watched, so the ends that `window` leaves open reach those of all the events.
   /// Several sequences need windows of their own.
-  [[nodiscard]] Window watched(const Events& all, Window window = {}) const {
-    const Events kept = select(all);
-    if (kept.empty() || all.has_sequences()) return window;
-    const auto [first, last] = detail::ranges::minmax(all.time());
-    if (!window.start && first < detail::ranges::min(kept.time())) window.start = first;
-    if (!window.end && last > detail::ranges::max(kept.time())) window.end = last;
-    return window;
-  }
+  [[nodiscard]] HAWKES_API Window watched(const Events& all, Window window = {}) const;
 
   /// The share of the events whose magnitude, as it is recorded, is at least this.
   [[nodiscard]] double share_from(double magnitude) const {
@@ -116,3 +91,7 @@ struct GutenbergRichter {
 };
 
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/magnitudes/detail/gutenberg_richter_impl.hpp"
+#endif

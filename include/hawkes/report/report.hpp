@@ -9,6 +9,7 @@
 #include "hawkes/forecast/forecast.hpp"
 #include "hawkes/forecast/residuals.hpp"
 #include "hawkes/multivariate/simulate.hpp"
+#include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/report/contents.hpp"
 
 namespace hawkes {
@@ -34,7 +35,8 @@ HAWKES_API Report report_on(const Fitted& fitted, const ReportOptions& options, 
 /// logarithm.
 template <Simulable M>
 std::vector<KernelCurve> kernel_curves(const M& model, const Parameters& parameters) {
-  return detail::curves_of(process_of(model, parameters).kernels);
+  const detail::Clusters clusters = process_of(model, parameters);
+  return detail::curves_of(clusters.kernels);
 }
 
 /// The kernels that all the types share or, if they are flexible, one for each pair that has a weight.

@@ -7,13 +7,14 @@
 
 #include "hawkes/backends/openmp.hpp"
 #include "hawkes/core/parameters.hpp"
-#include "hawkes/process/detail/clusters.hpp"
 #include "hawkes/simulate/options.hpp"
 #include "hawkes/simulate/simulation.hpp"
 
 namespace hawkes {
 
 namespace detail {
+
+struct Clusters;
 
 HAWKES_API Simulation simulate_clusters(const Clusters& clusters, const SimulateOptions& options,
                                         const Executor& executor);
@@ -26,7 +27,7 @@ HAWKES_API void simulate_clusters(const Clusters& clusters, const SimulateOption
 /// A Model, or an AnyModel that holds one.
 template <class M>
 concept Simulable = requires(const M& model, const Parameters& parameters) {
-  { process_of(model, parameters) } -> std::same_as<detail::Clusters>;
+  { process_of(model, parameters) } -> std::convertible_to<const detail::Clusters&>;
 };
 
 /// One path of a model at these parameters. The same seed gives the same path on any number of threads.

@@ -15,6 +15,7 @@
 #include "hawkes/core/events.hpp"
 #include "hawkes/core/window.hpp"
 #include "hawkes/geometry/boundary.hpp"
+#include "hawkes/geometry/detail/outline.hpp"
 #include "hawkes/numeric/detail/pack.hpp"
 
 namespace hawkes::detail {

@@ -15,21 +15,30 @@
 #include "hawkes/backgrounds/check.hpp"
 #include "hawkes/backgrounds/constant.hpp"
 #include "hawkes/backgrounds/product.hpp"
+#include "hawkes/core/covariates.hpp"
+#include "hawkes/core/detail/opaque.hpp"
 #include "hawkes/engine/detail/precompiled.hpp"
-#include "hawkes/engine/detail/recipe.hpp"
-#include "hawkes/kernels/check.hpp"
+#include "hawkes/engine/detail/trigger_kind.hpp"
+#include "hawkes/geometry/boundary.hpp"
+#include "hawkes/geometry/grid.hpp"
+#include "hawkes/kernels/marks.hpp"
 #include "hawkes/kernels/sum.hpp"
-#include "hawkes/process/detail/clusters.hpp"
-#include "hawkes/summation/detail/far_field.hpp"
+
+namespace hawkes {
+struct Cycle;
+struct Periods;
+struct Trend;
+}  // namespace hawkes
 
 namespace hawkes::detail {
 
-/// How much of a policy is compiled.
-enum class Need { laws, sums, devices };
+// The templates below pass these on by reference, so that a program on hawkes::compiled does not compile them.
+struct Clusters;
+struct SourceRules;
+struct TermRules;
+struct ProductRules;
 
-using Binder = std::function<std::unique_ptr<Part>(const Binding&)>;
 using ScalarMaker = std::function<ScalarFunction(Values)>;
-using DistributionMaker = std::function<Distribution(Values)>;
 
 /// What a Model has beside its policies.
 struct Additions {
@@ -38,24 +47,24 @@ struct Additions {
   const SourceRules* rules = nullptr;  ///< Null if it has neither.
 
   /// Before any factor is added.
-  void add_to(Recipe& recipe) const {
-    recipe.setting.boundary = boundary;
-    recipe.setting.productivity = productivity;
-    recipe.sources = rules;
-  }
+  HAWKES_API void add_to(Recipe& recipe) const;
 };
 
 // What does not depend on a policy's type. A program compiles only those that its own policies call.
-HAWKES_API void add_formula_law(FactorKind& kind, const ScalarMaker& rate, const ScalarMaker& cumulative,
-                                bool absolute);
-HAWKES_API Binder formula_binder(const StageMaker& rate, const StageMaker& cumulative, bool absolute);
-HAWKES_API FactorKind smoother_kind(std::string_view name, const TriggerKind& kernels, const Recipe& recipe);
-HAWKES_API Binder smoother_binder(const PairKernel& kernel, LinearMethod in_time, const SourceRules* sources);
-HAWKES_API FactorKind cells_kind(std::string_view name, std::vector<Rectangle> boxes,
-                                 const std::function<std::size_t(double, double)>& cell_of,
-                                 const std::optional<Boundary>& boundary);
-HAWKES_API FactorKind places_kind(std::string_view name, const std::function<double(double, double)>& density,
-                                  const std::function<Place(Random&)>& draw, const std::optional<Boundary>& boundary);
+HAWKES_API Opaque<Recipe> start_recipe(const Marks& marks, const Additions& additions, bool traced);
+HAWKES_API void add_constant(Recipe& recipe);
+/// `shared` names those of the parameters that belong to the temporal kernel. `cumulative` may be empty.
+HAWKES_API void add_formula(std::string_view name, std::vector<Parameter> parameters, std::vector<std::string> shared,
+                            const ScalarMaker& rate, const ScalarMaker& cumulative, bool absolute, Recipe& recipe);
+HAWKES_API void add_smoother(std::string_view name, const TriggerKind& kernels, Recipe& recipe);
+// These two give the factor that was added last what a likelihood needs.
+HAWKES_API void bind_formula(const StageMaker& rate, const StageMaker& cumulative, bool absolute, Recipe& recipe);
+HAWKES_API void bind_smoother(const PairKernel& kernel, LinearMethod in_time, Recipe& recipe);
+/// `grid` is null unless the cells are those of a Grid.
+HAWKES_API void add_cells(std::string_view name, std::vector<Rectangle> boxes,
+                          const std::function<std::size_t(double, double)>& cell_of, const Grid* grid, Recipe& recipe);
+HAWKES_API void add_places(std::string_view name, const std::function<double(double, double)>& density,
+                           const std::function<std::array<double, 2>(Random&)>& draw, Recipe& recipe);
 HAWKES_API void add_to_setting(const Cycle& cycle, Recipe& recipe);
 HAWKES_API void add_to_setting(const Trend& trend, Recipe& recipe);
 HAWKES_API void add_to_setting(const Periods& periods, Recipe& recipe);
@@ -66,70 +75,18 @@ HAWKES_API void join_map_and_zones(Recipe& recipe);
 HAWKES_API const SourceRules* source_rules();
 HAWKES_API const ProductRules* product_rules();
 HAWKES_API const TermRules* term_rules();
+HAWKES_API void allow_products(Recipe& recipe);
+HAWKES_API void allow_terms(Recipe& recipe);
 /// Completes a recipe that has its factors, triggers, marks and rules. Throws InvalidInput if they do not go together.
-HAWKES_API Recipe compose(Recipe recipe);
+HAWKES_API void compose(Recipe& recipe);
 /// Of each term: the position of its temporal and its spatial kernel, of which either may serve all.
 HAWKES_API std::vector<std::array<std::size_t, 2>> pair_terms(std::size_t temporal, std::size_t spatial);
-/// Gives a term, which has its names and any formula, the parameters of its flexible kernels.
-HAWKES_API void add_slopes(TriggerKind& kind);
 HAWKES_API void check_term_count(std::size_t count);
 /// At checked values.
 HAWKES_API Clusters clusters_of(const Recipe& recipe, Values values);
-
-template <NamesParameters K>
-std::vector<Parameter> parameters_of(const K& policy) {
-  const auto parameters = policy.parameters();
-  return {parameters.begin(), parameters.end()};
-}
-
-template <Need Needed, Sides Which, TemporalKernel T, SpatialKernel S>
-TriggerKind trigger_kind(const T& time, const S& space) {
-  check_own_kernel(time, Needed != Need::laws);
-  check_own_kernel(space, Needed != Need::laws);
-  TriggerKind kind{std::string(T::name),
-                   std::string(S::name),
-                   {std::is_empty_v<T> ? nullptr : &time, std::is_empty_v<S> ? nullptr : &space},
-                   LagFamily(time),
-                   parameters_of(space),
-                   [space](Values values) { return make_distribution(space, values.data()); }};
-  if constexpr (Needed != Need::laws) {
-    kind.kernel = make_pair_kernel<Which>(time, space);
-    kind.linear = linear_method<Which, T, S>();
-    constexpr bool recursive = std::same_as<S, NoSpace> && Has<T, AsExponentials, double, LagRange>;
-    if constexpr (Which == Sides::earlier && !recursive && !Jumping<T>) kind.kernel.far_field = by_far_field();
-  }
-  if constexpr (Needed == Need::devices) {
-    kind.kernel.time.trace = make_tracer(time);
-    if constexpr (!std::same_as<S, NoSpace>) kind.kernel.space.trace = make_tracer(space);
-  }
-  return kind;
-}
-
-/// With a flexible kernel on one axis or both. Such a term runs on the host.
-template <Need Needed, Sides Which, Named T, Named S>
-requires Learnt<T> || Learnt<S> TriggerKind trigger_kind([[maybe_unused]] const T& time,
-                                                         [[maybe_unused]] const S& space) {
-  check_own_kernel(time, Needed != Need::laws);
-  check_own_kernel(space, Needed != Need::laws);
-  TriggerKind kind{std::string(T::name), std::string(S::name), {}, {}, {}, {}};
-  if constexpr (Learnt<T>) {
-    kind.flexible = T::rules();
-    kind.flexible_lags = true;
-  } else {
-    kind.lags = LagFamily(time);
-    if constexpr (Needed != Need::laws) kind.kernel.time = make_factor(time);
-  }
-  if constexpr (Learnt<S>) {
-    kind.flexible = S::rules();
-    kind.space_profiles = S::profiles;
-  } else {
-    kind.space_parameters = parameters_of(space);
-    kind.squared_distances = [space](Values values) { return make_distribution(space, values.data()); };
-    if constexpr (Needed != Need::laws) kind.kernel.space = make_factor(space);
-  }
-  add_slopes(kind);
-  return kind;
-}
+/// Throws InvalidInput if a value is missing, unknown or outside its domain.
+HAWKES_API Opaque<Clusters> clusters_at(const Recipe& recipe, const Parameters& values);
+HAWKES_API std::vector<Parameter> parameters_in(const Recipe& recipe);
 
 template <class Member, NamesParameters K>
 ScalarMaker scalar_maker(const K& policy) {
@@ -141,58 +98,53 @@ ScalarMaker scalar_maker(const K& policy) {
 }
 
 template <Need Needed, TimeFactor B>
-FactorKind formula_kind(const B& formula) {
+void add_time_factor(const B& formula, Recipe& recipe) {
   constexpr bool absolute = requires { requires B::absolute_time; };
-  FactorKind kind{.name = std::string(B::name), .parameters = parameters_of(formula), .timed = true};
-  if constexpr (requires { B::shared; }) kind.shared = {B::shared.begin(), B::shared.end()};
-  add_formula_law(kind, scalar_maker<Rate>(formula), scalar_maker<Cumulative>(formula), absolute);
+  std::vector<std::string> shared;
+  if constexpr (requires { B::shared; }) shared = {B::shared.begin(), B::shared.end()};
+  add_formula(B::name, parameters_of(formula), std::move(shared), scalar_maker<Rate>(formula),
+              scalar_maker<Cumulative>(formula), absolute, recipe);
   if constexpr (Needed != Need::laws) {
     StageMaker cumulative;
     if constexpr (FormulaBackground<B>) cumulative = stage_maker<Cumulative>(formula);
-    kind.bind = formula_binder(stage_maker<Rate>(formula), cumulative, absolute);
+    bind_formula(stage_maker<Rate>(formula), cumulative, absolute, recipe);
   }
-  return kind;
 }
 
 /// Adds a background's factors to the recipe.
 template <Need Needed, Background B>
 void add_background(const B& background, Recipe& recipe) {
   if constexpr (Factors<B>) {
-    recipe.products = product_rules();
+    allow_products(recipe);
     add_background<Needed>(background.first, recipe);
     add_background<Needed>(background.second, recipe);
   } else if constexpr (std::same_as<B, ConstantBackground>) {
-    recipe.factors.push_back({std::string(B::name), background.parameters()[0]});
+    add_constant(recipe);
   } else if constexpr (SettingFactor<B>) {
     add_to_setting(background, recipe);
   } else if constexpr (SmootherBackground<B>) {
     constexpr Sides sides = shapes_in_space<B>() > 0 ? Sides::all : Sides::other_times;
     const TriggerKind kernels = trigger_kind<Needed, sides>(background.time, background.space);
-    recipe.factors.push_back(smoother_kind(B::name, kernels, recipe));
+    add_smoother(B::name, kernels, recipe);
     if constexpr (Needed != Need::laws)
-      recipe.factors.back().bind = smoother_binder(
-          kernels.kernel, linear_method<Sides::other_times, decltype(B::time), NoSpace>(), recipe.sources);
+      bind_smoother(kernels.kernel, linear_method<Sides::other_times, decltype(B::time), NoSpace>(), recipe);
   } else if constexpr (CellBackground<B>) {
     std::vector<Rectangle> boxes;
     for (std::size_t cell = 0; cell < background.cells(); ++cell) boxes.push_back(background.cell(cell));
-    recipe.factors.push_back(cells_kind(
-        B::name, std::move(boxes), [background](double x, double y) { return background.cell_of(x, y); },
-        recipe.setting.boundary));
-    if constexpr (std::derived_from<B, Grid>) recipe.factors.back().grid = background;
+    const Grid* grid = nullptr;
+    if constexpr (std::derived_from<B, Grid>) grid = &background;
+    add_cells(
+        B::name, std::move(boxes), [background](double x, double y) { return background.cell_of(x, y); }, grid, recipe);
   } else if constexpr (TimeFactor<B>) {
-    if constexpr (!FormulaBackground<B>) recipe.products = product_rules();
+    if constexpr (!FormulaBackground<B>) allow_products(recipe);
     check_own_background(background, Needed != Need::laws);
-    recipe.factors.push_back(formula_kind<Needed>(background));
+    add_time_factor<Needed>(background, recipe);
   } else {
     check_own_background(background, Needed != Need::laws);
     const auto map = std::make_shared<const B>(background);
-    recipe.factors.push_back(places_kind(
+    add_places(
         B::name, [map](double x, double y) { return map->density(x, y); },
-        [map](Random& random) {
-          const std::array<double, 2> place = map->draw(random);
-          return Place{place[0], place[1]};
-        },
-        recipe.setting.boundary));
+        [map](Random& random) -> std::array<double, 2> { return map->draw(random); }, recipe);
   }
 }
 
@@ -211,15 +163,21 @@ void each_kernel(const K& kernel, const Visit& visit) {
   }
 }
 
+template <Need Needed, Named T, Named S>
+void add_term(const T& time, const S& space, Recipe& recipe) {
+  constexpr Need compiled = is_precompiled<T, S> ? Need::devices : Needed;
+  add_kernels<compiled>(time, space, recipe);
+}
+
 template <Need Needed, Background B, CheckedTemporalTerms T, CheckedSpatialTerms S>
-Recipe make_recipe(const B& background, const T& temporal, const S& spatial, const Marks& marks,
-                   const Additions& additions) {
-  Recipe recipe{{}, {}, marks, nullptr, nullptr, Needed == Need::devices};
-  additions.add_to(recipe);
+Opaque<Recipe> make_recipe(const B& background, const T& temporal, const S& spatial, const Marks& marks,
+                           const Additions& additions) {
+  Opaque<Recipe> made = start_recipe(marks, additions, Needed == Need::devices);
+  Recipe& recipe = *made;
   add_background<Needed>(background, recipe);
   if constexpr (has_map<B>() && has_zones<B>()) join_map_and_zones(recipe);
   if constexpr (Terms<T> || Terms<S>) {
-    recipe.terms = term_rules();
+    allow_terms(recipe);
     std::array<std::size_t, 2> counts{};
     each_kernel(temporal, [&](const auto& /*kernel*/) { ++counts[0]; });
     each_kernel(spatial, [&](const auto& /*kernel*/) { ++counts[1]; });
@@ -228,14 +186,15 @@ Recipe make_recipe(const B& background, const T& temporal, const S& spatial, con
       each_kernel(temporal, [&](const auto& time) {
         if (seen[0]++ != wanted[0]) return;
         each_kernel(spatial, [&](const auto& space) {
-          if (seen[1]++ == wanted[1]) recipe.triggers.push_back(trigger_kind<Needed, Sides::earlier>(time, space));
+          if (seen[1]++ == wanted[1]) add_term<Needed>(time, space, recipe);
         });
       });
     }
   } else {
-    recipe.triggers.push_back(trigger_kind<Needed, Sides::earlier>(temporal, spatial));
+    add_term<Needed>(temporal, spatial, recipe);
   }
-  return compose(std::move(recipe));
+  compose(recipe);
+  return made;
 }
 
 }  // namespace hawkes::detail

@@ -24,29 +24,53 @@
 #include "hawkes/engine/detail/parts/smoother_law.hpp"
 #include "hawkes/engine/detail/parts/source_mass.hpp"
 #include "hawkes/engine/detail/parts/tilted_sum.hpp"
+#include "hawkes/engine/detail/recipe.hpp"
 #include "hawkes/engine/detail/setting_kinds.hpp"
 #include "hawkes/engine/detail/several_terms.hpp"
 #include "hawkes/estimation/detail/starts/first_shapes.hpp"
+#include "hawkes/process/detail/clusters.hpp"
+#include "hawkes/summation/detail/far_field.hpp"
 
 namespace hawkes::detail {
 
-HAWKES_API void add_formula_law(FactorKind& kind, const ScalarMaker& rate, const ScalarMaker& cumulative,
-                                bool absolute) {
+HAWKES_API void Additions::add_to(Recipe& recipe) const {
+  recipe.setting.boundary = boundary;
+  recipe.setting.productivity = productivity;
+  recipe.sources = rules;
+}
+
+HAWKES_API Opaque<Recipe> start_recipe(const Marks& marks, const Additions& additions, bool traced) {
+  Recipe recipe{{}, {}, marks, nullptr, nullptr, traced};
+  additions.add_to(recipe);
+  return Opaque(std::move(recipe));
+}
+
+HAWKES_API void add_trigger(TriggerKind kind, Recipe& recipe) { recipe.triggers.push_back(std::move(kind)); }
+
+HAWKES_API void add_constant(Recipe& recipe) {
+  recipe.factors.push_back({std::string(ConstantBackground::name), ConstantBackground::parameters()[0]});
+}
+
+HAWKES_API void add_formula(std::string_view name, std::vector<Parameter> parameters, std::vector<std::string> shared,
+                            const ScalarMaker& rate, const ScalarMaker& cumulative, bool absolute, Recipe& recipe) {
+  FactorKind kind{
+      .name = std::string(name), .parameters = std::move(parameters), .shared = std::move(shared), .timed = true};
   kind.elapsed = !absolute;
   kind.first_shapes = shapes_alone;
   kind.law = [=](Values own, const Outlook& outlook) {
     return law_of_formula(rate(own), cumulative ? cumulative(own) : ScalarFunction{}, absolute, outlook);
   };
+  recipe.factors.push_back(std::move(kind));
 }
 
-HAWKES_API Binder formula_binder(const StageMaker& rate, const StageMaker& cumulative, bool absolute) {
-  return [=](const Binding& binding) {
+HAWKES_API void bind_formula(const StageMaker& rate, const StageMaker& cumulative, bool absolute, Recipe& recipe) {
+  recipe.factors.back().bind = [=](const Binding& binding) {
     return std::make_unique<FormulaPart>(rate, cumulative, absolute, binding.elapsed_from, *binding.events,
                                          binding.settings.executor);
   };
 }
 
-HAWKES_API FactorKind smoother_kind(std::string_view name, const TriggerKind& kernels, const Recipe& recipe) {
+HAWKES_API void add_smoother(std::string_view name, const TriggerKind& kernels, Recipe& recipe) {
   FactorKind kind{std::string(name), Parameter{"background_weight", Unit::none, Domain::non_negative, 0.5},
                   kernels.lags.parameters};
   kind.parameters.insert(kind.parameters.end(), kernels.space_parameters.begin(), kernels.space_parameters.end());
@@ -66,20 +90,20 @@ HAWKES_API FactorKind smoother_kind(std::string_view name, const TriggerKind& ke
     }
     return law_of_smoother(smoothing);
   };
-  return kind;
+  recipe.factors.push_back(std::move(kind));
 }
 
-HAWKES_API Binder smoother_binder(const PairKernel& kernel, LinearMethod in_time, const SourceRules* sources) {
-  return [=](const Binding& binding) {
+HAWKES_API void bind_smoother(const PairKernel& kernel, LinearMethod in_time, Recipe& recipe) {
+  recipe.factors.back().bind = [kernel, in_time, sources = recipe.sources](const Binding& binding) {
     auto part = std::make_unique<SmootherPart>(kernel, in_time, binding, DistinctTimes(binding.events));
     if (kernel.space && binding.edges) part->mass = sources->mass(kernel, binding);
     return part;
   };
 }
 
-HAWKES_API FactorKind cells_kind(std::string_view name, std::vector<Rectangle> boxes,
-                                 const std::function<std::size_t(double, double)>& cell_of,
-                                 const std::optional<Boundary>& boundary) {
+HAWKES_API void add_cells(std::string_view name, std::vector<Rectangle> boxes,
+                          const std::function<std::size_t(double, double)>& cell_of, const Grid* grid, Recipe& recipe) {
+  const std::optional<Boundary>& boundary = recipe.setting.boundary;
   if (boxes.empty()) fail({"the background ", in_quotes(name), " has no cells"});
   FactorKind kind{.name = std::string(name), .linear = true, .placed = true};
   for (std::size_t cell = 0; cell < boxes.size(); ++cell)
@@ -90,11 +114,12 @@ HAWKES_API FactorKind cells_kind(std::string_view name, std::vector<Rectangle> b
                     std::make_shared<const Vector>(std::move(inside))};
   kind.bind = [cells](const Binding& binding) { return std::make_unique<CellsPart>(cells, binding); };
   kind.law = [cells](Values own, const Outlook& /*outlook*/) { return law_of_cells(cells, own); };
-  return kind;
+  if (grid != nullptr) kind.grid = *grid;
+  recipe.factors.push_back(std::move(kind));
 }
 
-HAWKES_API FactorKind places_kind(std::string_view name, const std::function<double(double, double)>& density,
-                                  const std::function<Place(Random&)>& draw, const std::optional<Boundary>& boundary) {
+inline FactorKind places_kind(std::string_view name, const std::function<double(double, double)>& density,
+                              const std::function<Place(Random&)>& draw, const std::optional<Boundary>& boundary) {
   if (boundary) {
     // The share inside then has a standard error of at most 0.0005, and none if the density keeps to the boundary.
     constexpr int draws = 1 << 20;
@@ -119,6 +144,15 @@ HAWKES_API FactorKind places_kind(std::string_view name, const std::function<dou
   };
   kind.law = [density, draw](Values /*own*/, const Outlook& /*outlook*/) { return law_of_places(density, draw); };
   return kind;
+}
+
+HAWKES_API void add_places(std::string_view name, const std::function<double(double, double)>& density,
+                           const std::function<std::array<double, 2>(Random&)>& draw, Recipe& recipe) {
+  const auto draw_place = [draw](Random& random) {
+    const std::array<double, 2> place = draw(random);
+    return Place{place[0], place[1]};
+  };
+  recipe.factors.push_back(places_kind(name, density, draw_place, recipe.setting.boundary));
 }
 
 /// Cycles, a trend and periods share one factor.
@@ -205,6 +239,10 @@ HAWKES_API const TermRules* term_rules() {
   return &rules;
 }
 
+HAWKES_API void allow_products(Recipe& recipe) { recipe.products = product_rules(); }
+
+HAWKES_API void allow_terms(Recipe& recipe) { recipe.terms = term_rules(); }
+
 HAWKES_API void add_slopes(TriggerKind& kind) {
   // The numbers of basis functions are multiples of `lanes`, and their product is at most 64 times that.
   const bool both = kind.flexible_lags && kind.space_profiles > 0;
@@ -283,7 +321,7 @@ inline void leave_level_to_formula(std::vector<FactorKind>& factors) {
   }
 }
 
-HAWKES_API Recipe compose(Recipe recipe) {
+HAWKES_API void compose(Recipe& recipe) {
   recipe.remake();
   recipe.setting.summarise();
   for (const FactorKind& factor : recipe.factors)
@@ -297,7 +335,6 @@ HAWKES_API Recipe compose(Recipe recipe) {
   leave_level_to_formula(recipe.factors);
   if (recipe.products != nullptr) recipe.products->separate_levels(recipe.factors);
   ParameterLister(recipe).run();
-  return recipe;
 }
 
 HAWKES_API Clusters clusters_of(const Recipe& recipe, Values values) {
@@ -338,5 +375,11 @@ HAWKES_API Clusters clusters_of(const Recipe& recipe, Values values) {
   if (recipe.setting.boundary) clusters.shares_inside = recipe.sources->shares;
   return clusters;
 }
+
+HAWKES_API Opaque<Clusters> clusters_at(const Recipe& recipe, const Parameters& values) {
+  return Opaque(clusters_of(recipe, ordered_values(recipe.map.all, values)));
+}
+
+HAWKES_API std::vector<Parameter> parameters_in(const Recipe& recipe) { return recipe.map.all; }
 
 }  // namespace hawkes::detail

@@ -49,6 +49,10 @@ HAWKES_API Likelihood::Likelihood(detail::Recipe recipe, const detail::Executor&
   engine_ = std::make_unique<detail::Engine>(std::move(recipe), events, options);
 }
 
+HAWKES_API Likelihood::Likelihood(detail::Opaque<detail::Recipe> recipe, const detail::Executor& executor,
+                                  const Events& events, const LikelihoodOptions& options)
+    : Likelihood(std::move(*recipe), executor, events, options) {}
+
 HAWKES_API Likelihood::Likelihood(Likelihood&& other) noexcept = default;
 HAWKES_API Likelihood& Likelihood::operator=(Likelihood&& other) noexcept = default;
 HAWKES_API Likelihood::~Likelihood() = default;

@@ -3,6 +3,7 @@
 #pragma once
 
 #ifdef HAWKES_COMPILED
+#include "hawkes/engine/detail/trigger_kind.hpp"
 #include "hawkes/kernels/exponential.hpp"
 #include "hawkes/kernels/gamma.hpp"
 #include "hawkes/kernels/gaussian.hpp"
@@ -12,7 +13,6 @@
 #include "hawkes/kernels/tapered_omori.hpp"
 #include "hawkes/kernels/uniform.hpp"
 #include "hawkes/kernels/weibull.hpp"
-#include "hawkes/summation/detail/pair_kernel.hpp"
 
 // The one file of hawkes::compiled that builds them defines this as nothing.
 #ifndef HAWKES_EXTERN
@@ -24,11 +24,16 @@
 #define HAWKES_KERNEL(K)                               \
   HAWKES_EXTERN template Factor make_factor(const K&); \
   HAWKES_EXTERN template Tracer make_tracer(const K&)
-#define HAWKES_TRIGGER(T)            \
-  HAWKES_KERNEL(T);                  \
-  HAWKES_PAIR(earlier, T, NoSpace);  \
-  HAWKES_PAIR(earlier, T, Gaussian); \
-  HAWKES_PAIR(earlier, T, SpatialPowerLaw)
+#define HAWKES_TERM(T, S)                            \
+  template <>                                        \
+  inline constexpr bool is_precompiled<T, S> = true; \
+  HAWKES_PAIR(earlier, T, S);                        \
+  HAWKES_EXTERN template void add_kernels<Need::devices>(const T&, const S&, Recipe&)
+#define HAWKES_TRIGGER(T)   \
+  HAWKES_KERNEL(T);         \
+  HAWKES_TERM(T, NoSpace);  \
+  HAWKES_TERM(T, Gaussian); \
+  HAWKES_TERM(T, SpatialPowerLaw)
 // NOLINTEND(bugprone-macro-parentheses)
 
 namespace hawkes::detail {
@@ -48,6 +53,7 @@ HAWKES_PAIR(all, HalfNormal, Gaussian);
 }  // namespace hawkes::detail
 
 #undef HAWKES_TRIGGER
+#undef HAWKES_TERM
 #undef HAWKES_KERNEL
 #undef HAWKES_PAIR
 #endif

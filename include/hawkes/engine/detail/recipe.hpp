@@ -15,12 +15,10 @@
 #include "hawkes/core/likelihood_options.hpp"
 #include "hawkes/core/parameters.hpp"
 #include "hawkes/engine/detail/flexible_rules.hpp"
+#include "hawkes/engine/detail/trigger_kind.hpp"
 #include "hawkes/geometry/grid.hpp"
-#include "hawkes/kernels/detail/lag_family.hpp"
 #include "hawkes/kernels/marks.hpp"
 #include "hawkes/process/detail/clusters.hpp"
-#include "hawkes/summation/detail/methods.hpp"
-#include "hawkes/summation/detail/pair_kernel.hpp"
 
 namespace hawkes::detail {
 
@@ -78,23 +76,6 @@ struct FactorKind {
   std::function<void(PlaceMap&, Values own, const Executor&)> adapt_map = {};
 };
 
-/// The kernels of one term of the trigger.
-struct TriggerKind {
-  std::string time_name;
-  std::string space_name;
-  /// Two terms have the same kernels if these are equal. Policies with no members have none.
-  std::array<const void*, 2> instances;
-  LagFamily lags;
-  std::vector<Parameter> space_parameters;
-  std::function<Distribution(Values)> squared_distances;  ///< It gives an empty one without space.
-  PairKernel kernel = {};
-  LinearMethod linear = nullptr;
-  /// Null unless one of the kernels is flexible. That one then has only its parameters here, and no Factor.
-  const FlexibleRules* flexible = nullptr;
-  bool flexible_lags = false;
-  std::size_t space_profiles = 0;  ///< 0 unless the spatial kernel is flexible.
-};
-
 /// A weight multiplies its term, or its part of one. The other parameters go to the policies.
 struct ParameterMap {
   struct Trigger {
@@ -146,9 +127,7 @@ struct Recipe {
   std::size_t flexible_term = 0;
 
   [[nodiscard]] bool lacks_knots() const { return flexible != nullptr && setting.knots.empty(); }
-  [[nodiscard]] std::vector<Penalty> penalties() const {
-    return flexible != nullptr && !lacks_knots() ? flexible->penalties(*this) : std::vector<Penalty>{};
-  }
+  [[nodiscard]] HAWKES_API std::vector<Penalty> penalties() const;
 
   /// What the parameters of a term count for in a test. A flexible kernel's count as a formula with a shape does.
   [[nodiscard]] std::size_t charged(std::size_t term) const {
@@ -171,21 +150,10 @@ struct Recipe {
     }
   }
 
-  [[nodiscard]] bool must_learn() const {
-    return lacks_knots() || std::any_of(factors.begin(), factors.end(),
-                                        [](const FactorKind& factor) { return factor.learn != nullptr; });
-  }
+  [[nodiscard]] HAWKES_API bool must_learn() const;
 
   /// What is made from the events goes last, since it is learnt beside the rest.
-  void learn(const Events& events, const LikelihoodOptions& options) {
-    for (const bool from_events : {false, true}) {
-      for (const FactorKind& factor : factors) {
-        if (factor.learn != nullptr && factor.from_events == from_events)
-          factor.learn(*this, events, options), remake();
-      }
-    }
-    if (lacks_knots()) flexible->learn(*this, events, options);
-  }
+  HAWKES_API void learn(const Events& events, const LikelihoodOptions& options);
 
   /// Readies a map for a step of learning at these values of the background. Only zones make a difference to it.
   void adapt_map(PlaceMap& learning, Values values) const {
@@ -195,25 +163,8 @@ struct Recipe {
   }
 
   /// For a SavedModel. Null if there is nothing to keep.
-  [[nodiscard]] std::shared_ptr<const Setting> kept_setting() const {
-    return setting.empty() ? nullptr : std::make_shared<const Setting>(setting);
-  }
-
-  [[nodiscard]] Form form() const {
-    Form made{.name = name,
-              .spatial = spatial,
-              .even = !has(&FactorKind::placed),
-              .marks = marks,
-              .elapsed = has(&FactorKind::elapsed),
-              .boundary = setting.boundary,
-              .productivity = setting.productivity};
-    for (const FactorKind& factor : factors) {
-      if (factor.zoning) made.zoning = factor.zoning;
-    }
-    made.drifts = has_setting_factor() && !has_smoother();  // which follows the level itself
-    made.setting = static_cast<const SettingSummary&>(setting);
-    return made;
-  }
+  [[nodiscard]] HAWKES_API std::shared_ptr<const Setting> kept_setting() const;
+  [[nodiscard]] HAWKES_API Form form() const;
 
   [[nodiscard]] bool has_setting_factor() const {
     return std::any_of(factors.begin(), factors.end(),
@@ -239,19 +190,11 @@ struct Recipe {
 
 /// Whether two terms have the same kernels, and the same parameters fixed at the same values, so that only their
 /// numbers tell them apart.
-inline bool exchangeable(const Recipe& recipe, std::size_t a, std::size_t b, Values values,
-                         const std::vector<bool>& fixed) {
-  const TriggerKind& first = recipe.triggers[a];
-  const TriggerKind& second = recipe.triggers[b];
-  if (first.time_name != second.time_name || first.space_name != second.space_name ||
-      first.instances != second.instances || recipe.map.triggers[a].own != recipe.map.triggers[b].own)
-    return false;
-  for (std::size_t n = 0; n <= recipe.map.triggers[a].own && !fixed.empty(); ++n) {
-    const std::size_t k = recipe.map.triggers[a].ratio + n;
-    const std::size_t l = recipe.map.triggers[b].ratio + n;
-    if (fixed[k] != fixed[l] || (fixed[k] && values[k] != values[l])) return false;
-  }
-  return true;
-}
+HAWKES_API bool exchangeable(const Recipe& recipe, std::size_t a, std::size_t b, Values values,
+                             const std::vector<bool>& fixed);
 
 }  // namespace hawkes::detail
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/engine/detail/recipe_impl.hpp"
+#endif

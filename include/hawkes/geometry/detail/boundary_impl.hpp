@@ -5,13 +5,16 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <initializer_list>
 #include <map>
 #include <memory>
+#include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "hawkes/geometry/boundary.hpp"
+#include "hawkes/geometry/detail/outline.hpp"
 
 namespace hawkes {
 
@@ -76,6 +79,13 @@ inline Ring projected_ring(const Ring& ring, const Projection& projection) {
 
 }  // namespace detail
 
+struct Boundary::Shape {
+  std::vector<Polygon> polygons;
+  std::vector<detail::Outline> parts;
+  std::vector<double> totals;  ///< Of their areas so far.
+  detail::Outline whole;
+};
+
 HAWKES_API Boundary::Boundary(std::vector<Polygon> polygons) {
   using namespace detail;
   if (polygons.empty()) fail({"there is no polygon"});
@@ -115,5 +125,38 @@ HAWKES_API Polygon projected(const Polygon& polygon, const Projection& projectio
   for (const Ring& hole : polygon.holes) result.holes.push_back(detail::projected_ring(hole, projection));
   return result;
 }
+
+HAWKES_API Boundary::Boundary(std::initializer_list<Polygon> polygons) : Boundary(std::vector(polygons)) {}
+
+HAWKES_API Boundary::Boundary(const Rectangle& r)
+    : Boundary(std::vector{Polygon{{{r.x0, r.y0}, {r.x1, r.y0}, {r.x1, r.y1}, {r.x0, r.y1}}}}) {}
+
+HAWKES_API const std::vector<Polygon>& Boundary::polygons() const { return shape_->polygons; }
+
+HAWKES_API double Boundary::area() const { return shape_->whole.area; }
+
+HAWKES_API const Rectangle& Boundary::bounds() const { return shape_->whole.tree.bounds(); }
+
+HAWKES_API bool Boundary::contains(double x, double y) const { return shape_->whole.contains({x, y}); }
+
+HAWKES_API Events Boundary::select(const Events& events) const {
+  std::vector<std::size_t> inside(events.size());
+  std::iota(inside.begin(), inside.end(), std::size_t{0});
+  drop_outside(*this, events, inside);
+  return events.select(inside);
+}
+
+HAWKES_API std::array<double, 2> Boundary::draw(Random& random) const {
+  const std::vector<double>& totals = shape_->totals;
+  const auto chosen = std::upper_bound(totals.begin(), totals.end() - 1, random.uniform() * totals.back());
+  const detail::Outline& part = shape_->parts[static_cast<std::size_t>(chosen - totals.begin())];
+  const Rectangle& box = part.tree.bounds();
+  for (;;) {
+    const std::array place{random.uniform(box.x0, box.x1), random.uniform(box.y0, box.y1)};
+    if (part.contains({place[0], place[1]})) return place;
+  }
+}
+
+HAWKES_API const detail::Outline& outline_of(const Boundary& boundary) { return boundary.shape_->whole; }
 
 }  // namespace hawkes

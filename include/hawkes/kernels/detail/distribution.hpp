@@ -7,7 +7,6 @@
 #include <cstddef>
 #include <functional>
 #include <numbers>
-#include <numeric>
 #include <span>
 #include <vector>
 
@@ -48,14 +47,7 @@ struct Distribution {
   [[nodiscard]] double mass_to(double x) const { return x > 0 ? cdf(x) : 0; }
 
   /// Infinite if the level is beyond every finite number.
-  [[nodiscard]] double quantile(double level) const {
-    double high = 1;
-    while (high < 1e290 && cdf(high) < level) high *= 16;
-    if (cdf(high) < level) return infinity;
-    while (high > 1e-290 && cdf(high / 16) >= level) high /= 16;
-    const auto log_slope = [this](double x) { return log_density(x) + (planar ? std::log(std::numbers::pi) : 0); };
-    return invert(cdf, log_slope, level, high / 16, high, high / 4);
-  }
+  [[nodiscard]] HAWKES_API double quantile(double level) const;
 
   double draw(Random& random) const { return sampler ? sampler(random) : quantile(random.uniform()); }
 
@@ -78,22 +70,7 @@ struct Distribution {
 };
 
 /// The mixture of some distributions, in proportion to their weights, or evenly if those are all 0.
-inline Distribution mixture_of(std::vector<Distribution> parts, std::vector<double> weights) {
-  if (parts.size() == 1 || !parts[0]) return parts[0];
-  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
-  for (double& weight : weights) weight = total > 0 ? weight / total : 1 / static_cast<double>(parts.size());
-  const auto sum = [parts, weights](double x, bool density) {
-    double result = 0;
-    for (std::size_t k = 0; k < parts.size(); ++k)
-      result += weights[k] * (density ? std::exp(parts[k].log_density(x)) : parts[k].cdf(x));
-    return result;
-  };
-  return {[sum](double x) { return sum(x, false); },
-          [sum](double x) { return std::log(sum(x, true)); },
-          {},
-          {},
-          parts[0].planar};
-}
+HAWKES_API Distribution mixture_of(std::vector<Distribution> parts, std::vector<double> weights);
 
 inline Distribution make_distribution(const NoSpace& /*none*/, const double* /*values*/) { return {}; }
 
@@ -107,3 +84,7 @@ Distribution make_distribution(const K& kernel, const double* values) {
 }
 
 }  // namespace hawkes::detail
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/kernels/detail/distribution_impl.hpp"
+#endif

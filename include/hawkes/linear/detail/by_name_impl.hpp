@@ -94,7 +94,7 @@ HAWKES_API AnyModel model_from(const Registry& registry, const ModelChoice& choi
   if (choice.periods) add_to_setting(*choice.periods, recipe);
   if (recipe.factors.size() > 1) recipe.products = product_rules();
   recipe.setting.structure = choice.structure;
-  recipe = compose(std::move(recipe));
+  compose(recipe);
   if (choice.learnt) adopt_learnt(*choice.learnt, recipe);
   return AnyModel(linear_family(std::move(recipe)));
 }

@@ -69,8 +69,6 @@ class FarField {
 /// Whether a kernel is smooth enough at these values.
 HAWKES_API bool has_far_sums(const Points& points, const PairKernel& kernel, Values values);
 
-HAWKES_API FarFieldMaker by_far_field();
-
 }  // namespace hawkes::detail
 
 #ifndef HAWKES_COMPILED

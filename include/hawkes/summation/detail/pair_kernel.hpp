@@ -21,6 +21,8 @@ struct Points;
 /// The points must outlive the result.
 using FarFieldMaker = std::unique_ptr<FarField> (*)(const Points& sources, const Points& targets, const PairKernel&,
                                                     const Executor&);
+/// Defined with far_field.hpp. A program compiles the far field only if its policies ask for it.
+HAWKES_API FarFieldMaker by_far_field();
 
 /// Which events count as sources for an event at time t.
 enum class Sides { earlier, other_times, all };
@@ -73,11 +75,7 @@ struct PairKernel {
     return time.size + space.size + (productivity ? 1 : 0) + (spread_of ? 1 : 0);
   }
   /// The kernel integrated over the plane. Its parameters are those of `time`, then the productivity.
-  [[nodiscard]] PairKernel in_time_alone() const {
-    return space
-               ? PairKernel{time, {}, sides, productivity, {}, weighted, {}, tilted, time.mixture ? nullptr : far_field}
-               : *this;
-  }
+  [[nodiscard]] HAWKES_API PairKernel in_time_alone() const;
 
   [[nodiscard]] bool marked() const { return productivity || spread_of || weighted; }
   [[nodiscard]] Values space_values(Values values) const { return values.subspan(time.size, space.size); }
@@ -144,3 +142,7 @@ PairKernel make_pair_kernel(const T& time, const S& space) {
 }
 
 }  // namespace hawkes::detail
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/summation/detail/pair_kernel_impl.hpp"
+#endif

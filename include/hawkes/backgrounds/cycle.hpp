@@ -53,3 +53,7 @@ HAWKES_API Cycle suited_to(Cycle cycle, const Events& events);
 #ifndef HAWKES_COMPILED
 #include "hawkes/backgrounds/detail/cycle_impl.hpp"
 #endif
+
+// Programs may count on this header for these too.
+#include "hawkes/core/covariates.hpp"
+#include "hawkes/geometry/boundary.hpp"

@@ -64,8 +64,8 @@ concept ChronoRange = ChronoTimePoint<detail::ElementOf<R>> || ChronoDuration<de
 class Column {
  public:
   Column() = default;
-  Column(std::vector<double> values) : values_(std::make_shared<const std::vector<double>>(std::move(values))) {}
-  Column(std::initializer_list<double> values) : Column(std::vector<double>(values)) {}
+  HAWKES_API Column(std::vector<double> values);
+  HAWKES_API Column(std::initializer_list<double> values);
   template <NumberRange R>
   Column(const R& range) : Column(std::vector<double>(std::begin(range), std::end(range))) {
     using T = detail::ElementOf<R>;
@@ -151,3 +151,7 @@ class Column {
 };
 
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/core/detail/column_impl.hpp"
+#endif

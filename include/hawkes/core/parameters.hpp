@@ -48,7 +48,7 @@ class Parameters {
     bool operator==(const Entry&) const = default;
   };
 
-  HAWKES_API Parameters();
+  HAWKES_API Parameters() noexcept;
   HAWKES_API Parameters(const Parameters& other);
   HAWKES_API Parameters(Parameters&& other) noexcept;
   HAWKES_API Parameters& operator=(const Parameters& other);

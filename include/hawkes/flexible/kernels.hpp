@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "hawkes/engine/detail/compose.hpp"
+#include "hawkes/engine/detail/recipe.hpp"
 
 namespace hawkes {
 

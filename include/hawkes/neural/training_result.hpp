@@ -65,16 +65,13 @@ struct Divergence : NumericalError {
 };
 
 /// Everything but the warnings.
-inline std::string to_table(const NeuralFit& fit) {
-  return detail::concat({"neural Hawkes process with ", fit.model.hidden(), " hidden units on ",
-                         fit.model.types().size(), " types: best at epoch ", fit.best_epoch, " of ", fit.epochs.size(),
-                         ", with a validation score of ", detail::format_fixed(fit.validation_score, 4),
-                         " nats an event\n"});
-}
+HAWKES_API std::string to_table(const NeuralFit& fit);
 
 /// Prints its table, and then its warnings.
-inline std::ostream& operator<<(std::ostream& out, const NeuralFit& fit) {
-  return detail::print_result(out, to_table(fit), fit.warnings);
-}
+HAWKES_API std::ostream& operator<<(std::ostream& out, const NeuralFit& fit);
 
 }  // namespace hawkes
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/neural/detail/training_result_impl.hpp"
+#endif

@@ -27,11 +27,7 @@ struct FreeParameters {
   std::span<const double> values;
 
   /// All the values, given the free ones in unconstrained form.
-  [[nodiscard]] std::vector<double> values_at(std::span<const double> at) const {
-    std::vector<double> result(values.begin(), values.end());
-    for (std::size_t k = 0; k < free.size(); ++k) result[free[k]] = constrain(all[free[k]], at[k]);
-    return result;
-  }
+  [[nodiscard]] HAWKES_API std::vector<double> values_at(std::span<const double> at) const;
 };
 
 /// Adds a custom prior and its derivatives up to an order of 1 or 2, from the gradient that came with it. The gradient
@@ -55,11 +51,7 @@ class Prior {
 
   /// A standard normal on the logarithm of each parameter, in the data's units, or on the parameter itself if it may be
   /// negative.
-  static Prior paper() {
-    Prior prior;
-    prior.standard_ = true;
-    return prior;
-  }
+  HAWKES_API static Prior paper();
 
   /// Throws InvalidInput if the function is empty.
   static Prior custom(LogDensity log_density) {
@@ -81,14 +73,7 @@ class Prior {
   }
 
   /// A copy with this normal for one unconstrained parameter. On a custom prior it is one more factor.
-  [[nodiscard]] Prior with(std::string_view name, const NormalPrior& normal) const {
-    detail::require_finite(detail::concat({"the prior mean of ", name}), normal.mean);
-    detail::require_positive(detail::concat({"the prior sd of ", name}), normal.sd);
-    Prior prior = *this;
-    prior.means_.set(name, normal.mean);
-    prior.sds_.set(name, normal.sd);
-    return prior;
-  }
+  [[nodiscard]] HAWKES_API Prior with(std::string_view name, const NormalPrior& normal) const;
 
   /// Whether this is the target's own prior, unchanged.
   [[nodiscard]] bool is_default() const { return !standard_ && !custom_ && means_.empty(); }
@@ -105,15 +90,7 @@ class Prior {
   }
 
   /// The normal on each unconstrained parameter; an sd of 0 stands for none.
-  friend std::vector<NormalPrior> normals_of(const Prior& prior, const detail::AnyTarget& target) {
-    std::vector<NormalPrior> normals =
-        prior.standard_ || prior.custom_ ? std::vector<NormalPrior>{} : target.default_prior();
-    normals.resize(target.parameters().size(), {0, prior.standard_ ? 1.0 : 0.0});
-    const Parameters sds = detail::matched(target.parameters(), prior.sds_);
-    for (const auto& [name, mean] : detail::matched(target.parameters(), prior.means_))
-      normals[detail::index_of(target.parameters(), name)] = {mean, sds[name]};
-    return normals;
-  }
+  friend HAWKES_API std::vector<NormalPrior> normals_of(const Prior& prior, const detail::AnyTarget& target);
 
  private:
   bool standard_ = false;

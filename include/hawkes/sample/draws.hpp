@@ -120,51 +120,18 @@ HAWKES_API Summary summarize(const Draws& draws);
 
 namespace detail {
 
-inline std::vector<std::vector<std::string>> summary_rows(const Summary& summary) {
-  std::vector<std::vector<std::string>> rows{
-      {"parameter", "mean", "sd", "median", "2.5%", "97.5%", "R-hat", "bulk ESS", "tail ESS"}};
-  ParameterSummary slopes{};
-  slopes.ess_bulk = slopes.ess_tail = 1e300;
-  std::size_t hidden = 0;
-  for (const ParameterSummary& row : summary.rows) {
-    if (is_slope(row.name)) {
-      ++hidden;
-      slopes.rhat = std::max(slopes.rhat, row.rhat);
-      slopes.ess_bulk = std::min(slopes.ess_bulk, row.ess_bulk);
-      slopes.ess_tail = std::min(slopes.ess_tail, row.ess_tail);
-      continue;
-    }
-    rows.push_back({row.name, format_number(row.mean, 5), format_number(row.sd, 3)});
-    for (const double value : {row.median, row.lower, row.upper}) rows.back().push_back(format_number(value, 5));
-    rows.back().push_back(format_fixed(row.rhat, 3));
-    for (const double size : {row.ess_bulk, row.ess_tail}) rows.back().push_back(format_fixed(size, 0));
-  }
-  if (hidden > 0)
-    rows.push_back({concat({"worst of ", hidden, " slopes"}), "", "", "", "", "", format_fixed(slopes.rhat, 3),
-                    format_fixed(slopes.ess_bulk, 0), format_fixed(slopes.ess_tail, 0)});
-  return rows;
-}
+HAWKES_API std::vector<std::vector<std::string>> summary_rows(const Summary& summary);
 
 /// Empty for the other samplers.
-inline std::string describe_trajectories(const Summary& summary) {
-  if (summary.mean_leapfrogs == 0) return "";
-  return concat({" by the no-U-turn sampler: ", summary.divergences, " divergent, tree depth up to ",
-                 summary.deepest_tree, ", ", format_fixed(summary.mean_leapfrogs, 1), " gradients for each"});
-}
+HAWKES_API std::string describe_trajectories(const Summary& summary);
 
 }  // namespace detail
 
 /// Everything but the warnings.
-inline std::string to_table(const Summary& summary, const Units& units = {}) {
-  return detail::concat({"posterior: ", summary.chains, summary.chains == 1 ? " chain of " : " chains of ",
-                         summary.iterations, " draws", detail::describe_trajectories(summary), "\n",
-                         detail::format_table(detail::with_units(detail::summary_rows(summary), units))});
-}
+HAWKES_API std::string to_table(const Summary& summary, const Units& units = {});
 
 /// Prints its table, and then its warnings.
-inline std::ostream& operator<<(std::ostream& out, const Summary& summary) {
-  return detail::print_result(out, to_table(summary), summary.warnings);
-}
+HAWKES_API std::ostream& operator<<(std::ostream& out, const Summary& summary);
 
 }  // namespace hawkes
 

@@ -80,31 +80,8 @@ inline bool counts_ticks(const TimeAxis& axis) {
 }
 
 /// The same axis with dates, for one that counts ticks. Throws InvalidInput unless they are nanoseconds since 1970.
-inline TimeAxis as_dates(const TimeAxis& axis) {
-  if (!is_epoch_nanoseconds(axis.origin))
-    fail({"times that count from ", std::to_string(axis.origin),
-          " are not nanoseconds since 1970, so they cannot be compared with dates or std::chrono values"});
-  const Reading origin = date_of_nanoseconds(axis.origin);
-  return {TimeUnit::nanoseconds, origin.whole, origin.rest + axis.origin_fraction / 1e9};
-}
-
-inline double time_on(const TimeAxis& axis, Reading reading) {
-  if (axis.unit && reading.kind == Reading::Kind::ticks) {
-    const auto time = static_cast<double>(reading.whole);
-    if (!is_epoch_nanoseconds(reading.whole)) {
-      if (std::abs(time) * seconds_in(*axis.unit) < 6e10) return time;
-      fail({"the time ", std::to_string(reading.whole), " in ", to_string(*axis.unit),
-            " would be thousands of years away; give a date as a std::chrono time point"});
-    }
-    reading = date_of_nanoseconds(reading.whole);
-  } else if (reading.kind != Reading::Kind::ticks && counts_ticks(axis)) {
-    const std::int64_t seconds = reading.whole - as_dates(axis).origin;
-    const auto beyond = static_cast<double>(axis.origin % nanoseconds_per_second) + axis.origin_fraction;
-    return static_cast<double>(seconds) * 1e9 + (std::round(reading.rest * 1e9) - beyond);
-  }
-  const double since = static_cast<double>(reading.whole - axis.origin) + (reading.rest - axis.origin_fraction);
-  return axis.unit ? since / seconds_in(*axis.unit) : since;
-}
+HAWKES_API TimeAxis as_dates(const TimeAxis& axis);
+HAWKES_API double time_on(const TimeAxis& axis, Reading reading);
 
 }  // namespace detail
 

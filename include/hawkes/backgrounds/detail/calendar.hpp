@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "hawkes/backgrounds/detail/setting.hpp"
+#include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/numeric/detail/quadrature.hpp"
 

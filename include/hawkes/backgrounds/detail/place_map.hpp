@@ -15,6 +15,8 @@
 
 #include "hawkes/backgrounds/detail/spline_lattice.hpp"
 #include "hawkes/core/detail/executor.hpp"
+#include "hawkes/core/detail/ordering.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
 
 namespace hawkes::detail {
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "hawkes/backgrounds/detail/setting.hpp"
+#include "hawkes/geometry/detail/outline.hpp"
 
 namespace hawkes::detail {
 

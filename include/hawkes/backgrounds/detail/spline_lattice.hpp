@@ -17,7 +17,10 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/geometry/boundary.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/geometry/detail/outline.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/numeric/detail/quadrature.hpp"
 

@@ -16,7 +16,7 @@
 
 namespace hawkes {
 
-HAWKES_API Parameters::Parameters() = default;
+HAWKES_API Parameters::Parameters() noexcept = default;
 HAWKES_API Parameters::Parameters(const Parameters& other) = default;
 HAWKES_API Parameters::Parameters(Parameters&& other) noexcept = default;
 HAWKES_API Parameters& Parameters::operator=(const Parameters& other) = default;
@@ -56,7 +56,7 @@ HAWKES_API bool needs_renumbering(const Parameters& values, const detail::Shared
   if (!to) return false;
   if (values.numbering_) return !to->agrees_with(*values.numbering_);
   return std::any_of(values.begin(), values.end(),
-                     [](const Entry& entry) { return entry.name.find('{') != std::string::npos; });
+                     [](const Parameters::Entry& entry) { return entry.name.find('{') != std::string::npos; });
 }
 
 HAWKES_API Parameters numbered(Parameters values, const detail::SharedNumbering& to) {

@@ -43,7 +43,7 @@ HAWKES_API std::string in_quotes(std::string_view text) {
   return out;
 }
 
-HAWKES_API std::string join(const std::vector<std::string>& items, std::string_view separator, ") {
+HAWKES_API std::string join(const std::vector<std::string>& items, std::string_view separator) {
   std::string out;
   for (const std::string& item : items) out.append(&item == items.data() ? "" : separator).append(item);
   return out;

@@ -16,7 +16,10 @@
 #include <vector>
 
 #include "hawkes/core/detail/executor.hpp"
+#include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/geometry/boundary.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/geometry/detail/outline.hpp"
 #include "hawkes/geometry/detail/radial_series.hpp"
 #include "hawkes/numeric/detail/buffer.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"

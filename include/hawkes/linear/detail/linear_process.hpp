@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "hawkes/engine/detail/later_sums.hpp"
+#include "hawkes/engine/detail/recipe.hpp"
 #include "hawkes/engine/likelihood.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/process/detail/cluster_process.hpp"

@@ -28,27 +28,7 @@ struct TypedRecipe {
   std::vector<Positions> terms;  ///< Which of those each term takes.
 
   /// Throws InvalidInput for a model that cannot have types.
-  explicit TypedRecipe(Recipe given) : linear(std::move(given)) {
-    check();
-    const ParameterMap& map = linear.map;
-    background = map.levels[0];
-    for (std::size_t p = 0; p < map.first_trigger(); ++p) {
-      if (p == background[0]) continue;
-      background.push_back(p);
-      shapes.push_back(map.all[p]);
-      const auto covariate = ranges::find(map.coefficients, p, &Coefficient::position);
-      shape_units.push_back(covariate != map.coefficients.end() ? 1 / covariate->covariate.sd : 1);
-    }
-    terms.resize(flexible() ? basis_functions : map.triggers.size());
-    for (std::size_t p = map.first_trigger(); p < map.all.size() && !flexible(); ++p) {
-      if (map.is_weight[p]) continue;
-      for (std::size_t s = 0; s < terms.size(); ++s) {
-        if (ranges::count(map.triggers[s].shape, p) > 0 || ranges::count(map.effects, p) > 0)
-          terms[s].push_back(kernel.size());
-      }
-      kernel.push_back(map.all[p]);
-    }
-  }
+  HAWKES_API explicit TypedRecipe(Recipe given);
 
   [[nodiscard]] const TypeStructure& structure() const { return linear.setting.structure; }
   [[nodiscard]] bool flexible() const { return linear.flexible != nullptr; }
@@ -82,29 +62,10 @@ struct TypedRecipe {
   [[nodiscard]] Values covariate_effects(Values values) const { return values.last(linear.map.effects.size()); }
 
   /// The linear model without its trigger.
-  [[nodiscard]] Recipe background_alone() const {
-    Recipe alone = linear;
-    alone.map.all.resize(background.size());
-    alone.map.triggers.clear();
-    alone.map.productivity = alone.map.spread = std::nullopt;
-    alone.map.effects.clear();
-    alone.setting.productivity.clear();
-    alone.triggers.clear();
-    alone.marks = {};
-    alone.flexible = nullptr;
-    alone.setting.structure = {};
-    alone.setting.type_maps.clear();
-    return alone;
-  }
+  [[nodiscard]] HAWKES_API Recipe background_alone() const;
 
   /// That, with a type's own map if it has one.
-  [[nodiscard]] Recipe background_of(const std::string& type, Recipe alone) const {
-    const auto own = linear.setting.type_maps.find(type);
-    if (own == linear.setting.type_maps.end()) return alone;
-    alone.setting.map = own->second;
-    alone.remake();
-    return alone;
-  }
+  [[nodiscard]] HAWKES_API Recipe background_of(const std::string& type, Recipe alone) const;
 
   /// From a level and its shapes to the order in which that model takes them.
   [[nodiscard]] Vector background_values(Values own) const {
@@ -114,29 +75,11 @@ struct TypedRecipe {
   }
 
  private:
-  void check() const {
-    for (const FactorKind& factor : linear.factors) {
-      if (factor.linear || factor.elapsed || !factor.shared.empty() || (factor.from_events && factor.timed))
-        fail({"the background ", in_quotes(factor.name),
-              " does not apply to events with types; they take a map, zones, cycles, a trend and periods"});
-    }
-    if (linear.map.levels.size() != 1 || !linear.map.background_weight)
-      fail({"with types, one constant, map or set of zones must give the background its level, but the model is ",
-            in_quotes(linear.name)});
-    if (linear.marks.law) fail({"a law of magnitudes does not apply to events with types"});
-    if (!flexible()) return;
-    if (linear.triggers.size() > 1 || linear.spatial || parents_differ())
-      fail(
-          {"with types, a flexible kernel must be the only term, with no places, marks or covariates of productivity, "
-           "but the model is ",
-           in_quotes(linear.name),
-           linear.marks.used() ? " with marks"
-           : has_covariates()  ? " with covariates"
-                               : ""});
-    const auto grouped = [](const TypePair& pair) { return !pair.group.empty(); };
-    if (structure().tie_pairs || (structure().pairs && ranges::any_of(*structure().pairs, grouped)))
-      fail({"pairs with flexible kernels cannot be tied"});
-  }
+  HAWKES_API void check() const;
 };
 
 }  // namespace hawkes::detail
+
+#ifndef HAWKES_COMPILED
+#include "hawkes/multivariate/detail/typed_recipe_impl.hpp"
+#endif

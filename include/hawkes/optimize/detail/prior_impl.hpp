@@ -5,6 +5,8 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <string_view>
+#include <vector>
 
 #include "hawkes/optimize/detail/objective.hpp"
 #include "hawkes/optimize/prior.hpp"
@@ -112,3 +114,42 @@ HAWKES_API bool add_given_gradient(const Prior& prior, const FreeParameters& par
 }
 
 }  // namespace hawkes::detail
+
+namespace hawkes {
+
+namespace detail {
+
+HAWKES_API std::vector<double> FreeParameters::values_at(std::span<const double> at) const {
+  std::vector<double> result(values.begin(), values.end());
+  for (std::size_t k = 0; k < free.size(); ++k) result[free[k]] = constrain(all[free[k]], at[k]);
+  return result;
+}
+
+}  // namespace detail
+
+HAWKES_API Prior Prior::paper() {
+  Prior prior;
+  prior.standard_ = true;
+  return prior;
+}
+
+HAWKES_API Prior Prior::with(std::string_view name, const NormalPrior& normal) const {
+  detail::require_finite(detail::concat({"the prior mean of ", name}), normal.mean);
+  detail::require_positive(detail::concat({"the prior sd of ", name}), normal.sd);
+  Prior prior = *this;
+  prior.means_.set(name, normal.mean);
+  prior.sds_.set(name, normal.sd);
+  return prior;
+}
+
+HAWKES_API std::vector<NormalPrior> normals_of(const Prior& prior, const detail::AnyTarget& target) {
+  std::vector<NormalPrior> normals =
+      prior.standard_ || prior.custom_ ? std::vector<NormalPrior>{} : target.default_prior();
+  normals.resize(target.parameters().size(), {0, prior.standard_ ? 1.0 : 0.0});
+  const Parameters sds = detail::matched(target.parameters(), prior.sds_);
+  for (const auto& [name, mean] : detail::matched(target.parameters(), prior.means_))
+    normals[detail::index_of(target.parameters(), name)] = {mean, sds[name]};
+  return normals;
+}
+
+}  // namespace hawkes

@@ -15,6 +15,7 @@
 
 #include "hawkes/backgrounds/detail/place_map.hpp"
 #include "hawkes/backgrounds/detail/setting.hpp"
+#include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/store/detail/document.hpp"
 
 namespace hawkes::detail {

@@ -153,6 +153,12 @@ foreach(route installed fetched)
 endforeach()
 add_test(NAME "a folder includes only those that it stands on"
          COMMAND ${CMAKE_COMMAND} -DHEADERS=${PROJECT_SOURCE_DIR}/include/hawkes -P ${CMAKE_CURRENT_SOURCE_DIR}/package/layers.cmake)
+add_test(NAME "a program on the compiled library does not parse the recipe of a model"
+         COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -MM -DHAWKES_COMPILED -I${PROJECT_SOURCE_DIR}/include
+                 "-I$<JOIN:$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>,;-I>"
+                 ${PROJECT_SOURCE_DIR}/examples/first.cpp COMMAND_EXPAND_LISTS)
+set_tests_properties("a program on the compiled library does not parse the recipe of a model"
+                     PROPERTIES FAIL_REGULAR_EXPRESSION "/detail/(recipe|setting|clusters|catalogue|[a-z_]+_impl)\\.hpp")
 add_test(NAME "no message of the library names a flag"
          COMMAND ${CMAKE_COMMAND} -DHEADERS=${PROJECT_SOURCE_DIR}/include/hawkes -P ${CMAKE_CURRENT_SOURCE_DIR}/package/no_flags.cmake)
 

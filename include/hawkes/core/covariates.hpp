@@ -60,6 +60,7 @@ HAWKES_API std::vector<std::string> coefficient_names(std::string_view prefix, c
 /// Adds the term's columns, at some positions of the covariate.
 HAWKES_API void add_columns(const CovariateTerm& term, const Covariate& covariate,
                             std::span<const std::uint32_t> positions, Columns& columns);
+
 HAWKES_API Columns columns_of(const std::vector<CovariateTerm>& terms, const Events& events,
                               std::span<const std::uint32_t> positions);
 

@@ -103,6 +103,7 @@ __attribute__((noinline, cold)) inline void warn(std::vector<Warning>& warnings,
 
 /// `code` is an errno.
 [[noreturn]] HAWKES_API void file_failure(std::string_view action, std::string_view path, int code);
+
 HAWKES_API void append(std::vector<Warning>& warnings, const std::vector<Warning>& more);
 HAWKES_API std::ostream& print_result(std::ostream& out, const std::string& table,
                                       const std::vector<Warning>& warnings);

@@ -87,6 +87,7 @@ class Events {
   /// Times are numbers, or std::chrono time points or durations. Time points, and whole numbers too large for a double,
   /// count from the earliest event; `time_of` and `window` convert other readings of the same clock.
   HAWKES_API explicit Events(Column time);
+
   HAWKES_API Events(Column time, Column x, Column y);
   [[nodiscard]] HAWKES_API Events with_marks(Column marks) const;
 
@@ -96,6 +97,7 @@ class Events {
   /// When each sequence was observed, in the order of `sequences().names`. A sequence may have no events, and still
   /// counts as time in which none happened. The window of a likelihood cuts these further.
   [[nodiscard]] HAWKES_API Events with_windows(std::vector<Window> windows) const;
+
   [[nodiscard]] HAWKES_API Events with_types(Labels types) const;
 
   /// It replaces any of the same name. A model may use it for productivity, or to name each event's zone.

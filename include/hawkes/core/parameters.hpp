@@ -130,6 +130,7 @@ HAWKES_API std::string join_some(std::vector<std::string> items);
 
 /// The search begins at `from` and goes round, so names that come in order are found in O(1) each.
 HAWKES_API std::size_t index_of(std::span<const Parameter> parameters, std::string_view name, std::size_t from = 0);
+
 HAWKES_API void check_value(const Parameter& parameter, double value);
 HAWKES_API void check_values(std::span<const Parameter> parameters, std::span<const double> values);
 
@@ -138,6 +139,7 @@ HAWKES_API void check_subset(std::span<const Parameter> parameters, const Parame
 
 /// The checked values in the order of `parameters`, all of which must be given.
 HAWKES_API std::vector<double> ordered_values(std::span<const Parameter> parameters, const Parameters& given);
+
 HAWKES_API Parameters named_values(std::span<const Parameter> parameters, std::span<const double> values);
 
 /// "name=value, ..." for a message.

@@ -64,6 +64,7 @@ HAWKES_API ScoreDifference compare(const std::vector<double>& differences, const
 
 /// `overlap` is the number of later origins whose horizons overlap one origin's.
 HAWKES_API void score_models(Backtest& result, std::size_t overlap);
+
 HAWKES_API std::vector<std::vector<std::string>> backtest_rows(const Backtest& result);
 
 }  // namespace detail

@@ -107,6 +107,7 @@ namespace detail {
 /// [source, target] of up to `most` positive entries, the largest first.
 HAWKES_API std::vector<std::pair<Eigen::Index, Eigen::Index>> largest_entries(const Eigen::MatrixXd& matrix,
                                                                               std::size_t most);
+
 HAWKES_API std::string edge_label(const std::vector<std::string>& types, Eigen::Index source, Eigen::Index target);
 
 /// The number of shapes that each type's background has to itself, which is 0 if they are tied.

@@ -134,10 +134,12 @@ inline constexpr double rival_margin = 3;
 /// warning says so already.
 HAWKES_API void warn_of_rivals(std::vector<Warning>& warnings, const Rival& rival, double behind, double discount,
                                const std::vector<std::string>& shown);
+
 HAWKES_API std::string describe_intervals(const Fit& fit);
 
 /// Empty without penalties.
 HAWKES_API std::string describe_smoothing(const Fit& fit);
+
 HAWKES_API std::vector<std::vector<std::string>> fit_rows(const Fit& fit);
 
 }  // namespace detail

@@ -81,6 +81,7 @@ inline bool counts_ticks(const TimeAxis& axis) {
 
 /// The same axis with dates, for one that counts ticks. Throws InvalidInput unless they are nanoseconds since 1970.
 HAWKES_API TimeAxis as_dates(const TimeAxis& axis);
+
 HAWKES_API double time_on(const TimeAxis& axis, Reading reading);
 
 }  // namespace detail

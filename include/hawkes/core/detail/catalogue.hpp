@@ -172,6 +172,7 @@ struct Catalogue : Points {
 
   /// Arranges `origin` by sequence, and returns where each one ends.
   HAWKES_API std::vector<std::size_t> group_by_sequence(const Events& events);
+
   HAWKES_API void add_segment(std::span<const double> time, std::span<Index> members, const Window& window);
 };
 

@@ -13,10 +13,12 @@ namespace hawkes::detail {
 
 /// The position of an event.
 using Index = std::uint32_t;
+
 HAWKES_API std::vector<Index> identity_order(std::size_t count);
 
 /// Reorders positions by `key[position]`, keeping the order of equal keys. O(N) if they are in order already.
 HAWKES_API void sort_by(std::span<Index> order, std::span<const double> key);
+
 HAWKES_API std::vector<Index> order_of(std::span<const double> key);
 HAWKES_API std::vector<double> gather(std::span<const double> values, std::span<const Index> order);
 HAWKES_API std::vector<double> sorted(std::span<const double> values);

@@ -15,6 +15,7 @@ namespace hawkes::detail {
 
 /// The shortest text that reads back as the same number, or that many significant digits.
 HAWKES_API std::string format_number(double value, int digits = 0);
+
 HAWKES_API std::string format_fixed(double value, int decimals);
 
 /// One piece of a message.
@@ -46,6 +47,7 @@ HAWKES_API std::string shortened(std::string_view text, std::size_t most);
 
 /// A user's text for a one-line message: in quotes, cut short if long, with control characters blanked.
 HAWKES_API std::string in_quotes(std::string_view text);
+
 HAWKES_API std::string join(const std::vector<std::string>& items, std::string_view separator = ", ");
 
 /// Aligned text: the first column to the left, the others to the right.

@@ -21,6 +21,7 @@ namespace hawkes::detail {
 /// A week with enough harmonics to hold the shape of each day.
 inline constexpr const char* whole_week = "week:42";
 inline constexpr const char* whole_week_advice = "; the new cycle takes the place of the day and the week";
+
 HAWKES_API std::string doubled(const Cycle& cycle);
 
 /// The value of the option `cycle` that holds a wave of this period, which is known to within `error` of itself.

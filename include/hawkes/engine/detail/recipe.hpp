@@ -164,6 +164,7 @@ struct Recipe {
 
   /// For a SavedModel. Null if there is nothing to keep.
   [[nodiscard]] HAWKES_API std::shared_ptr<const Setting> kept_setting() const;
+
   [[nodiscard]] HAWKES_API Form form() const;
 
   [[nodiscard]] bool has_setting_factor() const {

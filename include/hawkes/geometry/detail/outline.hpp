@@ -30,6 +30,7 @@ struct Edge {
     return squared_distance({x, y}, Place{along * dx, along * dy});
   }
 };
+
 HAWKES_API std::vector<Edge> edges_of(const Rectangle& r);
 
 /// Negative if they run clockwise.

@@ -155,6 +155,7 @@ struct TypedPoint {
   SharedLayout layout;
   Vector values;
 };
+
 HAWKES_API SharedLayout make_layout(const TypedRecipe& recipe, TypedLayout::Columns columns,
                                     std::vector<std::string> groups = {});
 

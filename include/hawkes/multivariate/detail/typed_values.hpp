@@ -46,6 +46,7 @@ HAWKES_API TypedPoint point_of(const TypedRecipe& recipe, const MultivariatePara
 HAWKES_API MultivariateParameters parameters_from(const TypedRecipe& recipe, const std::vector<std::string>& types,
                                                   const TypedLayout& layout, Values values, Values shown,
                                                   double absent);
+
 HAWKES_API MultivariateParameters parameters_from(const TypedRecipe& recipe, const std::vector<std::string>& types,
                                                   const TypedLayout& layout, Values values);
 

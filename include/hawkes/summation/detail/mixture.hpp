@@ -32,6 +32,7 @@ struct Tap {
   std::size_t component;
   double coefficient;
 };
+
 HAWKES_API std::vector<Tap> taps_of(const Mixture& mixture, std::size_t channel, bool extra_parameter);
 
 /// With d the change in a rate, weight · exp(-d u) is weight · (1 - d u + d² u² / 2) to second order.

@@ -49,7 +49,7 @@ function(hawkes_add_compiled include_dir type)
   hawkes_write_source("${work}/files.cpp" "${include_dir}" core geometry time magnitudes kernels backgrounds read write
                       store report)
   hawkes_write_source("${work}/spec.cpp" "${include_dir}" spec)
-  file(CONFIGURE OUTPUT "${work}/kernels.cpp" CONTENT "#define HAWKES_EXTERN\n#include \"hawkes/engine/detail/precompiled.hpp\"\n")
+  file(CONFIGURE OUTPUT "${work}/kernels.cpp" CONTENT "#define HAWKES_EXTERN\n#include \"hawkes/linear/by_name.hpp\"\n")
   add_library(hawkes_compiled ${type} EXCLUDE_FROM_ALL "${work}/families.cpp" "${work}/linear.cpp" "${work}/files.cpp"
               "${work}/kernels.cpp")
   add_library(hawkes_spec ${type} EXCLUDE_FROM_ALL "${work}/spec.cpp")

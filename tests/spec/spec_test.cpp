@@ -50,6 +50,8 @@ TEST_CASE("every option that a message names is in the option table") {
   }
   std::size_t seen = 0;
   for (const auto& [file, text] : project_sources("include/hawkes")) {
+    // These name the members of a user's own policy, which no Spec can hold.
+    if (file.ends_with("/check.hpp") || file.ends_with("/agreement.hpp")) continue;
     for (const std::string& line : split_at(text, '\n')) {
       if (line.find("\"hawkes: ") != std::string::npos) continue;  // a compile error, which names members
       const std::string code = line.substr(0, line.find("//"));

@@ -31,6 +31,7 @@ struct LiveState {
   double time_remainder = 0;            ///< The exact time less `time`, where a double cannot hold the clock's reading.
 };
 
+/// How much of its stream a LiveIntensity remembers.
 struct LiveOptions {
   /// How long before the latest event an event may lie and still be added. Unless it is given, it is the model's
   /// shortest time scale. Any limit, even infinity, costs the same, so it serves only to catch bad times.

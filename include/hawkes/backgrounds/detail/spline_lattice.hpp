@@ -16,7 +16,10 @@
 #include <span>
 #include <utility>
 
+#include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/geometry/boundary.hpp"
+#include "hawkes/geometry/detail/measures.hpp"
+#include "hawkes/geometry/detail/outline.hpp"
 #include "hawkes/numeric/detail/cholesky.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/quadrature.hpp"

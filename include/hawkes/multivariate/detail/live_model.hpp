@@ -145,7 +145,7 @@ struct LiveValues {
       if (is_formula(factor)) {
         formula = factor.law(own, outlook);
         if (!formula.integrals)
-          fail({"a live intensity needs the background ", in_quotes(factor.name), " to have a `cumulative`"});
+          fail({"a live intensity needs the background ", in_quotes(factor.name), " to have a cumulative"});
       } else if (factor.timed) {
         shapes.push_back(own);
         panel = std::min(panel, calendar->panel_width(own, longest_));

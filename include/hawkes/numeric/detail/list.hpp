@@ -119,12 +119,16 @@ class List {
     ::new (data_ + size_) T(static_cast<T&&>(value));
     ++size_;
   }
-  /// Unlike std::vector's, the arguments must not refer to the list's own elements.
   template <class... Arguments>
   requires std::constructible_from<T, Arguments...> T& emplace_back(Arguments&&... arguments) {
-    make_room(size_ + 1);
-    ::new (data_ + size_) T(static_cast<Arguments&&>(arguments)...);
-    return data_[size_++];
+    if (size_ < capacity_) {
+      ::new (data_ + size_) T(static_cast<Arguments&&>(arguments)...);
+      return data_[size_++];
+    }
+    // The arguments may refer to elements, which are about to move.
+    T value(static_cast<Arguments&&>(arguments)...);
+    push_back(static_cast<T&&>(value));
+    return back();
   }
   /// Adds copies of the elements of another container.
   template <std::input_or_output_iterator From>

@@ -3,8 +3,8 @@ include(Catch)
 
 hawkes_program(hawkes_tests)
 hawkes_group(hawkes_tests linear
-  support/support_test.cpp numeric/numeric_test.cpp core/core_test.cpp kernels/kernels_test.cpp summation/tolerance_test.cpp
-  backends/threads_test.cpp backends/external_pool_test.cpp
+  support/support_test.cpp numeric/numeric_test.cpp numeric/containers_test.cpp core/core_test.cpp
+  kernels/kernels_test.cpp summation/tolerance_test.cpp backends/threads_test.cpp backends/external_pool_test.cpp
   engine/likelihood_test.cpp optimize/estimators_test.cpp sample/samplers_test.cpp
   simulate/simulate_test.cpp forecast/forecast_test.cpp examples/examples_test.cpp docs/accuracy_test.cpp)
 hawkes_group(hawkes_tests others
@@ -93,6 +93,8 @@ catch_discover_tests(hawkes_tests PROPERTIES ENVIRONMENT "POCL_DEVICES=pthread p
 if(TARGET hawkes::mpi)
   hawkes_program(hawkes_mpi_test backends/mpi_test.cpp)
   target_link_libraries(hawkes_mpi_test PRIVATE hawkes::mpi $<TARGET_NAME_IF_EXISTS:hawkes::opencl>)
+  target_compile_options(hawkes_mpi_test PRIVATE -O0)
+  target_link_options(hawkes_mpi_test PRIVATE $<TARGET_OBJECTS:hawkes_compiled>)
   add_dependencies(all_tests hawkes_mpi_test)
   foreach(ranks 2 3)
     add_test(NAME "MPI: ${ranks} ranks give the results of one process"

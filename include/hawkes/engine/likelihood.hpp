@@ -128,6 +128,8 @@ class Likelihood {
   /// With a map, zones, a cycle, a trend, periods or a boundary: the ratios of slow or wide kernels that fit only
   /// noise, and could be of any size. Other models report those as they are. Either way the warning is `no-excitation`.
   [[nodiscard]] HAWKES_API Parameters negligible(const Parameters& estimate, const Parameters& fixed) const;
+  /// The free parameters that have no effect, because `fixed` puts the branching ratio of their term at 0.
+  [[nodiscard]] HAWKES_API std::vector<std::string> unused_parameters(const Parameters& fixed) const;
   [[nodiscard]] HAWKES_API std::vector<std::string> jumps() const;
   /// A smoother or a map uses later events to explain earlier ones.
   [[nodiscard]] HAWKES_API bool sees_future() const;

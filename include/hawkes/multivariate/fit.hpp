@@ -23,7 +23,7 @@ namespace hawkes {
 
 /// The options of the estimators of a model with many types.
 struct MultivariateFitOptions {
-  Parameters fixed = {};                             ///< Among the kernel's parameters and the tied values.
+  Parameters fixed = {};                             ///< Any of the values, by the names of `to_named`.
   std::optional<MultivariateParameters> start = {};  ///< Found from the data unless given.
   double l1 = 0;  ///< The log-likelihood is penalised by this times the sum of the weights.
   std::size_t max_iterations = 1000;
@@ -126,6 +126,17 @@ inline std::size_t own_shapes(const MultivariateFit& fit) {
   return fit.shape_names.empty() || fit.shared.contains(fit.shape_names[0]) ? 0 : fit.shape_names.size();
 }
 
+/// The name of the one weight that makes up an edge. It is empty if several terms do.
+inline std::string name_of_edge(const MultivariateFit& fit, const EdgeEstimate& edge) {
+  std::string name = concat({"weight_", edge.source, "_", edge.target});
+  if (fit.terms == 1) return name;
+  for (const TermWeight& each : fit.parameters.by_term) {
+    if (each.source == edge.source && each.target == edge.target && each.weight == edge.weight)
+      return concat({name, "_", each.term + 1});
+  }
+  return "";
+}
+
 /// The kernel, the tied values, up to 20 backgrounds with up to 20 of their shapes, and the 20 largest weights.
 inline std::vector<std::vector<std::string>> fit_rows(const MultivariateFit& fit) {
   constexpr std::size_t most = 20;
@@ -165,7 +176,15 @@ inline std::vector<std::vector<std::string>> fit_rows(const MultivariateFit& fit
   for (std::size_t n = 0; n < std::min(most, fit.edges.size()); ++n) {
     const EdgeEstimate& edge = fit.edges[n];
     add(edge_label(values.types, signed_size(edge.source), signed_size(edge.target)), edge.weight, edge.standard_error,
-        concat({"weight_", edge.source, "_", edge.target}));
+        name_of_edge(fit, edge));
+    // A total over several terms, or a tied weight, has no estimate under the pair's name.
+    if (intervals && rows.back().size() == 3 && edge.standard_error > 0 && std::isfinite(edge.standard_error)) {
+      const double reach = 1.959963984540054 * edge.standard_error;
+      const bool near_zero = edge.weight < reach;
+      const double factor = std::exp(reach / edge.weight);
+      rows.back().push_back(format_number(near_zero ? 0 : edge.weight / factor, 6));
+      rows.back().push_back(format_number(near_zero ? edge.weight + reach : edge.weight * factor, 6));
+    }
     if (refitted) rows.back().push_back(format_number(edge.refitted, 6));
   }
   for (std::size_t d = 0; d < std::min(most, fit.derived_estimates.size()) && intervals; ++d) {

@@ -97,6 +97,7 @@ concept DescribesData = Target<T> && requires(const T& target) {
 ///   sees_future()                optional: whether its AIC and BIC cannot be compared with those of another model
 ///   rival_discount(best, rival)  optional: nats to take off another local maximum before it is worth a warning
 ///   negligible(estimate, fixed)  optional: weights that a point estimate should put at 0, as they fit an artefact
+///   unused_parameters(fixed)     optional: the names of free parameters that the fixed values leave with no effect
 template <class T>
 concept Diagnosable = Target<T> && requires(const T& target, std::span<const double> values, const Parameters& fixed) {
   target.check_estimable(fixed);
@@ -186,6 +187,7 @@ class AnyTarget {
   [[nodiscard]] virtual bool is_share(std::string_view name) const = 0;
   [[nodiscard]] virtual std::vector<std::size_t> reordering(Values values, const std::vector<bool>& fixed) const = 0;
   [[nodiscard]] virtual Parameters negligible(const Parameters& estimate, const Parameters& fixed) const = 0;
+  [[nodiscard]] virtual std::vector<std::string> unused(const Parameters& fixed) const = 0;
   [[nodiscard]] virtual std::vector<std::string> jumps() const = 0;
   /// Calls `use` if there is a pilot.
   virtual void with_pilot(const Function<void(const AnyTarget&)>& use) const = 0;
@@ -297,6 +299,9 @@ class TargetRef final : public AnyTarget {
   [[nodiscard]] Parameters negligible([[maybe_unused]] const Parameters& estimate,
                                       [[maybe_unused]] const Parameters& fixed) const override {
     HAWKES_OPTIONAL(negligible(estimate, fixed), {})
+  }
+  [[nodiscard]] std::vector<std::string> unused([[maybe_unused]] const Parameters& fixed) const override {
+    HAWKES_OPTIONAL(unused_parameters(fixed), {})
   }
   [[nodiscard]] std::vector<std::string> jumps() const override { HAWKES_OPTIONAL(jumps(), {}) }
   void with_pilot([[maybe_unused]] const Function<void(const AnyTarget&)>& use) const override {

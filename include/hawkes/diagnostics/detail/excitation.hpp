@@ -73,7 +73,7 @@ inline void review_terms(const Subject& subject, const Vector& masses, const Ter
   std::string message;
   for (std::size_t t = 0; t < subject.terms.size(); ++t) {
     const Subject::Term& term = subject.terms[t];
-    if (term.weight == 0) continue;
+    if (term.weight == 0 && !term.vanished) continue;
     const LagShape lags = LagShape::of(term.lags);
     const bool slow = lags.is_slow(catalogue.mean_window());
     const double unclustered = (masses[0] + masses[1 + t]) / std::accumulate(masses.begin(), masses.end(), 0.0);

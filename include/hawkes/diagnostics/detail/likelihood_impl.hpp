@@ -35,6 +35,10 @@ HAWKES_API Parameters Likelihood::negligible(const Parameters& estimate, const P
   return detail::diffuse_noise(*engine_, detail::ordered_values(parameters(), estimate), fixed);
 }
 
+HAWKES_API std::vector<std::string> Likelihood::unused_parameters(const Parameters& fixed) const {
+  return detail::unused_parameters(engine_->map(), fixed);
+}
+
 HAWKES_API std::vector<std::string> Likelihood::jumps() const { return detail::jumping_scales(engine_->recipe()); }
 
 }  // namespace hawkes

@@ -12,14 +12,16 @@
 
 namespace hawkes::detail {
 
-/// Counts only the offspring that the model can see: those inside its boundary and, where the kernel may be fitting a
-/// trend, those that would come within a window.
+/// Counts only the offspring that the model can see: those inside its boundary and, where the kernel or one of its
+/// terms may be fitting a trend, those that would come within a window.
 inline void review_growth(const Subject& subject, bool excited, std::vector<Warning>& warnings) {
   const Growth growth = subject.growth();
-  const double in_time = excited ? 1 : subject.lags.cdf(subject.catalogue.mean_window());
-  if (!(growth.ratio * in_time >= 1)) return;
+  if (!(growth.ratio >= 1)) return;
+  const bool needed = excited && !has_warning(warnings, "weak-term");
+  const double in_time = needed ? growth.ratio : subject.growth_within(subject.catalogue.mean_window(), growth.ratio);
+  if (!(in_time >= 1)) return;
   const double inside = subject.setting.boundary ? share_inside(subject.clusters(), subject.catalogue) : 1;
-  if (!(growth.ratio * in_time * inside >= 1)) return;
+  if (!(in_time * inside >= 1)) return;
   warn(warnings, "explosive",
        {growth.name, " is ", format_number(growth.ratio, 4),
         inside < 0.9995 ? concat({", and ", format_number(growth.ratio * inside, 4), " inside the boundary"}) : "",

@@ -75,6 +75,7 @@ class Subject {
     double further_weights = 0;           ///< Its estimated weights beyond that one, in a model with types.
     const LagFamily* family = nullptr;    ///< Null unless `lags` is a formula.
     Vector values = {};                   ///< The parameters of that formula.
+    bool vanished = false;  ///< Whether its weight is 0 as an estimate, and not because it was held there.
   };
 
   Subject(const Events& given, const Catalogue& arranged, const TimeStep& step, const Setting& parts = no_setting())
@@ -105,6 +106,8 @@ class Subject {
 
   [[nodiscard]] virtual Evidence evidence() const = 0;
   [[nodiscard]] virtual Growth growth() const = 0;
+  /// The part of the growth `ratio` that comes from offspring within this lag of their parent.
+  [[nodiscard]] virtual double growth_within(double lag, double ratio) const { return ratio * lags.cdf(lag); }
   /// `chosen` are positions of scored events, in ascending order. A review calls this once.
   [[nodiscard]] virtual RateSample rates(const std::vector<Index>& chosen) const = 0;
   /// The checks use its streams if the background is `timed`, and the rest if there are `places`.

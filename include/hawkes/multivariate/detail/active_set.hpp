@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -25,6 +26,11 @@ class ActiveSet {
  public:
   ActiveSet(SharedData data, MultivariateFitOptions options) : data_(std::move(data)), options_(std::move(options)) {
     if (!is_open(data_->recipe) || !data_->by_recursion()) allowed_ = whole_layout(data_->recipe, data_->events.names);
+    always_.resize(data_->types.size());
+    if (!is_worthwhile() || !(allowed_ || names_own_weight(options_.fixed))) return;
+    const SharedLayout whole = allowed_ ? allowed_ : whole_layout(data_->recipe, data_->events.names);
+    const FixedValues fixed(data_->recipe, *whole, options_.fixed);
+    always_ = whole->columns_where([&](std::size_t a) { return fixed.has_pair(a); });
   }
 
   double l1 = 0;
@@ -87,14 +93,13 @@ class ActiveSet {
   }
 
  private:
-  [[nodiscard]] TypedEngine tied_alone(const SharedData& data) const {
-    if (!allowed_) return {data, make_layout(data->recipe, TypedLayout::Columns(data->types.size()))};
-    return TypedEngine(data, allowed_).over(allowed_->columns_where([](std::size_t /*any*/) { return false; }));
+  [[nodiscard]] TypedEngine smallest_set(const SharedData& data) const {
+    return {data, make_layout(data->recipe, always_, allowed_ ? allowed_->groups : std::vector<std::string>{})};
   }
 
   /// The backgrounds alone, with a kernel.
   [[nodiscard]] TypedPoint unexcited(const SharedData& data, Values kernel) const {
-    const TypedEngine engine = tied_alone(data);
+    const TypedEngine engine = smallest_set(data);
     Vector values = backgrounds_alone(engine).first;
     ranges::copy(kernel, values.data() + engine.layout().first_kernel);
     return {engine.shared_layout(), std::move(values)};
@@ -110,7 +115,7 @@ class ActiveSet {
   /// again on those that look best at that kernel.
   [[nodiscard]] Vector first_kernel(const TimeSplit& split) const {
     const TypedRecipe& recipe = data_->recipe;
-    const TypedEngine none = tied_alone(split.held_out);
+    const TypedEngine none = smallest_set(split.held_out);
     MultivariateFitOptions options = TimeSplit::roughly(holding_initial(recipe, options_));
     options.l1 = 0;
     const TypedSearch search(none, options);
@@ -171,8 +176,10 @@ class ActiveSet {
       const bool sound = found.status == FitStatus::converged || found.status == FitStatus::stalled;
       if ((going && !going(found)) || !sound) return found;
       const Vector& values = found.best.values;
-      TypedLayout::Columns columns = engine.layout().columns_where(
-          [&](std::size_t a) { return round >= pruning_rounds || engine.layout().total(values, a) > 0; });
+      const FixedValues fixed(data->recipe, engine.layout(), options.fixed);
+      TypedLayout::Columns columns = engine.layout().columns_where([&](std::size_t a) {
+        return round >= pruning_rounds || fixed.has_pair(a) || engine.layout().total(values, a) > 0;
+      });
       Positions most;
       for (const auto& column : columns) most.push_back(std::max<std::size_t>(4, column.size()));
       // A pair's information is rarely below a hundredth of its exposure, so one with less priority gains too little.
@@ -231,7 +238,8 @@ class ActiveSet {
 
   SharedData data_;
   MultivariateFitOptions options_;
-  SharedLayout allowed_;  ///< Null where screening needs no list of all the pairs.
+  SharedLayout allowed_;         ///< Null where screening needs no list of all the pairs.
+  TypedLayout::Columns always_;  ///< The pairs that never leave the set: those that are tied or have a fixed weight.
 };
 
 }  // namespace hawkes::detail

@@ -23,7 +23,7 @@ concept TypedObjective = requires(T& target, const TypedExpansion& at, const Vec
   { target.objective(at) } -> std::same_as<double>;
   { target.expand(values, false) } -> std::same_as<TypedExpansion>;
   { target.moved(values, values, 1.0) } -> std::same_as<Vector>;
-  { target.free() } -> std::same_as<const Positions&>;
+  { target.fixed() } -> std::same_as<const FixedValues&>;
 };
 
 template <TypedObjective Target>
@@ -40,7 +40,7 @@ class ArrowSteps {
   [[nodiscard]] double radius() const { return radius_; }
 
   Step propose(const TypedExpansion& from) {
-    const ArrowModel& model = model_.emplace(engine_, from, l1_, target_.free(), shape_radii_);
+    const ArrowModel& model = model_.emplace(engine_, from, l1_, target_.fixed(), shape_radii_);
     Step step = model.step(radius_, &expected_);
     // The model holds only near the present set of zero weights, so a long move of the kernel can look worse than none.
     for (int tries = 0; step.gain < least_gain_ && tries < 6; ++tries)

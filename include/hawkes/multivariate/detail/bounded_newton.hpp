@@ -14,6 +14,7 @@
 
 #include "hawkes/multivariate/detail/bounded_quadratic.hpp"
 #include "hawkes/multivariate/detail/engine.hpp"
+#include "hawkes/multivariate/detail/fixed_values.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/numeric/detail/ranges.hpp"
 #include "hawkes/numeric/detail/trust_region.hpp"
@@ -29,22 +30,23 @@ inline double cost_of(const TypedLayout::Slot& slot, double l1) {
 /// The quadratic model of the penalised log-likelihood about one point.
 class ArrowModel {
  public:
-  /// `free` lists the positions in the border that may move. `shape_radii` limits the move of each target's own shapes,
-  /// in their units. Without it they are damped only where the likelihood is not concave.
-  ArrowModel(const TypedEngine& engine, const TypedExpansion& at, double l1, const Positions& free,
+  /// `shape_radii` limits the move of each target's own shapes, in their units. Without it they are damped only where
+  /// the likelihood is not concave.
+  ArrowModel(const TypedEngine& engine, const TypedExpansion& at, double l1, const FixedValues& fixed,
              Vector shape_radii = {})
       : engine_(engine),
         layout_(engine.layout()),
         at_(at),
         l1_(l1),
-        free_(free),
+        fixed_(fixed),
+        free_(fixed.free_border()),
         shape_radii_(std::move(shape_radii)),
         damped_(layout_.types()),
         links_(layout_.types()),
         responses_(layout_.types()),
-        schur_(free.size()) {
+        schur_(free_.size()) {
     shape_radii_.resize(layout_.types(), infinity);
-    for (const std::size_t a : free) slope_.push_back(at.gradient[a] - cost_of(layout_.slots[a], l1));
+    for (const std::size_t a : free_) slope_.push_back(at.gradient[a] - cost_of(layout_.slots[a], l1));
     for (std::size_t k = 0; k < layout_.types(); ++k) {
       Vector least;
       // A type with no events has no intensity to keep positive.
@@ -56,12 +58,15 @@ class ArrowModel {
         least[b] = std::min(0.0, -shape_limit(k, b) - at.values[layout_.first[k] + b]);
         most[b] = std::max(0.0, shape_limit(k, b) - at.values[layout_.first[k] + b]);
       }
+      for (std::size_t b = 0; b < least.size(); ++b) {
+        if (fixed.has(layout_.first[k] + b)) least[b] = most[b] = 0;
+      }
       if (has_shapes(k)) damped_[k] = at.shares[k].curvature;
       blocks_.emplace_back(has_shapes(k) ? damped_[k] : at.shares[k].curvature, std::move(least), std::move(most));
       const Positions& shared = at.shares[k].shared;
       for (std::size_t n = 0; n < shared.size(); ++n) {
-        if (const auto found = ranges::lower_bound(free, shared[n]); found != free.end() && *found == shared[n])
-          links_[k].push_back({layout_.own_size(k) + n, static_cast<std::size_t>(found - free.begin())});
+        if (const auto found = ranges::lower_bound(free_, shared[n]); found != free_.end() && *found == shared[n])
+          links_[k].push_back({layout_.own_size(k) + n, static_cast<std::size_t>(found - free_.begin())});
       }
     }
     engine.data().executor.for_each(blocks_.size(), [&](std::size_t k) {
@@ -130,7 +135,7 @@ class ArrowModel {
 
   /// Whether a value is a shape that is held at its `shape_limit`.
   [[nodiscard]] bool is_held(std::size_t position) const {
-    if (position >= layout_.border() || layout_.slots[position].linear()) return false;
+    if (position >= layout_.border() || layout_.slots[position].linear() || fixed_.has(position)) return false;
     const std::size_t k = target_of(position);
     return at_limit(k, position - layout_.first[k]) && !is_free(position);
   }
@@ -138,7 +143,7 @@ class ArrowModel {
   /// For the pair whose first weight is there. EM's weights only approach 0, so they alone cannot say.
   [[nodiscard]] bool has_weight(std::size_t position) const {
     for (std::size_t a = position; a < position + layout_.terms; ++a) {
-      if (at_.values[a] > 0 && (a >= layout_.border() || is_free(a))) return true;
+      if (at_.values[a] > 0 && (a >= layout_.border() || fixed_.has(a) || is_free(a))) return true;
     }
     return false;
   }
@@ -154,7 +159,7 @@ class ArrowModel {
     const BorderCovariance covariance = border_covariance();
     const Square& border = covariance.all;
     for (std::size_t a = layout_.border(); a < layout_.size(); ++a) {
-      if (!ranges::binary_search(free_, a)) errors.each[a] = errors.totals[a] = 0;
+      if (fixed_.has(a)) errors.each[a] = errors.totals[a] = 0;
     }
     for (const std::size_t n : covariance.determined) errors.each[free_[n]] = std::sqrt(border(n, n));
     for (std::size_t a = layout_.first_tied; a < layout_.first_kernel; a += layout_.terms) {
@@ -355,7 +360,7 @@ class ArrowModel {
     return covariance;
   }
 
-  /// Of the sum of `count` of a target's own values.
+  /// Of the sum of `count` of a target's own values. It is 0 if some are fixed and the rest are 0.
   [[nodiscard]] double error_of(std::size_t k, std::size_t position, std::size_t count, const Square& border) const {
     const Positions& free = blocks_[k].free;
     Vector ones(free.size());
@@ -366,6 +371,7 @@ class ArrowModel {
       ones[i] = 1;
       alone += 1 / at_.shares[k].curvature(free[i], free[i]);
     }
+    if (alone == 0 && (count > 1 ? fixed_.has_pair(position) : fixed_.has(position))) return 0;
     double variance = alone > 0 ? dot(ones, blocks_[k].solve_free(ones)) : infinity;
     if (!(variance < 1e9 * alone)) return infinity;
     Vector responses;
@@ -397,6 +403,7 @@ class ArrowModel {
   const TypedLayout& layout_;
   const TypedExpansion& at_;
   double l1_;
+  const FixedValues& fixed_;
   const Positions& free_;
   Vector shape_radii_;
   List<Square> damped_;  ///< The curvature of each target that has shapes, with their damping.

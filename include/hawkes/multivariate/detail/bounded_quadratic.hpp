@@ -12,7 +12,7 @@
 
 namespace hawkes::detail {
 
-/// Maximises gᵀd - dᵀHd / 2 over least ≤ d ≤ most, for the leading block of a curvature H.
+/// Maximises gᵀd - dᵀHd / 2 over least ≤ d ≤ most, for the leading block of a curvature H. Equal bounds fix a variable.
 class BoundedQuadratic {
  public:
   BoundedQuadratic(const Square& curvature, Vector least, Vector most)
@@ -26,7 +26,7 @@ class BoundedQuadratic {
   /// usable move, if H is not so among the variables that it frees.
   bool solve(const Vector& gradient, bool may_be_indefinite = false) {
     for (std::size_t a = 0; a < move.size() && may_be_indefinite; ++a) {
-      if (curvature_(a, a) < 0) return false;
+      if (curvature_(a, a) < 0 && least_[a] < most_[a]) return false;
     }
     for (int round = 0; round < 50; ++round) {
       for (int sweep = 0; sweep < 8; ++sweep) {
@@ -54,7 +54,8 @@ class BoundedQuadratic {
       bool settled = length == 1;
       for (std::size_t a = 0; a < move.size() && settled; ++a) {
         const double inwards = move[a] <= least_[a] ? 1 : move[a] >= most_[a] ? -1 : 0;
-        settled = inwards == 0 || inwards * slope(gradient, a) <= 1e-7 * std::sqrt(curvature_(a, a));
+        settled =
+            inwards == 0 || least_[a] == most_[a] || inwards * slope(gradient, a) <= 1e-7 * std::sqrt(curvature_(a, a));
       }
       if (settled) break;
     }

@@ -42,7 +42,7 @@ class TypedConclusion {
     drop_traces(search);
     order_terms(search);
     const Vector& values = found_.best.values;
-    const ArrowModel model(engine_, found_.best, options_.l1, search.free());
+    const ArrowModel model(engine_, found_.best, options_.l1, search.fixed());
     const ArrowModel::Errors errors = model.standard_errors();
     fit_.method = std::move(method);
     fit_.status = found_.status;
@@ -55,7 +55,7 @@ class TypedConclusion {
     fit_.refitted = picked_by > 0;
     if (engine_.roughness) fit_.roughness = engine_.roughness->step;
     options_.l1 > 0 && fit_.status != FitStatus::cancelled ? refit(model) : add_edges(model, layout_, values, errors);
-    review();
+    review(search.fixed());
     TypedEstimates(engine_, found_, model, errors).add_to(fit_);
     warn_if_unfinished(fit_.warnings, fit_.status, fit_.iterations);
     return std::move(fit_);
@@ -75,14 +75,14 @@ class TypedConclusion {
     for (const std::size_t a : search.free()) {
       if (layout_.slots[a].role == TypedLayout::Role::weight) drop(a, 1);
     }
+    values = search.with_fixed(std::move(values));
     if (values != found_.best.values) found_.best = search.expand(std::move(values), false);
   }
 
   void order_terms(TypedSearch& search) {
     std::vector<bool> fixed = engine_.silenced_weights();
     fixed.resize(layout_.size());
-    for (std::size_t a = layout_.border(); a < fixed.size(); ++a)
-      fixed[a] = fixed[a] || !ranges::binary_search(search.free(), a);
+    for (std::size_t a = 0; a < fixed.size(); ++a) fixed[a] = fixed[a] || search.fixed().has(a);
     const Positions from = reorder_typed_terms(recipe_, layout_, found_.best.values, fixed);
     if (!from.empty() || kernel_held_)
       found_.best = search.expand(from.empty() ? found_.best.values : pick(found_.best.values, from), false);
@@ -118,7 +118,7 @@ class TypedConclusion {
     const TypedEngine kept(engine_.shared_data(), found.layout);
     const TypedSearch search(kept, options);
     add_edges(model, kept.layout(), found.best.values,
-              ArrowModel(kept, found.best, 0, search.free()).standard_errors());
+              ArrowModel(kept, found.best, 0, search.fixed()).standard_errors());
   }
 
   void add_edges(const ArrowModel& model, const TypedLayout& refitted, Values values,
@@ -150,15 +150,19 @@ class TypedConclusion {
            {{"refit", "true"}});
   }
 
-  void review() {
+  void review(const FixedValues& fixed) {
     const Values kernel = layout_.kernel(found_.best.values);
     const auto& listed = recipe_.structure().pairs;
     const double pairs =
         listed ? static_cast<double>(listed->size()) : std::pow(static_cast<double>(layout_.types()), 2);
-    append(fit_.warnings,
-           review_typed_values(engine_, found_.best.values, fit_.log_likelihood, weights_, fit_.spectral_radius));
+    Positions ruled_out;
+    for (std::size_t s = 0; s < layout_.terms; ++s) {
+      if (fixed.rules_out(layout_, s)) ruled_out.push_back(s);
+    }
+    append(fit_.warnings, review_typed_values(engine_, found_.best.values, fit_.log_likelihood, weights_,
+                                              fit_.spectral_radius, ruled_out));
     warn_if_overfit(fit_.warnings,
-                    radius_from_noise(engine_, found_.best, fit_.spectral_radius, options_.l1, screened_),
+                    radius_from_noise(engine_, found_.best, fixed, fit_.spectral_radius, options_.l1, screened_),
                     fit_.spectral_radius, pairs * static_cast<double>(layout_.terms), fit_.l1);
     // Each is a count over the source's events, and so of any size.
     const auto scant = ranges::find_if(fit_.edges, [&](const EdgeEstimate& edge) {
@@ -235,7 +239,7 @@ inline MultivariateFit maximise_types(const SharedData& data, MultivariateFitOpt
     return TypedConclusion(engine, options, std::move(*found), screened, active.kernel_held).run(method, 0);
   const TypedSearch search(engine, options);
   found->best = engine.expand(std::move(found->best.values), {2, search.kernel_is_free()});
-  const ArrowModel model(engine, found->best, options.l1, search.free());
+  const ArrowModel model(engine, found->best, options.l1, search.fixed());
   TypedMaxima again =
       refit_firm_pairs(engine, options, found->best.values, [&](std::size_t a) { return model.has_weight(a); });
   const double l1 = std::exchange(options.l1, 0.0);
@@ -249,7 +253,9 @@ inline Positions negligible_terms(const SharedData& data, const MultivariateFitO
                                   const MultivariateFit& fit) {
   const TypedRecipe& recipe = data->recipe;
   const std::optional<Boundary>& boundary = recipe.linear.setting.boundary;
-  const auto is_weight = [](const Parameters::Entry& entry) { return entry.name.starts_with("shared_weight"); };
+  const auto is_weight = [](const Parameters::Entry& entry) {
+    return entry.name.starts_with("shared_weight") || (entry.name.starts_with("weight_") && entry.value > 0);
+  };
   if (!fit.converged() || fit.l1 > 0 || options.choose_l1 || recipe.flexible() ||
       !(boundary || recipe.linear.has_setting_factor()) || !has_warning(fit.warnings, "no-excitation") ||
       ranges::any_of(options.fixed, is_weight))
@@ -290,6 +296,39 @@ inline MultivariateFit without_negligible(const SharedData& data, MultivariateFi
   return fit;
 }
 
+/// As Likelihood::unused_parameters, with values to hold them at: the kernels of terms whose weights are all fixed at
+/// 0, and the shapes of backgrounds whose levels are.
+inline Parameters unused_values(const SharedData& data, const MultivariateFitOptions& options) {
+  const TypedRecipe& recipe = data->recipe;
+  const auto is_zero = [](const Parameters::Entry& entry) { return entry.value == 0; };
+  if (ranges::none_of(options.fixed, is_zero) || !names_every_pair(recipe, data->types.size())) return {};
+  const TypedEngine engine(data, whole_layout(recipe, data->events.names));
+  const TypedLayout& layout = engine.layout();
+  const TypedSearch search(engine, options);
+  const Vector values = search.guess(data->events.duration / static_cast<double>(data->events.scored));
+  std::vector<bool> used(layout.size());
+  for (std::size_t k = 0; k < layout.types(); ++k) {
+    for (std::size_t b = 1; b < layout.background && values[layout.level(k)] > 0; ++b)
+      used[layout.in_background(k, b)] = true;
+  }
+  bool any_term = false;
+  for (std::size_t s = 0; s < layout.terms; ++s) any_term = any_term || !search.fixed().rules_out(layout, s);
+  std::fill(used.begin() + signed_size(layout.first_kernel), used.end(), any_term);
+  for (std::size_t s = 0; s < layout.terms && !recipe.flexible(); ++s) {
+    if (!search.fixed().rules_out(layout, s)) continue;
+    for (std::size_t n = 0; n < recipe.linear.map.triggers[s].own; ++n)
+      used[layout.first_kernel + recipe.terms[s][n]] = false;
+  }
+  const std::vector<Parameter> parameters = parameters_in(recipe, layout);
+  Parameters unused;
+  for (std::size_t a = 0; a < layout.size(); ++a) {
+    const std::string& name = parameters[a].name;
+    if (!used[a] && !layout.slots[a].linear() && !search.fixed().has(a))
+      unused.set(name, options.initial.contains(name) ? options.initial[name] : values[a]);
+  }
+  return unused;
+}
+
 /// All the values at each other maximum that is high enough to widen an interval.
 inline std::vector<Vector> near_rivals(const SharedData& data, const MultivariateFitOptions& options,
                                        const MultivariateFit& fit) {
@@ -307,8 +346,10 @@ inline std::vector<Vector> near_rivals(const SharedData& data, const Multivariat
 HAWKES_API MultivariateFit fit_types(const MultivariateLikelihood& likelihood, MultivariateFitOptions options,
                                      bool by_em) {
   const SharedData& data = data_of(likelihood);
+  options.fixed = checked_by_name(data->recipe, data->events.names, options.fixed, true);
   check_typed_fit(*data, options, by_em);
-  options.initial = checked_initial(*data, options.initial);
+  options.initial = checked_by_name(data->recipe, data->events.names, options.initial, false);
+  options.fixed = options.fixed.with(unused_values(data, options));
   // A callback that has said stop once is not asked again by the searches that follow.
   options.progress = [ask = options.progress, going = std::make_shared<bool>(true)](const Progress& progress) {
     return *going = *going && carry_on(ask, progress);

@@ -12,25 +12,6 @@
 
 namespace hawkes::detail {
 
-/// Returns the values with the model's own numbers for its types. Throws InvalidInput if one is unknown or not allowed.
-/// Of very many types, the names of weights are checked only if the search uses them.
-inline Parameters checked_initial(const TypedData& data, const Parameters& given) {
-  if (given.empty()) return given;
-  const TypedRecipe& recipe = data.recipe;
-  const std::vector<std::string>& types = data.events.names;
-  const bool whole = names_every_pair(recipe, types.size());
-  const SharedLayout layout =
-      whole ? whole_layout(recipe, types) : make_layout(recipe, TypedLayout::Columns(types.size()));
-  const std::vector<Parameter> known = with_types(parameters_in(recipe, *layout), types, recipe.linear.map.all);
-  Parameters initial = matched(known, given);
-  Parameters checked;
-  for (const auto& [name, value] : initial) {
-    if (whole || !name.starts_with("weight_")) checked.set(name, value);
-  }
-  check_subset(known, checked);
-  return initial;
-}
-
 /// The same options, with the kernel's parameters held where they have starting values. A search for the rest of a
 /// start takes these.
 inline MultivariateFitOptions holding_initial(const TypedRecipe& recipe, MultivariateFitOptions options) {

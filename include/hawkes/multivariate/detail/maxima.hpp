@@ -143,6 +143,7 @@ inline std::vector<Vector> kernel_starts(const TypedEngine& engine, const Multiv
     // What the pilot put at 0 may be needed by an event outside it.
     for (std::size_t a = 0; a < layout.first_kernel; ++a)
       start[a] = even[a] + (climbs ? 0.999 * (start[a] - even[a]) : 0);
+    start = whole.with_fixed(allowing_for_flat(engine, std::move(start)));
   }
   return starts;
 }

@@ -8,6 +8,7 @@
 #include <numeric>
 #include <vector>
 
+#include "hawkes/multivariate/detail/fixed_values.hpp"
 #include "hawkes/multivariate/detail/radius.hpp"
 #include "hawkes/numeric/detail/normal.hpp"
 
@@ -17,8 +18,8 @@ namespace hawkes::detail {
 /// two measures of it: the radius of the weights that noise would give on average, and the fall in the radius without
 /// the weights that are within three standard errors of 0. `at` has its whole curvature. A `screened` layout lacks the
 /// pairs on which noise gave nothing, so the others' own weights stand for the average.
-inline double radius_from_noise(const TypedEngine& engine, const TypedExpansion& at, double radius, double l1,
-                                bool screened) {
+inline double radius_from_noise(const TypedEngine& engine, const TypedExpansion& at, const FixedValues& fixed,
+                                double radius, double l1, bool screened) {
   const TypedLayout& layout = engine.layout();
   Vector clear = at.values;
   Vector noise(layout.size());
@@ -37,7 +38,7 @@ inline double radius_from_noise(const TypedEngine& engine, const TypedExpansion&
         information -= std::pow(dot(curvature.row(0, a + along.size()).subspan(a), along), 2) / curvature(0, 0);
       const double sd = information > 1e-100 ? 1 / std::sqrt(information) : 0;
       const double weight = std::accumulate(&at.values[position], &at.values[position] + along.size(), 0.0);
-      if (sd > 0 && weight > 3 * sd) continue;
+      if (fixed.has(position) || (sd > 0 && weight > 3 * sd)) continue;
       std::fill_n(&clear[position], along.size(), 0.0);
       // The mean of a normal estimate that the penalty shrinks, and that is then cut off at 0.
       const double z = l1 * sd;

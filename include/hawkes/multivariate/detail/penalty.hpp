@@ -85,12 +85,14 @@ struct TimeSplit {
   mutable TypedPoint alone_;
 };
 
-/// The maximum with no penalty, over the pairs that `survives(position of the first weight)` keeps.
+/// The maximum with no penalty, over the pairs that `survives(position of the first weight)` keeps, and any that has a
+/// fixed weight.
 inline TypedMaxima refit_pairs(const TypedEngine& engine, MultivariateFitOptions options, Values values,
                                const Function<bool(std::size_t)>& survives = {}) {
   const TypedLayout& layout = engine.layout();
-  const TypedEngine kept = engine.over(
-      layout.columns_where([&](std::size_t a) { return survives ? survives(a) : layout.total(values, a) > 0; }));
+  const FixedValues fixed(engine.recipe(), layout, options.fixed);
+  const TypedEngine kept = engine.over(layout.columns_where(
+      [&](std::size_t a) { return fixed.has_pair(a) || (survives ? survives(a) : layout.total(values, a) > 0); }));
   options.l1 = 0;
   return climb_types(kept, options, {kept.layout().taken_from(layout, values)}, 0);
 }
@@ -104,7 +106,7 @@ inline TypedMaxima refit_firm_pairs(const TypedEngine& engine, const Multivariat
   TypedEngine kept(engine.shared_data(), found.layout);
   kept.roughness = engine.roughness;
   const TypedSearch search(kept, options);
-  const Vector errors = ArrowModel(kept, found.best, 0, search.free()).standard_errors().totals;
+  const Vector errors = ArrowModel(kept, found.best, 0, search.fixed()).standard_errors().totals;
   Vector start = found.best.values;
   // A pair that goes may have been all that explained some event.
   const Vector even = search.guess(1);
@@ -191,6 +193,8 @@ inline PairRoughness choose_roughness(TypedEngine whole, const MultivariateFitOp
                          static_cast<double>(std::max<std::size_t>(1, whole.layout().pairs()));
   whole.roughness = {plus(Vector(common.size()), 1 / std::accumulate(common.begin(), common.end(), 0.0), common), 0.03,
                      0.5 * typical};
+  // The common shape is that of a single type already, and its smoothness was learnt from these same events.
+  if (whole.layout().types() == 1) return *whole.roughness;
   const MultivariateFitOptions options = TimeSplit::roughly(given);
   const TimeSplit split(whole.data());
   split.require_usable("flexible kernels need events in both");

@@ -65,6 +65,12 @@ inline Vector radius_slopes(const TypedEngine& engine, Vector values, double rad
 inline Estimate radius_estimate(const TypedEngine& engine, const std::vector<Estimate>& estimates, double radius,
                                 const Function<double(Vector)>& variance_of) {
   constexpr const char* name = "spectral_radius";
+  bool all_fixed = engine.layout().pairs() > 0;
+  for (std::size_t a = 0; a < estimates.size(); ++a) {
+    if (engine.layout().slots[a].role == TypedLayout::Role::weight)
+      all_fixed = all_fixed && estimates[a].condition == Condition::fixed;
+  }
+  if (radius == 0 && all_fixed) return {name, 0, 0, 0, 0, Condition::fixed};
   if (!(radius > 0)) return {name, 0, infinity, 0, infinity, Condition::lower_boundary};
   Vector values;
   for (const Estimate& estimate : estimates) values.push_back(estimate.value);

@@ -40,9 +40,10 @@ inline std::vector<Warning> review_typed_data(const TypedData& data) {
 
 /// Those, and the ones about an estimate. The arguments are those of TypedSubject.
 inline std::vector<Warning> review_typed_values(const TypedEngine& engine, Values values, double log_likelihood,
-                                                double weights, std::optional<double> radius = {}) {
+                                                double weights, std::optional<double> radius = {},
+                                                const Positions& ruled_out = {}) {
   std::vector<Warning> warnings = review_typed_data(engine.data());
-  review_estimate(TypedSubject(engine, values, log_likelihood, weights, radius), warnings);
+  review_estimate(TypedSubject(engine, values, log_likelihood, weights, radius, ruled_out), warnings);
   return warnings;
 }
 

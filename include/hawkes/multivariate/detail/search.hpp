@@ -18,12 +18,13 @@ namespace hawkes::detail {
 
 class TypedSearch : public SearchOf<TypedExpansion> {
  public:
+  /// The fixed values of `options` have been through `checked_by_name`.
   TypedSearch(const TypedEngine& engine, const MultivariateFitOptions& options)
       : engine_(engine),
         layout_(engine.layout()),
         options_(options),
-        border_(parameters_in(engine.recipe(), layout_, true)) {
-    check_subset(border_, options.fixed);
+        border_(parameters_in(engine.recipe(), layout_, true)),
+        fixed_(engine.recipe(), layout_, options.fixed) {
     require_between("l1", options.l1, 0, 1e100);
     require_positive("least_gain", options.least_gain);
     if (engine.events().scored == 0) fail({"there is nothing to estimate from: no event lies in the window"});
@@ -31,17 +32,15 @@ class TypedSearch : public SearchOf<TypedExpansion> {
     for (std::size_t k = 0; k < layout_.types(); ++k) entries += std::pow(static_cast<double>(layout_.own_size(k)), 2);
     require_memory(40 * entries, {"with no penalty to keep it sparse, such as `l1=auto`, the Hessian for ",
                                   layout_.pairs(), " pairs of types"});
-    for (std::size_t p = 0; p < border_.size(); ++p) {
-      if (!options.fixed.contains(border_[p].name)) free_.push_back(layout_.border() + p);
-    }
     if (engine.recipe().linear.spatial) limits_ = collapse_limits(engine.data().pooled());
   }
 
   std::size_t evaluations = 0;
 
+  [[nodiscard]] const FixedValues& fixed() const { return fixed_; }
   /// The positions in the border that are not fixed.
-  [[nodiscard]] const Positions& free() const { return free_; }
-  [[nodiscard]] bool kernel_is_free() const { return !free_.empty() && free_.back() >= layout_.first_kernel; }
+  [[nodiscard]] const Positions& free() const { return fixed_.free_border(); }
+  [[nodiscard]] bool kernel_is_free() const { return !free().empty() && free().back() >= layout_.first_kernel; }
 
   /// Half of each type's events from its background and half from equal weights, with this time scale.
   [[nodiscard]] Vector guess(double time_scale) const {
@@ -78,10 +77,7 @@ class TypedSearch : public SearchOf<TypedExpansion> {
     return with_fixed(std::move(values));
   }
 
-  [[nodiscard]] Vector with_fixed(Vector values) const {
-    for (const auto& [name, value] : options_.fixed) values[layout_.border() + index_of(border_, name)] = value;
-    return values;
-  }
+  [[nodiscard]] Vector with_fixed(Vector values) const { return fixed_.applied_to(std::move(values)); }
 
   /// The penalised log-likelihood; `impossible` where it cannot be computed.
   [[nodiscard]] double objective(const TypedExpansion& at) const {
@@ -106,7 +102,7 @@ class TypedSearch : public SearchOf<TypedExpansion> {
     ++evaluations;
     const std::vector<bool> silenced = engine_.silenced_weights();
     for (std::size_t a = 0; a < silenced.size(); ++a) values[a] = silenced[a] ? 0 : values[a];
-    for (const std::size_t a : free_) {
+    for (const std::size_t a : free()) {
       if (!layout_.slots[a].linear() && !(std::abs(unconstrain(described(a), values[a])) < 200 * unit(a)))
         return {std::move(values), impossible};
     }
@@ -146,7 +142,7 @@ class TypedSearch : public SearchOf<TypedExpansion> {
     if (whole_curvature_) best = expand(std::move(best.values), true);
     const auto gain_left = [&](double /*last_gain*/) {
       const TypedExpansion full = expand(best.values, false);
-      return ArrowModel(engine_, full, options_.l1, free_).step(1).gain;
+      return ArrowModel(engine_, full, options_.l1, fixed_).step(1).gain;
     };
     Steps steps{*this};
     const EmStoppingRule rule{options_.least_gain, 10, 100 * (options_.least_gain + noise_in(best.value)), gain_left};
@@ -246,14 +242,14 @@ class TypedSearch : public SearchOf<TypedExpansion> {
   TypedExpansion em_step(const TypedExpansion& from) {
     Vector values = from.values;
     const auto recount = [&](std::size_t a) {
-      if (!layout_.slots[a].linear()) return;
+      if (!layout_.slots[a].linear() || fixed_.has(a)) return;
       const double cost = from.exposures[a] + cost_of(layout_.slots[a], options_.l1);
       const double count = values[a] * (from.gradient[a] + from.exposures[a]);
       values[a] = cost > 0 ? std::max(count, 1e-15) / cost : 0;  // just short of 0, from which there is no way back
     };
     for (std::size_t a = 0; a < layout_.border(); ++a) recount(a);
     Positions kernel;
-    for (const std::size_t a : free_) a < layout_.first_kernel ? recount(a) : kernel.push_back(a);
+    for (const std::size_t a : free()) a < layout_.first_kernel ? recount(a) : kernel.push_back(a);
     Square curvature(kernel.size());
     for (const TargetShare& share : from.shares) {
       // The kernel's variables are the last.
@@ -279,7 +275,7 @@ class TypedSearch : public SearchOf<TypedExpansion> {
   const TypedLayout& layout_;
   const MultivariateFitOptions& options_;
   std::vector<Parameter> border_;
-  Positions free_;
+  FixedValues fixed_;
   Parameters limits_;
   bool whole_curvature_ = false;
 };

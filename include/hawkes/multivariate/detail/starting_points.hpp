@@ -98,6 +98,22 @@ inline std::vector<Vector> pooled_kernels(const TypedData& data, const Parameter
   return kernels;
 }
 
+/// Raises the weights of each term whose kernel is flat over the boundary, so that they explain as many events as they
+/// would with a narrow kernel.
+inline Vector allowing_for_flat(const TypedEngine& engine, Vector values) {
+  const TypedRecipe& recipe = engine.recipe();
+  const TypedLayout& layout = engine.layout();
+  if (!recipe.linear.spatial || !recipe.linear.setting.boundary) return values;
+  const double extent = DataScales(engine.data().pooled()).extent;
+  const Vector given = values;
+  for (std::size_t s = 0; s < layout.terms; ++s) {
+    const double inside =
+        flat_share(recipe.squared_distances(layout.kernel(given), s), recipe.linear.setting, extent).value_or(1);
+    layout.each_pair([&](Index /*source*/, Index /*target*/, std::size_t a) { values[a + s] = given[a + s] / inside; });
+  }
+  return values;
+}
+
 /// Tries kernels by a few EM steps on a pilot.
 class KernelTrials {
  public:
@@ -143,6 +159,7 @@ class KernelTrials {
   Trial try_kernel(const Vector& kernel) {
     Vector values = typical_;
     ranges::copy(kernel, values.data() + pilot_.layout().first_kernel);
+    values = search_.with_fixed(allowing_for_flat(pilot_, std::move(values)));
     try {
       if (!search_.may_go_on()) return {std::move(values)};
       search_.begin(values, thorough_ ? 6 : 3);

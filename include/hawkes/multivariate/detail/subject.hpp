@@ -23,8 +23,9 @@ namespace hawkes::detail {
 class TypedSubject final : public Subject {
  public:
   /// `weights` is the number that are estimated and not 0. The spectral radius is computed unless it is given.
+  /// `ruled_out` lists the terms whose weights the user fixed at 0.
   TypedSubject(const TypedEngine& engine, Values values, double log_likelihood, double weights,
-               std::optional<double> radius)
+               std::optional<double> radius, const Positions& ruled_out = {})
       : Subject(engine.data().given, engine.events(), engine.data().time_step(), engine.recipe().linear.setting),
         engine_(engine),
         data_(engine.data()),
@@ -41,7 +42,10 @@ class TypedSubject final : public Subject {
     add_terms(weights);
     mix_lags();
     charged = charged_for_trigger(recipe_.linear);
-    has_trigger = !(recipe_.structure().pairs && recipe_.structure().pairs->empty());
+    has_trigger =
+        !(recipe_.structure().pairs && recipe_.structure().pairs->empty()) && ruled_out.size() < layout_.terms;
+    for (std::size_t s = 0; s < terms.size(); ++s)
+      terms[s].vanished = terms[s].weight == 0 && ranges::count(ruled_out, s) + ranges::count(engine.silenced, s) == 0;
     scales = recipe_.kernel;
     scale_values.assign(kernel().begin(), kernel().end());
   }
@@ -55,6 +59,17 @@ class TypedSubject final : public Subject {
 
   [[nodiscard]] Growth growth() const override {
     return {radius_ ? *radius_ : radius_in(engine_, values_, mean_fertility(engine_, values_)), "the spectral radius"};
+  }
+
+  [[nodiscard]] double growth_within(double lag, double ratio) const override {
+    if (terms.size() < 2) return Subject::growth_within(lag, ratio);
+    Vector shares;
+    for (const Term& term : terms) shares.push_back(term.lags.cdf(lag));
+    Vector early(values_.begin(), values_.end());
+    layout_.each_pair([&](Index /*source*/, Index /*target*/, std::size_t position) {
+      for (std::size_t s = 0; s < shares.size(); ++s) early[position + s] = values_[position + s] * shares[s];
+    });
+    return radius_in(engine_, early, mean_fertility(engine_, values_));
   }
 
   /// It costs one evaluation of the log-likelihood without derivatives.

@@ -132,9 +132,22 @@ inline Fit holding_runaways(const AnyTarget& target, FitOptions options,
   return fit;
 }
 
+/// The fixed values, and starting values for the parameters that those leave with no effect. Such a parameter is no
+/// part of the model that was asked for, so it raises no doubt and is not counted.
+inline Parameters with_unused(const AnyTarget& target, const FitOptions& options) {
+  const std::vector<std::string> names = target.unused(options.fixed);
+  if (names.empty()) return options.fixed;
+  const Problem problem(target, options.fixed, nullptr);
+  const Parameters start = problem.named_at(problem.starts(options.start)[0]);
+  Parameters fixed = options.fixed;
+  for (const std::string& name : names) fixed.set(name, start[name]);
+  return fixed;
+}
+
 /// `across_jumps`, made again with any weights that the target finds negligible on their boundary.
 inline Fit without_negligible(const AnyTarget& target, FitOptions options,
                               const Function<Fit(const FitOptions&)>& estimate) {
+  options.fixed = with_unused(target, options);
   Fit fit = across_jumps(target, options, estimate);
   const Parameters zeros = fit.converged() ? target.negligible(fit.parameters, options.fixed) : Parameters{};
   const auto there = [&](const Parameters::Entry& zero) {

@@ -8,17 +8,20 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/estimation/detail/search/term_order.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 #include "hawkes/optimize/detail/conclude.hpp"
 
 namespace hawkes::detail {
 
-/// A problem as a function of all its variables but one.
+/// A problem as a function of all its variables but one, and but the `pinned` ones, which stay as they are at `from`.
 class Slice final : public Objective {
  public:
-  Slice(Problem& problem, std::size_t held, double value) : problem_(problem), held_(held), value_(value) {
+  Slice(Problem& problem, std::size_t held, double value, Vector from, const std::vector<bool>& pinned)
+      : problem_(problem), held_(held), value_(value), base_(std::move(from)) {
+    base_[held] = value;
     for (std::size_t k = 0; k < problem.size(); ++k) {
-      if (k != held) rest_.push_back(k);
+      if (k != held && !pinned[k]) rest_.push_back(k);
     }
   }
 
@@ -49,14 +52,16 @@ class Slice final : public Objective {
   }
 
  private:
-  [[nodiscard]] Vector whole(Vector at) const {
-    at.insert(at.begin() + static_cast<std::ptrdiff_t>(held_), value_);
-    return at;
+  [[nodiscard]] Vector whole(const Vector& at) const {
+    Vector all = base_;
+    for (std::size_t n = 0; n < rest_.size(); ++n) all[rest_[n]] = at[n];
+    return all;
   }
 
   Problem& problem_;
   std::size_t held_;
   double value_;
+  Vector base_;
   std::vector<std::size_t> rest_;
 };
 
@@ -71,6 +76,7 @@ class Profiler {
   }
 
   bool cancelled = false;
+  std::vector<bool> pinned;  ///< For each variable, whether it stays where it is.
 
   [[nodiscard]] double level() const { return top_ - 0.5 * normal_975 * normal_975; }
 
@@ -116,7 +122,7 @@ class Profiler {
  private:
   Expansion top_of_slice(const Expansion& from, std::size_t k, double value) {
     ++slices_;
-    Slice slice(problem_, k, value);
+    Slice slice(problem_, k, value, from.at, pinned);
     Expansion start = slice.expand(slice.predicted(from), 2);
     // Where the prediction is poor it may have crossed into another basin.
     if (start.value < level() - 5) {
@@ -140,6 +146,21 @@ inline bool is_cheap_to_profile(double cost, std::size_t free, const std::vector
   return cost <= (has_warning(warnings, "no-excitation") ? 10000 : 50000) && free <= most_for_newton;
 }
 
+/// Marks the weights of the terms that have vanished, both in the estimate and at `at`. A profile takes them as given,
+/// as the standard errors do. Otherwise an interval would depend on where the search happened to leave such a term's
+/// scales.
+inline std::vector<bool> vanished_weights(const Problem& problem, const Vector& at,
+                                          const std::vector<Estimate>& estimates,
+                                          const std::vector<Warning>& warnings) {
+  std::vector<bool> marked(problem.size());
+  for (std::size_t k = 0; k < marked.size() && has_warning(warnings, "weak-term"); ++k) {
+    const Parameter& parameter = problem.parameter(k);
+    marked[k] = estimates[problem.free()[k]].condition == Condition::lower_boundary && parameter.unit == Unit::none &&
+                parameter.domain == Domain::non_negative && constrain(parameter, at[k]) < vanished_weight;
+  }
+  return marked;
+}
+
 /// Replaces the intervals of the estimated parameters, or with `automatic` those of the last 12. `tops` are the maxima,
 /// the best first; an interval spans those of all that are high enough to have one.
 inline void profile_estimates(Problem& problem, List<Expansion> tops, bool automatic, const ProgressCallback& progress,
@@ -161,6 +182,7 @@ inline void profile_estimates(Problem& problem, List<Expansion> tops, bool autom
     double lower = -impossible;
     double upper = impossible;
     for (const Expansion& top : tops) {
+      profiler.pinned = vanished_weights(problem, top.at, estimates, warnings);
       lower = std::min(lower, profiler.limit(top, k, -1, sd));
       upper = std::max(upper, profiler.limit(top, k, 1, sd));
     }

@@ -57,6 +57,45 @@ inline std::vector<std::string> spiked_shapes(Engine& engine, Values values) {
   return names;
 }
 
+/// Whether each term has the same weight, lags and distances at two points, to a percent. A kernel with several
+/// parameters can reach one limiting form, such as the exponential, by more than one route.
+inline bool same_trigger(const Engine& engine, Values a, Values b) {
+  const Recipe& recipe = engine.recipe();
+  const auto near = [](double x, double y) { return std::abs(x - y) <= 0.01 * std::abs(x + y) / 2; };
+  for (std::size_t t = 0; t < recipe.triggers.size(); ++t) {
+    if (!near(a[recipe.map.triggers[t].ratio], b[recipe.map.triggers[t].ratio])) return false;
+    for (const double p : {0.1, 0.5, 0.9, 0.99}) {
+      if (!near(recipe.lags(a, t).quantile(p), recipe.lags(b, t).quantile(p))) return false;
+      if (recipe.spatial &&
+          !near(recipe.squared_distances(a, t).quantile(p), recipe.squared_distances(b, t).quantile(p)))
+        return false;
+    }
+  }
+  return true;
+}
+
+/// As Likelihood's.
+inline std::vector<std::string> unused_parameters(const ParameterMap& map, const Parameters& fixed) {
+  std::vector<bool> unused(map.all.size());
+  bool all = true;
+  for (const ParameterMap::Trigger& trigger : map.triggers) {
+    const std::string& ratio = map.all[trigger.ratio].name;
+    const bool ruled_out = fixed.contains(ratio) && fixed[ratio] == 0;
+    for (std::size_t n = 0; n < trigger.own; ++n) unused[trigger.shape[n]] = ruled_out;
+    all = all && ruled_out;
+  }
+  for (std::size_t k = map.first_trigger(); k < unused.size() && all; ++k) unused[k] = true;
+  // A background may share a scale with the kernel.
+  for (const Positions& factor : map.factors) {
+    for (const std::size_t k : factor) unused[k] = false;
+  }
+  std::vector<std::string> names;
+  for (std::size_t k = 0; k < unused.size(); ++k) {
+    if (unused[k] && !fixed.contains(map.all[k].name)) names.push_back(map.all[k].name);
+  }
+  return names;
+}
+
 /// A rival with the same trigger differs only in its background, and changes no conclusion. A sharp one is among many
 /// that chance offers.
 inline double rival_discount(const Engine& engine, Values best, Values rival) {
@@ -66,7 +105,7 @@ inline double rival_discount(const Engine& engine, Values best, Values rival) {
     const double apart = unconstrain(parameter, best[k]) - unconstrain(parameter, rival[k]);
     differs = differs || (is_logged(parameter) && !(std::abs(apart) < 0.3));
   }
-  if (!differs) return infinity;
+  if (!differs || same_trigger(engine, best, rival)) return infinity;
   return LagShape::of(engine.lags(rival)).discount_beside(LagShape::of(engine.lags(best)));
 }
 

@@ -2,9 +2,11 @@
 //
 // Terms with the same kernels can swap their parameters without changing the likelihood, which is known for mixtures as
 // label switching (Stephens 2000). An ordering constraint removes the ambiguity: the fastest term comes first.
+// A term whose weights have vanished has arbitrary scales, so it comes last.
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <numeric>
 #include <span>
@@ -16,14 +18,20 @@
 
 namespace hawkes::detail {
 
+/// A search on logarithms leaves a weight whose maximum is at 0 below this.
+inline constexpr double vanished_weight = 1e-5;
+
 /// Where one term's parameters lie among all the values of a model.
 struct TermPositions {
   std::vector<std::size_t> positions;  ///< Those of its kernels, and then those of its weights.
   std::vector<Unit> units;             ///< One for each parameter of its kernels.
 
-  /// What terms are ordered by: their scales in time, then in space, and then their other parameters.
+  /// What terms are ordered by: whether they have vanished, their scales in time, then in space, and then their other
+  /// parameters.
   [[nodiscard]] std::vector<double> key(std::span<const double> values) const {
-    std::vector<double> found;
+    double weight = 0;
+    for (std::size_t n = units.size(); n < positions.size(); ++n) weight += std::abs(values[positions[n]]);
+    std::vector<double> found{weight < vanished_weight ? 1.0 : 0.0};
     for (const Unit unit : {Unit::time, Unit::rate, Unit::length, Unit::none}) {
       for (std::size_t n = 0; n < units.size(); ++n) {
         if (units[n] == unit) found.push_back(unit == Unit::rate ? -values[positions[n]] : values[positions[n]]);

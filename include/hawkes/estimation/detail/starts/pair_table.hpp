@@ -72,6 +72,15 @@ class PairTable {
     }
   }
 
+  /// From now on each source counts by this density, whatever its distance.
+  void use_density(double density, bool with_repeats) {
+    std::fill(counts_.begin(), counts_.end(), 0.0);
+    for (std::size_t k = 0; k < cells_.size(); ++k) {
+      for (const Cell& cell : cells_[k])
+        counts_[cell.bin * targets_.size() + k] += cell.ring > 0 || with_repeats ? cell.count * density : 0;
+    }
+  }
+
   /// Sets each target's sum of the kernel over its sources, and returns the integral of that sum over the window.
   double sum(const Distribution& lags, std::vector<double>& sums) const {
     sums.assign(targets_.size(), 0);

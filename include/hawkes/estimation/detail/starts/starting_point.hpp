@@ -100,6 +100,12 @@ class StartSearch : TermScan {
     });
     Numbers gains;
     for (const Node& node : nodes) gains.push_back(node.split.gain);
+    // A flat kernel competes only if it rivals the best of all, so it costs no climb where the places cluster.
+    const double least_flat =
+        std::max(least_flat_gain, *std::max_element(gains.begin(), gains.end()) - least_flat_gain);
+    for (std::size_t n = 0; n < nodes.size(); ++n) {
+      if (gains[n] < least_flat && is_added_flat(nodes[n].shape)) gains[n] = -infinity;
+    }
     for (const std::size_t n : grid_peaks(gains, tried.distances.size(), tried.lags.size(), Plateau::all)) {
       if (gains[n] > -infinity)
         trials_.push_back(weighted(with_shape(nodes[n].shape), nodes[n].split, background_mass, nodes[n].mass));

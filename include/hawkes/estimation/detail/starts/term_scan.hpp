@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -12,6 +13,7 @@
 #include "hawkes/engine/detail/far_terms.hpp"
 #include "hawkes/estimation/detail/search/scan.hpp"
 #include "hawkes/estimation/detail/starts/delays.hpp"
+#include "hawkes/estimation/detail/starts/flat_kernels.hpp"
 #include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/numeric/detail/list.hpp"
 
@@ -117,7 +119,15 @@ class TermScan {
     const Numbers nearest = sorted(table.nearest_distances());
     if (nearest.empty()) return {data_.extent / 10};
     const double least = quantile(nearest, engine_.survey().repeats > 0 ? 0.5 : 0.01);
-    return ladder(std::min(least, data_.extent / 10), data_.extent / 2, 2.2);
+    Numbers distances = ladder(std::min(least, data_.extent / 10), data_.extent / 2, 2.2);
+    if (engine_.recipe().setting.boundary) distances.insert(distances.begin(), flat_scale * data_.extent);
+    return distances;
+  }
+
+  /// Whether a node is the flat kernel that `distances_to_try` adds within a boundary.
+  [[nodiscard]] bool is_added_flat(const Numbers& shape) const {
+    return engine_.recipe().setting.boundary && shape == with_distance(shape, flat_scale * data_.extent) &&
+           shape != with_distance(shape, data_.extent);
   }
 
   /// The background at the sample, scaled to integrate to 1.
@@ -153,19 +163,31 @@ class TermScan {
             lags_to_try()};
   }
 
+  /// Weighs the table's pairs by a spatial kernel, and returns the share of the offspring that its integral counts.
+  /// The table knows no boundary, so that share is 1 unless the kernel is flat.
+  double use_distance(PairTable& table, const Numbers& shape, bool with_repeats) const {
+    const Setting& setting = engine_.recipe().setting;
+    const Distribution squared = engine_.recipe().squared_distances(with_shape(shape), term_);
+    const std::optional<double> inside = flat_share(squared, setting, data_.extent);
+    if (inside && setting.boundary) {
+      table.use_density(*inside / setting.boundary->area(), with_repeats);
+    } else {
+      table.use_distances(squared, with_repeats);
+    }
+    return inside.value_or(1);
+  }
+
   /// Calls `visit` on each node in turn, with its shape, its sums at the sample and its integral.
   void each_node(const Grid& nodes, PairTable& table, bool with_repeats,
                  const Function<void(const Numbers&, Numbers&, double)>& visit) const {
     Numbers sums;
     for (const double distance : nodes.distances) {
-      if (catalogue_.has_places())
-        table.use_distances(
-            engine_.recipe().squared_distances(with_shape(with_distance(nodes.shapes[0], distance)), term_),
-            with_repeats);
+      const double inside =
+          catalogue_.has_places() ? use_distance(table, with_distance(nodes.shapes[0], distance), with_repeats) : 1;
       for (const Numbers& variant : nodes.shapes) {
         for (const double lag : nodes.lags) {
           const Numbers shape = with_distance(family_.scaled(variant, free_lags_, lag), distance);
-          const double mass = table.sum(family_.at(shape), sums);
+          const double mass = inside * table.sum(family_.at(shape), sums);
           visit(shape, sums, mass);
         }
       }

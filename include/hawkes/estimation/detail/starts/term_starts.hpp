@@ -23,6 +23,7 @@ class TermNodes : TermScan {
     double mass;
     LagShape lags;
     double squared_distance;  ///< The median, or 1 without places.
+    double handicap;          ///< In nats. It keeps a flat kernel from being chosen for noise.
   };
 
   using TermScan::data_;
@@ -41,7 +42,8 @@ class TermNodes : TermScan {
       if (!(mass > 0)) return;
       const double squared =
           catalogue_.has_places() ? engine_.recipe().squared_distances(with_shape(shape), term_).quantile(0.5) : 1;
-      Node& node = nodes.emplace_back(Node{shape, {}, mass, LagShape::of(family_.at(shape)), squared});
+      Node& node = nodes.emplace_back(
+          Node{shape, {}, mass, LagShape::of(family_.at(shape)), squared, is_added_flat(shape) ? least_flat_gain : 0});
       for (std::size_t i = 0; i < sums.size(); ++i)
         node.ratios.push_back(static_cast<float>(std::min(sums[i] / (mass * background[i]), 1e30)));
     };
@@ -155,8 +157,9 @@ class TermsSearch {
       for (std::size_t i = 0; i < rest.size(); ++i) ratios[i] = nodes[n].ratios[i] / rest[i];
       const Split split = best_split(ratios);
       // Two equal terms would be a saddle that no climb leaves.
-      losses[n] =
-          std::find(blend.nodes.begin(), blend.nodes.end(), &nodes[n]) != blend.nodes.end() ? infinity : -split.gain;
+      losses[n] = std::find(blend.nodes.begin(), blend.nodes.end(), &nodes[n]) != blend.nodes.end()
+                      ? infinity
+                      : nodes[n].handicap - split.gain;
       shares[n] = split.triggered;
     });
     List<Blend> found;

@@ -27,6 +27,7 @@ hawkes_group(hawkes_tests types
   forecast/history_test.cpp optimize/short_cuts_test.cpp io/times_test.cpp io/doubts_test.cpp io/clocks_test.cpp
   io/own_units_test.cpp summation/lattice_test.cpp engine/combinations_test.cpp forecast/doubtful_test.cpp
   multivariate/type_names_test.cpp multivariate/one_type_test.cpp multivariate/intervals_test.cpp
+  multivariate/fixed_test.cpp
   optimize/ridge_test.cpp estimation/fitted_test.cpp estimation/search_test.cpp diagnostics/every_family_test.cpp
   core/clock_test.cpp multivariate/live_stream_test.cpp)
 target_sources(hawkes_tests PRIVATE support/allocations.cpp support/folders.cpp)

@@ -269,7 +269,7 @@ TEST_CASE("each warning is given for its cause, and not for sound input") {
   CHECK(has_warning(Likelihood(spatial_model, events, {.window = {0, 50}}).warnings(), "events-left-out"));
   CHECK(has_warning(Likelihood(temporal_model, events, {.area = 100}).warnings(), "area-unused"));
   CHECK(has_warning(maximum_likelihood(sound, {.fixed = {{"branching_ratio", 1.5}}}).warnings, "explosive"));
-  CHECK(has_warning(maximum_likelihood(sound, {.fixed = {{"branching_ratio", 0}}}).warnings, "flat"));
+  CHECK(has_warning(maximum_likelihood(sound, {.fixed = {{"branching_ratio", 1e-12}}}).warnings, "flat"));
   const Likelihood regular(temporal_model, Events({1.0, 2.0, 3.0, 4.0, 5.0, 6.0}));
   CHECK(has_warning(maximum_likelihood(regular, {.fixed = {{"time_scale", 0.1}}}).warnings, "boundary"));
   CHECK(has_warning(maximum_likelihood(sound, {.start = {{"time_scale", 30}}, .max_iterations = 1}).warnings,

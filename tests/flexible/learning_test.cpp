@@ -206,7 +206,7 @@ TEST_CASE("the band of a formula is that of its scale") {
 }
 
 TEST_CASE("a kernel that the events do not determine has a band without bounds") {
-  const Fitted fitted = fit(temporal_model, temporal_events(300), {.fixed = {{"branching_ratio", 0}}});
+  const Fitted fitted = fit(temporal_model, temporal_events(300), {.fixed = {{"branching_ratio", 1e-12}}});
   REQUIRE((*fitted.result<Fit>())["time_scale"].condition == Condition::flat);
   const KernelBand band = kernel_bands(fitted).at(0);
   CHECK((detail::ranges::max(band.lower) == 0 && detail::ranges::min(band.upper) == infinite));

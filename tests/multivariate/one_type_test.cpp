@@ -1,6 +1,7 @@
 // A type column with one value changes nothing that a fit reports. The two fits share no likelihood pass and no Newton
 // step, so this also checks each against the other.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -120,6 +121,19 @@ void check_one_type(std::uint64_t seed, FitMethod method) {
   CHECK_THAT(typed["spectral_radius"].standard_error, WithinRel(total.standard_error, 0.02));
 }
 
+/// The fits without types and with one.
+std::array<Fitted, 2> one_type_fits(const ModelChoice& choice, const Events& events, const FitSettings& settings = {}) {
+  const AnyModel model = make_model(choice);
+  const Events labelled = events.with_types({{"all"}, std::vector<std::uint32_t>(events.size())});
+  return {fit(model, events, settings, Serial{}), fit(MultivariateModel(model), labelled, settings, Serial{})};
+}
+
+/// Their lags have a lighter tail than an exponential, so a second term or a power law adds nothing.
+Events light_tailed_events(std::uint64_t seed) {
+  const Parameters truth{{"background_rate", 0.5}, {"branching_ratio", 0.5}, {"time_scale", 1}, {"time_shape", 1.6}};
+  return simulate(make_model({.temporal = "weibull"}), truth, {.end = 800, .seed = seed}).events;
+}
+
 }  // namespace
 
 TEST_CASE("a type column with one value gives the maximum likelihood fit of no types") {
@@ -131,5 +145,71 @@ TEST_CASE("a type column with one value gives the maximum likelihood fit of no t
 TEST_CASE("a type column with one value gives the posterior mode of no types") {
   for (std::uint64_t seed = 1; seed <= 12; ++seed) {
     DYNAMIC_SECTION("seed " << seed) { check_one_type(seed, FitMethod::posterior_mode); }
+  }
+}
+
+TEST_CASE("a term that vanishes is the last, with the same warnings and intervals with one type as with none") {
+  int vanished = 0;
+  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+    const auto [plain, typed] = one_type_fits({.temporal = "exponentials:2"}, light_tailed_events(seed));
+    if (!has_warning(plain.warnings(), "boundary") || plain["share_1"].value < 0.9999) continue;
+    INFO("seed " << seed << '\n' << plain << typed);
+    ++vanished;
+    CHECK(has_warning(typed.warnings(), "weak-term"));
+    CHECK(typed["weight_0_0_2"].value == 0);
+    CHECK(one_type_codes(typed) == one_type_codes(plain));
+    for (const std::string name : {"background_rate", "branching_ratio_1", "time_scale_1"})
+      check_same_estimate(typed[one_type_name(name)], plain[name], true);
+  }
+  CHECK(vanished > 0);
+}
+
+TEST_CASE("two routes to the exponential limit of a kernel are not two modes") {
+  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+    FitSettings settings;
+    settings.intervals = Intervals::wald;
+    const auto [plain, typed] = one_type_fits({.temporal = "tapered-omori"}, light_tailed_events(seed), settings);
+    INFO("seed " << seed << '\n' << plain << typed);
+    CHECK_THAT(typed.log_likelihood().value(), WithinAbs(plain.log_likelihood().value(), 0.01));
+    CHECK(!has_warning(plain.warnings(), "several-modes"));
+    CHECK(!has_warning(typed.warnings(), "several-modes"));
+  }
+  const Likelihood likelihood(make_model({.temporal = "tapered-omori"}), light_tailed_events(1));
+  const std::vector<double> by_shape{0.5, 0.5, 1e6, 1e6, 1e6};
+  CHECK(std::isinf(likelihood.rival_discount(by_shape, std::vector<double>{0.5, 0.5, 1e6, 1, 1})));
+  CHECK(likelihood.rival_discount(by_shape, std::vector<double>{0.5, 0.5, 1e6, 1, 2}) == 0);
+}
+
+TEST_CASE("flexible kernels with one type and with none agree to within a standard error") {
+  const auto [plain, typed] = one_type_fits({.temporal = "flexible"}, light_tailed_events(1));
+  for (const std::string name : {"background_rate", "branching_ratio"}) {
+    const Estimate& found = typed[name == "branching_ratio" ? "spectral_radius" : "background_rate_0"];
+    CHECK_THAT(found.value, WithinAbs(plain[name].value, plain[name].standard_error));
+  }
+}
+
+TEST_CASE("within a boundary, clusters in time alone are found with one type and with none") {
+  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+    const Events timed = temporal_events(150, seed);
+    Random random(seed + 100);
+    std::array<std::vector<double>, 2> places;
+    for (std::vector<double>& axis : places) {
+      while (axis.size() < timed.size()) axis.push_back(random.uniform(0, 10));
+    }
+    FitSettings settings;
+    settings.intervals = Intervals::wald;
+    // The limit of a kernel that is flat over the boundary is the model in time alone.
+    const double limit = fit(temporal_model, timed, settings, Serial{}).log_likelihood().value() -
+                         static_cast<double>(timed.size()) * std::log(100.0);
+    const ModelChoice choice{.temporal = seed == 5 ? "exponentials:2" : "exponential",
+                             .spatial = seed == 4 ? "power-law" : "gaussian",
+                             .boundary = Boundary(ten_by_ten)};
+    if (seed == 6) settings.fixed = {{"space_scale", 1e4}};
+    for (const Fitted& each : one_type_fits(choice, Events(timed.time(), places[0], places[1]), settings)) {
+      INFO("seed " << seed << '\n' << each);
+      CHECK(each.log_likelihood().value() > limit - 0.01);
+      CHECK(has_warning(each.warnings(), "no-spatial-clustering"));
+      CHECK(!has_warning(each.warnings(), "no-excitation"));
+    }
   }
 }

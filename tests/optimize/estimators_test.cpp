@@ -172,7 +172,7 @@ TEST_CASE("fixed values, flat directions, warm starts and cancellation") {
   const Fit fit = maximum_likelihood(likelihood);
   CHECK(maximum_likelihood(likelihood, {.start = fit.parameters}).iterations == 0);
   CHECK_THAT(fit.aic, WithinRel(6 - 2 * fit.log_likelihood, 1e-14));
-  const Fit flat = maximum_likelihood(likelihood, {.fixed = {{"branching_ratio", 0}}});
+  const Fit flat = maximum_likelihood(likelihood, {.fixed = {{"branching_ratio", 1e-12}}});
   CHECK(flat["branching_ratio"].condition == Condition::fixed);
   CHECK(flat["time_scale"].condition == Condition::flat);
   CHECK(flat.status == FitStatus::flat);

@@ -193,8 +193,6 @@ inline PairRoughness choose_roughness(TypedEngine whole, const MultivariateFitOp
                          static_cast<double>(std::max<std::size_t>(1, whole.layout().pairs()));
   whole.roughness = {plus(Vector(common.size()), 1 / std::accumulate(common.begin(), common.end(), 0.0), common), 0.03,
                      0.5 * typical};
-  // The common shape is that of a single type already, and its smoothness was learnt from these same events.
-  if (whole.layout().types() == 1) return *whole.roughness;
   const MultivariateFitOptions options = TimeSplit::roughly(given);
   const TimeSplit split(whole.data());
   split.require_usable("flexible kernels need events in both");

@@ -127,7 +127,7 @@ class TypedSearch : public SearchOf<TypedExpansion> {
     best = expand(std::move(values), !whole_curvature_);
     if (objective(best) == impossible)
       fail<NumericalError>({"the likelihood is 0 or undefined at the starting point ",
-                            describe_values(border_, Values(best.values).subspan(layout_.border()))});
+                            describe_values(border_, Values(best.values).subspan(layout_.border())), note_on_zeros()});
     for (int step = 0; step < em_steps; ++step) best = em_step(best);
     path = {objective(best)};
   }
@@ -194,6 +194,15 @@ class TypedSearch : public SearchOf<TypedExpansion> {
       return search.expand(std::move(values), true);
     }
   };
+
+  /// An event that comes before all of its sources needs a background.
+  [[nodiscard]] std::string note_on_zeros() const {
+    std::vector<std::string> names;
+    for (const auto& [name, value] : options_.fixed) {
+      if (value == 0 && name.starts_with("background_rate")) names.push_back(name + " fixed at 0");
+    }
+    return names.empty() ? "" : concat({", with ", join_some(names)});
+  }
 
   /// For a shape or a kernel's parameter.
   [[nodiscard]] const Parameter& described(std::size_t a) const {

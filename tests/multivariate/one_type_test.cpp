@@ -150,13 +150,20 @@ TEST_CASE("a type column with one value gives the posterior mode of no types") {
 
 TEST_CASE("a term that vanishes is the last, with the same warnings and intervals with one type as with none") {
   int vanished = 0;
-  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+  for (std::uint64_t seed = 1; seed <= 10; ++seed) {
     const auto [plain, typed] = one_type_fits({.temporal = "exponentials:2"}, light_tailed_events(seed));
-    if (!has_warning(plain.warnings(), "boundary") || plain["share_1"].value < 0.9999) continue;
     INFO("seed " << seed << '\n' << plain << typed);
-    ++vanished;
+    CHECK(has_warning(plain.warnings(), "weak-term"));
     CHECK(has_warning(typed.warnings(), "weak-term"));
-    CHECK(typed["weight_0_0_2"].value == 0);
+    CHECK(!has_warning(typed.warnings(), "overfit"));
+    CHECK(typed["weight_0_0_1"].value > 0);
+    // Otherwise the second term fits noise.
+    if (typed["weight_0_0_2"].value > 0 || plain.log_likelihood().value() > typed.log_likelihood().value() + 1e-4)
+      continue;
+    CHECK(!has_warning(plain.warnings(), "several-modes"));
+    // Two terms with one scale are the same model too, and the search without types may stop there.
+    if (plain["branching_ratio_2"].condition != Condition::lower_boundary) continue;
+    ++vanished;
     CHECK(one_type_codes(typed) == one_type_codes(plain));
     for (const std::string name : {"background_rate", "branching_ratio_1", "time_scale_1"})
       check_same_estimate(typed[one_type_name(name)], plain[name], true);

@@ -161,9 +161,11 @@ class TypedConclusion {
     }
     append(fit_.warnings, review_typed_values(engine_, found_.best.values, fit_.log_likelihood, weights_,
                                               fit_.spectral_radius, ruled_out));
-    warn_if_overfit(fit_.warnings,
-                    radius_from_noise(engine_, found_.best, fixed, fit_.spectral_radius, options_.l1, screened_),
-                    fit_.spectral_radius, pairs * static_cast<double>(layout_.terms), fit_.l1);
+    // With one pair there is no sum over pairs, and `no-excitation` or `weak-term` says whether a weight is noise.
+    if (pairs > 1)
+      warn_if_overfit(fit_.warnings,
+                      radius_from_noise(engine_, found_.best, fixed, fit_.spectral_radius, options_.l1, screened_),
+                      fit_.spectral_radius, pairs * static_cast<double>(layout_.terms), fit_.l1);
     // Each is a count over the source's events, and so of any size.
     const auto scant = ranges::find_if(fit_.edges, [&](const EdgeEstimate& edge) {
       return engine_.data().types[edge.source].sources.size < 5 && !edge.clear && edge.weight > 0.5;

@@ -51,8 +51,7 @@ inline double radius_from_noise(const TypedEngine& engine, const TypedExpansion&
 }
 
 inline void warn_if_overfit(std::vector<Warning>& warnings, double noise, double radius, double weights, double l1) {
-  // With one pair there is no sum over pairs, and `no-excitation` says whether its weight is noise.
-  if (weights <= 1 || noise < 0.1 || noise < radius / 4) return;
+  if (noise < 0.1 || noise < radius / 4) return;
   warn(warnings, "overfit",
        {"noise alone would give about ", format_number(noise, 2), " of the spectral radius of ",
         format_number(radius, 3), ", as there are too few events for ", weights, " weights; ",

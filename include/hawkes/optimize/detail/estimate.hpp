@@ -58,10 +58,13 @@ inline Fit conclude_maxima(Problem& problem, const List<Ascent>& maxima, const F
   std::vector<std::string> names;
   for (std::size_t k = 0; k < problem.size(); ++k) names.push_back(problem.parameter(k).name);
   for (std::size_t m = 1; m < maxima.size(); ++m) {
-    const Expansion& top = tops.emplace_back(maxima[m].search.best);
+    const Expansion& top = maxima[m].search.best;
     fit.rivals.push_back({problem.named_at(top.at), top.value - problem.log_prior(top.at)});
-    warn_of_rivals(fit.warnings, fit.rivals.back(), tops[0].value - top.value,
-                   problem.target().rival_discount(problem.values_at(tops[0].at), problem.values_at(top.at)), names);
+    const double behind = tops[0].value - top.value;
+    const double discount = problem.target().rival_discount(problem.values_at(tops[0].at), problem.values_at(top.at));
+    warn_of_rivals(fit.warnings, fit.rivals.back(), behind, discount, names);
+    // The same model under other parameters does not widen an interval.
+    if (std::isfinite(discount) || behind > 1e-3) tops.push_back(top);
   }
   add_profile_intervals(problem, tops, options, fit);
   carry_profiles(problem, tops[0].at, fit);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <string>
@@ -58,18 +59,21 @@ inline std::vector<std::string> spiked_shapes(Engine& engine, Values values) {
 }
 
 /// Whether each term has the same weight, lags and distances at two points, to a percent. A kernel with several
-/// parameters can reach one limiting form, such as the exponential, by more than one route.
+/// parameters can reach one limiting form, such as the exponential, by more than one route. In time alone only the
+/// sum of the terms counts, since two terms with one scale can share their weight in any way.
 inline bool same_trigger(const Engine& engine, Values a, Values b) {
   const Recipe& recipe = engine.recipe();
   const auto near = [](double x, double y) { return std::abs(x - y) <= 0.01 * std::abs(x + y) / 2; };
+  const auto alike = [&](const Distribution& x, const Distribution& y) {
+    constexpr std::array levels{0.1, 0.5, 0.9, 0.99};
+    return std::all_of(levels.begin(), levels.end(), [&](double p) { return near(x.quantile(p), y.quantile(p)); });
+  };
+  if (!recipe.spatial) return near(recipe.map.ratio(a), recipe.map.ratio(b)) && alike(engine.lags(a), engine.lags(b));
   for (std::size_t t = 0; t < recipe.triggers.size(); ++t) {
     if (!near(a[recipe.map.triggers[t].ratio], b[recipe.map.triggers[t].ratio])) return false;
-    for (const double p : {0.1, 0.5, 0.9, 0.99}) {
-      if (!near(recipe.lags(a, t).quantile(p), recipe.lags(b, t).quantile(p))) return false;
-      if (recipe.spatial &&
-          !near(recipe.squared_distances(a, t).quantile(p), recipe.squared_distances(b, t).quantile(p)))
-        return false;
-    }
+    if (!alike(recipe.lags(a, t), recipe.lags(b, t)) ||
+        !alike(recipe.squared_distances(a, t), recipe.squared_distances(b, t)))
+      return false;
   }
   return true;
 }

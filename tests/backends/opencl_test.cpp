@@ -161,7 +161,7 @@ TEST_CASE("the incomplete gamma function and select run in device code", "[openc
   };
   detail::PairKernel kernel;
   kernel.time.trace = [&](detail::Values /*none*/, int /*order*/, const detail::Expression& lag) {
-    return std::vector{formula(lag)};
+    return detail::List<detail::Expression>{formula(lag)};
   };
   const std::vector<double> times{0, 0.01, 0.7, 3, 9};
   const detail::Catalogue points(Events(times), {});

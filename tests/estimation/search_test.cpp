@@ -27,7 +27,7 @@ detail::Vector start_that_ends(double position, double height, FitStatus status 
   return {position, height, static_cast<double>(static_cast<int>(status))};
 }
 
-std::vector<double> positions_of_maxima(const std::vector<detail::Ascent>& maxima) {
+std::vector<double> positions_of_maxima(const detail::List<detail::Ascent>& maxima) {
   std::vector<double> positions;
   for (const detail::Ascent& each : maxima) positions.push_back(each.search.best.at[0]);
   return positions;

@@ -51,7 +51,7 @@ struct RidgeRegression {
 static_assert(Differentiable<RidgeRegression> && !HasStartingPoints<RidgeRegression> && !Approximable<RidgeRegression>);
 
 /// Uniform lags have a lighter tail than any Burr or power-law kernel, which therefore run to their limits.
-Events light_tailed_events(double end) {
+Events ridge_events(double end) {
   const AnyModel model = make_model({.temporal = "uniform"});
   return simulate(model, {{"background_rate", 0.3}, {"branching_ratio", 0.6}, {"time_scale", 1}}, {.end = end}).events;
 }
@@ -66,7 +66,7 @@ TEST_CASE("an error allows for the sum of two parameters that cannot be told apa
 }
 
 TEST_CASE("a Burr kernel in its Weibull limit has the Weibull's errors, with or without types") {
-  const Events events = light_tailed_events(150);
+  const Events events = ridge_events(150);
   const FitSettings settings{.start = {{"time_scale", 1}, {"time_shape", 1.5}, {"time_tail", 3}},
                              .intervals = Intervals::wald};
   const Fitted limit = fit(make_model({.temporal = "weibull"}), events, {.intervals = Intervals::wald}, Serial{});

@@ -67,7 +67,7 @@ TEST_CASE("a few Hessians give back any quartic") {
     for (std::size_t k = 0; k < size; ++k) {
       for (std::size_t l = 0; l <= k; ++l) ellipse.covariance.lower(k, l) = random.uniform(0.1, k == l ? 0.5 : 0.2);
     }
-    std::vector<detail::Expansion> points;
+    detail::List<detail::Expansion> points;
     while (points.size() < 3 * size)
       points.push_back(truth.expand(ellipse.point(detail::normal_vector(random, size), 1.6)));
     detail::Quartic quartic(ellipse);

@@ -22,7 +22,7 @@ namespace hawkes {
 
 /// The options of the estimators of a model with many types.
 struct MultivariateFitOptions {
-  Parameters fixed = {};                             ///< Among the kernel's parameters and the tied values.
+  Parameters fixed = {};                             ///< Any of the values, by the names of `to_named`.
   std::optional<MultivariateParameters> start = {};  ///< Found from the data unless given.
   double l1 = 0;  ///< The log-likelihood is penalised by this times the sum of the weights.
   std::size_t max_iterations = 1000;

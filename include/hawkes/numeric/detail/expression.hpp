@@ -14,16 +14,21 @@ struct Recording {
   std::string code;
   std::vector<double> constants;
   std::size_t variables = 0;
+  std::vector<std::string> names =
+      {};  ///< Of the Expressions. Each holds only a position, so copying one takes no code.
 };
 
 class Expression {
  public:
   Expression(double constant = 0) : constant_(constant) {}
   /// A variable that the surrounding code defines.
-  Expression(Recording& recording, std::string name) : recording_(&recording), name_(std::move(name)) {}
+  __attribute__((noinline)) Expression(Recording& recording, std::string name)
+      : recording_(&recording), name_(recording.names.size()) {
+    recording.names.push_back(std::move(name));
+  }
 
   [[nodiscard]] std::string text(Recording& recording) const {
-    if (recording_ != nullptr) return name_;
+    if (recording_ != nullptr) return recording_->names[name_];
     recording.constants.push_back(constant_);
     return std::string("(real)(constants[") + std::to_string(recording.constants.size() - 1) + "])";
   }
@@ -42,7 +47,8 @@ class Expression {
   }
   friend Expression operator-(const Expression& a) { return record("-", a, "", nullptr, -a.constant_); }
 
-  friend Expression if_less(const Expression& a, const Expression& b, const Expression& yes, const Expression& no) {
+  __attribute__((noinline)) friend Expression if_less(const Expression& a, const Expression& b, const Expression& yes,
+                                                      const Expression& no) {
     Recording* recording = nullptr;
     for (const Expression* each : {&a, &b, &yes, &no}) recording = recording != nullptr ? recording : each->recording_;
     if (recording == nullptr) return a.constant_ < b.constant_ ? yes : no;
@@ -87,7 +93,7 @@ class Expression {
   }
 
   Recording* recording_ = nullptr;
-  std::string name_;
+  std::size_t name_ = 0;
   double constant_ = 0;
 };
 

@@ -58,10 +58,13 @@ inline Fit conclude_maxima(Problem& problem, const List<Ascent>& maxima, const F
   std::vector<std::string> names;
   for (std::size_t k = 0; k < problem.size(); ++k) names.push_back(problem.parameter(k).name);
   for (std::size_t m = 1; m < maxima.size(); ++m) {
-    const Expansion& top = tops.emplace_back(maxima[m].search.best);
+    const Expansion& top = maxima[m].search.best;
     fit.rivals.push_back({problem.named_at(top.at), top.value - problem.log_prior(top.at)});
-    warn_of_rivals(fit.warnings, fit.rivals.back(), tops[0].value - top.value,
-                   problem.target().rival_discount(problem.values_at(tops[0].at), problem.values_at(top.at)), names);
+    const double behind = tops[0].value - top.value;
+    const double discount = problem.target().rival_discount(problem.values_at(tops[0].at), problem.values_at(top.at));
+    warn_of_rivals(fit.warnings, fit.rivals.back(), behind, discount, names);
+    // The same model under other parameters does not widen an interval.
+    if (std::isfinite(discount) || behind > 1e-3) tops.push_back(top);
   }
   add_profile_intervals(problem, tops, options, fit);
   carry_profiles(problem, tops[0].at, fit);
@@ -132,9 +135,22 @@ inline Fit holding_runaways(const AnyTarget& target, FitOptions options,
   return fit;
 }
 
+/// The fixed values, and starting values for the parameters that those leave with no effect. Such a parameter is no
+/// part of the model that was asked for, so it raises no doubt and is not counted.
+inline Parameters with_unused(const AnyTarget& target, const FitOptions& options) {
+  const std::vector<std::string> names = target.unused(options.fixed);
+  if (names.empty()) return options.fixed;
+  const Problem problem(target, options.fixed, nullptr);
+  const Parameters start = problem.named_at(problem.starts(options.start)[0]);
+  Parameters fixed = options.fixed;
+  for (const std::string& name : names) fixed.set(name, start[name]);
+  return fixed;
+}
+
 /// `across_jumps`, made again with any weights that the target finds negligible on their boundary.
 inline Fit without_negligible(const AnyTarget& target, FitOptions options,
                               const Function<Fit(const FitOptions&)>& estimate) {
+  options.fixed = with_unused(target, options);
   Fit fit = across_jumps(target, options, estimate);
   const Parameters zeros = fit.converged() ? target.negligible(fit.parameters, options.fixed) : Parameters{};
   const auto there = [&](const Parameters::Entry& zero) {

@@ -60,6 +60,8 @@ function(hawkes_add_compiled include_dir type)
     # Calls within the library can then be inlined, as they are in a program.
     target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   endforeach()
+  # Spec has no hot loop.
+  target_compile_options(hawkes_spec PRIVATE $<$<CONFIG:Release>:-O1>)
   if(HAWKES_OPTIMIZE_COMPILED AND NOT CMAKE_CXX_FLAGS MATCHES "-O[23]")
     target_compile_options(hawkes_compiled PRIVATE $<$<NOT:$<CONFIG:Release,RelWithDebInfo>>:-O2>)
   endif()

@@ -5,6 +5,7 @@ if(NOT CLI11_FOUND OR NOT TARGET hawkes::geojson)
 endif()
 
 hawkes_program(hawkes_command flags.cpp)
+set_source_files_properties(flags.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 hawkes_group(hawkes_command commands main.cpp terminal.cpp interrupt.cpp)
 set_target_properties(hawkes_command PROPERTIES OUTPUT_NAME hawkes)
 if(HAWKES_INSTALL_COMPILED STREQUAL "SHARED")

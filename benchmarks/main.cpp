@@ -49,7 +49,7 @@ class PlottingReporter : public benchmark::ConsoleReporter {
   }
 
  private:
-  std::map<std::string, std::vector<hawkes::detail::Place>> lines_;
+  std::map<std::string, hawkes::detail::List<hawkes::detail::Place>> lines_;
 };
 
 }  // namespace

@@ -112,7 +112,7 @@ void compare_settings() {
 struct TiledBackend {
   struct Tiled final : detail::Devices {
     std::size_t size = 0;
-    std::unique_ptr<detail::DeviceSum> open(const detail::PairKernel& /*kernel*/) override {
+    detail::Owned<detail::DeviceSum> open(const detail::PairKernel& /*kernel*/) override {
       throw std::logic_error("opened");
     }
     [[nodiscard]] std::size_t tile_size() const override { return size; }

@@ -106,7 +106,8 @@ std::set<std::string> warning_codes_in(const std::string& source) {
       const std::vector<std::string> names = names_in_code(before);
       if (std::count(names.begin(), names.end(), "code") > 0) {
         INFO(call);
-        CHECK((hands_on || opening == "warnings.push_back({"));
+        // It passes on another warning's code.
+        CHECK((hands_on || opening == "warnings.push_back({" || before.find(".code") != std::string::npos));
       } else if (before != call) {
         codes.insert(text_between(call, "\"", "\""));
       }
@@ -228,6 +229,7 @@ TEST_CASE("the page lists the errors that the library throws, and no others") {
     for (const std::string& type : all_between(code, "fail<", ">")) thrown.insert(type);
   }
   CHECK(thrown.erase("Kind") == 1);  // in `fail`, where it is InvalidInput unless given
+  CHECK(thrown.erase("std") == 1);   // std::bad_alloc, when memory runs out
   thrown.insert("InvalidInput");
   std::set<std::string> listed = code_in_column("docs/api.md", "type", 0);
   for (const std::string& name : code_in_column("docs/api.md", "type", 1)) {
@@ -327,7 +329,8 @@ TEST_CASE("the library prints nothing, even where it warns or fails") {
           (void)read_rows("time,x,y\n1,2,3\n2,,3\n");
           (void)error_of([] { return read_rows(""); });
         }).empty());
-  // No header names a standard stream, except as the default for the last words of `mpi::run`.
+  // No header names a standard stream, except as the default for the last words of `mpi::run`, and for a
+  // warning before main, which no result could carry.
   const std::set<std::string> printers{"cout", "cerr",    "clog",   "stdout",        "stderr",       "printf",
                                        "puts", "putchar", "perror", "STDOUT_FILENO", "STDERR_FILENO"};
   std::vector<std::string> uses;
@@ -336,7 +339,7 @@ TEST_CASE("the library prints nothing, even where it warns or fails") {
       if (printers.contains(name)) uses.push_back(detail::concat({header.first, ": ", name}));
     }
   }
-  CHECK(uses == std::vector<std::string>{"backends/mpi.hpp: cerr"});
+  CHECK(uses == std::vector<std::string>{"backends/mpi.hpp: cerr", "numeric/detail/eigen_impl.hpp: stderr"});
 }
 
 TEST_CASE("a result prints its table and then its warnings") {

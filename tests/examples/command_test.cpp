@@ -80,7 +80,7 @@ TEST_CASE("an error is one line that names its cause", "[command]") {
       {"hawkes", "a command is needed"},
       {"hawkes fit absent.csv", "absent.csv"},
       {"hawkes fit events.csv --bogus", "--bogus"},
-      {"hawkes fit events.csv --temporal gamma", "'gamma'"},
+      {"hawkes fit events.csv --temporal gumbel", "'gumbel'"},
       {"hawkes fit events.csv --fix time_scale=-1", "time_scale must be positive"},
       {"hawkes fit events.csv --start 9 --end 3", "the window is empty"},
       {"hawkes loglik events.csv --set time_scale=nan", "nan"},

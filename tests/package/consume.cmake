@@ -3,6 +3,7 @@
 #   ROUTE=prebuilt  installed from the folder BUILD, which has HAWKES_INSTALL_COMPILED
 #   ROUTE=fetched   through FetchContent from a git repository, as if all that is optional were absent
 # PROGRAMS has commas between on_headers, on_compiled and on_native. Unless it is prebuilt, the last two build the library.
+cmake_policy(VERSION 3.22)
 execute_process(COMMAND mktemp -d OUTPUT_VARIABLE work OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 
 function(stop message)

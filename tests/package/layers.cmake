@@ -83,7 +83,7 @@ function(layer_of path result)
 endfunction()
 
 file(GLOB_RECURSE headers RELATIVE ${HEADERS} ${HEADERS}/*.hpp)
-list(FILTER headers INCLUDE REGEX "/")
+list(FILTER headers INCLUDE REGEX "/|^version")
 if(NOT headers)
   message(FATAL_ERROR "there are no headers in ${HEADERS}")
 endif()

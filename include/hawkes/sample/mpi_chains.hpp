@@ -31,7 +31,7 @@ inline Run gather_runs(Run own, std::size_t evaluations, MPI_Comm communicator) 
       fail({"rank ", rank, " has other data, another model, or other fixed parameters than rank ",
             mpi::rank(communicator)});
     all.evaluations += run.evaluations;
-    all.chains.insert(all.chains.end(), run.chains.begin(), run.chains.end());
+    all.chains.append(run.chains.begin(), run.chains.end());
   }
   return all;
 }

@@ -101,7 +101,7 @@ TEST_CASE("a screened fit takes a partial start, and lists the pairs that it nev
     CHECK(found[name].value == value);
     zeros += found[name].condition == Condition::lower_boundary ? 1U : 0U;
   }
-  CHECK(zeros > 26 * 20);
+  CHECK(zeros > 26UL * 20);
 }
 
 TEST_CASE("the typed posterior mode is that of the likelihood as a Target, and follows its prior") {

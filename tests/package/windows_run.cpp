@@ -87,7 +87,8 @@ void check_fit() {
       hawkes::simulate(model, truth, {.end = 2000, .region = hawkes::Rectangle{0, 10, 0, 10}}).events;
   hawkes::write_csv("events.csv", simulated);
   const hawkes::Events events = hawkes::read_csv("events.csv").events;
-  expect(events.size() > 3000 && std::ranges::equal(events.time(), simulated.time()), "events are written and read");
+  expect(events.size() > 3000 && hawkes::detail::ranges::equal(events.time(), simulated.time()),
+         "events are written and read");
   hawkes::detail::write_file("dates.csv", "time\r\n1890-01-01\r\n2090-01-01\r\n");
   expect(hawkes::read_csv("dates.csv").events.time()[1] == 73049, "dates span more seconds than a long holds");
 

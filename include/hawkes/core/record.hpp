@@ -92,8 +92,8 @@ class Record {
   }
 
   /// Sets each field of `changes` in this record.
-  __attribute__((noinline)) Record& update(Record changes) {
-    for (Field& field : const_cast<Fields&>(changes.fields())) (*this)[field.name] = std::move(field.value);
+  __attribute__((noinline)) Record& update(const Record& changes) {
+    for (const Field& field : changes.fields()) (*this)[field.name] = field.value;
     return *this;
   }
 

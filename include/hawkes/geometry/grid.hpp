@@ -17,8 +17,8 @@ class Grid {
     // A grid does not know its use, so the message gives the lower limits that a user would meet next.
     if (const double count = static_cast<double>(columns) * static_cast<double>(rows); !(count >= 1 && count <= 1e7))
       detail::fail({"a grid of ", columns, " by ", rows,
-                    " cells is not allowed: a grid background takes from 1 to 250000 cells, and a forecast from 1 to "
-                    "1000000"});
+                    " cells is not allowed: a grid background takes from 1 to 250000 cells, ",
+                    "and a forecast from 1 to 1000000"});
   }
 
   [[nodiscard]] const Rectangle& region() const { return region_; }

@@ -37,7 +37,7 @@ std::string fault_of_exponentials(const K& kernel, Values values, const Grid& gr
 template <bool ByName, Kernel K>
 Agreement compare_kernel(const K& kernel, Values values) {
   std::string fault;
-  const Agreement found = unless_thrown([&] {
+  Agreement found = unless_thrown([&] {
     const auto law = make_distribution(kernel, values.data());
     const KernelGrid grid(law);
     Agreement density = grid.compare_density();

@@ -221,6 +221,7 @@ class TargetRef final : public AnyTarget {
 
 // Returns `target_.call` if the target satisfies the concept that requires it, and `otherwise` if it has no such
 // member.
+// NOLINTBEGIN(bugprone-macro-parentheses): the first argument is a concept
 #define HAWKES_IF(Concept, call, otherwise)                                                                \
   if constexpr (Concept<T>) {                                                                              \
     return target_.call;                                                                                   \
@@ -229,6 +230,7 @@ class TargetRef final : public AnyTarget {
         !requires { target_.call; }, "the target's " #call " does not return what " #Concept " requires"); \
     return otherwise;                                                                                      \
   }
+// NOLINTEND(bugprone-macro-parentheses)
 
 // The same for a member that is optional within its concept, or that is of use without the rest of its group.
 #define HAWKES_OPTIONAL(call, otherwise)      \

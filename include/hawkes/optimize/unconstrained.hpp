@@ -36,6 +36,7 @@ class UnconstrainedObjective {
   /// disallowed value in the options, or a target that cannot be estimated.
   template <class T>
   requires Target<std::remove_cvref_t<T>>
+  // NOLINTNEXTLINE(bugprone-forwarding-reference-overload): this class is not a Target
   explicit UnconstrainedObjective(T&& target, const ObjectiveOptions& options = {})
       : state_(make_state(erase(std::forward<T>(target)), options)) {}
 

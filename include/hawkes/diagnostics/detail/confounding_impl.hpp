@@ -49,15 +49,23 @@ HAWKES_API void ConfoundingReview::run(std::vector<Warning>& warnings) const {
   std::vector<Index> busiest = order_of(counts);
   // Each background that has a shape of its own must be integrated.
   if (subject_.shapes_differ && busiest.size() > most_streams) busiest.resize(most_streams);
-  review(scope_of(busiest, most_events), true, warnings);
+  const Scope together = scope_of(busiest, most_events);
   std::erase_if(busiest, [&](Index type) { return -counts[type] < least_alone || counts.size() == 1; });
   busiest.resize(std::min(busiest.size(), most_alone));
-  for (const Index type : busiest) {
-    if (warnings.size() > before) return;
-    Scope scope = scope_of({type}, most_events / busiest.size());
-    scope.label = " of the type " + in_quotes(subject_.types[type]);
+  List<std::vector<Warning>> found(1 + busiest.size());
+  const auto try_scope = [&](std::size_t k) {
+    if (k == 0) return review(together, true, warnings);
+    Scope scope = scope_of({busiest[k - 1]}, most_events / busiest.size());
+    scope.label = " of the type " + in_quotes(subject_.types[busiest[k - 1]]);
     scope.surcharge = 2 + std::log(static_cast<double>(busiest.size()));
-    review(scope, false, warnings);
+    review(scope, false, found[k]);
+  };
+  // A background that varies in time is evaluated through caches, which threads must not share.
+  if (!subject_.timed) subject_.executor.for_each(found.size(), try_scope);
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    if (subject_.timed) try_scope(k);
+    append(warnings, found[k]);
+    if (warnings.size() > before) return;
   }
 }
 

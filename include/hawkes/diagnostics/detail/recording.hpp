@@ -42,8 +42,8 @@ inline std::vector<Warning> review_window(const Catalogue& catalogue) {
     warn(warnings, "default-window",
          {"each of ", catalogue.segments.size(), " sequences is taken as observed only",
           starts ? " from its first event" : "", ends ? " to its last event" : "",
-          ", which leaves out quiet time and biases the estimates; give the window, or each sequence's own with "
-          "`windows`",
+          ", which leaves out quiet time and biases the estimates; give the window, ",
+          "or each sequence's own with `windows`",
           starts ? ", or set `condition_on_first` if an event begins each" : ""},
          remedy);
   }

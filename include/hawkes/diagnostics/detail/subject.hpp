@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hawkes/backgrounds/detail/setting.hpp"
+#include "hawkes/core/detail/executor.hpp"
 #include "hawkes/kernels/detail/lag_family.hpp"
 #include "hawkes/numeric/detail/function.hpp"
 #include "hawkes/numeric/detail/list.hpp"
@@ -35,6 +36,9 @@ struct RateSample {
   /// The part of the sample whose positions satisfy `keep`, which is called on them in order.
   [[nodiscard]] RateSample where(const Function<bool(Index)>& keep) const {
     RateSample kept;
+    kept.events.reserve(events.size());
+    kept.background.reserve(events.size());
+    kept.triggered.reserve(events.size());
     for (std::size_t k = 0; k < events.size(); ++k) {
       if (keep(events[k])) kept.add(events[k], background[k], triggered[k]);
     }
@@ -87,6 +91,7 @@ class Subject {
   TimeStep time_step;
   const Setting& setting;              ///< The model's boundary, cycles and trend.
   std::span<const std::string> types;  ///< Empty for a model without types.
+  Executor executor = {};              ///< For the checks of several types, which can run side by side.
 
   bool timed = false;                   ///< Whether the background varies in time.
   bool shapes_differ = false;           ///< Whether it does so differently for each type.

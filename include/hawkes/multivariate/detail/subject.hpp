@@ -35,6 +35,7 @@ class TypedSubject final : public Subject {
         log_likelihood_(log_likelihood),
         radius_(radius) {
     types = data_.events.names;
+    executor = data_.executor;
     timed = recipe_.linear.has(&FactorKind::timed);
     shapes_differ = timed && !layout_.tied_shapes;
     if (recipe_.linear.uses_area()) even_area = data_.area;

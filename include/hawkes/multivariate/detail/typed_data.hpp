@@ -167,17 +167,19 @@ class TypedData {
     };
     // Other sums need every sequence in every type, which the recursion's many small ones could not afford.
     for (Index j = 0; j < types.size() && !by_recursion(); ++j) open(j);
-    for (std::size_t i = segment.begin, tied = i; i < segment.end; ++i) {
+    // Pushing named values keeps the calls inline, which matters with millions of events.
+    const auto first = static_cast<Index>(segment.begin);
+    for (Index i = first, tied = i; i < segment.end; ++i) {
       Type& own = types[events.type[i]];
       const bool unseen = own.positions.empty() || own.positions.back() < segment.begin;
       if (unseen && present.size() < types.size()) open(events.type[i]);
-      own.positions.push_back(static_cast<Index>(i));
+      own.positions.push_back(i);
       if (events.t[i] > events.t[tied]) tied = i;
       if (i < segment.scored) {
         own.sources.segments.back().scored = own.positions.size();
       } else {
-        own.oldest.push_back(static_cast<Index>(segment.begin));
-        own.limit.push_back(static_cast<Index>(tied));
+        own.oldest.push_back(first);
+        own.limit.push_back(tied);
       }
     }
     for (const Index j : present) types[j].sources.segments.back().end = types[j].positions.size();

@@ -70,6 +70,7 @@ class Function<Result(Arguments...)> : CallableStorage {
     if constexpr (std::is_pointer_v<F> || requires { callable.operator bool(); }) {
       if (!callable) return;
     }
+    // NOLINTNEXTLINE(misc-redundant-expression): the two sides are equal for some types
     constexpr bool in_place = sizeof(F) <= sizeof(Place) && alignof(F) <= alignof(Place) && __is_trivially_copyable(F);
     if constexpr (in_place) {
       ::new (&place_) F(callable);

@@ -131,8 +131,8 @@ class TimeColumn {
     } else if (whole_digits(number_.text) >= 6 && simplify(name_).ends_with("date")) {
       warn(warnings, "plain-times",
            {"column ", in_quotes(name_), " is named for dates, but ", in_quotes(number_.text),
-            " and the others are read as plain numbers; write dates with years of four digits, or say that they are "
-            "numbers"},
+            " and the others are read as plain numbers; write dates with years of four digits, ",
+            "or say that they are numbers"},
            {{"epoch", "none"}});
     } else if (const std::string_view form = odd_stamp_form(times_); !form.empty()) {
       warn(warnings, "plain-times",

@@ -215,4 +215,5 @@ int main(int argc, char** argv) {
     host::require(name == "defaults", "the case is known");
     host::choose_defaults();
   }
+  return 0;
 }

@@ -68,6 +68,9 @@ TEST_CASE("64-bit counts keep every tick, and small ones are the times that they
   CHECK(Labels::of(unsigned_counts).names == std::vector<std::string>{"1700000000123456794", "1700000000123456789"});
   CHECK_ERROR(InvalidInput, "-9223372036854775808 is beyond",
               Events(std::vector{clock_epoch, std::numeric_limits<std::int64_t>::min()}));
+  using Marker = std::chrono::sys_time<std::chrono::nanoseconds>;
+  for (const Marker marker : {Marker::min(), Marker::max()})
+    CHECK_ERROR(InvalidInput, "marks a missing time", Events(std::vector{Marker(std::chrono::seconds(5)), marker}));
   CHECK_ERROR(InvalidInput, "18446744073709551615 is beyond", Events(std::vector{~std::uint64_t{0}}));
 }
 

@@ -266,6 +266,19 @@ TEST_CASE("a refitted model goes on as if it had seen the stream from the start"
   CHECK_THAT(growing.rate(0, 0), WithinRel(0.2 + 0.4 / 0.4, 1e-14));
 }
 
+TEST_CASE("a refit keeps a late event that came after its events were taken") {
+  const Events seen({1.0, 2.0, 3.0, 4.0});
+  const Parameters values{{"background_rate", 1}, {"branching_ratio", 0.5}, {"time_scale", 3}};
+  double expected = 1;
+  for (const double time : {1.0, 2.0, 2.5, 3.0, 4.0}) expected += 0.25 * std::exp((time - 5) / 2);
+  for (const std::size_t memory : {1U, 2U, 3U, 9U}) {
+    LiveIntensity live(Fitted(temporal_model, values, seen), {.memory = memory});
+    live.add(2.5);
+    live.update(Fitted(temporal_model, values.with({{"time_scale", 2}}), seen));
+    CHECK_THAT(live.rate(5.0), WithinRel(expected, 1e-13));
+  }
+}
+
 TEST_CASE("a live intensity keeps every nanosecond, through a refit and a saved state") {
   using Date = std::chrono::sys_time<std::chrono::nanoseconds>;
   constexpr std::int64_t epoch = 1700000000123456789;

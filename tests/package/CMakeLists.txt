@@ -33,6 +33,11 @@ add_executable(on_native consumer.cpp)
 target_link_libraries(on_native PRIVATE hawkes::compiled)
 target_compile_options(on_native PRIVATE -march=native)
 
+# Its containers differ from the library's, so it must not link.
+add_executable(other_containers EXCLUDE_FROM_ALL one_likelihood.cpp)
+target_link_libraries(other_containers PRIVATE hawkes::compiled)
+target_compile_definitions(other_containers PRIVATE _GLIBCXX_DEBUG)
+
 # CMake refuses to generate this if the export needs a target that it cannot name.
 add_library(wrapper STATIC EXCLUDE_FROM_ALL consumer.cpp)
 target_link_libraries(wrapper PRIVATE hawkes::compiled PUBLIC hawkes::spec $<TARGET_NAME_IF_EXISTS:hawkes::geojson>)

@@ -82,6 +82,8 @@ struct Warning {
 
 namespace detail {
 
+HAWKES_API bool needs_the_same_standard_library(const std::vector<std::string>* unused);
+
 /// Returns a remedy as in "try `spatial=none` without `boundary`".
 HAWKES_API std::string spell_remedy(const Remedy& remedy);
 
@@ -130,6 +132,13 @@ inline void require_between(std::string_view name, double value, double low, dou
 
 }  // namespace detail
 }  // namespace hawkes
+
+#if defined(HAWKES_COMPILED) && !defined(HAWKES_BUILDING_LIBRARY)
+// The linker cannot find this if the file's containers differ from the library's, as under _GLIBCXX_DEBUG.
+namespace hawkes::detail {
+[[maybe_unused]] static const bool standard_library_agrees = needs_the_same_standard_library(nullptr);
+}  // namespace hawkes::detail
+#endif
 
 // For structured bindings.
 template <>

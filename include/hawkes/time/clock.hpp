@@ -94,6 +94,9 @@ Reading reading_of(const T& reading) {
     if (!(std::abs(seconds) <= largest_seconds))
       fail({"a time of ", seconds, " seconds is not finite, or is beyond ", largest_seconds, " in size"});
     if constexpr (std::integral<typename T::rep>) {
+      using Limits = std::numeric_limits<typename T::rep>;
+      if (ticks == Limits::max() || (Limits::is_signed && ticks == Limits::min()))
+        fail({"a time of ", seconds, " seconds is the limit of its type; leave it out if it marks a missing time"});
       using Wide = std::common_type_t<typename T::rep, std::int64_t>;
       const auto part = static_cast<std::int64_t>(ticks % Wide{den}) * num;
       const std::int64_t whole = static_cast<std::int64_t>(ticks / Wide{den}) * num + part / den;

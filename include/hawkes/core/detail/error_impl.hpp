@@ -12,6 +12,8 @@
 
 namespace hawkes {
 
+HAWKES_API bool detail::needs_the_same_standard_library(const std::vector<std::string>* /*unused*/) { return true; }
+
 HAWKES_API std::string detail::spell_remedy(const Remedy& remedy) {
   std::string added = "try";
   std::string removed;

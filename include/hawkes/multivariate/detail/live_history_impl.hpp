@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "hawkes/core/detail/ordering.hpp"
 #include "hawkes/multivariate/detail/live_model.hpp"
 #include "hawkes/multivariate/live.hpp"
 
@@ -155,10 +156,11 @@ HAWKES_API void LiveIntensity::replay(const Fitted& refitted, double latest) {
   }
   const double scale = *std::max_element(model.own.scales.begin(), model.own.scales.end()) / model.factor;
   double cut = never;
+  double slack = 0;
+  Vector taken;  // the times of the fit's events, in order
   if (lost > never && latest - lost < negligible * scale) {
     // The fit's times come back from its own axis with a little rounding.
-    const double slack =
-        4 * std::numeric_limits<double>::epsilon() * (std::abs(lost) + std::abs(to_model_.shift / model.factor));
+    slack = 4 * std::numeric_limits<double>::epsilon() * (std::abs(lost) + std::abs(to_model_.shift / model.factor));
     if (!is_one_stream(refitted.events()) || to_model_.inverse(refitted.end()) < lost - slack)
       fail({"the new model needs the events of the last ", format_number(negligible * scale, 3), ", but those up to ",
             text_of(lost), lost > forgotten_ ? " lack a mark or covariate that it can use" : " are not kept",
@@ -166,10 +168,19 @@ HAWKES_API void LiveIntensity::replay(const Fitted& refitted, double latest) {
             lost > forgotten_ ? "" : ", or raise LiveOptions::memory"});
     cut = lost + slack;
     take_events(refitted, cut, false);
+    for (const double time : refitted.events().time()) taken.push_back(to_model_.inverse(time));
+    taken = sorted(taken);
   }
+  // An event that came late may lie before the cut and still be missing from the fit.
+  const auto was_taken = [&](double time) {
+    if (time > cut) return false;
+    const double rounding = slack + 4 * std::numeric_limits<double>::epsilon() * std::abs(time);
+    const auto next = std::lower_bound(taken.begin(), taken.end(), time - rounding);
+    return time == never || (next != taken.end() && *next <= time + rounding);
+  };
   for (std::size_t k = 0; k < recent_.size(); k += row) {
     const std::size_t n = (next_ + k) % recent_.size();
-    if (const double weight = weight_at(n); recent_[n] > cut && weight < largest_value)
+    if (const double weight = weight_at(n); !was_taken(recent_[n]) && weight < largest_value)
       excite(recent_[n], static_cast<std::size_t>(recent_[n + 1]), weight);
   }
   if (now_ < latest) excite(latest, 0, 0);

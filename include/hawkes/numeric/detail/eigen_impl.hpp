@@ -14,16 +14,15 @@
 
 namespace hawkes::detail {
 
-struct EigenAllocation {
-  static constexpr int unknown = -1;
-  static inline std::atomic<int> alignment = unknown;  ///< 0 stands for plain malloc.
-  static inline std::atomic<bool> used = false;        ///< From then on, the kind of block cannot change.
-};
+// These have internal linkage, since two plugins with a copy of the library each may have different flags.
+constexpr int unknown_alignment = -1;
+static std::atomic<int> eigen_alignment = unknown_alignment;  ///< 0 stands for plain malloc.
+static std::atomic<bool> eigen_has_allocated = false;         ///< From then on, the kind of block cannot change.
 
 HAWKES_API bool adopt_eigen_alignment(int bytes) {
-  const int known = EigenAllocation::alignment;
-  if (known == EigenAllocation::unknown || (known == 0) == (bytes == 0)) {
-    EigenAllocation::alignment = std::max(known, bytes);
+  const int known = eigen_alignment;
+  if (known == unknown_alignment || (known == 0) == (bytes == 0)) {
+    eigen_alignment = std::max(known, bytes);
     return true;
   }
   // Such a program still runs if only its plain files handle results, so it is told and not stopped.
@@ -35,24 +34,24 @@ HAWKES_API bool adopt_eigen_alignment(int bytes) {
         "with -DEIGEN_MAX_ALIGN_BYTES=64\n",
         stderr);
   }
-  if (!EigenAllocation::used) EigenAllocation::alignment = 0;
+  if (!eigen_has_allocated) eigen_alignment = 0;
   return false;
 }
 
 HAWKES_API void* allocate_for_eigen(std::size_t size) {
-  if (!EigenAllocation::used) {
-    int unknown = EigenAllocation::unknown;
-    EigenAllocation::alignment.compare_exchange_strong(unknown, 0);
-    EigenAllocation::used = true;
+  if (!eigen_has_allocated) {
+    int unknown = unknown_alignment;
+    eigen_alignment.compare_exchange_strong(unknown, 0);
+    eigen_has_allocated = true;
   }
-  const auto alignment = static_cast<std::size_t>(EigenAllocation::alignment.load());
+  const auto alignment = static_cast<std::size_t>(eigen_alignment.load());
   void* const block = alignment == 0 ? std::malloc(size) : Eigen::internal::handmade_aligned_malloc(size, alignment);
   if (block == nullptr && size > 0) throw std::bad_alloc();
   return block;
 }
 
 HAWKES_API void free_for_eigen(void* block) {
-  if (EigenAllocation::alignment > 0) return Eigen::internal::handmade_aligned_free(block);
+  if (eigen_alignment > 0) return Eigen::internal::handmade_aligned_free(block);
   std::free(block);
 }
 
